@@ -1,0 +1,3 @@
+//! Quadrature for singular integrals over pairs of convex polytopes.
+
+pub mod cubature;
