@@ -1,1 +1,15 @@
-//! Rules on one interval, simplex or cube.
+//! Rules on one interval or simplex.
+//!
+//! Nothing here is cached, and nothing returns an error: callers check the stated ranges.
+
+mod beta;
+mod double_double;
+mod jacobi;
+mod line;
+mod log;
+mod simplex;
+
+pub use jacobi::{MAX_POINTS, gauss_jacobi};
+pub use line::LineRule;
+pub use log::{MAX_LOG_POINTS, gauss_log};
+pub use simplex::{SimplexFamily, SimplexRule, simplex_rule, simplex_rule_size};
