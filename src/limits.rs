@@ -1,0 +1,20 @@
+//! The sizes past which input is refused.
+
+/// The highest dimension of a simplex or a polytope.
+pub const MAX_DIM: usize = 6;
+/// The highest dimension of a cube.
+pub const MAX_CUBE_DIM: usize = 4;
+/// The highest dimension of the space that elements lie in.
+pub const MAX_SPACE_DIM: usize = 32;
+/// The most vertices of a polytope.
+pub const MAX_VERTICES: usize = 256;
+/// The highest degree in any direction.
+pub const MAX_DEGREE: u32 = 200;
+/// The highest degree of a basis function.
+pub const MAX_BASIS_DEGREE: u32 = 10;
+/// The most functions of a basis.
+pub const MAX_BASIS_SIZE: usize = 1331;
+/// The largest magnitude of alpha.
+pub const MAX_ALPHA: f64 = 16.0;
+/// The tightest tolerance.
+pub const MIN_TOLERANCE: f64 = 1e-13;
