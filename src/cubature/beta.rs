@@ -1,4 +1,4 @@
-//! Euler's Beta function to about one ulp.
+//! Euler's Beta function to about 17 digits.
 
 use super::double_double::DoubleDouble;
 
@@ -20,7 +20,7 @@ const TAU: DoubleDouble = DoubleDouble {
     lo: 2.449_293_598_294_706_4e-16,
 };
 
-/// B(p, q) for positive arguments. Differences of ln Γ would lose digits as the arguments grow.
+/// B(p, q) for positive arguments.
 pub(super) fn beta(mut p: DoubleDouble, mut q: DoubleDouble) -> DoubleDouble {
     // B(p, q) = B(p + 1, q) (p + q) / p, and likewise in q.
     let mut factor = DoubleDouble::ONE;
@@ -34,11 +34,8 @@ pub(super) fn beta(mut p: DoubleDouble, mut q: DoubleDouble) -> DoubleDouble {
     let sum = p + q;
     let remainder =
         stirling_remainder(p.hi) + stirling_remainder(q.hi) - stirling_remainder(sum.hi);
-    factor
-        * (TAU / sum).sqrt()
-        * DoubleDouble::sum(1.0, remainder.exp_m1())
-        * (p / sum).pow(p - 0.5)
-        * (q / sum).pow(q - 0.5)
+    let exponent = (p - 0.5) * (p / sum).ln() + (q - 0.5) * (q / sum).ln() + remainder;
+    factor * (TAU / sum).sqrt() * exponent.exp()
 }
 
 /// ln Γ(x) - (x - 1/2) ln x + x - ln(2π) / 2.

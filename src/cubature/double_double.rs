@@ -9,6 +9,11 @@ pub(super) struct DoubleDouble {
     pub lo: f64,
 }
 
+const LN_2: DoubleDouble = DoubleDouble {
+    hi: std::f64::consts::LN_2,
+    lo: 2.319_046_813_846_299_6e-17,
+};
+
 impl DoubleDouble {
     pub const ZERO: Self = Self { hi: 0.0, lo: 0.0 };
     pub const ONE: Self = Self { hi: 1.0, lo: 0.0 };
@@ -39,11 +44,24 @@ impl DoubleDouble {
         Self::ordered_sum(root, defect / (2.0 * root))
     }
 
-    /// A power of a positive number, only as accurate as `f64::powf`: the low parts keep a large
-    /// exponent from magnifying the rounding of the base.
-    pub fn pow(self, exponent: Self) -> Self {
-        let correction = exponent.hi * (self.lo / self.hi) + exponent.lo * self.hi.ln();
-        Self::sum(1.0, correction.exp_m1()) * self.hi.powf(exponent.hi)
+    /// The exponential of a number below 709.
+    pub fn exp(self) -> Self {
+        if self.hi < -750.0 {
+            return Self::ZERO;
+        }
+        let doublings = (self.hi / LN_2.hi).round();
+        let rest = self - LN_2 * doublings;
+        // |rest| < 0.35, so the series is cut off below 1e-29.
+        let series = (1..=20)
+            .rev()
+            .fold(Self::ONE, |tail, k| tail * rest / f64::from(k) + 1.0);
+        series * doublings.exp2()
+    }
+
+    /// The logarithm of a normal positive number, by one Newton step from that of `hi`.
+    pub fn ln(self) -> Self {
+        let guess = self.hi.ln();
+        self * Self::from(-guess).exp() - 1.0 + guess
     }
 }
 

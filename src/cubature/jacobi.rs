@@ -201,8 +201,17 @@ mod tests {
             let index = row[3] as usize;
             assert_close(rule.nodes[index], row[4], 1.0);
             assert_close(rule.complements[index], row[5], 1.0);
-            assert_close(rule.weights[index], row[6], 3.0);
+            assert_close(rule.weights[index], row[6], 1.0);
         }
+    }
+
+    #[test]
+    fn the_midpoint_rule_has_no_rounding_error() {
+        let rule = gauss_jacobi(1, 0.0, 0.0);
+        assert_eq!(
+            [rule.nodes, rule.complements, rule.weights],
+            [[0.5], [0.5], [1.0]]
+        );
     }
 
     #[test]
@@ -215,7 +224,7 @@ mod tests {
                     .powi(2);
                 assert_close(rule.nodes[i], node, 4.0);
                 assert_close(rule.complements[points - 1 - i], node, 4.0);
-                assert_close(rule.weights[i], PI / points as f64, 3.0);
+                assert_close(rule.weights[i], PI / points as f64, 1.0);
             }
         }
     }

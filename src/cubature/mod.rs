@@ -8,6 +8,8 @@ mod jacobi;
 mod line;
 mod log;
 mod simplex;
+mod simplex_table;
+mod tables;
 
 pub use jacobi::{MAX_POINTS, gauss_jacobi};
 pub use line::LineRule;

@@ -1,6 +1,7 @@
 //! Rules on the unit simplex.
 
 use super::gauss_jacobi;
+use super::simplex_table::SimplexTable;
 
 /// A rule on the unit simplex, with positive weights and nodes strictly inside.
 #[derive(Clone, Debug)]
@@ -23,13 +24,21 @@ pub enum SimplexFamily {
 /// A rule that is exact to total degree `degree`, for `dim <= 12` and `degree < 2 * MAX_POINTS`.
 ///
 /// The rule can be too large to store: ask [`simplex_rule_size`] first.
-pub fn simplex_rule(dim: usize, degree: usize, _family: SimplexFamily) -> SimplexRule {
-    collapsed_rule(dim, degree)
+pub fn simplex_rule(dim: usize, degree: usize, family: SimplexFamily) -> SimplexRule {
+    table(dim, degree, family).map_or_else(|| collapsed_rule(dim, degree), SimplexTable::expand)
 }
 
 /// The number of nodes of [`simplex_rule`], saturating. It neither allocates nor parses.
-pub fn simplex_rule_size(dim: usize, degree: usize, _family: SimplexFamily) -> usize {
-    collapsed_size(dim, degree)
+pub fn simplex_rule_size(dim: usize, degree: usize, family: SimplexFamily) -> usize {
+    table(dim, degree, family).map_or_else(|| collapsed_size(dim, degree), |table| table.size)
+}
+
+fn table(dim: usize, degree: usize, family: SimplexFamily) -> Option<SimplexTable> {
+    match family {
+        SimplexFamily::Fewest => SimplexTable::smallest(dim, degree)
+            .filter(|table| table.size < collapsed_size(dim, degree)),
+        SimplexFamily::Collapsed => None,
+    }
 }
 
 fn points_per_direction(degree: usize) -> usize {
@@ -65,3 +74,6 @@ fn collapsed_rule(dim: usize, degree: usize) -> SimplexRule {
         }
     })
 }
+
+#[cfg(test)]
+mod tests;
