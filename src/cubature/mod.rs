@@ -11,6 +11,7 @@ mod simplex;
 mod simplex_table;
 mod tables;
 
+pub(crate) use double_double::DoubleDouble;
 pub use jacobi::{MAX_POINTS, gauss_jacobi};
 pub use line::LineRule;
 pub use log::{MAX_LOG_POINTS, gauss_log};

@@ -177,7 +177,7 @@ impl<const N: usize, const K: usize> Support<N, K> {
 }
 
 #[inline]
-fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
+pub fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
