@@ -1,0 +1,720 @@
+! pyraquad for Fortran 2018: the whole of pyraquad.h, whose comments apply here too.
+!
+! Names and argument orders are those of C. An output that may be null there is optional here.
+! Rules and points come as array pointers into the library's memory, with C's indices reversed:
+! x(q, c) is coordinate c of point q. They are padded from count to stride with harmless points of
+! weight zero, so whole-array expressions are right. Do not write to them.
+!
+! SPDX-License-Identifier: MIT OR Apache-2.0
+module pyraquad
+  use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_double_complex, &
+    c_f_pointer, c_funloc, c_funptr, c_int32_t, c_int64_t, c_loc, c_null_char, c_null_ptr, c_ptr, &
+    c_size_t, c_sizeof
+  implicit none
+  private
+  public :: c_double, c_double_complex, c_int32_t, c_int64_t, c_null_ptr, c_ptr, c_size_t
+  public :: pyraquad_last_error, pyraquad_version, pyraquad_simplex, pyraquad_cube, &
+    pyraquad_cell_info, pyraquad_cell_vertices, pyraquad_options_init, &
+    pyraquad_scheme_new, pyraquad_scheme_free, pyraquad_scheme_statistics, &
+    pyraquad_rule_get, pyraquad_rule_size, pyraquad_contact_get, pyraquad_workspace_new, &
+    pyraquad_workspace_free, pyraquad_points_get, pyraquad_polytope_points_get, &
+    pyraquad_singular_points_get, pyraquad_polytope_new, pyraquad_polytope_free, &
+    pyraquad_rule_stream, pyraquad_points_stream, pyraquad_polytope_points_stream, &
+    pyraquad_singular_points_stream, pyraquad_stream_size, pyraquad_stream_block, &
+    pyraquad_stream_next, pyraquad_stream_free, pyraquad_rule_pieces, &
+    pyraquad_polytope_pieces, pyraquad_singular_pieces, pyraquad_pieces_get, &
+    pyraquad_pieces_free, pyraquad_basis_get, pyraquad_lagrange_basis_get, &
+    pyraquad_basis_info, pyraquad_reduced_get, pyraquad_matrix_get, pyraquad_kernel
+
+  integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_MAJOR = 0
+  integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_MINOR = 1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_PATCH = 0
+  integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_NUMBER = &
+    PYRAQUAD_VERSION_MAJOR * 1000000 + PYRAQUAD_VERSION_MINOR * 1000 + PYRAQUAD_VERSION_PATCH
+
+  integer(c_int32_t), parameter, public :: PYRAQUAD_WHOLE_POWERS = 0
+  integer(c_int32_t), parameter, public :: PYRAQUAD_POWER = 1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_LOG = 2
+  integer(c_int32_t), parameter, public :: PYRAQUAD_BASIX = 0
+  integer(c_int32_t), parameter, public :: PYRAQUAD_VTK = 1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_GMSH = 2
+  integer(c_int32_t), parameter, public :: PYRAQUAD_FEWEST = 0
+  integer(c_int32_t), parameter, public :: PYRAQUAD_COLLAPSED = 1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_PYRAMIDAL = 2
+  integer(c_int32_t), parameter, public :: PYRAQUAD_REAL = 0
+  integer(c_int32_t), parameter, public :: PYRAQUAD_COMPLEX = 1
+
+  integer(c_int32_t), parameter, public :: PYRAQUAD_OK = 0
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_NULL_POINTER = 1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_UNKNOWN_CELL = 2
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_BAD_OPTION = 3
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_BAD_ARGUMENT = 4
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_REPEATED_ID = 5
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_NOT_A_FACE = 6
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_MOVED_VERTEX = 7
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_NOT_FINITE = 8
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_DEGENERATE = 9
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_DIVERGENT = 10
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_TOO_LARGE = 11
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_MEMORY_LIMIT = 12
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_OUT_OF_MEMORY = 13
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_NOT_CONVEX = 14
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_BAD_SINGULAR_SET = 15
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_UNMERGED_VERTEX = 16
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_HANGING_NODE = 17
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_OVERLAP = 18
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_DUPLICATE = 19
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_TOLERANCE_UNREACHABLE = 20
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_KERNEL_FAILED = 21
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_INTERNAL = 22
+
+  integer(c_int32_t), parameter, public :: PYRAQUAD_NO_CELL = -1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_POINT = 0
+  integer(c_int32_t), parameter, public :: PYRAQUAD_INTERVAL = 1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_TRIANGLE = 2
+  integer(c_int32_t), parameter, public :: PYRAQUAD_QUADRILATERAL = 3
+  integer(c_int32_t), parameter, public :: PYRAQUAD_TETRAHEDRON = 4
+  integer(c_int32_t), parameter, public :: PYRAQUAD_HEXAHEDRON = 5
+  integer(c_int32_t), parameter, public :: PYRAQUAD_PRISM = 6
+  integer(c_int32_t), parameter, public :: PYRAQUAD_PYRAMID = 7
+
+  ! Each handle has its own type, so that the compiler catches a mix-up. By value, a struct of one
+  ! pointer is passed as that pointer on x86, AArch64, 64-bit POWER and RISC-V.
+  type, bind(C), public :: pyraquad_scheme
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+  type, bind(C), public :: pyraquad_workspace
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+  type, bind(C), public :: pyraquad_polytope
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+  type, bind(C), public :: pyraquad_stream
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+  type, bind(C), public :: pyraquad_pieces
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+  type, bind(C), public :: pyraquad_basis
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type, bind(C), public :: pyraquad_options
+    integer(c_size_t) :: size
+    integer(c_int32_t) :: singularity
+    real(c_double) :: alpha
+    integer(c_int32_t) :: degree, radial_degree, apex_degree, angular_degree
+    real(c_double) :: tolerance
+    integer(c_int32_t) :: basis_degree
+    real(c_double) :: wavenumber
+    integer(c_int64_t) :: memory_limit
+    integer(c_int32_t) :: convention, simplex_family, decomposition, homogeneous, regular_degree
+    ! Indexed by the dimension of the common face.
+    integer(c_int32_t) :: contact_radial_degree(0:6), contact_apex_degree(0:6)
+    integer(c_int32_t) :: contact_angular_degree(0:6)
+  end type
+
+  type, public :: pyraquad_rule
+    integer(c_size_t) :: count = 0, stride = 0
+    integer(c_int32_t) :: dim_x = 0, dim_y = 0
+    ! (stride, dim_x), (stride, dim_y) and (stride)
+    real(c_double), pointer, contiguous :: x(:, :) => null(), y(:, :) => null(), w(:) => null()
+  end type
+
+  type, public :: pyraquad_points
+    integer(c_size_t) :: count = 0, stride = 0
+    integer(c_int32_t) :: space_dim = 0, dim_x = 0, dim_y = 0
+    ! (stride, space_dim)
+    real(c_double), pointer, contiguous :: x(:, :) => null(), y(:, :) => null()
+    real(c_double), pointer, contiguous :: diff(:, :) => null()
+    ! (stride)
+    real(c_double), pointer, contiguous :: w(:) => null()
+    ! (stride, dim_x) and (stride, dim_y)
+    real(c_double), pointer, contiguous :: ref_x(:, :) => null(), ref_y(:, :) => null()
+  end type
+
+  type, public :: pyraquad_piece
+    ! Positions in the caller's vertex lists, from 0 as in C.
+    integer(c_size_t), pointer, contiguous :: apex(:) => null()
+    integer(c_size_t), pointer, contiguous :: face_x(:) => null(), face_y(:) => null()
+    integer(c_int32_t) :: apex_dim = 0, base_dim = 0
+    integer(c_size_t) :: path_count = 0
+    real(c_double) :: jacobian = 0, volume = 0
+  end type
+
+  type, public :: pyraquad_reduced
+    integer(c_size_t) :: count = 0, stride = 0, rows = 0, columns = 0
+    integer(c_int32_t) :: space_dim = 0
+    ! z(stride, space_dim), and w(q, j, i) for function i of basis_x and j of basis_y
+    real(c_double), pointer, contiguous :: z(:, :) => null(), w(:, :, :) => null()
+  end type
+
+  ! The C structs behind those four.
+  type, bind(C) :: c_rule
+    integer(c_size_t) :: count, stride
+    integer(c_int32_t) :: dim_x, dim_y
+    type(c_ptr) :: x, y, w
+  end type
+  type, bind(C) :: c_points
+    integer(c_size_t) :: count, stride
+    type(c_ptr) :: x, y, diff, w, ref_x, ref_y
+    integer(c_int32_t) :: space_dim, dim_x, dim_y
+  end type
+  type, bind(C) :: c_piece
+    integer(c_size_t) :: apex_count, face_x_count, face_y_count
+    type(c_ptr) :: apex, face_x, face_y
+    integer(c_int32_t) :: apex_dim, base_dim
+    integer(c_size_t) :: path_count
+    real(c_double) :: jacobian, volume
+  end type
+  type, bind(C) :: c_reduced
+    integer(c_size_t) :: count, stride, rows, columns
+    type(c_ptr) :: z, w
+    integer(c_int32_t) :: space_dim
+  end type
+
+  abstract interface
+    ! k(z(q, :)) for q up to count; im is absent for a real matrix. Returns 0, or the call fails.
+    integer(c_int32_t) function pyraquad_kernel(context, count, stride, z, re, im) bind(C)
+      import
+      type(c_ptr), value :: context
+      integer(c_size_t), value :: count, stride
+      real(c_double), intent(in) :: z(stride, *)
+      real(c_double), intent(out) :: re(count)
+      real(c_double), intent(out), optional :: im(count)
+    end function
+  end interface
+
+  ! matrix(j, i), real or complex, for function i of basis_x and j of basis_y. Its type and shape
+  ! stand for C's arguments scalar, rows and columns.
+  interface pyraquad_matrix_get
+    module procedure real_matrix_get, complex_matrix_get
+  end interface
+
+  interface
+    type(c_ptr) function c_last_error() bind(C, name="pyraquad_last_error")
+      import
+    end function
+
+    integer(c_int32_t) function pyraquad_version() bind(C)
+      import
+    end function
+
+    integer(c_int32_t) function pyraquad_simplex(dim) bind(C)
+      import
+      integer(c_int32_t), value :: dim
+    end function
+
+    integer(c_int32_t) function pyraquad_cube(dim) bind(C)
+      import
+      integer(c_int32_t), value :: dim
+    end function
+
+    integer(c_int32_t) function pyraquad_cell_info(cell, dim, vertex_count) bind(C)
+      import
+      integer(c_int32_t), value :: cell
+      integer(c_int32_t), intent(out), optional :: dim
+      integer(c_size_t), intent(out), optional :: vertex_count
+    end function
+
+    integer(c_int32_t) function pyraquad_cell_vertices(cell, convention, vertices) bind(C)
+      import
+      integer(c_int32_t), value :: cell, convention
+      real(c_double), intent(out) :: vertices(*)
+    end function
+
+    integer(c_int32_t) function c_options_init(options, size) &
+        bind(C, name="pyraquad_options_init")
+      import
+      type(pyraquad_options), intent(out) :: options
+      integer(c_size_t), value :: size
+    end function
+
+    integer(c_int32_t) function pyraquad_scheme_new(options, scheme) bind(C)
+      import
+      type(pyraquad_options), intent(in) :: options
+      type(pyraquad_scheme), intent(out) :: scheme
+    end function
+
+    subroutine pyraquad_scheme_free(scheme) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+    end subroutine
+
+    integer(c_int32_t) function pyraquad_scheme_statistics(scheme, types, rules, bytes) &
+        bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_size_t), intent(out), optional :: types, rules, bytes
+    end function
+
+    integer(c_int32_t) function c_rule_get(scheme, cell_x, ids_x, cell_y, ids_y, rule) &
+        bind(C, name="pyraquad_rule_get")
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: cell_x, cell_y
+      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      type(c_ptr), intent(out) :: rule
+    end function
+
+    integer(c_int32_t) function pyraquad_rule_size(scheme, cell_x, ids_x, cell_y, ids_y, &
+        count) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: cell_x, cell_y
+      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      integer(c_int64_t), intent(out) :: count
+    end function
+
+    integer(c_int32_t) function pyraquad_contact_get(scheme, cell_x, ids_x, cell_y, ids_y, &
+        dim, vertex_count, piece_count, type_id) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: cell_x, cell_y
+      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      integer(c_int32_t), intent(out), optional :: dim
+      integer(c_size_t), intent(out), optional :: vertex_count, piece_count
+      integer(c_int64_t), intent(out), optional :: type_id
+    end function
+
+    integer(c_int32_t) function pyraquad_workspace_new(workspace) bind(C)
+      import
+      type(pyraquad_workspace), intent(out) :: workspace
+    end function
+
+    subroutine pyraquad_workspace_free(workspace) bind(C)
+      import
+      type(pyraquad_workspace), value :: workspace
+    end subroutine
+
+    integer(c_int32_t) function c_points_get(scheme, workspace, space_dim, cell_x, ids_x, &
+        vertices_x, cell_y, ids_y, vertices_y, points) bind(C, name="pyraquad_points_get")
+      import
+      type(pyraquad_scheme), value :: scheme
+      type(pyraquad_workspace), value :: workspace
+      integer(c_int32_t), value :: space_dim, cell_x, cell_y
+      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+      type(c_ptr), intent(out) :: points
+    end function
+
+    integer(c_int32_t) function c_polytope_points_get(scheme, workspace, x, y, points) &
+        bind(C, name="pyraquad_polytope_points_get")
+      import
+      type(pyraquad_scheme), value :: scheme
+      type(pyraquad_workspace), value :: workspace
+      type(pyraquad_polytope), value :: x, y
+      type(c_ptr), intent(out) :: points
+    end function
+
+    integer(c_int32_t) function c_singular_points_get(scheme, workspace, polytope, &
+        singular_count, singular, points) bind(C, name="pyraquad_singular_points_get")
+      import
+      type(pyraquad_scheme), value :: scheme
+      type(pyraquad_workspace), value :: workspace
+      type(pyraquad_polytope), value :: polytope
+      integer(c_size_t), value :: singular_count
+      real(c_double), intent(in), optional :: singular(*)
+      type(c_ptr), intent(out) :: points
+    end function
+
+    integer(c_int32_t) function pyraquad_polytope_new(space_dim, vertex_count, ids, vertices, &
+        polytope) bind(C)
+      import
+      integer(c_int32_t), value :: space_dim
+      integer(c_size_t), value :: vertex_count
+      integer(c_int64_t), intent(in) :: ids(*)
+      real(c_double), intent(in) :: vertices(*)
+      type(pyraquad_polytope), intent(out) :: polytope
+    end function
+
+    subroutine pyraquad_polytope_free(polytope) bind(C)
+      import
+      type(pyraquad_polytope), value :: polytope
+    end subroutine
+
+    integer(c_int32_t) function pyraquad_rule_stream(scheme, cell_x, ids_x, cell_y, ids_y, &
+        stream) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: cell_x, cell_y
+      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      type(pyraquad_stream), intent(out) :: stream
+    end function
+
+    integer(c_int32_t) function pyraquad_points_stream(scheme, space_dim, cell_x, ids_x, &
+        vertices_x, cell_y, ids_y, vertices_y, stream) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: space_dim, cell_x, cell_y
+      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+      type(pyraquad_stream), intent(out) :: stream
+    end function
+
+    integer(c_int32_t) function pyraquad_polytope_points_stream(scheme, x, y, stream) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      type(pyraquad_polytope), value :: x, y
+      type(pyraquad_stream), intent(out) :: stream
+    end function
+
+    integer(c_int32_t) function pyraquad_singular_points_stream(scheme, polytope, &
+        singular_count, singular, stream) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      type(pyraquad_polytope), value :: polytope
+      integer(c_size_t), value :: singular_count
+      real(c_double), intent(in), optional :: singular(*)
+      type(pyraquad_stream), intent(out) :: stream
+    end function
+
+    integer(c_int32_t) function pyraquad_stream_size(stream, count, space_dim, dim_x, dim_y) &
+        bind(C)
+      import
+      type(pyraquad_stream), value :: stream
+      integer(c_int64_t), intent(out), optional :: count
+      integer(c_int32_t), intent(out), optional :: space_dim, dim_x, dim_y
+    end function
+
+    integer(c_int32_t) function pyraquad_stream_block(stream, workspace, index, block_size, &
+        x, y, diff, w, ref_x, ref_y, count) bind(C)
+      import
+      type(pyraquad_stream), value :: stream
+      type(pyraquad_workspace), value :: workspace
+      integer(c_int64_t), value :: index
+      integer(c_size_t), value :: block_size
+      real(c_double), intent(inout), optional :: x(*), y(*), diff(*), w(*), ref_x(*), ref_y(*)
+      integer(c_size_t), intent(out) :: count
+    end function
+
+    integer(c_int32_t) function pyraquad_stream_next(stream, workspace, block_size, x, y, &
+        diff, w, ref_x, ref_y, count) bind(C)
+      import
+      type(pyraquad_stream), value :: stream
+      type(pyraquad_workspace), value :: workspace
+      integer(c_size_t), value :: block_size
+      real(c_double), intent(inout), optional :: x(*), y(*), diff(*), w(*), ref_x(*), ref_y(*)
+      integer(c_size_t), intent(out) :: count
+    end function
+
+    subroutine pyraquad_stream_free(stream) bind(C)
+      import
+      type(pyraquad_stream), value :: stream
+    end subroutine
+
+    integer(c_int32_t) function pyraquad_rule_pieces(scheme, cell_x, ids_x, cell_y, ids_y, &
+        pieces, count) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: cell_x, cell_y
+      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      type(pyraquad_pieces), intent(out) :: pieces
+      integer(c_size_t), intent(out) :: count
+    end function
+
+    integer(c_int32_t) function pyraquad_polytope_pieces(scheme, x, y, pieces, count) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      type(pyraquad_polytope), value :: x, y
+      type(pyraquad_pieces), intent(out) :: pieces
+      integer(c_size_t), intent(out) :: count
+    end function
+
+    integer(c_int32_t) function pyraquad_singular_pieces(scheme, polytope, singular_count, &
+        singular, pieces, count) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      type(pyraquad_polytope), value :: polytope
+      integer(c_size_t), value :: singular_count
+      real(c_double), intent(in), optional :: singular(*)
+      type(pyraquad_pieces), intent(out) :: pieces
+      integer(c_size_t), intent(out) :: count
+    end function
+
+    integer(c_int32_t) function c_pieces_get(pieces, index, piece) &
+        bind(C, name="pyraquad_pieces_get")
+      import
+      type(pyraquad_pieces), value :: pieces
+      integer(c_size_t), value :: index
+      type(c_ptr), intent(out) :: piece
+    end function
+
+    subroutine pyraquad_pieces_free(pieces) bind(C)
+      import
+      type(pyraquad_pieces), value :: pieces
+    end subroutine
+
+    integer(c_int32_t) function pyraquad_basis_get(scheme, cell, size, term_count, exponents, &
+        coefficients, basis) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: cell
+      integer(c_size_t), value :: size, term_count
+      integer(c_int32_t), intent(in) :: exponents(*)
+      real(c_double), intent(in) :: coefficients(*)
+      type(pyraquad_basis), intent(out) :: basis
+    end function
+
+    integer(c_int32_t) function pyraquad_lagrange_basis_get(scheme, cell, degree, basis) &
+        bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: cell, degree
+      type(pyraquad_basis), intent(out) :: basis
+    end function
+
+    integer(c_int32_t) function c_basis_info(basis, cell, size, nodes) &
+        bind(C, name="pyraquad_basis_info")
+      import
+      type(pyraquad_basis), value :: basis
+      integer(c_int32_t), intent(out) :: cell
+      integer(c_size_t), intent(out) :: size
+      type(c_ptr), intent(out) :: nodes
+    end function
+
+    integer(c_int32_t) function c_reduced_get(scheme, workspace, space_dim, cell_x, ids_x, &
+        vertices_x, basis_x, cell_y, ids_y, vertices_y, basis_y, reduced) &
+        bind(C, name="pyraquad_reduced_get")
+      import
+      type(pyraquad_scheme), value :: scheme
+      type(pyraquad_workspace), value :: workspace
+      integer(c_int32_t), value :: space_dim, cell_x, cell_y
+      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+      type(pyraquad_basis), value :: basis_x, basis_y
+      type(c_ptr), intent(out) :: reduced
+    end function
+
+    integer(c_int32_t) function c_matrix_get(scheme, workspace, space_dim, cell_x, ids_x, &
+        vertices_x, basis_x, cell_y, ids_y, vertices_y, basis_y, kernel, context, scalar, rows, &
+        columns, matrix) bind(C, name="pyraquad_matrix_get")
+      import
+      type(pyraquad_scheme), value :: scheme
+      type(pyraquad_workspace), value :: workspace
+      integer(c_int32_t), value :: space_dim, cell_x, cell_y, scalar
+      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+      type(pyraquad_basis), value :: basis_x, basis_y
+      type(c_funptr), value :: kernel
+      type(c_ptr), value :: context, matrix
+      integer(c_size_t), value :: rows, columns
+    end function
+  end interface
+
+contains
+
+  function pyraquad_last_error() result(message)
+    character(:), allocatable :: message
+    character(kind=c_char), pointer :: text(:)
+    integer :: length
+
+    call c_f_pointer(c_last_error(), text, [huge(length)])
+    length = 0
+    do while (text(length + 1) /= c_null_char)
+      length = length + 1
+    end do
+    allocate (character(length) :: message)
+    message = transfer(text(:length), message)
+  end function
+
+  integer(c_int32_t) function pyraquad_options_init(options) result(status)
+    type(pyraquad_options), intent(out) :: options
+
+    status = c_options_init(options, c_sizeof(options))
+  end function
+
+  integer(c_int32_t) function pyraquad_rule_get(scheme, cell_x, ids_x, cell_y, ids_y, rule) &
+      result(status)
+    type(pyraquad_scheme), intent(in) :: scheme
+    integer(c_int32_t), intent(in) :: cell_x, cell_y
+    integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+    type(pyraquad_rule), intent(out) :: rule
+    type(c_ptr) :: address
+    type(c_rule), pointer :: c
+
+    status = c_rule_get(scheme, cell_x, ids_x, cell_y, ids_y, address)
+    if (status /= PYRAQUAD_OK) return
+    call c_f_pointer(address, c)
+    rule%count = c%count
+    rule%stride = c%stride
+    rule%dim_x = c%dim_x
+    rule%dim_y = c%dim_y
+    rule%x => by_rows(c%x, c%stride, c%dim_x)
+    rule%y => by_rows(c%y, c%stride, c%dim_y)
+    call c_f_pointer(c%w, rule%w, [c%stride])
+  end function
+
+  integer(c_int32_t) function pyraquad_points_get(scheme, workspace, space_dim, &
+      cell_x, ids_x, vertices_x, cell_y, ids_y, vertices_y, points) result(status)
+    type(pyraquad_scheme), intent(in) :: scheme
+    type(pyraquad_workspace), intent(in) :: workspace
+    integer(c_int32_t), intent(in) :: space_dim, cell_x, cell_y
+    integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+    real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+    type(pyraquad_points), intent(out) :: points
+    type(c_ptr) :: address
+
+    status = c_points_get(scheme, workspace, space_dim, cell_x, ids_x, vertices_x, &
+      cell_y, ids_y, vertices_y, address)
+    call view_points(address, points)
+  end function
+
+  integer(c_int32_t) function pyraquad_polytope_points_get(scheme, workspace, x, y, points) &
+      result(status)
+    type(pyraquad_scheme), intent(in) :: scheme
+    type(pyraquad_workspace), intent(in) :: workspace
+    type(pyraquad_polytope), intent(in) :: x, y
+    type(pyraquad_points), intent(out) :: points
+    type(c_ptr) :: address
+
+    status = c_polytope_points_get(scheme, workspace, x, y, address)
+    call view_points(address, points)
+  end function
+
+  integer(c_int32_t) function pyraquad_singular_points_get(scheme, workspace, polytope, &
+      singular_count, singular, points) result(status)
+    type(pyraquad_scheme), intent(in) :: scheme
+    type(pyraquad_workspace), intent(in) :: workspace
+    type(pyraquad_polytope), intent(in) :: polytope
+    integer(c_size_t), intent(in) :: singular_count
+    real(c_double), intent(in), optional :: singular(*)
+    type(pyraquad_points), intent(out) :: points
+    type(c_ptr) :: address
+
+    status = c_singular_points_get(scheme, workspace, polytope, singular_count, singular, address)
+    call view_points(address, points)
+  end function
+
+  integer(c_int32_t) function pyraquad_pieces_get(pieces, index, piece) result(status)
+    type(pyraquad_pieces), intent(in) :: pieces
+    integer(c_size_t), intent(in) :: index
+    type(pyraquad_piece), intent(out) :: piece
+    type(c_ptr) :: address
+    type(c_piece), pointer :: c
+
+    status = c_pieces_get(pieces, index, address)
+    if (status /= PYRAQUAD_OK) return
+    call c_f_pointer(address, c)
+    call c_f_pointer(c%apex, piece%apex, [c%apex_count])
+    call c_f_pointer(c%face_x, piece%face_x, [c%face_x_count])
+    call c_f_pointer(c%face_y, piece%face_y, [c%face_y_count])
+    piece%apex_dim = c%apex_dim
+    piece%base_dim = c%base_dim
+    piece%path_count = c%path_count
+    piece%jacobian = c%jacobian
+    piece%volume = c%volume
+  end function
+
+  ! nodes(dim, size) is not associated unless it is a Lagrange basis.
+  integer(c_int32_t) function pyraquad_basis_info(basis, cell, size, nodes) result(status)
+    type(pyraquad_basis), intent(in) :: basis
+    integer(c_int32_t), intent(out), optional :: cell
+    integer(c_size_t), intent(out), optional :: size
+    real(c_double), pointer, intent(out), optional :: nodes(:, :)
+    integer(c_int32_t) :: its_cell, dim
+    integer(c_size_t) :: its_size
+    type(c_ptr) :: address
+
+    status = c_basis_info(basis, its_cell, its_size, address)
+    if (present(cell)) cell = its_cell
+    if (present(size)) size = its_size
+    if (.not. present(nodes)) return
+    nullify (nodes)
+    if (.not. c_associated(address)) return
+    status = pyraquad_cell_info(its_cell, dim)
+    call c_f_pointer(address, nodes, [int(dim, c_size_t), its_size])
+  end function
+
+  integer(c_int32_t) function pyraquad_reduced_get(scheme, workspace, space_dim, &
+      cell_x, ids_x, vertices_x, basis_x, cell_y, ids_y, vertices_y, basis_y, reduced) &
+      result(status)
+    type(pyraquad_scheme), intent(in) :: scheme
+    type(pyraquad_workspace), intent(in) :: workspace
+    type(pyraquad_basis), intent(in) :: basis_x, basis_y
+    integer(c_int32_t), intent(in) :: space_dim, cell_x, cell_y
+    integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+    real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+    type(pyraquad_reduced), intent(out) :: reduced
+    type(c_ptr) :: address
+    type(c_reduced), pointer :: c
+
+    status = c_reduced_get(scheme, workspace, space_dim, cell_x, ids_x, vertices_x, basis_x, &
+      cell_y, ids_y, vertices_y, basis_y, address)
+    if (status /= PYRAQUAD_OK) return
+    call c_f_pointer(address, c)
+    reduced%count = c%count
+    reduced%stride = c%stride
+    reduced%rows = c%rows
+    reduced%columns = c%columns
+    reduced%space_dim = c%space_dim
+    reduced%z => by_rows(c%z, c%stride, c%space_dim)
+    call c_f_pointer(c%w, reduced%w, [c%stride, c%columns, c%rows])
+  end function
+
+  integer(c_int32_t) function real_matrix_get(scheme, workspace, space_dim, &
+      cell_x, ids_x, vertices_x, basis_x, cell_y, ids_y, vertices_y, basis_y, &
+      kernel, context, matrix) result(status)
+    real(c_double), intent(out), contiguous, target :: matrix(:, :)
+    type(pyraquad_scheme), intent(in) :: scheme
+    type(pyraquad_workspace), intent(in) :: workspace
+    integer(c_int32_t), intent(in) :: space_dim, cell_x, cell_y
+    integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+    real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+    type(pyraquad_basis), intent(in) :: basis_x, basis_y
+    procedure(pyraquad_kernel) :: kernel
+    type(c_ptr), intent(in) :: context
+
+    status = c_matrix_get(scheme, workspace, space_dim, cell_x, ids_x, vertices_x, basis_x, &
+      cell_y, ids_y, vertices_y, basis_y, c_funloc(kernel), context, PYRAQUAD_REAL, &
+      size(matrix, 2, c_size_t), size(matrix, 1, c_size_t), c_loc(matrix))
+  end function
+
+  integer(c_int32_t) function complex_matrix_get(scheme, workspace, space_dim, &
+      cell_x, ids_x, vertices_x, basis_x, cell_y, ids_y, vertices_y, basis_y, &
+      kernel, context, matrix) result(status)
+    complex(c_double_complex), intent(out), contiguous, target :: matrix(:, :)
+    type(pyraquad_scheme), intent(in) :: scheme
+    type(pyraquad_workspace), intent(in) :: workspace
+    integer(c_int32_t), intent(in) :: space_dim, cell_x, cell_y
+    integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+    real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+    type(pyraquad_basis), intent(in) :: basis_x, basis_y
+    procedure(pyraquad_kernel) :: kernel
+    type(c_ptr), intent(in) :: context
+
+    status = c_matrix_get(scheme, workspace, space_dim, cell_x, ids_x, vertices_x, basis_x, &
+      cell_y, ids_y, vertices_y, basis_y, c_funloc(kernel), context, PYRAQUAD_COMPLEX, &
+      size(matrix, 2, c_size_t), size(matrix, 1, c_size_t), c_loc(matrix))
+  end function
+
+  subroutine view_points(address, points)
+    type(c_ptr), intent(in) :: address
+    type(pyraquad_points), intent(inout) :: points
+    type(c_points), pointer :: c
+
+    if (.not. c_associated(address)) return
+    call c_f_pointer(address, c)
+    points%count = c%count
+    points%stride = c%stride
+    points%space_dim = c%space_dim
+    points%dim_x = c%dim_x
+    points%dim_y = c%dim_y
+    points%x => by_rows(c%x, c%stride, c%space_dim)
+    points%y => by_rows(c%y, c%stride, c%space_dim)
+    points%diff => by_rows(c%diff, c%stride, c%space_dim)
+    call c_f_pointer(c%w, points%w, [c%stride])
+    points%ref_x => by_rows(c%ref_x, c%stride, c%dim_x)
+    points%ref_y => by_rows(c%ref_y, c%stride, c%dim_y)
+  end subroutine
+
+  function by_rows(address, stride, rows) result(array)
+    type(c_ptr), intent(in) :: address
+    integer(c_size_t), intent(in) :: stride
+    integer(c_int32_t), intent(in) :: rows
+    real(c_double), pointer, contiguous :: array(:, :)
+
+    call c_f_pointer(address, array, [stride, int(rows, c_size_t)])
+  end function
+
+end module

@@ -1,0 +1,402 @@
+// pyraquad for C++17: owners, exceptions and views over pyraquad.h, whose comments apply here too.
+// SPDX-License-Identifier: MIT OR Apache-2.0
+#ifndef PYRAQUAD_HPP
+#define PYRAQUAD_HPP
+
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <iterator>
+#include <memory>
+#include <stdexcept>
+#include <type_traits>
+#include <vector>
+
+#include "pyraquad.h"
+
+namespace pyraquad {
+
+/// A failed call. what() names the cause and the values.
+class Error : public std::runtime_error {
+ public:
+  Error(pyraquad_status status, const char *message)
+      : std::runtime_error(message), status_(status) {}
+  pyraquad_status status() const noexcept { return status_; }
+
+ private:
+  pyraquad_status status_;
+};
+
+/// Throws if a call of the C interface has failed.
+inline void check(pyraquad_status status) {
+  if (status != PYRAQUAD_OK) throw Error(status, pyraquad_last_error());
+}
+
+namespace detail {
+
+/// Moves but does not copy. get() is for calls of the C interface.
+template <class T, void (*Free)(T *)>
+class Owner {
+ public:
+  T *get() const noexcept { return pointer_.get(); }
+
+ protected:
+  /// Takes what a C function writes to its last argument.
+  template <class Function, class... Arguments>
+  void create(Function function, Arguments... arguments) {
+    T *pointer = nullptr;
+    check(function(arguments..., &pointer));
+    pointer_.reset(pointer);
+  }
+
+ private:
+  struct Deleter {
+    void operator()(T *pointer) const noexcept { Free(pointer); }
+  };
+  std::unique_ptr<T, Deleter> pointer_;
+};
+
+/// What a C function lends through its last argument.
+template <class T, class Function, class... Arguments>
+const T *lent(Function function, Arguments... arguments) {
+  const T *pointer = nullptr;
+  check(function(arguments..., &pointer));
+  return pointer;
+}
+
+/// Gives range-for to a view that has count and operator[].
+template <class View>
+struct Range {
+  struct iterator {
+    using iterator_category = std::input_iterator_tag;
+    using value_type = typename View::Point;
+    using difference_type = std::ptrdiff_t;
+    using pointer = void;
+    using reference = value_type;
+
+    const View *view;
+    std::size_t q;
+
+    value_type operator*() const { return (*view)[q]; }
+    iterator &operator++() { return ++q, *this; }
+    iterator operator++(int) { return {view, q++}; }
+    bool operator==(const iterator &other) const { return q == other.q; }
+    bool operator!=(const iterator &other) const { return q != other.q; }
+  };
+  iterator begin() const { return {static_cast<const View *>(this), 0}; }
+  iterator end() const { return {begin().view, begin().view->count}; }
+};
+
+}  // namespace detail
+
+/// The defaults.
+struct Options : pyraquad_options {
+  Options() { check(pyraquad_options_init(this, sizeof(pyraquad_options))); }
+};
+
+/// A cell, its global vertex ids and vertices[v * space_dim + c]. It copies nothing. Calls on
+/// reference cells do not read the vertices.
+struct Element {
+  pyraquad_cell cell;
+  const std::int64_t *ids;
+  const double *vertices = nullptr;
+};
+
+/// The values of one point in an array that is stored by rows, such as its coordinates.
+struct Column {
+  const double *array;
+  std::size_t stride, q;
+  double operator[](std::size_t row) const { return array[row * stride + q]; }
+};
+
+/// Views have the fields of their C structs, and give their points one by one.
+struct Rule : pyraquad_rule, detail::Range<Rule> {
+  struct Point {
+    Column x, y;
+    double w;
+  };
+  explicit Rule(const pyraquad_rule &rule) : pyraquad_rule(rule) {}
+  Point operator[](std::size_t q) const { return {{x, stride, q}, {y, stride, q}, w[q]}; }
+};
+
+struct Points : pyraquad_points, detail::Range<Points> {
+  struct Point {
+    Column x, y, diff, ref_x, ref_y;
+    double w;
+  };
+  explicit Points(const pyraquad_points &points) : pyraquad_points(points) {}
+  Point operator[](std::size_t q) const {
+    return {{x, stride, q},     {y, stride, q},     {diff, stride, q},
+            {ref_x, stride, q}, {ref_y, stride, q}, w[q]};
+  }
+};
+
+struct Reduced : pyraquad_reduced, detail::Range<Reduced> {
+  struct Point {
+    Column z, w;  ///< z[c] and w[i * columns + j]
+  };
+  explicit Reduced(const pyraquad_reduced &reduced) : pyraquad_reduced(reduced) {}
+  Point operator[](std::size_t q) const { return {{z, stride, q}, {w, stride, q}}; }
+};
+
+/// Lent by a scheme.
+class Basis {
+ public:
+  explicit Basis(const pyraquad_basis *basis) : basis_(basis) {
+    check(pyraquad_basis_info(basis, &cell_, &size_, &nodes_));
+  }
+  const pyraquad_basis *get() const noexcept { return basis_; }
+  pyraquad_cell cell() const noexcept { return cell_; }
+  std::size_t size() const noexcept { return size_; }
+  /// [i * dim + c]; null unless it is a Lagrange basis.
+  const double *nodes() const noexcept { return nodes_; }
+
+ private:
+  const pyraquad_basis *basis_;
+  pyraquad_cell cell_ = PYRAQUAD_NO_CELL;
+  std::size_t size_ = 0;
+  const double *nodes_ = nullptr;
+};
+
+struct Statistics {
+  std::size_t types, rules, bytes;
+};
+
+struct Contact {
+  std::int32_t dim;  ///< of the common face; -1 if there is none
+  std::size_t vertex_count, piece_count;
+  std::uint64_t type_id;
+};
+
+/// A copy of a pyraquad_piece.
+struct Piece {
+  std::vector<std::size_t> apex, face_x, face_y;
+  std::int32_t apex_dim, base_dim;
+  std::size_t path_count;
+  double jacobian, volume;
+};
+
+struct Workspace : detail::Owner<pyraquad_workspace, pyraquad_workspace_free> {
+  Workspace() { create(pyraquad_workspace_new); }
+};
+
+struct Polytope : detail::Owner<pyraquad_polytope, pyraquad_polytope_free> {
+  Polytope(int space_dim, std::size_t vertex_count, const std::int64_t *ids,
+           const double *vertices) {
+    create(pyraquad_polytope_new, space_dim, vertex_count, ids, vertices);
+  }
+};
+
+/// Must not outlive its scheme. Blocks are written to a buffer of the caller's, which grows to fit.
+/// On reference cells x and y are ref_x and ref_y, and diff is null.
+class Stream : public detail::Owner<pyraquad_stream, pyraquad_stream_free> {
+ public:
+  std::uint64_t count() const noexcept { return count_; }
+
+  Points block(Workspace &workspace, std::uint64_t index, std::size_t block_size,
+               std::vector<double> &buffer) const {
+    return read(block_size, buffer, [&](auto... outputs) {
+      return pyraquad_stream_block(get(), workspace.get(), index, block_size, outputs...);
+    });
+  }
+
+  Points next(Workspace &workspace, std::size_t block_size, std::vector<double> &buffer) {
+    return read(block_size, buffer, [&](auto... outputs) {
+      return pyraquad_stream_next(get(), workspace.get(), block_size, outputs...);
+    });
+  }
+
+ private:
+  friend class Scheme;
+
+  template <class Function, class... Arguments>
+  explicit Stream(Function function, Arguments... arguments) {
+    create(function, arguments...);
+    check(pyraquad_stream_size(get(), &count_, &shape_.space_dim, &shape_.dim_x, &shape_.dim_y));
+  }
+
+  template <class Call>
+  Points read(std::size_t block_size, std::vector<double> &buffer, Call call) const {
+    const auto rows =
+        static_cast<std::size_t>(1 + shape_.dim_x + shape_.dim_y + 3 * shape_.space_dim);
+    if (block_size > buffer.max_size() / rows)
+      throw Error(PYRAQUAD_ERROR_TOO_LARGE, "block_size is more than a vector can hold");
+    buffer.resize(rows * block_size);
+    double *unused = buffer.data();
+    const auto take = [&](std::int32_t count) -> double * {
+      double *first = unused;
+      unused += static_cast<std::size_t>(count) * block_size;
+      return count > 0 ? first : nullptr;
+    };
+    double *x = take(shape_.space_dim), *y = take(shape_.space_dim), *diff = take(shape_.space_dim);
+    double *w = take(1), *ref_x = take(shape_.dim_x), *ref_y = take(shape_.dim_y);
+    Points points(shape_);
+    check(call(x, y, diff, w, ref_x, ref_y, &points.count));
+    points.stride = block_size;
+    points.x = x ? x : ref_x;
+    points.y = y ? y : ref_y;
+    points.diff = diff;
+    points.w = w;
+    points.ref_x = ref_x;
+    points.ref_y = ref_y;
+    return points;
+  }
+
+  std::uint64_t count_ = 0;
+  pyraquad_points shape_{};
+};
+
+/// points, stream and pieces each take two elements, two polytopes, or a polytope and its singular
+/// set. Any number of threads may share a scheme.
+class Scheme : public detail::Owner<pyraquad_scheme, pyraquad_scheme_free> {
+ public:
+  explicit Scheme(const pyraquad_options &options = Options()) {
+    create(pyraquad_scheme_new, &options);
+  }
+
+  Statistics statistics() const {
+    Statistics s{};
+    check(pyraquad_scheme_statistics(get(), &s.types, &s.rules, &s.bytes));
+    return s;
+  }
+
+  Contact contact(const Element &x, const Element &y) const {
+    Contact c{};
+    check(pyraquad_contact_get(get(), x.cell, x.ids, y.cell, y.ids, &c.dim, &c.vertex_count,
+                               &c.piece_count, &c.type_id));
+    return c;
+  }
+
+  Rule rule(const Element &x, const Element &y) const {
+    return Rule(
+        *detail::lent<pyraquad_rule>(pyraquad_rule_get, get(), x.cell, x.ids, y.cell, y.ids));
+  }
+  std::uint64_t rule_size(const Element &x, const Element &y) const {
+    std::uint64_t count = 0;
+    check(pyraquad_rule_size(get(), x.cell, x.ids, y.cell, y.ids, &count));
+    return count;
+  }
+  Stream rule_stream(const Element &x, const Element &y) const {
+    return Stream(pyraquad_rule_stream, get(), x.cell, x.ids, y.cell, y.ids);
+  }
+  std::vector<Piece> rule_pieces(const Element &x, const Element &y) const {
+    return copy_pieces(pyraquad_rule_pieces, x.cell, x.ids, y.cell, y.ids);
+  }
+
+  Points points(Workspace &workspace, int space_dim, const Element &x, const Element &y) const {
+    return view_points(pyraquad_points_get, workspace, space_dim, x.cell, x.ids, x.vertices, y.cell,
+                       y.ids, y.vertices);
+  }
+  Points points(Workspace &workspace, const Polytope &x, const Polytope &y) const {
+    return view_points(pyraquad_polytope_points_get, workspace, x.get(), y.get());
+  }
+  Points points(Workspace &workspace, const Polytope &polytope, std::size_t singular_count,
+                const double *singular) const {
+    return view_points(pyraquad_singular_points_get, workspace, polytope.get(), singular_count,
+                       singular);
+  }
+
+  Stream stream(int space_dim, const Element &x, const Element &y) const {
+    return Stream(pyraquad_points_stream, get(), space_dim, x.cell, x.ids, x.vertices, y.cell,
+                  y.ids, y.vertices);
+  }
+  Stream stream(const Polytope &x, const Polytope &y) const {
+    return Stream(pyraquad_polytope_points_stream, get(), x.get(), y.get());
+  }
+  Stream stream(const Polytope &polytope, std::size_t singular_count,
+                const double *singular) const {
+    return Stream(pyraquad_singular_points_stream, get(), polytope.get(), singular_count, singular);
+  }
+
+  std::vector<Piece> pieces(const Polytope &x, const Polytope &y) const {
+    return copy_pieces(pyraquad_polytope_pieces, x.get(), y.get());
+  }
+  std::vector<Piece> pieces(const Polytope &polytope, std::size_t singular_count,
+                            const double *singular) const {
+    return copy_pieces(pyraquad_singular_pieces, polytope.get(), singular_count, singular);
+  }
+
+  Basis basis(pyraquad_cell cell, std::size_t size, std::size_t term_count,
+              const std::int32_t *exponents, const double *coefficients) const {
+    return Basis(detail::lent<pyraquad_basis>(pyraquad_basis_get, get(), cell, size, term_count,
+                                              exponents, coefficients));
+  }
+  Basis lagrange_basis(pyraquad_cell cell, int degree) const {
+    return Basis(detail::lent<pyraquad_basis>(pyraquad_lagrange_basis_get, get(), cell, degree));
+  }
+
+  Reduced reduced(Workspace &workspace, int space_dim, const Element &x, const Basis &basis_x,
+                  const Element &y, const Basis &basis_y) const {
+    return Reduced(*detail::lent<pyraquad_reduced>(
+        pyraquad_reduced_get, get(), workspace.get(), space_dim, x.cell, x.ids, x.vertices,
+        basis_x.get(), y.cell, y.ids, y.vertices, basis_y.get()));
+  }
+
+  /// Writes entries[i * basis_y.size() + j], which are double or std::complex<double>. kernel(z)
+  /// returns k at the Column z = x - y, and is inlined into a loop over each batch. It may throw.
+  template <class Kernel, class Scalar>
+  void matrix(Workspace &workspace, int space_dim, const Element &x, const Basis &basis_x,
+              const Element &y, const Basis &basis_y, Kernel &&kernel, Scalar *entries) const {
+    constexpr bool is_complex = std::is_same_v<Scalar, std::complex<double>>;
+    static_assert(is_complex || std::is_same_v<Scalar, double>);
+    struct Context {
+      Kernel &kernel;
+      std::exception_ptr thrown;
+    } context{kernel, nullptr};
+    const pyraquad_kernel batch = [](void *opaque, std::size_t count, std::size_t stride,
+                                     const double *z, double *re,
+                                     [[maybe_unused]] double *im) noexcept -> std::int32_t {
+      Context &self = *static_cast<Context *>(opaque);
+      try {
+        for (std::size_t q = 0; q < count; ++q) {
+          const Scalar value = self.kernel(Column{z, stride, q});
+          re[q] = std::real(value);
+          if constexpr (std::is_same_v<Scalar, std::complex<double>>) im[q] = value.imag();
+        }
+        return 0;
+      } catch (...) {
+        self.thrown = std::current_exception();
+        return 1;
+      }
+    };
+    const pyraquad_status status = pyraquad_matrix_get(
+        get(), workspace.get(), space_dim, x.cell, x.ids, x.vertices, basis_x.get(), y.cell, y.ids,
+        y.vertices, basis_y.get(), batch, &context, is_complex ? PYRAQUAD_COMPLEX : PYRAQUAD_REAL,
+        basis_x.size(), basis_y.size(), reinterpret_cast<double *>(entries));
+    if (context.thrown) std::rethrow_exception(context.thrown);
+    check(status);
+  }
+
+ private:
+  template <class Function, class... Arguments>
+  Points view_points(Function function, Workspace &workspace, Arguments... arguments) const {
+    return Points(*detail::lent<pyraquad_points>(function, get(), workspace.get(), arguments...));
+  }
+
+  template <class Function, class... Arguments>
+  std::vector<Piece> copy_pieces(Function function, Arguments... arguments) const {
+    pyraquad_pieces *list = nullptr;
+    std::size_t count = 0;
+    check(function(get(), arguments..., &list, &count));
+    const std::unique_ptr<pyraquad_pieces, void (*)(pyraquad_pieces *)> owner(list,
+                                                                              pyraquad_pieces_free);
+    std::vector<Piece> copies;
+    for (std::size_t i = 0; i < count; ++i) {
+      const pyraquad_piece &p = *detail::lent<pyraquad_piece>(pyraquad_pieces_get, list, i);
+      copies.push_back({{p.apex, p.apex + p.apex_count},
+                        {p.face_x, p.face_x + p.face_x_count},
+                        {p.face_y, p.face_y + p.face_y_count},
+                        p.apex_dim,
+                        p.base_dim,
+                        p.path_count,
+                        p.jacobian,
+                        p.volume});
+    }
+    return copies;
+  }
+};
+
+}  // namespace pyraquad
+
+#endif  // PYRAQUAD_HPP
