@@ -18,3 +18,5 @@ pub const MAX_BASIS_SIZE: usize = 1331;
 pub const MAX_ALPHA: f64 = 16.0;
 /// The tightest tolerance.
 pub const MIN_TOLERANCE: f64 = 1e-13;
+/// The most pieces of one pair, counted after faces are triangulated and bad shapes subdivided.
+pub const MAX_PIECES: usize = 1_000_000;
