@@ -1,10 +1,13 @@
 //! Quadrature for singular integrals over pairs of convex polytopes.
 
+pub mod cache;
 pub mod contact;
 pub mod cubature;
+pub mod decomposition;
 mod error;
 pub mod limits;
 pub mod polytope;
+pub mod vector;
 
 pub use error::{Error, ErrorKind, Result};
-pub use polytope::Polytope;
+pub use polytope::{Cell, Convention, Polytope};

@@ -1,0 +1,81 @@
+//! The account of a scheme's memory.
+
+use crate::error::{Result, fail};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// What an entry's node and boxes take besides its arrays.
+const ENTRY_BYTES: usize = 256;
+
+/// Whether the caller can do without storing an entry.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    Required,
+    /// It only saves time. Such entries stop at half the limit, to leave room for the others.
+    Optional,
+}
+
+pub struct Budget {
+    limit: usize,
+    used: AtomicUsize,
+}
+
+impl Budget {
+    pub fn new(limit: usize) -> Self {
+        let used = AtomicUsize::new(0);
+        Self { limit, used }
+    }
+
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
+    pub fn used(&self) -> usize {
+        self.used.load(Relaxed)
+    }
+
+    fn after(&self, used: usize, bytes: usize, need: Need) -> Option<usize> {
+        let total = used.checked_add(bytes)?.checked_add(ENTRY_BYTES)?;
+        let limit = match need {
+            Need::Required => self.limit,
+            Need::Optional => self.limit / 2,
+        };
+        (total <= limit).then_some(total)
+    }
+
+    pub fn allows(&self, bytes: usize, need: Need) -> bool {
+        self.after(self.used(), bytes, need).is_some()
+    }
+
+    /// Books `bytes` for `what`, then builds it. Nothing stays booked if that fails.
+    pub fn spend<V>(
+        &self,
+        bytes: usize,
+        need: Need,
+        what: std::fmt::Arguments<'_>,
+        build: impl FnOnce() -> Result<V>,
+    ) -> Result<V> {
+        let book = |used| self.after(used, bytes, need);
+        if let Err(used) = self.used.fetch_update(Relaxed, Relaxed, book) {
+            fail!(
+                MemoryLimit,
+                "{what} needs {bytes} bytes, and the scheme holds {used} of its memory limit of {}; \
+                 lower the degrees, raise memory_limit or use a stream",
+                self.limit
+            );
+        }
+        let built = Self::check_headroom(0).and_then(|()| build());
+        if built.is_err() {
+            self.used.fetch_sub(bytes + ENTRY_BYTES, Relaxed);
+        }
+        built
+    }
+
+    /// Fails unless the system would grant `bytes` and some more. A refusal of one of the many
+    /// small allocations that follow could not be caught.
+    pub fn check_headroom(bytes: usize) -> Result<()> {
+        let mut trial = Vec::<u8>::new();
+        trial.try_reserve_exact(bytes.saturating_add(100_000))?;
+        std::hint::black_box(&trial);
+        Ok(())
+    }
+}

@@ -1,0 +1,9 @@
+//! Storage that only grows, is read without locks, and stays within a memory limit.
+
+mod budget;
+mod once;
+mod table;
+
+pub use budget::{Budget, Need};
+pub use once::Once;
+pub use table::{Key, Table};
