@@ -1,5 +1,7 @@
 //! Quadrature for singular integrals over pairs of convex polytopes.
 
+#[cfg_attr(not(test), expect(dead_code))]
+mod basis;
 pub mod cache;
 pub mod contact;
 pub mod cubature;
@@ -9,5 +11,6 @@ pub mod limits;
 pub mod polytope;
 pub mod vector;
 
+pub use basis::Basis;
 pub use error::{Error, ErrorKind, Result};
 pub use polytope::{Cell, Convention, Polytope};

@@ -1,0 +1,180 @@
+//! Lagrange polynomials on equispaced nodes, as products of linear factors.
+//!
+//! With the barycentric coordinates λ_k of each factor of the cell, the function of degree p that is
+//! 1 at the node λ_k = m_k / p is the product over k of the binomial coefficients (p λ_k over m_k).
+//! Nothing cancels in a product, where an expansion in monomials would lose digits with each degree.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use super::{check_size, factors, heap_bytes};
+use crate::error::{Result, fail};
+use crate::limits::{MAX_BASIS_DEGREE, MAX_CUBE_DIM, MAX_DIM};
+use crate::polytope::{Cell, Convention};
+use crate::vector::{LANES, Lanes};
+
+/// The largest cube has the most barycentric coordinates: two for each axis.
+const MAX_BINOMIALS: usize = 1 + 2 * MAX_CUBE_DIM * MAX_BASIS_DEGREE as usize;
+
+/// A node's coordinates on the Basix cell, times the degree.
+type Steps = [usize; MAX_DIM];
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Lagrange {
+    degree: usize,
+    factors: Vec<Range<usize>>,
+    /// Reference coordinate `c` runs from `origin[c]` to 1.
+    origin: [f64; MAX_DIM],
+    /// The number of binomials in each function's product.
+    width: usize,
+    /// `products[i * width + j]` is `k * degree + m` for (p λ_k over m), or 0 for the constant 1.
+    /// Factor by factor, the λ are the coordinates along its axes and then their complement.
+    products: Vec<u8>,
+}
+
+impl Lagrange {
+    /// The functions, and their nodes.
+    pub fn new(cell: Cell, convention: Convention, degree: usize) -> Result<(Self, Vec<f64>)> {
+        check_polynomial(cell, convention, degree)?;
+        let (dim, factors) = (cell.dim(), factors(cell, convention));
+        let steps = node_steps(cell, convention, degree, &factors)?;
+        let mut products: Vec<_> = steps.iter().map(|s| product(s, degree, &factors)).collect();
+        if cell == Cell::PYRAMID && degree == 1 {
+            // The tip is the whole top of the cube, so its function is that of the last axis alone.
+            products[4].drain(..2);
+        }
+        let width = products.iter().map(Vec::len).fold(1, usize::max);
+        products.iter_mut().for_each(|row| row.resize(width, 0));
+
+        let origin = cell.vertex(convention, 0);
+        let nodes = if degree == 0 {
+            let count = cell.vertex_count();
+            let sum = |c| (0..count).map(|v| cell.vertex(convention, v)[c]).sum();
+            (0..dim).map(sum).map(|s: f64| s / count as f64).collect()
+        } else {
+            let p = degree as f64;
+            let place = |s: &Steps, c: usize| (origin[c] * (p - s[c] as f64) + s[c] as f64) / p;
+            let node = |s| (0..dim).map(move |c| place(s, c));
+            steps.iter().flat_map(node).collect()
+        };
+        let lagrange = Self {
+            degree,
+            factors,
+            origin,
+            width,
+            products: products.concat(),
+        };
+        Ok((lagrange, nodes))
+    }
+
+    pub fn size(&self) -> usize {
+        self.products.len() / self.width
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        heap_bytes(&self.factors) + heap_bytes(&self.products)
+    }
+
+    #[inline(always)]
+    pub fn evaluate(&self, points: &[f64], stride: usize, values: &mut [f64]) {
+        if self.degree == 0 {
+            return values.fill(1.0);
+        }
+        let p = self.degree as f64;
+        let scales = self.origin.map(|origin| p / (1.0 - origin));
+        let mut binomials = [Lanes::ONE; MAX_BINOMIALS];
+        for q in (0..stride).step_by(LANES) {
+            let mut at = 1;
+            for axes in &self.factors {
+                let mut complement = Lanes::splat(p);
+                for c in axes.clone() {
+                    let scaled = (Lanes::load(points, c * stride + q) - self.origin[c]) * scales[c];
+                    complement -= scaled;
+                    fill_binomials(scaled, &mut binomials[at..at + self.degree]);
+                    at += self.degree;
+                }
+                fill_binomials(complement, &mut binomials[at..at + self.degree]);
+                at += self.degree;
+            }
+            for (i, product) in self.products.chunks_exact(self.width).enumerate() {
+                let mut value = binomials[usize::from(product[0])];
+                for &index in &product[1..] {
+                    value *= binomials[usize::from(index)];
+                }
+                value.store(values, i * stride + q);
+            }
+        }
+    }
+}
+
+/// (s over 1), (s over 2), ...
+#[inline(always)]
+fn fill_binomials(s: Lanes, binomials: &mut [Lanes]) {
+    const RECIPROCALS: [f64; MAX_BASIS_DEGREE as usize] = {
+        let mut reciprocals = [0.0; _];
+        let mut j = 0;
+        while j < reciprocals.len() {
+            reciprocals[j] = 1.0 / (j + 1) as f64;
+            j += 1;
+        }
+        reciprocals
+    };
+    let mut value = s;
+    binomials[0] = s;
+    for j in 1..binomials.len() {
+        value *= (s - j as f64) * RECIPROCALS[j];
+        binomials[j] = value;
+    }
+}
+
+fn check_polynomial(cell: Cell, convention: Convention, degree: usize) -> Result<()> {
+    let highest = usize::from(convention == Convention::Vtk);
+    if cell == Cell::PYRAMID && degree > highest {
+        fail!(
+            BadArgument,
+            "the pyramid's Lagrange basis of degree {degree} is rational, and a basis must be \
+             polynomial: degree 0 is given, and degree 1 in VTK's collapsed coordinates"
+        );
+    }
+    Ok(())
+}
+
+/// The vertices, then the other nodes with the first coordinate changing fastest.
+fn node_steps(
+    cell: Cell,
+    convention: Convention,
+    degree: usize,
+    factors: &[Range<usize>],
+) -> Result<Vec<Steps>> {
+    let vertex = |v| cell.corner(convention, v).map(|x| x as usize * degree);
+    let mut steps: Vec<Steps> = (0..cell.vertex_count()).map(vertex).collect();
+    match degree {
+        0 => steps.truncate(1),
+        1 => {}
+        _ => {
+            let count = |axes: &Range<usize>| (1..=axes.len()).fold(1, |n, k| n * (degree + k) / k);
+            check_size(factors.iter().map(count).product())?;
+            let vertices = steps.clone();
+            let base = degree + 1;
+            let digits = |index: usize| from_fn(|c| index / base.pow(c as u32) % base);
+            let inside = |s: &Steps| factors.iter().all(|axes| total(s, axes) <= degree);
+            let grid = (0..base.pow(cell.dim() as u32)).map(digits);
+            steps.extend(grid.filter(|s| inside(s) && !vertices.contains(s)));
+        }
+    }
+    Ok(steps)
+}
+
+/// The binomials other than 1 of a node's function.
+fn product(steps: &Steps, degree: usize, factors: &[Range<usize>]) -> Vec<u8> {
+    let barycentric = factors.iter().flat_map(|axes| {
+        let complement = degree - total(steps, axes);
+        steps[axes.clone()].iter().copied().chain([complement])
+    });
+    let present = barycentric.enumerate().filter(|&(_, m)| m > 0);
+    present.map(|(k, m)| (k * degree + m) as u8).collect()
+}
+
+fn total(steps: &Steps, axes: &Range<usize>) -> usize {
+    steps[axes.clone()].iter().sum()
+}

@@ -1,0 +1,145 @@
+//! Polynomials on a reference cell.
+
+mod lagrange;
+mod monomials;
+
+use std::ops::Range;
+
+use crate::error::{Result, fail};
+use crate::limits::{MAX_BASIS_DEGREE, MAX_BASIS_SIZE};
+use crate::polytope::{Cell, Convention};
+use crate::vector::{LANES, vectorized};
+use lagrange::Lagrange;
+use monomials::Monomials;
+
+/// Polynomials on a reference cell, in the reference coordinates of one convention.
+#[derive(Debug, PartialEq)]
+pub struct Basis {
+    cell: Cell,
+    size: usize,
+    degree: u32,
+    nodes: Vec<f64>,
+    form: Form,
+}
+
+#[derive(Debug, PartialEq)]
+enum Form {
+    Lagrange(Lagrange),
+    Monomials(Monomials),
+}
+
+impl Basis {
+    /// Function `i` is the sum over `t` of `coefficients[i * term_count + t]` times the product over
+    /// `c` of `u_c ^ exponents[t * dim + c]`.
+    pub(crate) fn new(
+        cell: Cell,
+        convention: Convention,
+        size: usize,
+        exponents: &[u32],
+        coefficients: &[f64],
+    ) -> Result<Self> {
+        check_size(size)?;
+        let (monomials, degree) = Monomials::new(cell, convention, size, exponents, coefficients)?;
+        Ok(Self {
+            cell,
+            size,
+            degree,
+            nodes: Vec::new(),
+            form: Form::Monomials(monomials),
+        })
+    }
+
+    /// The Lagrange basis on equispaced nodes, in the order of [`Self::nodes`].
+    pub(crate) fn lagrange(cell: Cell, convention: Convention, degree: u32) -> Result<Self> {
+        if degree > MAX_BASIS_DEGREE {
+            fail!(
+                TooLarge,
+                "no Lagrange basis of degree {degree}: the limit is {MAX_BASIS_DEGREE}"
+            );
+        }
+        let degree = if cell == Cell::POINT { 0 } else { degree };
+        let (lagrange, nodes) = Lagrange::new(cell, convention, degree as usize)?;
+        Ok(Self {
+            cell,
+            size: lagrange.size(),
+            degree,
+            nodes,
+            form: Form::Lagrange(lagrange),
+        })
+    }
+
+    /// The cell that the functions live on.
+    pub fn cell(&self) -> Cell {
+        self.cell
+    }
+
+    /// The number of functions.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Function `i` of a Lagrange basis is 1 at the reference point `nodes[i * dim + c]`. Empty for
+    /// any other basis.
+    ///
+    /// The cell's vertices come first, in the convention's order. The other nodes follow in
+    /// ascending order, the first coordinate changing fastest. Degree 0 has the mean of the vertices.
+    pub fn nodes(&self) -> &[f64] {
+        &self.nodes
+    }
+
+    /// The largest total degree within one factor of the cell: a simplex and a pyramid are one
+    /// factor, a prism is two, and a cube or VTK's pyramid has one for each axis.
+    pub fn degree(&self) -> u32 {
+        self.degree
+    }
+
+    /// The memory that the basis holds, itself included.
+    pub(crate) fn bytes(&self) -> usize {
+        let form = match &self.form {
+            Form::Lagrange(lagrange) => lagrange.heap_bytes(),
+            Form::Monomials(monomials) => monomials.heap_bytes(),
+        };
+        size_of::<Self>() + heap_bytes(&self.nodes) + form
+    }
+
+    /// Writes function `i` at the point `points[c * stride + q]` to `values[i * stride + q]`, for all
+    /// `q < stride`. The stride is a multiple of [`LANES`].
+    pub(crate) fn evaluate(&self, points: &[f64], stride: usize, values: &mut [f64]) {
+        debug_assert!(stride.is_multiple_of(LANES));
+        let values = &mut values[..self.size * stride];
+        match &self.form {
+            Form::Lagrange(lagrange) => vectorized!(lagrange.evaluate(points, stride, values)),
+            Form::Monomials(monomials) => vectorized!(monomials.evaluate(points, stride, values)),
+        }
+    }
+}
+
+/// The axes of each simplex whose product the reference cell is. A true pyramid counts as one.
+fn factors(cell: Cell, convention: Convention) -> Vec<Range<usize>> {
+    let collapsed_cube = cell == Cell::PYRAMID && convention == Convention::Vtk;
+    if cell == Cell::PRISM {
+        vec![0..2, 2..3]
+    } else if cell.is_cube() || collapsed_cube {
+        (0..cell.dim()).map(|c| c..c + 1).collect()
+    } else {
+        std::iter::once(0..cell.dim()).collect()
+    }
+}
+
+fn check_size(size: usize) -> Result<()> {
+    match size {
+        0 => fail!(BadArgument, "a basis needs a function, but its size is 0"),
+        1..=MAX_BASIS_SIZE => Ok(()),
+        _ => fail!(
+            TooLarge,
+            "a basis of {size} functions is past the limit of {MAX_BASIS_SIZE}"
+        ),
+    }
+}
+
+fn heap_bytes<T>(values: &Vec<T>) -> usize {
+    values.capacity() * size_of::<T>()
+}
+
+#[cfg(test)]
+mod tests;
