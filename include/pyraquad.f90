@@ -186,7 +186,8 @@ module pyraquad
   end interface
 
   ! matrix(j, i), real or complex, for function i of basis_x and j of basis_y. Its type and shape
-  ! stand for C's arguments scalar, rows and columns.
+  ! stand for C's arguments scalar, rows and columns. A generic name is resolved by rank too, so the
+  ! vertices are assumed-rank here.
   interface pyraquad_matrix_get
     module procedure real_matrix_get, complex_matrix_get
   end interface
@@ -494,7 +495,7 @@ module pyraquad
       type(pyraquad_workspace), value :: workspace
       integer(c_int32_t), value :: space_dim, cell_x, cell_y, scalar
       integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
-      real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+      type(c_ptr), value :: vertices_x, vertices_y
       type(pyraquad_basis), value :: basis_x, basis_y
       type(c_funptr), value :: kernel
       type(c_ptr), value :: context, matrix
@@ -660,13 +661,13 @@ contains
     type(pyraquad_workspace), intent(in) :: workspace
     integer(c_int32_t), intent(in) :: space_dim, cell_x, cell_y
     integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
-    real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+    real(c_double), intent(in), contiguous, target :: vertices_x(..), vertices_y(..)
     type(pyraquad_basis), intent(in) :: basis_x, basis_y
     procedure(pyraquad_kernel) :: kernel
     type(c_ptr), intent(in) :: context
 
-    status = c_matrix_get(scheme, workspace, space_dim, cell_x, ids_x, vertices_x, basis_x, &
-      cell_y, ids_y, vertices_y, basis_y, c_funloc(kernel), context, PYRAQUAD_REAL, &
+    status = c_matrix_get(scheme, workspace, space_dim, cell_x, ids_x, c_loc(vertices_x), basis_x, &
+      cell_y, ids_y, c_loc(vertices_y), basis_y, c_funloc(kernel), context, PYRAQUAD_REAL, &
       size(matrix, 2, c_size_t), size(matrix, 1, c_size_t), c_loc(matrix))
   end function
 
@@ -678,13 +679,13 @@ contains
     type(pyraquad_workspace), intent(in) :: workspace
     integer(c_int32_t), intent(in) :: space_dim, cell_x, cell_y
     integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
-    real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
+    real(c_double), intent(in), contiguous, target :: vertices_x(..), vertices_y(..)
     type(pyraquad_basis), intent(in) :: basis_x, basis_y
     procedure(pyraquad_kernel) :: kernel
     type(c_ptr), intent(in) :: context
 
-    status = c_matrix_get(scheme, workspace, space_dim, cell_x, ids_x, vertices_x, basis_x, &
-      cell_y, ids_y, vertices_y, basis_y, c_funloc(kernel), context, PYRAQUAD_COMPLEX, &
+    status = c_matrix_get(scheme, workspace, space_dim, cell_x, ids_x, c_loc(vertices_x), basis_x, &
+      cell_y, ids_y, c_loc(vertices_y), basis_y, c_funloc(kernel), context, PYRAQUAD_COMPLEX, &
       size(matrix, 2, c_size_t), size(matrix, 1, c_size_t), c_loc(matrix))
   end function
 

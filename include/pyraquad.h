@@ -160,8 +160,8 @@ typedef struct pyraquad_options {
    */
   int32_t angular_degree;
   /**
-   * Positive: calls that are given geometry pick degrees and subdivide by themselves, and calls
-   * on reference cells are refused. Zero: use the degrees.
+   * Positive: calls that are given geometry pick degrees and subdivide by themselves; calls
+   * on reference cells ignore it. Zero: use the degrees.
    */
   double tolerance;
   /**
