@@ -1,16 +1,52 @@
 //! Quadrature for singular integrals over pairs of convex polytopes.
+//!
+//! A [`Scheme`] holds [`Options`] and the cache of their rules. It gives a [`Rule`] on two reference
+//! cells, or the [`Points`] of a physical [`Domain`]. The kernel is never seen: the weights are for
+//! the whole integrand, singular factor included.
+//!
+//! ```
+//! use pyraquad::{Cell, Domain, Element, Options, Scheme, Singularity, Workspace};
+//!
+//! let mut options = Options::default();
+//! options.singularity = Singularity::Power(1.0);
+//! options.degree = 30;
+//! let scheme = Scheme::new(options)?;
+//!
+//! let vertices = &[0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 1.0, 1.0];
+//! let square = Element { cell: Cell::QUADRILATERAL, ids: &[0, 1, 2, 3], vertices };
+//! let domain = Domain::Elements { space_dim: 2, x: square, y: square };
+//! let mut workspace = Workspace::new();
+//! let p = scheme.points(&mut workspace, domain)?;
+//! let integral: f64 = (0..p.count).map(|q| p.w[q] / p.diff[q].hypot(p.diff[p.stride + q])).sum();
+//! assert!((integral - 2.9732095982473787).abs() < 1e-12);
+//! # Ok::<(), pyraquad::Error>(())
+//! ```
 
-#[cfg_attr(not(test), expect(dead_code))]
+#![warn(missing_docs)]
+// Loops over coordinates index several arrays at once, and must unroll without closures.
+#![allow(clippy::needless_range_loop)]
+
 mod basis;
-pub mod cache;
-pub mod contact;
+mod cache;
+mod contact;
 pub mod cubature;
-pub mod decomposition;
+mod decomposition;
 mod error;
 pub mod limits;
-pub mod polytope;
-pub mod vector;
+mod physical;
+mod polytope;
+mod rule;
+mod scheme;
+mod vector;
 
 pub use basis::Basis;
+pub use cubature::SimplexFamily;
+pub use decomposition::Decomposition;
 pub use error::{Error, ErrorKind, Result};
+pub use physical::Element;
 pub use polytope::{Cell, Convention, Polytope};
+pub use rule::{Buffers, Rows, Rule, Singularity};
+pub use scheme::{
+    Batch, Contact, Degrees, Domain, Options, Piece, Points, Reduced, Scheme, Statistics, Stream,
+    Workspace,
+};

@@ -20,3 +20,5 @@ pub const MAX_ALPHA: f64 = 16.0;
 pub const MIN_TOLERANCE: f64 = 1e-13;
 /// The most pieces of one pair, counted after faces are triangulated and bad shapes subdivided.
 pub const MAX_PIECES: usize = 1_000_000;
+/// The largest magnitude of a coordinate. Its inverse is the least size of an element.
+pub const MAX_COORDINATE: f64 = 1e100;

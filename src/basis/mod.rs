@@ -4,6 +4,7 @@ mod lagrange;
 mod monomials;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_BASIS_SIZE};
@@ -13,9 +14,11 @@ use lagrange::Lagrange;
 use monomials::Monomials;
 
 /// Polynomials on a reference cell, in the reference coordinates of one convention.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 pub struct Basis {
     cell: Cell,
+    convention: Convention,
+    serial: u64,
     size: usize,
     degree: u32,
     nodes: Vec<f64>,
@@ -40,8 +43,11 @@ impl Basis {
     ) -> Result<Self> {
         check_size(size)?;
         let (monomials, degree) = Monomials::new(cell, convention, size, exponents, coefficients)?;
+        static SERIALS: AtomicU64 = AtomicU64::new(MAX_BASIS_DEGREE as u64 + 1);
         Ok(Self {
             cell,
+            convention,
+            serial: SERIALS.fetch_add(1, Ordering::Relaxed),
             size,
             degree,
             nodes: Vec::new(),
@@ -61,6 +67,8 @@ impl Basis {
         let (lagrange, nodes) = Lagrange::new(cell, convention, degree as usize)?;
         Ok(Self {
             cell,
+            convention,
+            serial: degree.into(),
             size: lagrange.size(),
             degree,
             nodes,
@@ -91,6 +99,16 @@ impl Basis {
     /// factor, a prism is two, and a cube or VTK's pyramid has one for each axis.
     pub fn degree(&self) -> u32 {
         self.degree
+    }
+
+    pub(crate) fn convention(&self) -> Convention {
+        self.convention
+    }
+
+    /// Tells it from all other bases on its cell in its convention: the degree of a Lagrange basis,
+    /// and for the others a number that is never given again.
+    pub(crate) fn serial(&self) -> u64 {
+        self.serial
     }
 
     /// The memory that the basis holds, itself included.

@@ -15,7 +15,7 @@ pub struct Frame {
     pub order: ArrayVec<[u8; MAX_CELL_VERTICES]>,
     /// The coordinates of the vertex with each label.
     pub coordinates: ArrayVec<[Corner; MAX_CELL_VERTICES]>,
-    /// The caller's number of the vertex at the end of each axis.
+    /// The label of the vertex at the end of each axis.
     pub axes: ArrayVec<[u8; MAX_DIM]>,
 }
 
@@ -60,11 +60,13 @@ impl Numbered {
             corner.reverse();
             (v as usize != origin, !common.contains(v as usize), corner)
         });
+        let label =
+            |&end: &usize| Some(vertices.iter().position(|&(v, _)| v as usize == end)? as u8);
         Frame {
             cell: self.cell,
             order: vertices.iter().map(|&(v, _)| v).collect(),
             coordinates: vertices.iter().map(|&(_, corner)| corner).collect(),
-            axes: axes.iter().map(|&v| v as u8).collect(),
+            axes: axes.iter().filter_map(label).collect(),
         }
     }
 }

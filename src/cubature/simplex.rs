@@ -13,9 +13,10 @@ pub struct SimplexRule {
 }
 
 /// Where a simplex rule comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum SimplexFamily {
     /// The smallest table of at least the degree, unless the collapsed rule is as small.
+    #[default]
     Fewest,
     /// A product of Gauss-Jacobi rules on a cube, collapsed onto the simplex.
     Collapsed,

@@ -1,7 +1,7 @@
 //! The form in which every piece is integrated: a product of simplices, mapped into the pair.
 
-use crate::error::Result;
-use crate::limits::MAX_DIM;
+use crate::error::{Result, fail};
+use crate::limits::{MAX_DIM, MAX_PIECES};
 use tinyvec::ArrayVec;
 
 /// The dimension of the largest pair.
@@ -35,7 +35,7 @@ pub struct Factor {
     pub fade_degree: u8,
     /// How many factors of each cell move. A basis function of degree p has p times this degree.
     pub moves: [u8; 2],
-    /// The largest change of a coordinate of each cell.
+    /// The largest part of a chord of each cell that it covers.
     pub reach: [f32; 2],
 }
 
@@ -171,6 +171,21 @@ impl Patches {
         size_of_val(&self.shapes[..]) + size_of_val(&self.corners[..])
     }
 
+    /// Refuses a list that has grown past the limit on pieces, or past `limit` bytes.
+    pub fn check_size(&self, limit: usize) -> Result<()> {
+        let (count, bytes) = (self.len(), self.bytes());
+        if count > MAX_PIECES {
+            fail!(TooLarge, "the pair needs more than {MAX_PIECES} pieces");
+        }
+        if bytes > limit {
+            fail!(
+                MemoryLimit,
+                "the first {count} pieces of the pair take {bytes} bytes, past the memory limit of {limit}"
+            );
+        }
+        Ok(())
+    }
+
     #[inline]
     pub fn truncate(&mut self, len: usize) {
         if let Some(&(_, start)) = self.shapes.get(len) {
@@ -276,32 +291,39 @@ impl Patches {
 fn note_motion(layout: &Layout, shape: &mut Shape, corners: &[f64], f: usize) {
     /// Changes below this are rounding; coordinates are of order one.
     const STILL: f64 = 1e-14;
-    let step = shape.step(f);
-    let mut change = [0.0f64; MAX_COLUMNS];
-    for block in corners.chunks_exact(step * shape.factors[f].corners()) {
-        for (a, b) in block
-            .chunks_exact(shape.width)
-            .zip(block[step..].chunks_exact(shape.width))
+    let (step, count, width) = (shape.step(f), shape.factors[f].corners(), shape.width);
+    let (mut moving, mut reach, mut fading) = ([0u8; 2], [0.0f64; 2], [false; MAX_FADES]);
+    let edges = (1..count).flat_map(|b| (0..b).map(move |a| (a * step, b * step)));
+    for block in corners.chunks_exact(step * count) {
+        for (a, b) in edges
+            .clone()
+            .flat_map(|(a, b)| (0..step).step_by(width).map(move |at| (a + at, b + at)))
         {
-            for ((change, a), b) in change.iter_mut().zip(a).zip(b) {
-                *change = change.max((a - b).abs());
+            let change = |c: usize| block[b + c] - block[a + c];
+            for side in 0..2 {
+                // On a simplex, the longest chord in any direction gains one or loses one in all.
+                let mut gains = [[0.0; 2]; MAX_DIM];
+                for c in (layout.start(side)..).take(layout.dims[side]) {
+                    let (bit, change) = (layout.cell_factors[c], change(c));
+                    if bit != 0 && change.abs() > STILL {
+                        moving[side] |= bit;
+                        let gain =
+                            &mut gains[bit.trailing_zeros() as usize][usize::from(change > 0.0)];
+                        *gain += change.abs();
+                        reach[side] = reach[side].max(*gain);
+                    }
+                }
+            }
+            for (fading, c) in fading.iter_mut().zip(layout.columns()..width) {
+                *fading |= change(c).abs() > STILL;
             }
         }
     }
     let factor = &mut shape.factors[f];
-    for side in 0..2 {
-        let columns = (layout.start(side)..).take(layout.dims[side]);
-        let moving = columns.clone().filter(|&c| change[c] > STILL);
-        factor.moves[side] = moving
-            .fold(0, |bits, c| bits | layout.cell_factors[c])
-            .count_ones() as u8;
-        factor.reach[side] = columns.map(|c| change[c]).fold(0.0, f64::max) as f32;
-    }
-    let fades = shape.fades.iter().zip(&change[layout.columns()..]);
-    factor.fade_degree = fades
-        .filter(|(_, change)| **change > STILL)
-        .map(|(power, _)| power)
-        .sum();
+    factor.moves = moving.map(|bits| bits.count_ones() as u8);
+    factor.reach = reach.map(|reach| reach.min(1.0) as f32);
+    let fades = shape.fades.iter().zip(fading);
+    factor.fade_degree = fades.map(|(&power, fading)| power * u8::from(fading)).sum();
 }
 
 /// The magnitude of a determinant, by elimination in place, since a matrix type would allocate.

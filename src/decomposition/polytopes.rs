@@ -98,11 +98,11 @@ impl Skeleton {
 }
 
 /// Appends the patch x = (1 - λ) a + λ xF, y = (1 - λ) a + λ yF. `local` has the coordinates of the
-/// vertices of x and y by label. Without a face of y, y is the projection of x on its first axes.
+/// vertices of the three by label. Without a face of y, y is the projection of x on its first axes.
 pub fn push_simplices(
     patches: &mut Patches,
     layout: &Layout,
-    local: [&[Local]; 2],
+    local: [&[Local]; 3],
     simplices: Simplices,
 ) -> Result<()> {
     let [apex, in_x, in_y] = simplices.map(|simplex| {
@@ -145,12 +145,12 @@ pub fn push_simplices(
         let x = if radial == Some(0) {
             vertex(0, &apex, a)
         } else {
-            vertex(0, &in_x, i)
+            vertex(1, &in_x, i)
         };
         let y = if radial == Some(0) || in_y.is_empty() {
             x
         } else {
-            vertex(1, &in_y, j)
+            vertex(2, &in_y, j)
         };
         let differences = x.iter().zip(y).take(layout.shared).map(|(x, y)| x - y);
         let columns = x[..layout.dims[0]]

@@ -1,0 +1,241 @@
+//! The map from frame coordinates to one element.
+
+use super::bending::Bending;
+use crate::limits::MAX_DIM;
+use crate::polytope::dot;
+use crate::polytope::hull::unit_for;
+use crate::rule::Columns;
+use crate::vector::Lanes;
+
+/// A term of a multilinear map: `vector` times the product of the coordinates in the bits `axes`.
+#[derive(Clone, Copy, Debug)]
+pub struct Warp<const N: usize> {
+    pub axes: u8,
+    pub vector: [f64; N],
+}
+
+/// The affine function that is 1 on a pyramid's base and 0 at its tip. It divides the warp.
+#[derive(Clone, Copy, Debug)]
+pub struct Height {
+    pub constant: f64,
+    pub slopes: [f64; 3],
+}
+
+/// origin + Σ u_c axes\[c\] + the warps, in a space of up to `N` dimensions.
+#[derive(Clone, Debug)]
+pub struct Chart<const N: usize> {
+    pub dim: usize,
+    pub origin: [f64; N],
+    pub axes: [[f64; N]; MAX_DIM],
+    pub warps: Vec<Warp<N>>,
+    pub height: Option<Height>,
+    /// By label, from the origin.
+    pub vertices: Vec<[f64; N]>,
+    /// A power of two near the element's size. In this unit no product of lengths overflows.
+    pub unit: f64,
+    /// The Jacobian of the affine part, in that unit.
+    pub measure: f64,
+    /// The least distance of an axis's end from the span of the axes before it.
+    pub thickness: f64,
+    pub bending: Bending,
+}
+
+impl<const N: usize> Default for Chart<N> {
+    fn default() -> Self {
+        Self {
+            dim: 0,
+            origin: [0.0; N],
+            axes: [[0.0; N]; MAX_DIM],
+            warps: Vec::new(),
+            height: None,
+            vertices: Vec::new(),
+            unit: 1.0,
+            measure: 1.0,
+            thickness: 1.0,
+            bending: Bending::default(),
+        }
+    }
+}
+
+/// One vector of points of one side: its columns begin at `start`, and its points at `at`.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    pub columns: Columns<'a>,
+    pub start: usize,
+    pub at: usize,
+}
+
+impl Place<'_> {
+    #[inline(always)]
+    pub fn get(&self, axis: usize) -> Lanes {
+        self.columns.load(self.start + axis, self.at)
+    }
+
+    /// The product of the coordinates in the bits `axes`.
+    #[inline(always)]
+    pub fn product(&self, mut axes: u8) -> Lanes {
+        let mut product = Lanes::ONE;
+        while axes != 0 {
+            product *= self.get(axes.trailing_zeros() as usize);
+            axes &= axes - 1;
+        }
+        product
+    }
+}
+
+/// `sum += factor * vector`, on the first `len` coordinates.
+#[inline(always)]
+pub fn add_scaled<const N: usize>(
+    sum: &mut [Lanes; N],
+    factor: Lanes,
+    vector: &[f64; N],
+    len: usize,
+) {
+    for c in 0..len {
+        sum[c] += factor * vector[c];
+    }
+}
+
+#[inline(always)]
+pub fn splat<const N: usize>(vector: &[f64; N]) -> [Lanes; N] {
+    let mut lanes = [Lanes::ZERO; N];
+    for c in 0..N {
+        lanes[c] = Lanes::splat(vector[c]);
+    }
+    lanes
+}
+
+#[inline(always)]
+pub fn inner<const N: usize>(a: &[Lanes; N], b: &[Lanes; N], len: usize) -> Lanes {
+    let mut sum = a[0] * b[0];
+    for c in 1..len {
+        sum += a[c] * b[c];
+    }
+    sum
+}
+
+/// Takes from `vector` its part along `axis`, whose squared length is `square`.
+#[inline(always)]
+pub fn reject<const N: usize>(vector: &mut [f64; N], axis: &[f64; N], square: f64) {
+    let along = dot(vector, axis) / square;
+    for c in 0..N {
+        vector[c] -= along * axis[c];
+    }
+}
+
+impl<const N: usize> Chart<N> {
+    /// Sets `unit`, `measure` and `thickness`, by orthogonalising the axes. A Gram determinant
+    /// would lose twice as many digits on a sliver.
+    #[inline(always)]
+    pub fn measure_axes(&mut self, dim: usize) {
+        self.dim = dim;
+        self.unit = unit_for(self.axes[..dim].as_flattened());
+        let mut rest = self.axes;
+        let scale = 1.0 / self.unit;
+        rest[..dim]
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|c| *c *= scale);
+        let (mut product, mut least) = (1.0, f64::INFINITY);
+        for a in 0..dim {
+            let (axis, square) = (rest[a], dot(&rest[a], &rest[a]));
+            product *= square;
+            least = if square < least { square } else { least };
+            for later in &mut rest[a + 1..dim] {
+                reject(later, &axis, square + f64::MIN_POSITIVE);
+            }
+        }
+        (self.measure, self.thickness) = (product.sqrt(), least.sqrt() * self.unit);
+    }
+
+    /// What divides the warp.
+    #[inline(always)]
+    pub fn divisor(&self, place: Place<'_>) -> Lanes {
+        let Some(height) = &self.height else {
+            return Lanes::ONE;
+        };
+        let mut value = Lanes::splat(height.constant);
+        for axis in 0..3 {
+            value += place.get(axis) * height.slopes[axis];
+        }
+        value.max(1e-100)
+    }
+
+    /// The factor of a warp.
+    #[inline(always)]
+    pub fn term(&self, axes: u8, place: Place<'_>) -> Lanes {
+        let product = place.product(axes);
+        if self.height.is_some() {
+            product / self.divisor(place)
+        } else {
+            product
+        }
+    }
+
+    /// The image of the points. `dim` is the chart's, where the caller knows it as a constant.
+    #[inline(always)]
+    pub fn position(&self, dim: usize, place: Place<'_>, len: usize) -> [Lanes; N] {
+        let mut sum = [Lanes::ZERO; N];
+        for axis in 0..dim {
+            add_scaled(&mut sum, place.get(axis), &self.axes[axis], len);
+        }
+        for warp in &self.warps {
+            add_scaled(&mut sum, self.term(warp.axes, place), &warp.vector, len);
+        }
+        for c in 0..len {
+            sum[c] += self.origin[c];
+        }
+        sum
+    }
+
+    /// The derivative along an axis, in the chart's unit.
+    #[inline(always)]
+    pub fn tangent(&self, axis: usize, place: Place<'_>, len: usize) -> [Lanes; N] {
+        let mut sum = splat(&self.axes[axis]);
+        for warp in &self.warps {
+            if warp.axes >> axis & 1 == 1 {
+                add_scaled(
+                    &mut sum,
+                    self.term(warp.axes ^ 1 << axis, place),
+                    &warp.vector,
+                    len,
+                );
+            }
+            if let Some(height) = &self.height {
+                let change =
+                    self.term(warp.axes, place) / self.divisor(place) * -height.slopes[axis];
+                add_scaled(&mut sum, change, &warp.vector, len);
+            }
+        }
+        let scale = 1.0 / self.unit;
+        for c in 0..len {
+            sum[c] *= scale;
+        }
+        sum
+    }
+
+    /// The Jacobian at the points, in the chart's unit.
+    #[inline(always)]
+    pub fn jacobian(&self, place: Place<'_>, len: usize) -> Lanes {
+        if self.warps.is_empty() {
+            return Lanes::splat(self.measure);
+        }
+        // Only cubes, prisms and pyramids are warped.
+        let mut rest = [[Lanes::ZERO; N]; crate::limits::MAX_CUBE_DIM];
+        let mut squares = [Lanes::ONE; crate::limits::MAX_CUBE_DIM];
+        let mut product = Lanes::ONE;
+        for axis in 0..self.dim {
+            let mut tangent = self.tangent(axis, place, len);
+            for before in 0..axis {
+                let along = inner(&tangent, &rest[before], len) / squares[before];
+                for c in 0..len {
+                    tangent[c] -= along * rest[before][c];
+                }
+            }
+            squares[axis] = inner(&tangent, &tangent, len) + f64::MIN_POSITIVE;
+            product *= squares[axis];
+            rest[axis] = tangent;
+        }
+        product.sqrt()
+    }
+}

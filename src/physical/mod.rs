@@ -1,0 +1,18 @@
+//! Mapping to elements; degrees and subdivision for a tolerance.
+
+mod base;
+mod bending;
+mod chart;
+mod elements;
+mod mapping;
+mod moments;
+mod pair;
+mod polytopes;
+mod separation;
+
+pub use base::Hulls;
+pub use elements::Element;
+pub use moments::Reducer;
+pub(crate) use pair::with_pair;
+pub use pair::{Geometry, Pair};
+pub use polytopes::{Locals, push_pieces};

@@ -1,0 +1,232 @@
+//! Two charts that agree on the common face.
+
+use super::chart::{Chart, Place, add_scaled, splat};
+use crate::decomposition::Layout;
+use crate::error::{Result, fail};
+use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
+use crate::rule::Columns;
+use crate::vector::Lanes;
+
+/// Distances below this many times the largest coordinate are rounding.
+pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// The geometry of a pair, in a space of up to `N` dimensions.
+#[derive(Clone, Debug)]
+pub struct Pair<const N: usize> {
+    pub charts: [Chart<N>; 2],
+    pub layout: Layout,
+    pub space_dim: usize,
+    /// The number of common vertices.
+    pub common: usize,
+    /// The origin of x less that of y.
+    pub offset: [f64; N],
+    pub is_affine: bool,
+    /// The product of the charts' units of volume.
+    pub unit: f64,
+    /// Elements that come this close touch.
+    pub slack: f64,
+}
+
+impl<const N: usize> Default for Pair<N> {
+    fn default() -> Self {
+        Self {
+            charts: Default::default(),
+            layout: Layout::default(),
+            space_dim: 0,
+            common: 0,
+            offset: [0.0; N],
+            is_affine: true,
+            unit: 1.0,
+            slack: 0.0,
+        }
+    }
+}
+
+/// A pair in any space. Up to three dimensions, vectors stay in registers.
+#[derive(Clone, Debug, Default)]
+pub struct Geometry {
+    pub space_dim: usize,
+    pub low: Pair<3>,
+    pub high: Pair<MAX_SPACE_DIM>,
+}
+
+/// Evaluates `$body` for the pair of a [`Geometry`] that is in use.
+macro_rules! with_pair {
+    (&mut $geometry:expr, $pair:ident => $body:expr) => {
+        if $geometry.space_dim <= 3 {
+            let $pair = &mut $geometry.low;
+            $body
+        } else {
+            let $pair = &mut $geometry.high;
+            $body
+        }
+    };
+    (&$geometry:expr, $pair:ident => $body:expr) => {
+        if $geometry.space_dim <= 3 {
+            let $pair = &$geometry.low;
+            $body
+        } else {
+            let $pair = &$geometry.high;
+            $body
+        }
+    };
+}
+pub(crate) use with_pair;
+
+/// The largest magnitude, or `None` past the limit. It compares bits, so that a NaN raises no trap.
+#[inline(always)]
+pub fn largest_coordinate(coordinates: &[f64]) -> Option<f64> {
+    let bits = coordinates
+        .iter()
+        .fold(0, |largest, c| c.abs().to_bits().max(largest));
+    (bits <= MAX_COORDINATE.to_bits()).then_some(f64::from_bits(bits))
+}
+
+impl<const N: usize> Pair<N> {
+    /// The number of coordinates to compute. The unused ones of a small space are zero.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        if N == 3 { 3 } else { self.space_dim }
+    }
+
+    /// False for one polytope with a singular set, where y has no vertices.
+    #[inline]
+    pub fn is_two_elements(&self) -> bool {
+        !self.charts[1].vertices.is_empty()
+    }
+
+    /// The size of the larger element, to within a small factor.
+    #[inline]
+    pub fn extent(&self) -> f64 {
+        self.charts[0].unit.max(self.charts[1].unit)
+    }
+
+    /// Sets what follows from the charts, given the largest coordinate.
+    #[inline(always)]
+    pub fn finish(&mut self, largest: f64, measured: [usize; 2]) -> Result<()> {
+        let [x, y] = &self.charts;
+        self.offset = std::array::from_fn(|c| x.origin[c] - y.origin[c]);
+        self.is_affine = x.warps.is_empty() && y.warps.is_empty();
+        self.slack = ROUNDING * largest + 1e-13 * x.unit.min(y.unit);
+        let exponent = |unit: f64, dim: usize| ((unit.to_bits() >> 52) as i64 - 1023) * dim as i64;
+        let exponent = exponent(x.unit, measured[0]) + exponent(y.unit, measured[1]);
+        let tiny = |chart: &Chart<N>| chart.dim > 0 && chart.unit < 1.0 / MAX_COORDINATE;
+        if exponent.abs() > 900 || tiny(x) || tiny(y) {
+            return out_of_range(x.unit, y.unit);
+        }
+        self.unit = f64::from_bits(((exponent + 1023) as u64) << 52);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn place<'a>(&self, side: usize, columns: Columns<'a>, at: usize) -> Place<'a> {
+        Place {
+            columns,
+            start: self.layout.start(side),
+            at,
+        }
+    }
+
+    /// The dimensions of x, y and the common face.
+    #[inline(always)]
+    pub fn dims(&self) -> [usize; 3] {
+        [self.layout.dims[0], self.layout.dims[1], self.layout.shared]
+    }
+
+    /// The affine part of x - y. Every term vanishes on the common face, so none cancel near it.
+    #[inline(always)]
+    pub fn affine_difference(
+        &self,
+        dims: [usize; 3],
+        columns: Columns<'_>,
+        at: usize,
+    ) -> [Lanes; N] {
+        let ([x, y], [dim_x, dim_y, shared], len) = (&self.charts, dims, self.len());
+        let mut sum = splat(&self.offset);
+        for axis in shared..dim_x {
+            add_scaled(&mut sum, columns.load(axis, at), &x.axes[axis], len);
+        }
+        for axis in shared..dim_y {
+            add_scaled(
+                &mut sum,
+                Lanes::ZERO - columns.load(dim_x + axis, at),
+                &y.axes[axis],
+                len,
+            );
+        }
+        for axis in 0..shared {
+            add_scaled(
+                &mut sum,
+                columns.load(dim_x + dim_y + axis, at),
+                &x.axes[axis],
+                len,
+            );
+        }
+        sum
+    }
+
+    /// x - y.
+    #[inline(always)]
+    pub fn difference(&self, columns: Columns<'_>, at: usize) -> [Lanes; N] {
+        let mut sum = self.affine_difference(self.dims(), columns, at);
+        let in_face = |axes: u8| axes >> self.layout.shared == 0;
+        for warp in &self.charts[0].warps {
+            let factor = match in_face(warp.axes) {
+                true => self.common_term(warp.axes, columns, at),
+                false => self.charts[0].term(warp.axes, self.place(0, columns, at)),
+            };
+            add_scaled(&mut sum, factor, &warp.vector, self.len());
+        }
+        for warp in &self.charts[1].warps {
+            if !in_face(warp.axes) {
+                let factor = self.charts[1].term(warp.axes, self.place(1, columns, at));
+                add_scaled(&mut sum, Lanes::ZERO - factor, &warp.vector, self.len());
+            }
+        }
+        sum
+    }
+
+    /// The factor of a warp of the common face at x less that at y, by telescoping.
+    #[inline(always)]
+    fn common_term(&self, axes: u8, columns: Columns<'_>, at: usize) -> Lanes {
+        let (x, y) = (self.place(0, columns, at), self.place(1, columns, at));
+        let apart = Place {
+            start: self.layout.difference(),
+            ..x
+        };
+        let (mut change, mut at_y) = (Lanes::ZERO, Lanes::ONE);
+        for axis in 0..self.layout.shared {
+            if axes >> axis & 1 == 1 {
+                change = change * x.get(axis) + at_y * apart.get(axis);
+                at_y *= y.get(axis);
+            }
+        }
+        let [chart_x, chart_y] = &self.charts;
+        if chart_x.height.is_none() && chart_y.height.is_none() {
+            return change;
+        }
+        // A pyramid shares its base or all of itself. Its height falls along its last axis.
+        let fall = match (self.layout.shared, &chart_x.height, &chart_y.height) {
+            (3, Some(height), _) => {
+                let slopes = height.slopes;
+                Lanes::ZERO
+                    - (apart.get(0) * slopes[0]
+                        + apart.get(1) * slopes[1]
+                        + apart.get(2) * slopes[2])
+            }
+            (_, Some(_), Some(_)) => x.get(2) - y.get(2),
+            (_, Some(_), None) => x.get(2),
+            _ => Lanes::ZERO - y.get(2),
+        };
+        (change + at_y / chart_y.divisor(y) * fall) / chart_x.divisor(x)
+    }
+}
+
+#[cold]
+fn out_of_range(x: f64, y: f64) -> Result<()> {
+    fail!(
+        NotFinite,
+        "the elements have sizes near {x:.0e} and {y:.0e}, so their weights do not fit a double; \
+         use another unit of length"
+    )
+}

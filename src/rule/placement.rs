@@ -1,0 +1,171 @@
+//! From frame coordinates to the caller's reference cell.
+
+use super::{Block, Columns, Sink};
+use crate::contact::Frame;
+use crate::limits::MAX_DIM;
+use crate::polytope::{Cell, Convention};
+use crate::vector::{LANES, Lanes, vectorized};
+use nalgebra::DMatrix;
+
+/// The symmetry of a cell that takes a frame to the caller's numbering.
+#[derive(Clone, Debug)]
+pub struct Placement {
+    pub dim: usize,
+    origin: [f64; MAX_DIM],
+    /// Shape: [reference coordinate, frame coordinate].
+    matrix: [[f64; MAX_DIM]; MAX_DIM],
+    /// The magnitude of the matrix's determinant.
+    measure: f64,
+    /// Whether the first two coordinates are then divided by one less the third: VTK's pyramid.
+    collapsed: bool,
+}
+
+impl Placement {
+    pub fn new(frame: &Frame, convention: Convention) -> Self {
+        Self::at(frame.cell, convention, frame.order[0].into(), |axis| {
+            frame.order[frame.axes[axis] as usize].into()
+        })
+    }
+
+    /// The placement of a simplex or a cube whose frame is that of the Basix cell.
+    pub fn standard(cell: Cell, convention: Convention) -> Self {
+        let unit = |axis: usize| std::array::from_fn(|c| i8::from(c == axis));
+        let end =
+            |axis| (0..cell.vertex_count()).position(|v| cell.corner(convention, v) == unit(axis));
+        Self::at(cell, convention, 0, |axis| {
+            end(axis).expect("every axis ends at a vertex")
+        })
+    }
+
+    fn at(cell: Cell, convention: Convention, origin: usize, end: impl Fn(usize) -> usize) -> Self {
+        let (dim, origin) = (cell.dim(), cell.vertex(convention, origin));
+        let mut matrix = [[0.0; MAX_DIM]; MAX_DIM];
+        for axis in 0..dim {
+            let end = cell.vertex(convention, end(axis));
+            (0..dim).for_each(|c| matrix[c][axis] = end[c] - origin[c]);
+        }
+        let measure = DMatrix::from_fn(dim, dim, |c, axis| matrix[c][axis])
+            .determinant()
+            .abs()
+            .round();
+        let collapsed = cell == Cell::PYRAMID && convention == Convention::Vtk;
+        Self {
+            dim,
+            origin,
+            matrix,
+            measure,
+            collapsed,
+        }
+    }
+
+    /// The image of one point, before any collapse.
+    pub fn image(&self, point: &[f64]) -> [f64; MAX_DIM] {
+        let along = |row: &[f64]| row.iter().zip(point).map(|(a, b)| a * b).sum::<f64>();
+        std::array::from_fn(|c| self.origin[c] + along(&self.matrix[c]))
+    }
+
+    /// The point with this image, for a standard placement, whose matrix is diagonal.
+    pub fn preimage(&self, image: &[f64]) -> Vec<f64> {
+        (0..self.dim)
+            .map(|c| (image[c] - self.origin[c]) / self.matrix[c][c])
+            .collect()
+    }
+
+    #[inline(always)]
+    fn coordinate(
+        &self,
+        dim: usize,
+        c: usize,
+        columns: Columns<'_>,
+        start: usize,
+        at: usize,
+    ) -> Lanes {
+        let mut sum = Lanes::splat(self.origin[c]);
+        for axis in 0..dim {
+            sum += columns.load(start + axis, at) * self.matrix[c][axis];
+        }
+        sum
+    }
+
+    /// The side of the collapsed pyramid's cross-section.
+    #[inline(always)]
+    fn section(&self, columns: Columns<'_>, start: usize, at: usize) -> Lanes {
+        (Lanes::ONE - self.coordinate(3, 2, columns, start, at)).max(f64::EPSILON)
+    }
+
+    /// Writes the reference coordinates of the columns from `start` on, at point `to` of `out`.
+    #[inline(always)]
+    pub fn write(
+        &self,
+        columns: Columns<'_>,
+        start: usize,
+        count: usize,
+        out: &mut [f64],
+        stride: usize,
+        to: usize,
+    ) {
+        match self.dim {
+            2 => self.write_in(2, columns, start, count, (out, stride, to)),
+            dim => self.write_in(dim, columns, start, count, (out, stride, to)),
+        }
+    }
+
+    #[inline(always)]
+    fn write_in(
+        &self,
+        dim: usize,
+        columns: Columns<'_>,
+        start: usize,
+        count: usize,
+        (out, stride, to): (&mut [f64], usize, usize),
+    ) {
+        for at in (0..count).step_by(LANES) {
+            for c in 0..dim {
+                let mut value = self.coordinate(dim, c, columns, start, at);
+                if dim == 3 && self.collapsed && c < 2 {
+                    value = (value / self.section(columns, start, at)).min(1.0);
+                }
+                Sink::put(out, stride, c, to + at, value);
+            }
+        }
+    }
+
+    /// Appends a block to a rule on the two reference cells.
+    pub fn write_rule(pair: &[Self; 2], block: &Block, sink: &mut Sink<'_>) {
+        let (stride, to, buffers) = (sink.stride, sink.count, &mut sink.buffers);
+        let starts = [0, pair[0].dim];
+        vectorized!({
+            let outputs = [
+                &mut buffers.x,
+                &mut buffers.y,
+                &mut buffers.ref_x,
+                &mut buffers.ref_y,
+            ];
+            for (side, out) in [0, 1, 0, 1].into_iter().zip(outputs) {
+                if let Some(out) = out {
+                    pair[side].write(
+                        block.columns(),
+                        starts[side],
+                        block.count(),
+                        out,
+                        stride,
+                        to,
+                    );
+                }
+            }
+            if let Some(out) = &mut buffers.w {
+                for at in (0..block.count()).step_by(LANES) {
+                    let mut weight =
+                        Lanes::load(block.weights(), at) * (pair[0].measure * pair[1].measure);
+                    for (placement, start) in pair.iter().zip(starts) {
+                        if placement.collapsed {
+                            weight = weight / placement.section(block.columns(), start, at).powi(2);
+                        }
+                    }
+                    Sink::put(out, stride, 0, to + at, weight);
+                }
+            }
+        });
+        sink.count += block.count();
+    }
+}

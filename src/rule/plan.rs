@@ -1,0 +1,122 @@
+//! Which patches make up a rule, and at which degrees.
+
+use super::Faces;
+use crate::decomposition::{Direction, Layout, MAX_FACTORS, Patch, Patches, Shape};
+use crate::error::{Result, fail};
+
+/// The degree of the rule on each factor of a patch, with all that the Jacobian adds.
+pub type FactorDegrees = [u8; MAX_FACTORS];
+
+/// The points of one patch.
+#[derive(Clone, Copy, Debug)]
+pub struct Job {
+    /// The number of a piece of the decomposition or, if `refined`, of a part in the plan.
+    pub patch: u32,
+    pub refined: bool,
+    pub degrees: FactorDegrees,
+    /// The number of points in the jobs before it.
+    pub first: u64,
+    pub count: u64,
+}
+
+impl Job {
+    /// Equal for jobs with the same points, among those of one contact type that are not refined.
+    #[inline]
+    pub fn key(&self) -> u128 {
+        let mut bytes = [0; 16];
+        bytes[..4].copy_from_slice(&self.patch.to_le_bytes());
+        bytes[4..].copy_from_slice(&self.degrees);
+        u128::from_le_bytes(bytes)
+    }
+}
+
+/// A rule without its points.
+#[derive(Debug, Default)]
+pub struct Plan {
+    pub jobs: Vec<Job>,
+    /// What the pieces of bad shapes were cut into.
+    pub parts: Patches,
+    pub count: u64,
+}
+
+impl Plan {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.jobs.clear();
+        self.parts.truncate(0);
+        self.count = 0;
+    }
+
+    #[inline]
+    pub fn patch<'a>(&'a self, pieces: &'a Patches, job: &Job) -> Patch<'a> {
+        if job.refined { &self.parts } else { pieces }.get(job.patch as usize)
+    }
+
+    /// Appends a job for the piece with this number, or else for the last of the parts.
+    #[inline]
+    pub fn push(
+        &mut self,
+        faces: &Faces,
+        layout: &Layout,
+        piece: Option<usize>,
+        shape: &Shape,
+        degrees: FactorDegrees,
+    ) -> Result<()> {
+        let sizes = shape
+            .factors
+            .iter()
+            .zip(degrees)
+            .map(|(factor, degree)| faces.size(layout, factor, degree));
+        let count = sizes.fold(1, u64::saturating_mul);
+        let first = self.count;
+        self.count = first.saturating_add(count);
+        if self.count > i64::MAX as u64 {
+            fail!(
+                TooLarge,
+                "the rule has more than {} points; lower the degrees",
+                i64::MAX
+            );
+        }
+        let patch = piece.unwrap_or_else(|| self.parts.len() - 1) as u32;
+        self.jobs.try_reserve(1)?;
+        self.jobs.push(Job {
+            patch,
+            refined: piece.is_none(),
+            degrees,
+            first,
+            count,
+        });
+        Ok(())
+    }
+
+    /// Plans every piece with the caller's degree for each direction.
+    pub fn fix(
+        &mut self,
+        faces: &Faces,
+        layout: &Layout,
+        pieces: &Patches,
+        degree_of: impl Fn(Direction) -> u32,
+    ) -> Result<()> {
+        self.clear();
+        for (index, piece) in pieces.iter().enumerate() {
+            let mut degrees = FactorDegrees::default();
+            for (degree, factor) in degrees.iter_mut().zip(&piece.shape.factors) {
+                let asked = degree_of(factor.direction);
+                *degree = asked as u8 + factor.fade_degree;
+                if let Some(limit) = faces
+                    .degree_limit(factor)
+                    .filter(|&limit| *degree as usize > limit)
+                {
+                    fail!(
+                        TooLarge,
+                        "the radial degree is {asked}, and log rules for this contact reach {}; \
+                         lower it, or ask for a tolerance",
+                        limit - factor.fade_degree as usize
+                    );
+                }
+            }
+            self.push(faces, layout, Some(index), piece.shape, degrees)?;
+        }
+        Ok(())
+    }
+}

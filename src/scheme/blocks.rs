@@ -1,0 +1,145 @@
+//! The points of a plan, block by block: from the cache, or else made on the spot.
+
+use super::types::ContactType;
+use super::workspace::Sampling;
+use super::{Scheme, counted};
+use crate::cache::Need;
+use crate::decomposition::{Layout, Patches};
+use crate::error::Result;
+use crate::rule::{Block, Job, Plan, Sampler, Tables};
+use std::ops::Range;
+
+/// The points made at a time, so that they are mapped while still in the first-level cache.
+pub(super) const CHUNK: usize = 256;
+/// Making the points of a larger piece again is as fast as fetching them from memory.
+const MOST_CACHED: u64 = 8192;
+
+/// A plan with the pieces that it refers to.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub layout: &'a Layout,
+    pub pieces: &'a Patches,
+    pub plan: &'a Plan,
+    /// The contact type whose pieces they are, if any.
+    pub kind: Option<&'a ContactType>,
+}
+
+impl<'a> Source<'a> {
+    pub fn of_type(kind: &'a ContactType, plan: &'a Plan) -> Self {
+        Self {
+            layout: &kind.layout,
+            pieces: &kind.pieces,
+            plan,
+            kind: Some(kind),
+        }
+    }
+}
+
+impl Scheme {
+    /// See [`Sampler::new`].
+    pub(super) fn sampler<'a>(
+        &'a self,
+        source: Source<'a>,
+        job: &Job,
+        tables: &'a mut Tables,
+        slowest: usize,
+        with_radial: bool,
+    ) -> Result<Sampler<'a>> {
+        Sampler::new(
+            tables,
+            source.plan.patch(source.pieces, job),
+            slowest,
+            with_radial,
+            |f, factor| {
+                self.faces
+                    .get(&self.budget, source.layout, factor, job.degrees[f])
+            },
+        )
+    }
+
+    #[inline]
+    fn cached_block<'a>(
+        &'a self,
+        source: Source<'a>,
+        job: &Job,
+        tables: &mut Tables,
+    ) -> Option<&'a Block> {
+        let kind = source
+            .kind
+            .filter(|_| !job.refined && job.count <= MOST_CACHED)?;
+        kind.blocks
+            .get(&job.key())
+            .or_else(|| self.cache_block(kind, source, job, tables))
+    }
+
+    /// `None` if there is no room. Any other fault shows again when the points are made.
+    #[cold]
+    fn cache_block<'a>(
+        &self,
+        kind: &'a ContactType,
+        source: Source<'_>,
+        job: &Job,
+        tables: &mut Tables,
+    ) -> Option<&'a Block> {
+        let count = job.count as usize;
+        let bytes = Block::bytes(source.plan.patch(source.pieces, job).shape.width, count);
+        let mut build = || {
+            let mut block = Block::default();
+            self.sampler(source, job, tables, 0, false)?
+                .fill(0, count, &mut block)?;
+            Ok(block)
+        };
+        let store = || {
+            counted(
+                &self.rule_count,
+                self.budget
+                    .spend(bytes, Need::Optional, format_args!("a piece"), &mut build),
+            )
+        };
+        self.budget
+            .allows(bytes, Need::Optional)
+            .then(|| kind.blocks.get_or_build(&job.key(), store).ok())?
+    }
+
+    /// Hands the points in `range` to `take`, in order.
+    #[inline]
+    pub(super) fn each_block(
+        &self,
+        source: Source<'_>,
+        range: Range<u64>,
+        sampling: &mut Sampling,
+        mut take: impl FnMut(&Block),
+    ) -> Result<()> {
+        let jobs = &source.plan.jobs[..];
+        let skipped = if range.start == 0 {
+            0
+        } else {
+            jobs.partition_point(|job| job.first + job.count <= range.start)
+        };
+        for job in jobs[skipped..]
+            .iter()
+            .take_while(|job| job.first < range.end)
+        {
+            let (start, end) = (
+                range.start.saturating_sub(job.first),
+                job.count.min(range.end - job.first),
+            );
+            if end - start == job.count
+                && let Some(block) = self.cached_block(source, job, &mut sampling.tables)
+            {
+                take(block);
+                continue;
+            }
+            let mut sampler = self.sampler(source, job, &mut sampling.tables, 0, false)?;
+            for first in (start..end).step_by(CHUNK) {
+                sampler.fill(
+                    first,
+                    (end - first).min(CHUNK as u64) as usize,
+                    &mut sampling.block,
+                )?;
+                take(&sampling.block);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,262 @@
+//! From a domain to its geometry, its pieces and its plan.
+
+use super::Scheme;
+use super::blocks::Source;
+use super::types::Oriented;
+use super::workspace::{Planning, Prepared};
+use crate::contact::{FreePoint, Labelling, clash};
+use crate::decomposition::{Layout, Patches};
+use crate::error::{Error, ErrorKind, Result, fail};
+use crate::limits::MAX_SPACE_DIM;
+use crate::physical::{Element, Pair, push_pieces, with_pair};
+use crate::polytope::Polytope;
+use crate::rule::{Plan, Rows};
+
+/// What is integrated over.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Domain<'a> {
+    /// Two elements of a mesh.
+    Elements {
+        /// The number of coordinates of a vertex.
+        space_dim: usize,
+        /// The first element.
+        x: Element<'a>,
+        /// The second element.
+        y: Element<'a>,
+    },
+    /// Two polytopes that meet in a common face, or not at all.
+    Polytopes {
+        /// The first polytope.
+        x: &'a Polytope,
+        /// The second polytope.
+        y: &'a Polytope,
+    },
+    /// One polytope, for an integrand that is singular on a plane. y is the point of that plane
+    /// nearest to x.
+    Singular {
+        /// The polytope.
+        polytope: &'a Polytope,
+        /// The points that span the plane, at `p * space_dim + c`. One may lie anywhere. Several
+        /// must be vertices. None gives a plain rule, with y = x.
+        points: &'a [f64],
+    },
+}
+
+/// Where the pieces of a prepared pair come from.
+#[derive(Clone, Copy)]
+pub(super) enum Origin<'a> {
+    Cells(&'a Oriented),
+    Polytopes,
+}
+
+/// What a call asks of a rule, besides the scheme's options.
+#[derive(Clone, Copy)]
+pub(super) struct Demand {
+    pub basis_degrees: [u32; 2],
+    /// The most points that it may have.
+    pub most: u64,
+}
+
+impl<'a> Origin<'a> {
+    #[inline]
+    pub(super) fn oriented(self) -> Option<&'a Oriented> {
+        match self {
+            Self::Cells(oriented) => Some(oriented),
+            Self::Polytopes => None,
+        }
+    }
+}
+
+impl Prepared {
+    #[inline]
+    pub(super) fn source<'a>(&'a self, origin: Origin<'a>) -> Source<'a> {
+        match origin {
+            Origin::Cells(oriented) => Source::of_type(&oriented.kind, &self.plan),
+            Origin::Polytopes => Source {
+                layout: self.layout(),
+                pieces: &self.pieces,
+                plan: &self.plan,
+                kind: None,
+            },
+        }
+    }
+
+    fn layout(&self) -> &Layout {
+        with_pair!(&self.geometry, pair => &pair.layout)
+    }
+
+    #[inline]
+    pub(super) fn rows(&self, origin: Origin<'_>) -> Rows {
+        let space_dim = self.geometry.space_dim;
+        let [ref_x, ref_y] = match origin {
+            Origin::Cells(_) => self.layout().dims,
+            Origin::Polytopes => [space_dim; 2],
+        };
+        Rows {
+            x: space_dim,
+            y: space_dim,
+            diff: space_dim,
+            ref_x,
+            ref_y,
+        }
+    }
+}
+
+impl Scheme {
+    /// Checks a domain and settles its rule.
+    #[inline]
+    pub(super) fn prepare(
+        &self,
+        domain: &Domain<'_>,
+        demand: Demand,
+        prepared: &mut Prepared,
+        planning: &mut Planning,
+    ) -> Result<Origin<'_>> {
+        let origin = match domain {
+            Domain::Elements { space_dim, x, y } => {
+                self.prepare_elements(*space_dim, [x, y], demand, prepared, planning)
+            }
+            _ => self.prepare_polytopes(domain, demand, prepared, planning),
+        };
+        origin.map_err(|error| explain(error, domain, prepared))
+    }
+
+    #[inline]
+    fn prepare_elements(
+        &self,
+        space_dim: usize,
+        elements: [&Element<'_>; 2],
+        demand: Demand,
+        prepared: &mut Prepared,
+        planning: &mut Planning,
+    ) -> Result<Origin<'_>> {
+        match space_dim {
+            0 => fail!(BadArgument, "space_dim is 0, and must be positive"),
+            1..=MAX_SPACE_DIM => prepared.geometry.space_dim = space_dim,
+            _ => fail!(
+                TooLarge,
+                "space_dim is {space_dim}, past the limit of {MAX_SPACE_DIM}"
+            ),
+        }
+        let [x, y] = elements;
+        let oriented = self.oriented(x.cell, x.ids, y.cell, y.ids)?;
+        let (kind, orientation) = (&*oriented.kind, &oriented.orientation);
+        self.check_integrable(&kind.layout, orientation.common_dim)?;
+        with_pair!(&mut prepared.geometry, pair => {
+            pair.set_elements(orientation, &kind.layout, space_dim, elements, self.options.tolerance.unwrap_or(1e-10))?;
+            self.plan(pair, &kind.pieces, orientation.common_dim, demand, &mut prepared.plan, planning)?;
+        });
+        Ok(Origin::Cells(oriented))
+    }
+
+    fn prepare_polytopes(
+        &self,
+        domain: &Domain<'_>,
+        demand: Demand,
+        prepared: &mut Prepared,
+        planning: &mut Planning,
+    ) -> Result<Origin<'_>> {
+        let is_pair = label(domain, &mut planning.labels)?;
+        let labels = &planning.labels;
+        let about_point = labels.free_point == Some(FreePoint::On);
+        let common_dim = labels.common_dim.or(about_point.then_some(0));
+        prepared.geometry.space_dim = domain.space_dim();
+        with_pair!(&mut prepared.geometry, pair => {
+            match *domain {
+                Domain::Polytopes { x, y } => pair.set_polytopes(labels, [x, y], &mut planning.locals)?,
+                Domain::Singular { polytope, points } => pair.set_singular(labels, polytope, points, &mut planning.locals)?,
+                Domain::Elements { .. } => unreachable!("elements have no labels"),
+            }
+            self.check_integrable(&pair.layout, common_dim)?;
+            let skeleton = self.polytope_skeleton(labels, is_pair)?;
+            let holds_point = |facet: &_| labels.facet_holds_point(facet);
+            let about_point = about_point.then_some(&holds_point as _);
+            push_pieces(&mut prepared.pieces, &pair.layout, skeleton, &planning.locals, about_point, self.budget.limit())?;
+            self.plan(pair, &prepared.pieces, common_dim, demand, &mut prepared.plan, planning)?;
+        });
+        Ok(Origin::Polytopes)
+    }
+
+    #[inline]
+    fn plan<const N: usize>(
+        &self,
+        pair: &Pair<N>,
+        pieces: &Patches,
+        common_dim: Option<usize>,
+        demand: Demand,
+        plan: &mut Plan,
+        planning: &mut Planning,
+    ) -> Result<()> {
+        if pair.is_two_elements() {
+            pair.check_separation(pieces, &mut planning.hulls)?;
+        }
+        plan.fix(&self.faces, &pair.layout, pieces, |direction| {
+            self.options.degree_of(common_dim, direction)
+        })?;
+        let most = demand.most;
+        if plan.count > most {
+            fail!(
+                MemoryLimit,
+                "the pair has {} points, and the memory limit of {} bytes holds {most}; lower the \
+                 degrees, raise memory_limit or use a stream",
+                plan.count,
+                self.budget.limit()
+            );
+        }
+        Ok(())
+    }
+}
+
+impl Domain<'_> {
+    #[inline]
+    pub(super) fn space_dim(&self) -> usize {
+        match *self {
+            Self::Elements { space_dim, .. } => space_dim,
+            Self::Polytopes { x: polytope, .. } | Self::Singular { polytope, .. } => {
+                polytope.space_dim()
+            }
+        }
+    }
+}
+
+/// Labels the vertices of a domain of polytopes. Returns whether it is a pair.
+pub(super) fn label(domain: &Domain<'_>, labels: &mut Labelling) -> Result<bool> {
+    match *domain {
+        Domain::Polytopes { x, y } => labels.pair(x, y).map(|()| true),
+        Domain::Singular { polytope, points } => labels.singular(polytope, points).map(|()| false),
+        Domain::Elements { .. } => unreachable!("elements have no labels"),
+    }
+}
+
+/// Replaces the bare finding of a clash by its diagnosis.
+#[cold]
+fn explain(error: Error, domain: &Domain<'_>, prepared: &Prepared) -> Error {
+    if error.kind() != ErrorKind::Overlap {
+        return error;
+    }
+    let slack = 4.0 * with_pair!(&prepared.geometry, pair => pair.slack);
+    let vertices = |polytope: &Polytope| -> Vec<f64> {
+        (0..polytope.ids().len())
+            .flat_map(|v| polytope.vertex(v))
+            .copied()
+            .collect()
+    };
+    match *domain {
+        Domain::Elements { space_dim, x, y } => {
+            clash(space_dim, x.ids, x.vertices, y.ids, y.vertices, slack)
+        }
+        Domain::Polytopes { x, y } => clash(
+            x.space_dim(),
+            x.ids(),
+            &vertices(x),
+            y.ids(),
+            &vertices(y),
+            slack,
+        ),
+        Domain::Singular { .. } => Error::new(
+            ErrorKind::BadSingularSet,
+            "the singular set meets a face without a singular vertex",
+        ),
+    }
+}

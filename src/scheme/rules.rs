@@ -1,0 +1,93 @@
+//! The calls on two reference cells. They have no geometry, so they use the degrees even where
+//! the scheme has a tolerance.
+
+use super::blocks::Source;
+use super::types::Oriented;
+use super::workspace::Sampling;
+use super::{Scheme, counted};
+use crate::cache::Need;
+use crate::error::Result;
+use crate::polytope::Cell;
+use crate::rule::{Placement, Plan, Rule};
+
+/// How two cells touch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Contact {
+    /// The dimension of the common face, if there is one.
+    pub dim: Option<usize>,
+    /// The number of its vertices.
+    pub vertex_count: usize,
+    /// The number of pieces in the paper's decomposition.
+    pub piece_count: usize,
+    /// The same for all orientations of a contact type, and different for other types.
+    pub type_id: u64,
+}
+
+impl Scheme {
+    /// How two cells touch. The ids are the mesh's global vertex numbers; equal ids make the contact.
+    pub fn contact(
+        &self,
+        cell_x: Cell,
+        ids_x: &[i64],
+        cell_y: Cell,
+        ids_y: &[i64],
+    ) -> Result<Contact> {
+        let oriented = self.oriented(cell_x, ids_x, cell_y, ids_y)?;
+        Ok(Contact {
+            dim: oriented.orientation.common_dim,
+            vertex_count: oriented.orientation.common,
+            piece_count: self.cell_skeleton(oriented)?.hulls.len(),
+            type_id: oriented.kind.id,
+        })
+    }
+
+    /// The rule for two reference cells, in the caller's own vertex numbering. With no equal ids
+    /// it is a regular rule. Once cached, it is found without a lock or an allocation.
+    #[inline(always)]
+    pub fn rule(&self, cell_x: Cell, ids_x: &[i64], cell_y: Cell, ids_y: &[i64]) -> Result<&Rule> {
+        let oriented = self.oriented(cell_x, ids_x, cell_y, ids_y)?;
+        oriented.rule.get_or_build(|| self.build_rule(oriented))
+    }
+
+    /// The number of points of that rule, without building it.
+    pub fn rule_size(
+        &self,
+        cell_x: Cell,
+        ids_x: &[i64],
+        cell_y: Cell,
+        ids_y: &[i64],
+    ) -> Result<u64> {
+        Ok(self
+            .reference_plan(self.oriented(cell_x, ids_x, cell_y, ids_y)?)?
+            .count)
+    }
+
+    pub(super) fn reference_plan(&self, oriented: &Oriented) -> Result<Plan> {
+        let (kind, common_dim) = (&oriented.kind, oriented.orientation.common_dim);
+        self.check_integrable(&kind.layout, common_dim)?;
+        let mut plan = Plan::default();
+        plan.fix(&self.faces, &kind.layout, &kind.pieces, |direction| {
+            self.options.degree_of(common_dim, direction)
+        })?;
+        Ok(plan)
+    }
+
+    #[cold]
+    fn build_rule(&self, oriented: &Oriented) -> Result<Rule> {
+        let plan = self.reference_plan(oriented)?;
+        let (dims, count) = (oriented.kind.layout.dims, plan.count);
+        let what = format_args!("a rule of {count} points");
+        let rule = self
+            .budget
+            .spend(Rule::bytes(dims, count), Need::Required, what, || {
+                Rule::new(dims, count as usize, |sink| {
+                    let source = Source::of_type(&oriented.kind, &plan);
+                    let write =
+                        |block: &_| Placement::write_rule(&oriented.placements, block, sink);
+                    self.each_block(source, 0..count, &mut Sampling::default(), write)
+                })
+            });
+        counted(&self.rule_count, rule)
+    }
+}
