@@ -32,6 +32,7 @@ mod contact;
 pub mod cubature;
 mod decomposition;
 mod error;
+mod ffi;
 pub mod limits;
 mod physical;
 mod polytope;

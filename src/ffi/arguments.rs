@@ -1,0 +1,168 @@
+//! Checked conversions of C arguments. `name` is always the argument's name in the header.
+
+use std::alloc::{self, Layout};
+use std::fmt::Display;
+use std::mem::MaybeUninit;
+use std::{ptr, slice};
+
+use crate::error::fail;
+use crate::{Error, ErrorKind, Result};
+
+#[inline(always)]
+pub(super) fn check_pointer<T>(name: &str, pointer: *const T) -> Result<()> {
+    #[cold]
+    fn refuse(name: &str, address: usize, alignment: usize) -> Result<()> {
+        if address == 0 {
+            fail!(NullPointer, "{name} is null");
+        }
+        fail!(
+            BadArgument,
+            "{name} is {address:#x}, which is not aligned to {alignment} bytes"
+        )
+    }
+    if pointer.is_null() || !pointer.is_aligned() {
+        return refuse(name, pointer.addr(), align_of::<T>());
+    }
+    Ok(())
+}
+
+/// # Safety
+/// `pointer` is null, or valid for `'a`.
+#[inline(always)]
+pub(super) unsafe fn object<'a, T>(name: &str, pointer: *const T) -> Result<&'a T> {
+    check_pointer(name, pointer)?;
+    // SAFETY: not null, so valid.
+    Ok(unsafe { &*pointer })
+}
+
+/// An empty array may be null.
+///
+/// # Safety
+/// `pointer` is null, or points to `length` values that stay unchanged for `'a`.
+#[inline(always)]
+pub(super) unsafe fn array<'a, T>(name: &str, pointer: *const T, length: usize) -> Result<&'a [T]> {
+    if length == 0 {
+        return Ok(&[]);
+    }
+    check_pointer(name, pointer)?;
+    // SAFETY: not null, so valid.
+    Ok(unsafe { slice::from_raw_parts(pointer, length) })
+}
+
+/// # Safety
+/// `pointer` is null, or points to `length` values that nothing else uses for `'a`.
+pub(super) unsafe fn array_mut<'a>(
+    name: &str,
+    pointer: *mut f64,
+    length: usize,
+) -> Result<&'a mut [f64]> {
+    if length == 0 {
+        return Ok(&mut []);
+    }
+    check_pointer(name, pointer)?;
+    // SAFETY: not null, so valid.
+    Ok(unsafe { slice::from_raw_parts_mut(pointer, length) })
+}
+
+/// A size between 0 and `limit`. Arrays are not touched before their lengths have passed here.
+#[inline(always)]
+pub(super) fn bounded<T>(name: &str, value: T, limit: usize) -> Result<usize>
+where
+    T: Copy + Display + TryInto<usize>,
+{
+    match value.try_into() {
+        Ok(size) if size <= limit => Ok(size),
+        Ok(_) => fail!(TooLarge, "{name} is {value}, and the limit is {limit}"),
+        Err(_) => fail!(BadArgument, "{name} is {value}, and must not be negative"),
+    }
+}
+
+/// The largest number of rows of `columns` doubles that an array can have.
+pub(super) fn most_rows(columns: usize) -> usize {
+    isize::MAX as usize / size_of::<f64>() / columns.max(1)
+}
+
+/// A place for a result. It holds the value for failure until [`Output::set`].
+pub(super) struct Output<'a, T> {
+    place: Option<&'a mut MaybeUninit<T>>,
+    pointer: *mut T,
+}
+
+impl<T> Output<'_, T> {
+    /// # Safety
+    /// `pointer` is null, or may be written while the result lives.
+    #[inline(always)]
+    pub(super) unsafe fn new(pointer: *mut T, on_failure: T) -> Self {
+        // SAFETY: aligned, and `as_mut` tests for null.
+        let place = (pointer.is_aligned())
+            .then(|| unsafe { pointer.cast::<MaybeUninit<T>>().as_mut() })
+            .flatten();
+        let mut output = Self { place, pointer };
+        output.set(on_failure);
+        output
+    }
+
+    /// Refuses null, which otherwise means that the caller does not want this result.
+    #[inline(always)]
+    pub(super) fn required(self, name: &str) -> Result<Self> {
+        check_pointer(name, self.pointer)?;
+        Ok(self)
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, value: T) {
+        if let Some(place) = &mut self.place {
+            place.write(value);
+        }
+    }
+}
+
+/// The place for an object that the library lends.
+///
+/// # Safety
+/// As [`Output::new`].
+#[inline(always)]
+pub(super) unsafe fn lent<'a, T>(
+    name: &str,
+    pointer: *mut *const T,
+) -> Result<Output<'a, *const T>> {
+    // SAFETY: the same contract.
+    unsafe { Output::new(pointer, ptr::null()) }.required(name)
+}
+
+/// Hands the object that `make` returns to the caller, who gives it back to [`free`].
+///
+/// # Safety
+/// As [`Output::new`].
+pub(super) unsafe fn create<T>(
+    name: &str,
+    pointer: *mut *mut T,
+    make: impl FnOnce() -> Result<T>,
+) -> Result<()> {
+    const { assert!(size_of::<T>() > 0) };
+    // SAFETY: the same contract.
+    let mut output = unsafe { Output::new(pointer, ptr::null_mut()) }.required(name)?;
+    let value = make()?;
+    // SAFETY: the size is not zero. `Box::new` would abort where this returns null.
+    let home = unsafe { alloc::alloc(Layout::new::<T>()) }.cast::<T>();
+    if home.is_null() {
+        let message = "the system refused memory for a new object";
+        return Err(Error::new(ErrorKind::OutOfMemory, message));
+    }
+    // SAFETY: just allocated for a `T`.
+    unsafe { home.write(value) };
+    output.set(home);
+    Ok(())
+}
+
+/// # Safety
+/// `pointer` is null, or came from [`create`] and is not used again.
+pub(super) unsafe fn free<T>(pointer: *mut T) {
+    if !pointer.is_null() {
+        super::guard::guard(|| {
+            // SAFETY: `create` allocates as a `Box` does.
+            drop(unsafe { Box::from_raw(pointer) });
+            Ok(())
+        });
+    }
+}

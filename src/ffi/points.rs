@@ -1,0 +1,125 @@
+//! Points in physical space.
+
+use super::arguments::lent;
+use super::cell::{element_pair, pyraquad_cell};
+use super::guard::guard;
+use super::polytope::{polytope_pair, pyraquad_polytope, singular_set};
+use super::scheme::{pyraquad_scheme, scheme_of};
+use super::status::pyraquad_status;
+use super::workspace::{pyraquad_workspace, workspace_of};
+use crate::{Domain, Result};
+
+/// The sum of w[q] f(x_q, y_q) approximates the integral of the whole integrand f over two
+/// physical elements. Valid until the workspace is used again, or it or the scheme is freed.
+#[repr(C)]
+pub struct pyraquad_points {
+    pub count: usize,
+    pub stride: usize,
+    /// x[c * stride + q] for c < space_dim.
+    pub x: *const f64,
+    /// Like x.
+    pub y: *const f64,
+    /// x - y, free of cancellation: give this to the kernel.
+    pub diff: *const f64,
+    /// w[q], with the Jacobians.
+    pub w: *const f64,
+    /// For the basis functions: ref_x[c * stride + q] for c < dim_x. On a polytope it is x.
+    pub ref_x: *const f64,
+    /// The same for y, with c < dim_y.
+    pub ref_y: *const f64,
+    pub space_dim: i32,
+    pub dim_x: i32,
+    pub dim_y: i32,
+}
+
+/// # Safety
+/// The C contract.
+#[inline(always)]
+unsafe fn get<'a>(
+    scheme: *const pyraquad_scheme,
+    workspace: *mut pyraquad_workspace,
+    points: *mut *const pyraquad_points,
+    domain: impl FnOnce() -> Result<Domain<'a>>,
+) -> Result<()> {
+    // SAFETY: the same contract.
+    let (mut output, scheme, workspace) = unsafe {
+        (
+            lent("points", points)?,
+            scheme_of(scheme)?,
+            &mut *workspace_of(workspace)?,
+        )
+    };
+    let points = scheme.points(&mut workspace.core, domain()?)?;
+    output.set(workspace.points.insert(pyraquad_points {
+        count: points.count,
+        stride: points.stride,
+        x: points.x.as_ptr(),
+        y: points.y.as_ptr(),
+        diff: points.diff.as_ptr(),
+        w: points.w.as_ptr(),
+        ref_x: points.ref_x.as_ptr(),
+        ref_y: points.ref_y.as_ptr(),
+        space_dim: points.space_dim as i32,
+        dim_x: points.dim_x as i32,
+        dim_y: points.dim_y as i32,
+    }));
+    Ok(())
+}
+
+/// The points for two affine or multilinear elements. Cells and ids are as in pyraquad_rule_get.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyraquad_points_get(
+    scheme: *const pyraquad_scheme,
+    workspace: *mut pyraquad_workspace,
+    space_dim: i32,
+    cell_x: pyraquad_cell,
+    ids_x: *const i64,
+    vertices_x: *const f64,
+    cell_y: pyraquad_cell,
+    ids_y: *const i64,
+    vertices_y: *const f64,
+    points: *mut *const pyraquad_points,
+) -> pyraquad_status {
+    let (x, y) = ((cell_x, ids_x, vertices_x), (cell_y, ids_y, vertices_y));
+    // SAFETY: the C contract.
+    guard(|| unsafe {
+        get(scheme, workspace, points, || {
+            let (space_dim, x, y) = element_pair(space_dim, x, y)?;
+            Ok(Domain::Elements { space_dim, x, y })
+        })
+    })
+}
+
+/// The points for two polytopes that meet in a common face, or not at all.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyraquad_polytope_points_get(
+    scheme: *const pyraquad_scheme,
+    workspace: *mut pyraquad_workspace,
+    x: *const pyraquad_polytope,
+    y: *const pyraquad_polytope,
+    points: *mut *const pyraquad_points,
+) -> pyraquad_status {
+    // SAFETY: the C contract.
+    guard(|| unsafe { get(scheme, workspace, points, || polytope_pair(x, y)) })
+}
+
+/// The points for one polytope and an integrand that is singular on a plane S, spanned by the points
+/// singular[p * space_dim + c] for p < singular_count. One point may lie anywhere: in, on or off
+/// the polytope. Several must be vertices of it. None (singular may then be null) gives a plain
+/// rule. In the result y is the point of S nearest to x, so |diff| is the distance from S.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyraquad_singular_points_get(
+    scheme: *const pyraquad_scheme,
+    workspace: *mut pyraquad_workspace,
+    polytope: *const pyraquad_polytope,
+    singular_count: usize,
+    singular: *const f64,
+    points: *mut *const pyraquad_points,
+) -> pyraquad_status {
+    // SAFETY: the C contract.
+    guard(|| unsafe {
+        get(scheme, workspace, points, || {
+            singular_set(polytope, singular_count, singular)
+        })
+    })
+}
