@@ -1,0 +1,272 @@
+/* Drives the whole interface with odd values under a memory cap. Every call must return, with a
+ * sound result or with a status, a message and null outputs.
+ *
+ * Usage: interface_odd_values FIRST_SEED COUNT [uncapped] */
+#define _XOPEN_SOURCE 700
+#include "odd_values.h"
+
+#include <signal.h>
+#include <sys/resource.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+enum { MEMORY_CAP = 300 << 20, SECONDS_PER_SEED = 30 };
+
+static char seed_text[40];
+static size_t status_counts[PYRAQUAD_ERROR_INTERNAL + 1];
+
+static struct {
+  const char *call;
+  size_t successes;
+} tally[64];
+
+/* An output that starts as this must be overwritten. */
+static void *const stale = &failures;
+
+/* Whether the call succeeded. If not, its output must be null or zero. */
+#define CALL(function, output, ...) \
+  (judge(#function, pyraquad_##function(__VA_ARGS__)) || (EXPECT(!(output)), 0))
+
+static int judge(const char *call, pyraquad_status status) {
+  size_t i = 0;
+  while (tally[i].call && strcmp(tally[i].call, call)) i++;
+  tally[i].call = call;
+  tally[i].successes += !status;
+  if (status < 0 || status >= PYRAQUAD_ERROR_INTERNAL || (status && !*pyraquad_last_error())) {
+    fprintf(stderr, "%s gave status %d: %s\n", call, (int)status, pyraquad_last_error());
+    failures++;
+  } else {
+    status_counts[status]++;
+  }
+  return !status;
+}
+
+static int all_finite(const double *values, size_t length) {
+  for (size_t i = 0; i < length; i++)
+    if (!isfinite(values[i])) return 0;
+  return 1;
+}
+
+static int sound_rows(const double *values, size_t rows, size_t stride) {
+  return !rows || ((uintptr_t)values % 64 == 0 && all_finite(values, rows * stride));
+}
+
+static int sound_weights(const double *w, size_t count, size_t stride) {
+  int sound = 0 < count && count <= stride && stride % 8 == 0 && sound_rows(w, 1, stride);
+  for (size_t q = count; q < stride; q++) sound &= w[q] == 0;
+  return sound;
+}
+
+static void inspect_points(const pyraquad_points *p) {
+  EXPECT(sound_weights(p->w, p->count, p->stride));
+  EXPECT(sound_rows(p->x, p->space_dim, p->stride) && sound_rows(p->y, p->space_dim, p->stride));
+  EXPECT(sound_rows(p->diff, p->space_dim, p->stride));
+  EXPECT(sound_rows(p->ref_x, p->dim_x, p->stride) && sound_rows(p->ref_y, p->dim_y, p->stride));
+}
+
+static void inspect_stream(pyraquad_stream *stream, pyraquad_workspace *workspace) {
+  uint64_t total;
+  int32_t space_dim, dim_x, dim_y;
+  SUCCEEDS(pyraquad_stream_size(stream, &total, &space_dim, &dim_x, &dim_y));
+  const size_t room = 1 + below(40), size = some_size(room);
+  const size_t rows[6] = {space_dim ? space_dim : dim_x, space_dim ? space_dim : dim_y, space_dim,
+                          1, dim_x, dim_y};
+  const uint64_t index = PICK(uint64_t, 0, 1, total / room, total / room / 2, UINT64_MAX);
+  double *b[6];
+  for (int i = 0; i < 6; i++) b[i] = below(5) ? array(rows[i] * room, sizeof(double)) : NULL;
+  size_t count = 1;
+  const int by_index = below(2);
+  if (by_index ? CALL(stream_block, count, OR_NULL(stream), OR_NULL(workspace), index, size, b[0],
+                      b[1], b[2], b[3], b[4], b[5], &count)
+               : CALL(stream_next, count, OR_NULL(stream), OR_NULL(workspace), size, b[0], b[1], b[2],
+                      b[3], b[4], b[5], &count)) {
+    const uint64_t left = !by_index ? total : index > total / room ? 0 : total - index * room;
+    EXPECT(count == (left < room ? left : room));
+    for (int i = 0; i < 6; i++)
+      for (size_t c = 0; b[i] && c < rows[i]; c++) EXPECT(all_finite(b[i] + c * room, count));
+  }
+  pyraquad_stream_free(stream);
+}
+
+static void inspect_pieces(pyraquad_pieces *pieces, size_t count, size_t count_x, size_t count_y) {
+  const pyraquad_piece *p = stale;
+  if (CALL(pieces_get, p, OR_NULL(pieces), some_size(below(count + 1)), &p)) {
+    EXPECT(isfinite(p->jacobian) && isfinite(p->volume) && p->volume >= 0);
+    for (size_t i = 0; i < p->apex_count; i++) EXPECT(p->apex[i] < count_x);
+    for (size_t i = 0; i < p->face_x_count; i++) EXPECT(p->face_x[i] < count_x);
+    for (size_t i = 0; i < p->face_y_count; i++) EXPECT(p->face_y[i] < count_y);
+  }
+  pyraquad_pieces_free(pieces);
+}
+
+#define CELL(e) (e).cell, OR_NULL((e).ids)
+#define ELEMENT(e) CELL(e), OR_NULL((e).vertices)
+
+static void drive_rules(const pyraquad_scheme *scheme, pyraquad_workspace *workspace, pair p) {
+  const pyraquad_rule *rule = stale;
+  pyraquad_stream *stream = stale;
+  pyraquad_pieces *pieces = stale;
+  uint64_t size = 1;
+  size_t count = 1;
+  (void)CALL(contact_get, count, OR_NULL(scheme), CELL(p.x), CELL(p.y), NULL, NULL, &count, NULL);
+  const int sized = CALL(rule_size, size, OR_NULL(scheme), CELL(p.x), CELL(p.y), &size);
+  if (CALL(rule_get, rule, OR_NULL(scheme), CELL(p.x), CELL(p.y), &rule)) {
+    EXPECT(!sized || size == rule->count);
+    EXPECT(sound_weights(rule->w, rule->count, rule->stride));
+    EXPECT(sound_rows(rule->x, rule->dim_x, rule->stride));
+    EXPECT(sound_rows(rule->y, rule->dim_y, rule->stride));
+  }
+  if (CALL(rule_stream, stream, OR_NULL(scheme), CELL(p.x), CELL(p.y), &stream))
+    inspect_stream(stream, workspace);
+  if (CALL(rule_pieces, pieces || count, OR_NULL(scheme), CELL(p.x), CELL(p.y), &pieces, &count))
+    inspect_pieces(pieces, count, p.x.count, p.y.count);
+}
+
+static void drive_elements(const pyraquad_scheme *scheme, pyraquad_workspace *workspace, pair p) {
+  const pyraquad_points *points = stale;
+  pyraquad_stream *stream = stale;
+  if (CALL(points_get, points, OR_NULL(scheme), OR_NULL(workspace), p.space_dim, ELEMENT(p.x),
+           ELEMENT(p.y), &points))
+    inspect_points(points);
+  if (CALL(points_stream, stream, OR_NULL(scheme), p.space_dim, ELEMENT(p.x), ELEMENT(p.y), &stream))
+    inspect_stream(stream, workspace);
+}
+
+static pyraquad_polytope *some_polytope(int32_t space_dim, element e) {
+  pyraquad_polytope *polytope = stale;
+  (void)CALL(polytope_new, polytope, space_dim, some_size(e.count), OR_NULL(e.ids), OR_NULL(e.vertices),
+       &polytope);
+  return polytope;
+}
+
+static void drive_polytopes(const pyraquad_scheme *scheme, pyraquad_workspace *workspace, pair p) {
+  pyraquad_polytope *x = some_polytope(p.space_dim, p.x), *y = some_polytope(p.space_dim, p.y);
+  const pyraquad_points *points = stale;
+  pyraquad_stream *stream = stale;
+  pyraquad_pieces *pieces = stale;
+  size_t count = 1;
+  if (CALL(polytope_points_get, points, OR_NULL(scheme), OR_NULL(workspace), x, y, &points))
+    inspect_points(points);
+  if (CALL(polytope_points_stream, stream, OR_NULL(scheme), x, y, &stream))
+    inspect_stream(stream, workspace);
+  if (CALL(polytope_pieces, pieces || count, OR_NULL(scheme), x, y, &pieces, &count))
+    inspect_pieces(pieces, count, p.x.count, p.y.count);
+  pyraquad_polytope_free(x);
+  pyraquad_polytope_free(y);
+}
+
+static void drive_singular(const pyraquad_scheme *scheme, pyraquad_workspace *workspace, pair p) {
+  pyraquad_polytope *x = some_polytope(p.space_dim, p.x);
+  const size_t n = x ? p.space_dim : 0, given = below(4), stated = some_size(given);
+  double *singular = array(given * n, sizeof *singular);
+  for (size_t s = 0; s < given * n; s += n) {
+    const double *a = p.x.vertices + below(p.x.count) * n, *b = p.x.vertices + below(p.x.count) * n;
+    const double t = given > 1 ? 0 : some_double(PICK(double, 0, 0.5, 1.5, uniform()));
+    for (size_t c = 0; c < n; c++) singular[s + c] = a[c] + t * (b[c] - a[c]);
+  }
+  const pyraquad_points *points = stale;
+  pyraquad_stream *stream = stale;
+  pyraquad_pieces *pieces = stale;
+  size_t count = 1;
+  if (CALL(singular_points_get, points, OR_NULL(scheme), OR_NULL(workspace), x, stated,
+           OR_NULL(singular), &points))
+    inspect_points(points);
+  if (CALL(singular_points_stream, stream, OR_NULL(scheme), x, stated, singular, &stream))
+    inspect_stream(stream, workspace);
+  if (CALL(singular_pieces, pieces || count, OR_NULL(scheme), x, stated, singular, &pieces, &count))
+    inspect_pieces(pieces, count, p.x.count, 1);
+  pyraquad_polytope_free(x);
+}
+
+static const pyraquad_basis *some_basis(const pyraquad_scheme *scheme, element e, size_t *size) {
+  const pyraquad_basis *basis = stale;
+  const double *nodes;
+  if (below(2)) {
+    (void)CALL(lagrange_basis_get, basis, OR_NULL(scheme), e.cell, some_int(below(2)), &basis);
+  } else {
+    const size_t functions = 1 + below(3), terms = 1 + below(3);
+    int32_t *exponents = array(terms * e.dim, sizeof *exponents);
+    double *coefficients = array(functions * terms, sizeof *coefficients);
+    for (size_t i = 0; i < terms * e.dim; i++) exponents[i] = some_int(below(4) == 0);
+    for (size_t i = 0; i < functions * terms; i++) coefficients[i] = some_double(uniform());
+    (void)CALL(basis_get, basis, OR_NULL(scheme), e.cell, some_size(functions), some_size(terms),
+         OR_NULL(exponents), OR_NULL(coefficients), &basis);
+  }
+  if (CALL(basis_info, nodes || *size, basis, NULL, size, &nodes) && nodes)
+    EXPECT(all_finite(nodes, *size * e.dim));
+  return basis;
+}
+
+static void drive_bases(const pyraquad_scheme *scheme, pyraquad_workspace *workspace, pair p) {
+  size_t rows, columns;
+  const pyraquad_basis *basis_x = some_basis(scheme, p.x, &rows);
+  const pyraquad_basis *basis_y = some_basis(scheme, p.y, &columns);
+  const pyraquad_reduced *r = stale;
+  if (CALL(reduced_get, r, OR_NULL(scheme), OR_NULL(workspace), p.space_dim, ELEMENT(p.x), basis_x,
+           ELEMENT(p.y), basis_y, &r)) {
+    EXPECT(r->rows == rows && r->columns == columns && sound_rows(r->z, r->space_dim, r->stride));
+    for (size_t i = 0; i < rows * columns; i++)
+      EXPECT(sound_weights(r->w + i * r->stride, r->count, r->stride));
+  }
+  const int32_t scalar = some_int(below(2));
+  const size_t length = rows * columns * (scalar == PYRAQUAD_COMPLEX ? 2 : 1);
+  double value = some_double(1), *matrix = array(length, sizeof *matrix);
+  if (CALL(matrix_get, 0, OR_NULL(scheme), OR_NULL(workspace), p.space_dim, ELEMENT(p.x), basis_x,
+           ELEMENT(p.y), basis_y, OR_NULL(constant_kernel), &value, scalar, some_size(rows),
+           some_size(columns), OR_NULL(matrix)))
+    EXPECT(all_finite(matrix, length));
+}
+
+static void run(uint64_t seed) {
+  void (*const drivers[])(const pyraquad_scheme *, pyraquad_workspace *, pair) = {
+      drive_rules, drive_elements, drive_polytopes, drive_singular, drive_bases};
+  state = seed * 0x9e3779b97f4a7c15u;
+  rarity = PICK(size_t, 10, 30, 100);
+  const pyraquad_options options = some_options();
+  pyraquad_scheme *scheme = stale;
+  pyraquad_workspace *workspace;
+  if (!CALL(scheme_new, scheme, OR_NULL(&options), &scheme)) return;
+  SUCCEEDS(pyraquad_workspace_new(&workspace));
+  for (int step = 0; step < 4; step++) {
+    const pair p = some_pair(options.convention);
+    drivers[below(LENGTH(drivers))](scheme, workspace, p);
+    forget_arrays();
+  }
+  size_t bytes = 1;
+  if (CALL(scheme_statistics, bytes, OR_NULL(scheme), NULL, NULL, &bytes))
+    EXPECT(bytes <= options.memory_limit);
+  pyraquad_workspace_free(workspace);
+  pyraquad_scheme_free(scheme);
+}
+
+static void name_the_seed(int signal_number) {
+  if (write(STDERR_FILENO, seed_text, strlen(seed_text)) >= 0) signal(signal_number, SIG_DFL);
+  raise(signal_number);
+}
+
+int main(int argc, char **argv) {
+  if (argc < 3) return 2;
+  const unsigned long first = strtoul(argv[1], NULL, 10), count = strtoul(argv[2], NULL, 10);
+  if (argc == 3) EXPECT(setrlimit(RLIMIT_AS, &(struct rlimit){MEMORY_CAP, MEMORY_CAP}) == 0);
+  signal(SIGABRT, name_the_seed);
+  signal(SIGSEGV, name_the_seed);
+  signal(SIGPROF, name_the_seed);
+  for (unsigned long seed = first; seed < first + count; seed++) {
+    const int before = failures;
+    snprintf(seed_text, sizeof seed_text, "  at seed %lu\n", seed);
+    setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_sec = SECONDS_PER_SEED}, NULL);
+    run(seed);
+    if (failures > before) fputs(seed_text, stderr);
+  }
+
+  /* A run that only ever meets the first check of each call would show nothing. */
+  size_t kinds = 0;
+  for (size_t i = 0; i < LENGTH(status_counts); i++) kinds += status_counts[i] > 0;
+  for (size_t i = 0; tally[i].call; i++) {
+    printf("%s succeeded %zu times\n", tally[i].call, tally[i].successes);
+    EXPECT(tally[i].successes >= count / 100);
+  }
+  printf("%zu different statuses\n", kinds);
+  EXPECT(count < 1000 || kinds >= 15);
+  return failures > 0;
+}

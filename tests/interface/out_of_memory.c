@@ -1,0 +1,184 @@
+/* When the system refuses memory, each call succeeds or gives a status, and works again once there
+ * is memory. glibc's allocator is wrapped, so that the heap can be capped to the byte. */
+#define _GNU_SOURCE
+#include <errno.h>
+#include <malloc.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "support.h"
+
+void *__libc_memalign(size_t alignment, size_t size);
+void __libc_free(void *pointer);
+
+static size_t used, cap = SIZE_MAX / 2;
+
+void *memalign(size_t alignment, size_t size) {
+  void *pointer = size > cap || used + size > cap ? NULL : __libc_memalign(alignment, size);
+  used += malloc_usable_size(pointer);
+  return pointer;
+}
+
+void free(void *pointer) {
+  used -= malloc_usable_size(pointer);
+  __libc_free(pointer);
+}
+
+void *malloc(size_t size) { return memalign(16, size); }
+
+void *calloc(size_t count, size_t size) {
+  void *pointer = memalign(16, count * size);
+  return pointer ? memset(pointer, 0, count * size) : NULL;
+}
+
+void *realloc(void *old, size_t size) {
+  void *pointer = memalign(16, size);
+  if (!pointer || !old) return pointer;
+  memcpy(pointer, old, size < malloc_usable_size(old) ? size : malloc_usable_size(old));
+  free(old);
+  return pointer;
+}
+
+int posix_memalign(void **pointer, size_t alignment, size_t size) {
+  return (*pointer = memalign(alignment, size)) ? 0 : ENOMEM;
+}
+
+#define TRY(call)                          \
+  do {                                     \
+    const pyraquad_status status = (call); \
+    if (status) return status;             \
+  } while (0)
+
+/* Objects outlive a failed job, so that the second try goes on with them. */
+static pyraquad_scheme *scheme;
+static pyraquad_workspace *workspace;
+static pyraquad_polytope *polytope;
+static pyraquad_stream *stream;
+static pyraquad_pieces *pieces;
+static const pyraquad_points *points;
+static const int64_t ids[8] = {0, 1, 2, 3, 4, 5, 6, 7};
+
+static pyraquad_status prepare(double tolerance) {
+  pyraquad_options options = default_options();
+  options.degree = 4;
+  options.tolerance = tolerance;
+  if (!scheme) TRY(pyraquad_scheme_new(&options, &scheme));
+  if (!workspace) TRY(pyraquad_workspace_new(&workspace));
+  return PYRAQUAD_OK;
+}
+
+static void expect_volume(const double *w, size_t count, double volume) {
+  double sum = 0;
+  for (size_t q = 0; q < count; q++) sum += w[q];
+  EXPECT(close_to(sum, volume, 1e-5));
+}
+
+static pyraquad_status rule_job(void) {
+  const pyraquad_rule *rule;
+  size_t count;
+  TRY(prepare(0));
+  TRY(pyraquad_rule_get(scheme, PYRAQUAD_PRISM, ids, PYRAQUAD_PRISM, ids, &rule));
+  expect_volume(rule->w, rule->count, 0.25);
+  return pyraquad_rule_pieces(scheme, pyraquad_simplex(5), ids, pyraquad_simplex(5), ids, &pieces,
+                              &count);
+}
+
+static pyraquad_status thin_plate_job(void) {
+  const double x[9] = {0, 0, 0, 1, 0, 0, 0, 1, 0}, y[9] = {0, 0, .05, 1, 0, .05, 0, 1, .05};
+  TRY(prepare(1e-6));
+  TRY(pyraquad_points_get(scheme, workspace, 3, PYRAQUAD_TRIANGLE, ids, x, PYRAQUAD_TRIANGLE, ids + 3,
+                          y, &points));
+  expect_volume(points->w, points->count, 0.25);
+  return PYRAQUAD_OK;
+}
+
+/* A prism over a polygon of 12 sides. */
+static pyraquad_status polytope_job(void) {
+  int64_t vertex_ids[24];
+  double vertices[24][3], w[100];
+  size_t count;
+  for (int v = 0; v < 24; v++) {
+    vertex_ids[v] = v;
+    vertices[v][0] = cos(M_PI / 6 * (v % 12));
+    vertices[v][1] = sin(M_PI / 6 * (v % 12));
+    vertices[v][2] = v / 12;
+  }
+  TRY(prepare(0));
+  if (!polytope) TRY(pyraquad_polytope_new(3, 24, vertex_ids, *vertices, &polytope));
+  TRY(pyraquad_singular_points_get(scheme, workspace, polytope, 1, *vertices, &points));
+  expect_volume(points->w, points->count, 3);
+  if (!stream) TRY(pyraquad_polytope_points_stream(scheme, polytope, polytope, &stream));
+  return pyraquad_stream_next(stream, workspace, 100, NULL, NULL, NULL, w, NULL, NULL, &count);
+}
+
+static pyraquad_status matrix_job(void) {
+  const pyraquad_basis *basis;
+  double one = 1, entry;
+  TRY(prepare(1e-6));
+  TRY(pyraquad_lagrange_basis_get(scheme, PYRAQUAD_HEXAHEDRON, 3, &basis));
+  TRY(square_matrix(scheme, workspace, constant_kernel, &one, &entry));
+  expect_volume(&entry, 1, 1);
+  return PYRAQUAD_OK;
+}
+
+/* A refusal needs a message, and there may be no memory for that either. */
+static pyraquad_status bad_input_job(void) {
+  const int64_t repeated[3] = {1, 2, 2};
+  const pyraquad_rule *rule;
+  double vertices[24];
+  TRY(pyraquad_cell_vertices(PYRAQUAD_HEXAHEDRON, PYRAQUAD_GMSH, vertices));
+  EXPECT(pyraquad_cube(9) == PYRAQUAD_NO_CELL);
+  TRY(prepare(0));
+  const pyraquad_status status =
+      pyraquad_rule_get(scheme, PYRAQUAD_TRIANGLE, ids, PYRAQUAD_TRIANGLE, repeated, &rule);
+  EXPECT(status != PYRAQUAD_OK);
+  return status == PYRAQUAD_ERROR_REPEATED_ID ? PYRAQUAD_OK : status;
+}
+
+enum { DONE = 0, REFUSED_THEN_DONE = 10 };
+
+static void free_all(void) {
+  pyraquad_pieces_free(pieces);
+  pyraquad_stream_free(stream);
+  pyraquad_polytope_free(polytope);
+  pyraquad_workspace_free(workspace);
+  pyraquad_scheme_free(scheme);
+}
+
+/* Runs a job in a new process, whose heap may grow by `room` bytes at first. */
+static int run_capped(pyraquad_status (*job)(void), size_t room) {
+  int outcome;
+  const pid_t child = fork();
+  if (child == 0) {
+    failures = 0;
+    cap = used + room;
+    const pyraquad_status status = job();
+    cap = SIZE_MAX / 2;
+    if (status) {
+      REFUSED(status, OUT_OF_MEMORY, "memory");
+      SUCCEEDS(job());
+    }
+    cap = 0;
+    free_all();
+    _exit(failures ? 1 : status ? REFUSED_THEN_DONE : DONE);
+  }
+  return child > 0 && waitpid(child, &outcome, 0) == child && WIFEXITED(outcome)
+             ? WEXITSTATUS(outcome)
+             : -1;
+}
+
+int main(void) {
+  pyraquad_status (*const jobs[])(void) = {rule_job, thin_plate_job, polytope_job, matrix_job,
+                                           bad_input_job};
+  for (size_t j = 0; j < LENGTH(jobs); j++) {
+    int outcome = -1;
+    for (size_t room = 0; outcome != DONE && room < 1u << 30; room += 16 + room / 8) {
+      outcome = run_capped(jobs[j], room);
+      if (outcome == REFUSED_THEN_DONE || (outcome == DONE && room > 0)) continue;
+      fprintf(stderr, "job %zu with room for %zu bytes ended with %d\n", j, room, outcome);
+      failures++;
+    }
+    EXPECT(outcome == DONE);
+  }
+  return failures > 0;
+}

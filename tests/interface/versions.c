@@ -1,0 +1,66 @@
+/* Programs that were built against an older or a newer header than the library. */
+#include "support.h"
+
+/* The options of a program that knows nothing after the degrees. */
+typedef struct {
+  size_t size;
+  int32_t singularity;
+  double alpha;
+  int32_t degree, radial_degree, apex_degree, angular_degree;
+} older_options;
+
+typedef struct {
+  pyraquad_options known;
+  double unknown[2];
+} newer_options;
+
+static void older_program(void) {
+  /* What follows the struct would be refused if the library read it as options. */
+  unsigned char *bytes = malloc(sizeof(pyraquad_options));
+  memset(bytes, 0xfe, sizeof(pyraquad_options));
+  older_options *older = (older_options *)bytes;
+  SUCCEEDS(pyraquad_options_init((pyraquad_options *)bytes, sizeof *older));
+  for (size_t i = sizeof *older; i < sizeof(pyraquad_options); i++) EXPECT(bytes[i] == 0xfe);
+  EXPECT(older->size == sizeof *older);
+
+  pyraquad_options current = default_options();
+  older->angular_degree = current.angular_degree = 31;
+  pyraquad_scheme *scheme, *reference = scheme_with(current);
+  SUCCEEDS(pyraquad_scheme_new((pyraquad_options *)bytes, &scheme));
+  EXPECT(integrate_square(scheme) == integrate_square(reference));
+  EXPECT(close_to(integrate_square(scheme), square_integral, 1e-12));
+  pyraquad_scheme_free(scheme);
+  pyraquad_scheme_free(reference);
+  free(bytes);
+}
+
+static void newer_program(void) {
+  newer_options newer = {.unknown = {1, 2}};
+  pyraquad_scheme *scheme;
+  SUCCEEDS(pyraquad_options_init(&newer.known, sizeof newer));
+  newer.known.angular_degree = 31;
+  SUCCEEDS(pyraquad_scheme_new(&newer.known, &scheme));
+  EXPECT(close_to(integrate_square(scheme), square_integral, 1e-12));
+  pyraquad_scheme_free(scheme);
+
+  newer.unknown[1] = 1;
+  REFUSED(pyraquad_scheme_new(&newer.known, &scheme), BAD_OPTION, "knows only the first");
+  EXPECT(scheme == NULL);
+}
+
+static void wrong_sizes(void) {
+  pyraquad_options options = {0};
+  pyraquad_scheme *scheme;
+  REFUSED(pyraquad_scheme_new(&options, &scheme), BAD_OPTION, "call pyraquad_options_init");
+  REFUSED(pyraquad_options_init(&options, sizeof &options), BAD_OPTION, "sizeof options");
+  REFUSED(pyraquad_options_init(&options, sizeof options - 1), BAD_OPTION, "sizeof options");
+  REFUSED(pyraquad_options_init(&options, SIZE_MAX), BAD_OPTION, "sizeof options");
+}
+
+int main(void) {
+  EXPECT(pyraquad_version() == PYRAQUAD_VERSION_NUMBER);
+  older_program();
+  newer_program();
+  wrong_sizes();
+  return failures > 0;
+}
