@@ -35,14 +35,16 @@ pub(super) struct Lagrange {
 impl Lagrange {
     /// The functions, and their nodes.
     pub fn new(cell: Cell, convention: Convention, degree: usize) -> Result<(Self, Vec<f64>)> {
-        check_polynomial(cell, convention, degree)?;
-        let (dim, factors) = (cell.dim(), factors(cell, convention));
+        if cell == Cell::PYRAMID && degree > 0 {
+            fail!(
+                BadArgument,
+                "the pyramid's Lagrange basis of degree {degree} is rational, and a basis must be \
+                 polynomial: only degree 0 is given"
+            );
+        }
+        let (dim, factors) = (cell.dim(), factors(cell));
         let steps = node_steps(cell, convention, degree, &factors)?;
         let mut products: Vec<_> = steps.iter().map(|s| product(s, degree, &factors)).collect();
-        if cell == Cell::PYRAMID && degree == 1 {
-            // The tip is the whole top of the cube, so its function is that of the last axis alone.
-            products[4].drain(..2);
-        }
         let width = products.iter().map(Vec::len).fold(1, usize::max);
         products.iter_mut().for_each(|row| row.resize(width, 0));
 
@@ -125,18 +127,6 @@ fn fill_binomials(s: Lanes, binomials: &mut [Lanes]) {
         value *= (s - j as f64) * RECIPROCALS[j];
         binomials[j] = value;
     }
-}
-
-fn check_polynomial(cell: Cell, convention: Convention, degree: usize) -> Result<()> {
-    let highest = usize::from(convention == Convention::Vtk);
-    if cell == Cell::PYRAMID && degree > highest {
-        fail!(
-            BadArgument,
-            "the pyramid's Lagrange basis of degree {degree} is rational, and a basis must be \
-             polynomial: degree 0 is given, and degree 1 in VTK's collapsed coordinates"
-        );
-    }
-    Ok(())
 }
 
 /// The vertices, then the other nodes with the first coordinate changing fastest.

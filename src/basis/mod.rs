@@ -42,7 +42,14 @@ impl Basis {
         coefficients: &[f64],
     ) -> Result<Self> {
         check_size(size)?;
-        let (monomials, degree) = Monomials::new(cell, convention, size, exponents, coefficients)?;
+        let (monomials, degree) = Monomials::new(cell, size, exponents, coefficients)?;
+        if cell == Cell::PYRAMID && convention == Convention::Vtk && degree > 0 {
+            fail!(
+                BadArgument,
+                "a basis on VTK's pyramid must be constant, but has degree {degree}: its coordinates \
+                 are those of a collapsed cube, so the functions would be rational on the element"
+            );
+        }
         static SERIALS: AtomicU64 = AtomicU64::new(MAX_BASIS_DEGREE as u64 + 1);
         Ok(Self {
             cell,
@@ -96,7 +103,7 @@ impl Basis {
     }
 
     /// The largest total degree within one factor of the cell: a simplex and a pyramid are one
-    /// factor, a prism is two, and a cube or VTK's pyramid has one for each axis.
+    /// factor, a prism is two, and a cube has one for each axis.
     pub fn degree(&self) -> u32 {
         self.degree
     }
@@ -132,12 +139,11 @@ impl Basis {
     }
 }
 
-/// The axes of each simplex whose product the reference cell is. A true pyramid counts as one.
-fn factors(cell: Cell, convention: Convention) -> Vec<Range<usize>> {
-    let collapsed_cube = cell == Cell::PYRAMID && convention == Convention::Vtk;
+/// The axes of each simplex whose product the reference cell is. A pyramid counts as one.
+fn factors(cell: Cell) -> Vec<Range<usize>> {
     if cell == Cell::PRISM {
         vec![0..2, 2..3]
-    } else if cell.is_cube() || collapsed_cube {
+    } else if cell.is_cube() {
         (0..cell.dim()).map(|c| c..c + 1).collect()
     } else {
         std::iter::once(0..cell.dim()).collect()

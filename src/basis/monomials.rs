@@ -3,7 +3,7 @@
 use super::{factors, heap_bytes};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_DIM};
-use crate::polytope::{Cell, Convention};
+use crate::polytope::Cell;
 use crate::vector::{LANES, Lanes};
 
 #[derive(Debug, PartialEq)]
@@ -27,12 +27,11 @@ impl Monomials {
     /// The functions, and their degree.
     pub fn new(
         cell: Cell,
-        convention: Convention,
         size: usize,
         exponents: &[u32],
         coefficients: &[f64],
     ) -> Result<(Self, u32)> {
-        let (dim, factors) = (cell.dim(), factors(cell, convention));
+        let (dim, factors) = (cell.dim(), factors(cell));
         let term_count = check_arrays(cell, size, exponents, coefficients)?;
         let column = |t: usize| {
             let entries = (0..size).map(move |i| (i, coefficients[i * term_count + t]));

@@ -76,7 +76,7 @@ fn each_function_is_one_at_its_node_and_zero_at_the_others() {
 fn interpolation_reproduces_a_polynomial_of_the_degree_to_rounding() {
     for (convention, basis) in lagrange_bases() {
         let (cell, dim, degree) = (basis.cell(), basis.cell().dim(), basis.degree());
-        if dim == 0 || cell == Cell::PYRAMID {
+        if dim == 0 {
             continue;
         }
         let linear = |u: &[f64]| (3..).zip(u).map(|(c, u)| u / f64::from(c)).sum::<f64>() + 1.0;
@@ -110,16 +110,6 @@ fn nodes_after_the_vertices_ascend() {
 }
 
 #[test]
-fn the_vtk_pyramid_has_the_functions_of_a_collapsed_cube() {
-    let basis = Basis::lagrange(Cell::PYRAMID, Vtk, 1).unwrap();
-    let [r, s, t] = [0.25, 0.625, 0.125];
-    let base = [(1.0 - r) * (1.0 - s), r * (1.0 - s), r * s, (1.0 - r) * s];
-    let values = &values_at(&basis, &[r, s, t])[0];
-    assert_eq!(values[..4], base.map(|value| value * (1.0 - t)));
-    assert_eq!(values[4..], [t]);
-}
-
-#[test]
 fn coefficients_are_by_function_and_exponents_by_term() {
     let exponents = [0, 0, 0, 2, 1, 0, 0, 3, 10, 7, 7, 7];
     let coefficients = [1.5, -2.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.5, 4.0, 0.0];
@@ -146,7 +136,6 @@ fn the_degree_is_the_largest_within_a_factor() {
         (Cell::HEXAHEDRON, Basix, 4),
         (Cell::PRISM, Basix, 5),
         (Cell::PYRAMID, Gmsh, 9),
-        (Cell::PYRAMID, Vtk, 4),
     ] {
         let basis = Basis::new(cell, convention, 1, &[2, 3, 4], &[1.0]).unwrap();
         assert_eq!(basis.degree(), degree, "{cell}");
@@ -168,10 +157,14 @@ fn bad_input_is_refused_with_its_cause() {
     let nan = [1.0, f64::NAN];
     assert_refused(new(2, &[0, 0], &nan), NotFinite, "function 1 is NaN");
 
+    let on_vtk_pyramid = |exponents| Basis::new(Cell::PYRAMID, Vtk, 1, exponents, &[1.0]);
+    assert_refused(on_vtk_pyramid(&[0, 0, 1]), BadArgument, "collapsed cube");
+    assert_eq!(on_vtk_pyramid(&[0, 0, 0]).unwrap().degree(), 0);
+
     let lagrange = Basis::lagrange;
     assert_refused(lagrange(Cell::INTERVAL, Basix, 11), TooLarge, "degree 11");
     assert_refused(lagrange(Cell::cube(4).unwrap(), Vtk, 6), TooLarge, "2401");
-    for (convention, degree) in [(Basix, 1), (Gmsh, 1), (Vtk, 2)] {
+    for (convention, degree) in [(Basix, 1), (Gmsh, 2), (Vtk, 1)] {
         let refusal = lagrange(Cell::PYRAMID, convention, degree);
         assert_refused(refusal, BadArgument, "rational");
     }
