@@ -114,7 +114,7 @@ fn counts_are_within_15_percent_of_the_published_ones() {
 
 #[test]
 fn tables_reach_the_documented_degrees() {
-    for (dim, highest) in [(2, 30), (3, 15), (4, 10), (5, 8)] {
+    for (dim, highest) in [(2, 30), (3, 22), (4, 14), (5, 14), (6, 8)] {
         for degree in 4..=highest {
             assert!(
                 SIMPLEX_TABLES

@@ -31,7 +31,7 @@ struct Arguments {
 enum Command {
     /// Computes the log rules of 1 to POINTS points
     Log { points: usize },
-    /// Searches for simplex rules, and stores those with fewer nodes than the present tables
+    /// Searches for simplex rules, and stores those that are better than the present tables
     Simplex {
         #[arg(value_parser = value_parser!(u8).range(2..MAX_VERTICES as i64))]
         dim: u8,

@@ -9,6 +9,7 @@ mod dual;
 mod eliminate;
 mod gram;
 mod group;
+mod merit;
 mod moments;
 mod orbit;
 mod polish;

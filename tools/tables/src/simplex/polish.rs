@@ -6,7 +6,7 @@ use super::MAX_VERTICES;
 use super::basis::Basis;
 use super::group::compose;
 use super::moments::Moments;
-use super::orbit::Orbit;
+use super::orbit::{Orbit, Point};
 use super::solve::{Linearisation, distribute};
 use super::table::{Table, images};
 use crate::double_double::DoubleDouble;
@@ -14,12 +14,16 @@ use crate::double_double::DoubleDouble;
 const TOLERANCE: f64 = 1e-24;
 const MAX_STEPS: usize = 12;
 
+/// What the library promises for the moments of a table.
+const MAX_ROUNDING_ERROR: f64 = 1e-15;
+
 struct PreciseOrbit {
     weight: DoubleDouble,
     point: [DoubleDouble; MAX_VERTICES],
 }
 
-/// `None` at a singular solution, where Newton's method does not reach the tolerance.
+/// `None` at a singular solution, where Newton's method does not reach the tolerance, and
+/// where rounding spoils the rule.
 pub fn polish(moments: &mut Moments, rule: &[Orbit]) -> Option<Table> {
     let system = Linearisation::new(moments, rule);
     let widen = |orbit: &Orbit| PreciseOrbit {
@@ -40,7 +44,9 @@ pub fn polish(moments: &mut Moments, rule: &[Orbit]) -> Option<Table> {
             let rows = precise
                 .iter()
                 .map(|orbit| ((orbit.weight / factorial).hi, orbit.point.map(|x| x.hi)));
-            return Some(Table::new(moments.group.clone(), rows.collect()));
+            let rows: Vec<_> = rows.collect();
+            let accurate = rounding_error(moments, rule, &rows) <= MAX_ROUNDING_ERROR;
+            return accurate.then(|| Table::new(moments.group.clone(), rows));
         }
         let residual = moments.project(errors.as_slice()).column(0).into();
         distribute(rule, &system.step(&residual, 0.0)?, |index, vertex, z| {
@@ -50,6 +56,23 @@ pub fn polish(moments: &mut Moments, rule: &[Orbit]) -> Option<Table> {
         });
     }
     None
+}
+
+/// The largest relative error for the highest power of one coordinate. These moments magnify the
+/// rounding most, because a few nodes near a vertex decide them.
+fn rounding_error(moments: &Moments, rule: &[Orbit], rows: &[(f64, Point)]) -> f64 {
+    let (vertices, degree) = (moments.group.vertices, moments.degree);
+    let mut sums = vec![DoubleDouble::ZERO; vertices];
+    for (orbit, &(weight, point)) in rule.iter().zip(rows) {
+        for classes in images(&moments.group, &orbit.classes) {
+            for (sum, lambda) in sums.iter_mut().zip(compose(&point, &classes)) {
+                *sum = *sum + (0..degree).fold(DoubleDouble::from(weight), |term, _| term * lambda);
+            }
+        }
+    }
+    let reciprocal = (degree + 1..degree + vertices).product::<usize>() as f64;
+    let error = |sum: DoubleDouble| (sum * reciprocal - 1.0).hi.abs();
+    sums.into_iter().map(error).fold(0.0, f64::max)
 }
 
 /// The error for every polynomial, summed over every node. The invariant basis is known to double

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::eliminate::{eliminate, enlarged_rule, fresh_rule};
 use super::group::Group;
+use super::merit::Merit;
 use super::moments::Moments;
 use super::orbit::{Orbit, size};
 use super::polish::polish;
@@ -32,7 +33,7 @@ const EFFORT_UNIT: f64 = 1.5e10;
 /// A walk starts afresh after this many attempts without a smaller rule.
 const MAX_IDLE: usize = 60;
 
-/// Stores each rule found that is smaller than the present table and the collapsed rule.
+/// Stores each rule found that is smaller than the collapsed rule and beats the present table.
 ///
 /// Each round shares the same work among the groups that are left, and drops the worse half.
 pub fn search(dim: usize, degree: usize, options: &SearchOptions, store: &Store) -> Result<()> {
@@ -45,9 +46,12 @@ pub fn search(dim: usize, degree: usize, options: &SearchOptions, store: &Store)
     let mut walks: Vec<_> = groups
         .map(|group| Walk::new(group, degree, None, rng))
         .collect();
-    let mut record = (degree / 2 + 1).saturating_pow(dim as u32);
+    let mut record = Merit {
+        size: (degree / 2 + 1).saturating_pow(dim as u32),
+        error: 0.0,
+    };
     if let Some(table) = store.read_simplex(dim, degree)? {
-        record = table.size();
+        record = Merit::of(&table.group, degree, &table.orbits());
         if admits(&table.group) {
             walks.push(Walk::new(
                 table.group.clone(),
@@ -69,10 +73,12 @@ pub fn search(dim: usize, degree: usize, options: &SearchOptions, store: &Store)
         for walk in &mut walks {
             while walk.moments.work < allowance {
                 if let Some(rule) = walk.advance(rng)
-                    && size(&rule) < record
+                    && size(&rule) <= record.size
+                    && let merit = Merit::of(&walk.moments.group, degree, &rule)
+                    && merit.beats(record)
                     && let Some(table) = polish(&mut walk.moments, &rule)
                 {
-                    record = table.size();
+                    record = merit;
                     store.write_simplex(dim, degree, &table)?;
                 }
             }
@@ -80,10 +86,14 @@ pub fn search(dim: usize, degree: usize, options: &SearchOptions, store: &Store)
         walks.sort_by_key(|walk| walk.smallest);
         walks.truncate(walks.len().div_ceil(2));
     }
-    let order = walks[0].moments.group.elements.len();
-    println!(
-        "dimension {dim}, degree {degree}: {record} nodes; the best group of this run has order {order}"
-    );
+    let Merit { size, error } = record;
+    if store.read_simplex(dim, degree)?.is_some() {
+        println!(
+            "dimension {dim}, degree {degree}: {size} nodes, error {error:.3} at the next degree"
+        );
+    } else {
+        println!("dimension {dim}, degree {degree}: none below the collapsed rule's {size} nodes");
+    }
     Ok(())
 }
 
