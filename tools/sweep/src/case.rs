@@ -1,0 +1,235 @@
+//! One case: a pair, a scheme, and the integrands that the tolerance is promised for.
+
+use crate::Vector;
+use crate::pair::{FAMILIES, Family, Pair, Side};
+use crate::random::Draw;
+use fastrand::Rng;
+use pyraquad::{Cell, Options, Singularity};
+use std::f64::consts::PI;
+use std::fmt;
+
+/// The singular factor, which also sets the scale of the error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Radial {
+    Power(f64),
+    Log,
+}
+
+/// `radial(r) exp(i k r)`, and for a double layer times `z . n / r`.
+#[derive(Clone, Copy, Debug)]
+pub struct Kernel {
+    pub radial: Radial,
+    pub double_layer: bool,
+}
+
+/// The function `constant + gradient . x` of reference coordinates.
+#[derive(Clone, Copy, Debug)]
+pub struct Affine {
+    pub constant: f64,
+    pub gradient: Vector,
+}
+
+/// A basis function on each element, as a product of affine factors.
+pub type Product = [Vec<Affine>; 2];
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub number: u64,
+    pub family: Family,
+    pub pair: Pair,
+    pub singularity: Singularity,
+    pub tolerance: f64,
+    pub basis_degree: u32,
+    pub wavenumber: f64,
+    /// The double layer's n.
+    pub direction: Vector,
+    pub kernels: Vec<Kernel>,
+    /// The first is the constant.
+    pub products: Vec<Product>,
+    /// Seeds the choices that references make.
+    pub seed: u64,
+}
+
+impl Case {
+    /// A case depends on nothing but the seed and its number.
+    pub fn new(seed: u64, number: u64) -> Self {
+        let rng =
+            &mut Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(!number).u64(..));
+        let family = FAMILIES[number as usize % FAMILIES.len()].0;
+        let pair = Pair::random(family, rng);
+        let dims: usize = pair.sides.iter().map(|side| side.shape.dim).sum();
+        let limit = pair
+            .contact
+            .map_or(f64::INFINITY, |face| (dims - face) as f64);
+        let (singularity, mut radials) = match rng.u8(..10) {
+            0..4 => (
+                Singularity::WholePowers,
+                [0.0, 1.0, 2.0].map(Radial::Power).to_vec(),
+            ),
+            4..6 => (Singularity::Log, vec![Radial::Log, Radial::Power(1.0)]),
+            kind => {
+                let real = rng.between(-1.0, limit.min(4.0) - 0.05);
+                let alpha = if kind < 8 {
+                    real
+                } else {
+                    rng.pick(&[1f64, 2.0]).min(limit - 1.0)
+                };
+                (Singularity::Power(alpha), vec![Radial::Power(alpha)])
+            }
+        };
+        radials.retain(|&radial| !matches!(radial, Radial::Power(alpha) if alpha >= limit));
+        let kernels = radials
+            .iter()
+            .flat_map(|&radial| {
+                [false, true].map(|double_layer| Kernel {
+                    radial,
+                    double_layer,
+                })
+            })
+            .filter(|kernel| !(kernel.double_layer && singularity == Singularity::Log))
+            .collect();
+        let basis_degree = rng.pick(&[0, 0, 0, 1, 1, 1, 2, 3]);
+        let mut products = vec![Product::default()];
+        for chebyshev in [true, false].into_iter().filter(|_| basis_degree > 0) {
+            let mut function = |side| basis_function(side, &pair, basis_degree, chebyshev, rng);
+            products.push([function(&pair.sides[0]), function(&pair.sides[1])]);
+        }
+        let waves = rng.chance(0.3) && pair.size() > 0.0;
+        Self {
+            number,
+            family,
+            singularity,
+            tolerance: 10f64
+                .powf(-0.5 * f64::from(rng.u8(4..=26)))
+                .clamp(1e-13, 1e-2),
+            basis_degree,
+            wavenumber: if waves {
+                4.0 * PI * rng.decades(-1.7, 0.0) / pair.size()
+            } else {
+                0.0
+            },
+            direction: if rng.bool() {
+                pair.normal
+            } else {
+                rng.direction(pair.space_dim)
+            },
+            kernels,
+            products,
+            pair,
+            seed: rng.u64(..),
+        }
+    }
+
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.singularity = self.singularity;
+        options.tolerance = Some(self.tolerance);
+        options.basis_degree = self.basis_degree;
+        options.wavenumber = self.wavenumber;
+        options
+    }
+
+    /// The case in one line.
+    pub fn summary(&self) -> String {
+        let [x, y] = self.pair.sides.each_ref().map(|side| side.shape.name);
+        let contact = self
+            .pair
+            .contact
+            .map_or("apart".into(), |dim| format!("contact {dim}"));
+        format!(
+            "case {}: {}, {x} and {y}, {contact}, {:.3?}, tolerance {:.0e}, basis {}, kh {:.1}",
+            self.number,
+            FAMILIES[self.family as usize].1,
+            self.singularity,
+            self.tolerance,
+            self.basis_degree,
+            self.wavenumber * self.pair.size(),
+        )
+    }
+}
+
+/// The case as Rust source.
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let space_dim = self.pair.space_dim;
+        writeln!(
+            f,
+            "options.singularity = Singularity::{:?};",
+            self.singularity
+        )?;
+        writeln!(f, "options.tolerance = Some({:e});", self.tolerance)?;
+        writeln!(f, "options.basis_degree = {};", self.basis_degree)?;
+        writeln!(f, "options.wavenumber = {:?};", self.wavenumber)?;
+        writeln!(f, "let space_dim = {space_dim};")?;
+        for (name, side) in ["x", "y"].iter().zip(&self.pair.sides) {
+            let (ids, vertices) = (&side.ids, side.coordinates(space_dim));
+            if self.pair.polytopes {
+                writeln!(
+                    f,
+                    "let {name} = Polytope::new(space_dim, &{ids:?}, &{vertices:?})?;"
+                )?;
+            } else {
+                let cell = side.shape.name.to_uppercase();
+                let fields = format!("cell: Cell::{cell}, ids: &{ids:?}, vertices: &{vertices:?}");
+                writeln!(f, "let {name} = Element {{ {fields} }};")?;
+            }
+        }
+        write!(f, "let n = {:?};", &self.direction.as_slice()[..space_dim])
+    }
+}
+
+/// A function of full degree in each factor of the cell, bounded by one: a Chebyshev polynomial,
+/// which is the hardest that the promise covers, or a product of ramps in random directions.
+fn basis_function(
+    side: &Side,
+    pair: &Pair,
+    degree: u32,
+    chebyshev: bool,
+    rng: &mut Rng,
+) -> Vec<Affine> {
+    let corners = if pair.polytopes {
+        &side.vertices
+    } else {
+        &side.shape.vertices
+    };
+    let axes: Vec<(usize, usize)> = match side.shape.cell {
+        _ if side.shape.dim == 0 => vec![],
+        _ if pair.polytopes => vec![(0, pair.space_dim)],
+        Some(Cell::QUADRILATERAL | Cell::HEXAHEDRON) => {
+            (0..side.shape.dim).map(|c| (c, 1)).collect()
+        }
+        Some(Cell::PRISM) => vec![(0, 2), (2, 1)],
+        _ => vec![(0, side.shape.dim)],
+    };
+    // A function that runs from -1 to 1 over the element, along `count` axes from `first`.
+    let mut ramp = |first: usize, count: usize| loop {
+        let mut direction = rng.direction(count);
+        direction.as_mut_slice().rotate_right(first);
+        let levels = corners.iter().map(|corner| corner.dot(&direction));
+        let (low, high) = levels.fold((f64::MAX, f64::MIN), |(l, h), v| (l.min(v), h.max(v)));
+        if high - low > 0.3 * crate::shape::reach(corners, corners) {
+            let slope = 2.0 / (high - low);
+            break Affine {
+                constant: -1.0 - low * slope,
+                gradient: direction * slope,
+            };
+        }
+    };
+    let mut factors = Vec::new();
+    for (first, count) in axes {
+        let t = ramp(first, count);
+        for j in 0..degree {
+            let (t, root, scale) = if chebyshev {
+                let root = (PI * (f64::from(j) + 0.5) / f64::from(degree)).cos();
+                (t, root, if j == 0 { 1.0 } else { 2.0 })
+            } else {
+                (ramp(first, count), -1.0, 0.5)
+            };
+            factors.push(Affine {
+                constant: (t.constant - root) * scale,
+                gradient: t.gradient * scale,
+            });
+        }
+    }
+    factors
+}

@@ -1,0 +1,220 @@
+//! Sums a case's integrands over the library's points.
+
+use crate::Complex;
+use crate::case::{Case, Radial};
+use crate::parts::Part;
+use pyraquad::{Buffers, Domain, Element, Options, Polytope, Scheme, Stream, Workspace};
+use qd::Quad;
+
+const BLOCK: usize = 256;
+type Row = [f64; BLOCK];
+
+pub struct Integrals {
+    pub points: u64,
+    /// `[kernel * products + product]`
+    pub values: Vec<Complex>,
+    /// For each kernel, what the tolerance is relative to.
+    pub scales: Vec<f64>,
+}
+
+pub enum Failure {
+    Refused(pyraquad::Error),
+    OverBudget,
+}
+
+impl From<pyraquad::Error> for Failure {
+    fn from(error: pyraquad::Error) -> Self {
+        Self::Refused(error)
+    }
+}
+
+/// The integrals over the pair as it stands.
+pub fn direct(case: &Case, options: Options, budget: u64) -> Result<Integrals, Failure> {
+    let parts = case.pair.sides.clone().map(|side| vec![Part::whole(side)]);
+    over_parts(case, options, &parts, false, budget)
+}
+
+/// The sum over all pairs of parts. With `swap` the library gets the second element first.
+pub fn over_parts(
+    case: &Case,
+    options: Options,
+    parts: &[Vec<Part>; 2],
+    swap: bool,
+    budget: u64,
+) -> Result<Integrals, Failure> {
+    let scheme = Scheme::new(options)?;
+    let (mut streams, mut points) = (Vec::new(), 0);
+    for x in &parts[0] {
+        for y in &parts[1] {
+            let stream = open(&scheme, case, if swap { [y, x] } else { [x, y] })?;
+            points += stream.count();
+            if points > budget {
+                return Err(Failure::OverBudget);
+            }
+            streams.push(([x, y], stream));
+        }
+    }
+    let mut sums = Sums {
+        values: vec![[Quad::ZERO; 2]; case.kernels.len() * case.products.len()],
+        scales: vec![0.0; case.kernels.len()],
+    };
+    let mut workspace = Workspace::new();
+    for (parts, mut stream) in streams {
+        let mut block = Block {
+            w: [0.0; BLOCK],
+            z: [[0.0; BLOCK]; 3],
+            reference: [[[0.0; BLOCK]; 3]; 2],
+        };
+        while let count @ 1.. = block.fill(&mut stream, &mut workspace, swap)? {
+            sums.add(case, parts, &block, count);
+        }
+    }
+    let values = sums
+        .values
+        .iter()
+        .map(|[re, im]| Complex::new(re.0, im.0))
+        .collect();
+    Ok(Integrals {
+        points,
+        values,
+        scales: sums.scales,
+    })
+}
+
+fn open<'s>(scheme: &'s Scheme, case: &Case, parts: [&Part; 2]) -> pyraquad::Result<Stream<'s>> {
+    let space_dim = case.pair.space_dim;
+    let vertices = parts.map(|part| part.side.coordinates(space_dim));
+    if case.pair.polytopes {
+        let [x, y] = [0, 1].map(|s| Polytope::new(space_dim, &parts[s].side.ids, &vertices[s]));
+        return scheme.stream(Domain::Polytopes { x: &x?, y: &y? });
+    }
+    let [x, y] = [0, 1].map(|s| {
+        let cell = parts[s]
+            .side
+            .shape
+            .cell
+            .expect("elements are standard cells");
+        Element {
+            cell,
+            ids: &parts[s].side.ids,
+            vertices: &vertices[s],
+        }
+    });
+    scheme.stream(Domain::Elements { space_dim, x, y })
+}
+
+/// Rows that the library does not write stay zero.
+struct Block {
+    w: Row,
+    z: [Row; 3],
+    reference: [[Row; 3]; 2],
+}
+
+impl Block {
+    fn fill(
+        &mut self,
+        stream: &mut Stream,
+        workspace: &mut Workspace,
+        swap: bool,
+    ) -> pyraquad::Result<usize> {
+        let [x, y] = &mut self.reference;
+        let (x, y) = if swap { (y, x) } else { (x, y) };
+        let buffers = Buffers {
+            diff: Some(self.z.as_flattened_mut()),
+            w: Some(&mut self.w),
+            ref_x: Some(x.as_flattened_mut()),
+            ref_y: Some(y.as_flattened_mut()),
+            ..Buffers::default()
+        };
+        let count = stream.next_block(workspace, BLOCK, buffers)?;
+        if swap {
+            self.z.as_flattened_mut().iter_mut().for_each(|z| *z = -*z);
+        }
+        Ok(count)
+    }
+}
+
+/// Blocks are added in double-double, so that rounding does not grow with the number of points.
+struct Sums {
+    values: Vec<[Quad; 2]>,
+    scales: Vec<f64>,
+}
+
+/// The values of `f` at the first `count` points, then zeros.
+fn row(count: usize, f: impl Fn(usize) -> f64) -> Row {
+    let mut row = [0.0; BLOCK];
+    row[..count]
+        .iter_mut()
+        .enumerate()
+        .for_each(|(q, value)| *value = f(q));
+    row
+}
+
+fn dot(a: &Row, b: &Row) -> Quad {
+    let mut lanes = [0.0; 16];
+    for (a, b) in a.chunks_exact(16).zip(b.chunks_exact(16)) {
+        (0..16).for_each(|l| lanes[l] += a[l] * b[l]);
+    }
+    Quad::from(
+        lanes
+            .chunks_exact(4)
+            .map(|four| four.iter().sum::<f64>())
+            .sum::<f64>(),
+    )
+}
+
+impl Sums {
+    fn add(&mut self, case: &Case, parts: [&Part; 2], block: &Block, count: usize) {
+        let (w, [z0, z1, z2], n) = (&block.w, &block.z, case.direction);
+        let r = row(count, |q| {
+            (z0[q] * z0[q] + z1[q] * z1[q] + z2[q] * z2[q]).sqrt()
+        });
+        let cosine = row(count, |q| (z0[q] * n.x + z1[q] * n.y + z2[q] * n.z) / r[q]);
+        let waves = (case.wavenumber > 0.0)
+            .then(|| [f64::cos, f64::sin].map(|wave| row(count, |q| wave(case.wavenumber * r[q]))));
+        // For each product its real part, and with waves its imaginary part.
+        let mut smooth: Vec<Vec<Row>> = Vec::new();
+        for product in &case.products {
+            let mut values = [1.0; BLOCK];
+            for (side, [t0, t1, t2]) in block.reference.iter().enumerate() {
+                for f in product[side].iter().map(|f| parts[side].restrict(f)) {
+                    let (c, g) = (f.constant, f.gradient);
+                    (0..BLOCK)
+                        .for_each(|q| values[q] *= c + g.x * t0[q] + g.y * t1[q] + g.z * t2[q]);
+                }
+            }
+            smooth.push(match &waves {
+                Some(waves) => waves
+                    .iter()
+                    .map(|wave| row(count, |q| wave[q] * values[q]))
+                    .collect(),
+                None => vec![values],
+            });
+        }
+        let (mut weighted, mut scale) = ([0.0; BLOCK], 0.0);
+        for (k, kernel) in case.kernels.iter().enumerate() {
+            if kernel.double_layer {
+                // It follows the single layer of its power.
+                weighted = row(count, |q| weighted[q] * cosine[q]);
+            } else {
+                weighted = match kernel.radial {
+                    Radial::Power(0.0) => row(count, |q| w[q]),
+                    Radial::Power(1.0) => row(count, |q| w[q] / r[q]),
+                    Radial::Power(2.0) => row(count, |q| w[q] / (r[q] * r[q])),
+                    Radial::Power(alpha) => row(count, |q| w[q] * r[q].powf(-alpha)),
+                    Radial::Log => row(count, |q| w[q] * r[q].ln()),
+                };
+                scale = weighted.iter().map(|term| term.abs()).sum();
+                if kernel.radial == Radial::Log {
+                    scale += w[..count].iter().sum::<f64>();
+                }
+            }
+            self.scales[k] += scale;
+            for (sums, factors) in self.values[k * smooth.len()..].iter_mut().zip(&smooth) {
+                sums.iter_mut()
+                    .zip(factors)
+                    .for_each(|(sum, factor)| *sum += dot(&weighted, factor));
+            }
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! Checks the promise of the tolerance on seeded random pairs.
+
+pub mod case;
+pub mod check;
+pub mod curved;
+pub mod exact;
+pub mod pair;
+pub mod report;
+pub mod shape;
+
+mod fewest;
+mod integrate;
+mod parts;
+mod random;
+
+/// A point or direction. Coordinates past the dimension of the space are zero.
+pub type Vector = nalgebra::Vector3<f64>;
+/// The value of an integral.
+pub type Complex = nalgebra::Complex<f64>;
+
+fn modulus(z: Complex) -> f64 {
+    z.re.hypot(z.im)
+}

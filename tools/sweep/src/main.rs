@@ -1,0 +1,164 @@
+//! The command line of the sweep.
+
+use pyraquad_sweep::case::Case;
+use pyraquad_sweep::check::{Outcome, Verdict, check};
+use pyraquad_sweep::pair::FAMILIES;
+use pyraquad_sweep::shape::SHAPES;
+use pyraquad_sweep::{curved, report};
+use std::error::Error;
+use std::process::ExitCode;
+use std::time::Instant;
+
+const USAGE: &str = "\
+Checks the promise of the tolerance on seeded random pairs. Fails on a miss or a refusal.
+
+  --count N       cases to run (10000)
+  --seed N        (1)
+  --family NAME   only this family of shapes
+  --cell NAME     only pairs with this cell
+  --max-dim N     only cells up to this dimension (3)
+  --budget N      skip a rule with more points (1000000)
+  --fewest N      search the fewest points that would do in every Nth case (10; 0 for never)
+  --list RATIO    list the cases whose error / tolerance is above this (1)
+  --case N        run one case without a budget, and print it as Rust
+  --curved        measure what curved elements lose, and nothing else";
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// The place of a name among those that an option allows.
+fn place(name: Option<String>, names: Vec<&str>) -> Result<Option<usize>, String> {
+    let find = |name: String| {
+        let place = names.iter().position(|known| *known == name);
+        place.ok_or_else(|| format!("{name} is none of {}", names.join(", ")))
+    };
+    name.map(find).transpose()
+}
+
+fn run() -> Result<bool, Box<dyn Error>> {
+    let mut arguments = pico_args::Arguments::from_env();
+    if arguments.contains(["-h", "--help"]) {
+        println!("{USAGE}");
+        return Ok(true);
+    }
+    let only_curved = arguments.contains("--curved");
+    let count: usize = arguments.opt_value_from_str("--count")?.unwrap_or(10_000);
+    let seed = arguments.opt_value_from_str("--seed")?.unwrap_or(1);
+    let family = place(
+        arguments.opt_value_from_str("--family")?,
+        FAMILIES.map(|f| f.1).into(),
+    )?;
+    let cell = place(
+        arguments.opt_value_from_str("--cell")?,
+        SHAPES.iter().map(|s| s.name).collect(),
+    )?;
+    let max_dim = arguments.opt_value_from_str("--max-dim")?.unwrap_or(3);
+    let budget = arguments
+        .opt_value_from_str("--budget")?
+        .unwrap_or(1_000_000);
+    let fewest: u64 = arguments.opt_value_from_str("--fewest")?.unwrap_or(10);
+    let listed = arguments.opt_value_from_str("--list")?.unwrap_or(1.0);
+    let single = arguments.opt_value_from_str("--case")?;
+    if let Some(unknown) = arguments.finish().first() {
+        return Err(format!("unknown argument {}\n\n{USAGE}", unknown.display()).into());
+    }
+    if only_curved {
+        print!("{}", curved::table()?);
+        return Ok(true);
+    }
+    if let Some(number) = single {
+        return Ok(show(&Case::new(seed, number)));
+    }
+
+    let wanted = |case: &Case| {
+        let shapes = case.pair.sides.each_ref().map(|side| side.shape);
+        shapes.iter().all(|shape| shape.dim <= max_dim)
+            && cell.is_none_or(|cell| shapes.iter().any(|shape| shape.name == SHAPES[cell].name))
+    };
+    // Bounded, since the filters may exclude each other.
+    let numbers = (0..1000 * count as u64)
+        .filter(|&n| family.is_none_or(|f| n as usize % FAMILIES.len() == f));
+    let (start, mut results) = (Instant::now(), Vec::new());
+    for case in numbers
+        .map(|number| Case::new(seed, number))
+        .filter(wanted)
+        .take(count)
+    {
+        let outcome = check(&case, budget, fewest > 0 && case.seed % fewest == 0);
+        if !holds(&outcome) || outcome.ratio().is_some_and(|ratio| ratio > listed) {
+            println!("{}", line(&case, &outcome));
+        }
+        results.push((case, outcome));
+        if results.len() % 500 == 0 {
+            eprintln!("{} of {count} after {:.0?}", results.len(), start.elapsed());
+        }
+    }
+    if results.is_empty() {
+        return Err("no case passes the filters".into());
+    }
+    print!("\n{}", report::tables(&results));
+    Ok(results.iter().all(|(_, outcome)| holds(outcome)))
+}
+
+fn holds(outcome: &Outcome) -> bool {
+    !matches!(outcome.verdict(), Verdict::Missed | Verdict::Refused)
+}
+
+fn line(case: &Case, outcome: &Outcome) -> String {
+    let ratio = outcome
+        .ratio()
+        .map_or(String::new(), |ratio| format!(" {ratio:.2e}"));
+    let refusal = outcome
+        .refusal
+        .as_ref()
+        .map_or(String::new(), |why| format!("; {why}"));
+    format!(
+        "{:?}{ratio}, {}, {} points{refusal}",
+        outcome.verdict(),
+        case.summary(),
+        outcome.points
+    )
+}
+
+fn show(case: &Case) -> bool {
+    println!("{case}\n");
+    let outcome = check(case, u64::MAX / 100, true);
+    for (index, comparison) in outcome.comparisons.iter().enumerate() {
+        let kernel = case.kernels[index / case.products.len()];
+        let layer = if kernel.double_layer {
+            "double"
+        } else {
+            "single"
+        };
+        let basis = ["constant", "Chebyshev", "ramps"][index % case.products.len()];
+        print!(
+            "{:.3?} {layer} {basis:9} {:.16e}",
+            kernel.radial, comparison.value
+        );
+        match comparison.reference {
+            Some(r) => {
+                let ratio = comparison
+                    .ratio()
+                    .map_or("unknown".into(), |ratio| format!("{ratio:.2e}"));
+                println!(
+                    "  error / tolerance {ratio} ± {:.0e} by {:?}",
+                    r.doubt, r.method
+                );
+            }
+            None => println!("  no reference"),
+        }
+    }
+    println!("\n{}", line(case, &outcome));
+    if let Some(fewest) = outcome.fewest {
+        println!("{fewest} points would have done");
+    }
+    holds(&outcome)
+}

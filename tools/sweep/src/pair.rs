@@ -1,0 +1,550 @@
+//! Random valid pairs of elements, by family of shape.
+//!
+//! A pair is built in a frame whose first axes span the common face, and whose last axis is normal
+//! to a plane between the elements. Coordinates lie on a binary grid, so that faces are exactly flat.
+
+use crate::Vector;
+use crate::random::Draw;
+use crate::shape::{Face, SHAPES, Shape, heights, reach};
+use fastrand::Rng;
+use nalgebra::{Matrix3, Quaternion, UnitQuaternion};
+use pyraquad::Cell;
+
+const MAX_ASPECT: f64 = 1000.0;
+const GOOD_ASPECT: f64 = 4.0;
+const MIN_GAP: f64 = 1e-3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Good,
+    Needle,
+    Cap,
+    Fold,
+    Sizes,
+    FlatTetrahedron,
+    Trapezoid,
+    Warped,
+    Near,
+    Plates,
+    Tilted,
+    Far,
+    Polytope,
+}
+
+/// Each family with its name on the command line and in tables.
+pub const FAMILIES: [(Family, &str); 13] = [
+    (Family::Good, "well-shaped"),
+    (Family::Needle, "needle"),
+    (Family::Cap, "cap"),
+    (Family::Fold, "fold"),
+    (Family::Sizes, "sizes"),
+    (Family::FlatTetrahedron, "flat-tetrahedron"),
+    (Family::Trapezoid, "trapezoid"),
+    (Family::Warped, "warped"),
+    (Family::Near, "near"),
+    (Family::Plates, "parallel-plates"),
+    (Family::Tilted, "tilted-plates"),
+    (Family::Far, "far"),
+    (Family::Polytope, "polytope"),
+];
+
+/// One element.
+#[derive(Clone, Debug)]
+pub struct Side {
+    pub shape: &'static Shape,
+    pub ids: Vec<i64>,
+    pub vertices: Vec<Vector>,
+}
+
+impl Side {
+    pub fn diameter(&self) -> f64 {
+        reach(&self.vertices, &self.vertices)
+    }
+
+    /// `[v * space_dim + c]`
+    pub fn coordinates(&self, space_dim: usize) -> Vec<f64> {
+        self.vertices
+            .iter()
+            .flat_map(|v| &v.as_slice()[..space_dim])
+            .copied()
+            .collect()
+    }
+
+    /// The same element, whose vertex `v` is this one's `order[v]`.
+    pub fn renumbered(&self, order: &[usize]) -> Self {
+        Self {
+            shape: self.shape,
+            ids: order.iter().map(|&v| self.ids[v]).collect(),
+            vertices: order.iter().map(|&v| self.vertices[v]).collect(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Pair {
+    pub space_dim: usize,
+    pub sides: [Side; 2],
+    /// The dimension of the common face.
+    pub contact: Option<usize>,
+    /// Whether the library gets them as polytopes.
+    pub polytopes: bool,
+    /// Whether all faces are exactly flat.
+    pub flat: bool,
+    /// Whether midpoints of vertices are free of rounding.
+    pub on_grid: bool,
+    /// A unit vector across the plane between the elements.
+    pub normal: Vector,
+}
+
+/// The choices that stay while shapes are drawn again and again until one is valid.
+struct Plan {
+    family: Family,
+    shapes: [&'static Shape; 2],
+    /// The common face, or the faces that come closest.
+    faces: [Face; 2],
+    touching: bool,
+    /// The dimension of the space that the pair spans.
+    dim: usize,
+}
+
+impl Pair {
+    pub fn random(family: Family, rng: &mut Rng) -> Self {
+        loop {
+            let Some(plan) = Plan::random(family, rng) else {
+                continue;
+            };
+            if let Some(pair) = (0..30).find_map(|_| plan.attempt(rng)) {
+                return pair;
+            }
+        }
+    }
+
+    /// The diameter of the larger element.
+    pub fn size(&self) -> f64 {
+        self.sides[0].diameter().max(self.sides[1].diameter())
+    }
+
+    /// The greatest distance from one element to the other.
+    pub fn reach(&self) -> f64 {
+        reach(&self.sides[0].vertices, &self.sides[1].vertices)
+    }
+
+    /// Rotates, scales and moves the pair: exactly if it is to stay on the grid.
+    fn place(&mut self, may_move: bool, rng: &mut Rng) {
+        let mut part = || {
+            if self.on_grid {
+                rng.i32(-8..=8).into()
+            } else {
+                rng.between(-8.0, 8.0)
+            }
+        };
+        let mut q = Quaternion::new(part(), part(), part(), part());
+        if self.space_dim < 3 {
+            (q.i, q.j) = (0.0, 0.0);
+        }
+        if self.space_dim < 2 || q.norm() == 0.0 || rng.chance(0.1) {
+            q = Quaternion::identity();
+        }
+        let rotation = UnitQuaternion::from_quaternion(q)
+            .to_rotation_matrix()
+            .into_inner();
+        let mut map: Matrix3<f64> = rotation * q.norm_squared();
+        let distance = rng.decades(0.0, if self.on_grid { 4.5 } else { 7.0 });
+        let distance = if may_move && rng.chance(0.4) {
+            distance
+        } else {
+            0.0
+        };
+        let mut offset = rng.direction(self.space_dim) * distance * q.norm_squared();
+        let mut scale = if rng.bool() {
+            rng.decades(-9.0, 3.0)
+        } else {
+            1.0
+        } / q.norm_squared();
+        if self.on_grid {
+            // A whole quaternion's rotation is whole once multiplied by its squared norm.
+            (map, offset) = (map.map(f64::round), offset.map(f64::round));
+            scale = scale.log2().round().exp2();
+        }
+        for vertex in self.sides.iter_mut().flat_map(|side| &mut side.vertices) {
+            *vertex = (map * *vertex + offset) * scale;
+        }
+        self.normal = rotation * self.normal;
+    }
+}
+
+fn snap(v: Vector) -> Vector {
+    const STEPS: f64 = (1 << 20) as f64;
+    v.map(|c| (c * STEPS).round() / STEPS)
+}
+
+fn aspect(vertices: &[Vector], dim: usize) -> f64 {
+    match (dim, heights(vertices)) {
+        (0, _) => 1.0,
+        (_, heights) if heights.len() < dim => f64::INFINITY,
+        (_, heights) => reach(vertices, vertices) / heights[dim - 1],
+    }
+}
+
+fn mapped(edges: &Matrix3<f64>, template: &[Vector]) -> Vec<Vector> {
+    template.iter().map(|t| edges * t).collect()
+}
+
+/// Whether the Jacobian at every corner keeps its sense and a fifth of its size.
+fn keeps_corners(shape: &Shape, before: &[Vector], after: &[Vector]) -> bool {
+    (0..before.len()).all(|corner| {
+        let ends = shape.neighbours(corner);
+        let gram = |other: &[Vector]| {
+            let entry = |i: usize, j: usize| match i.max(j) < shape.dim {
+                true => (before[ends[i]] - before[corner]).dot(&(other[ends[j]] - other[corner])),
+                false => f64::from(i == j),
+            };
+            Matrix3::from_fn(entry).determinant()
+        };
+        gram(after) >= 0.2 * gram(before)
+    })
+}
+
+impl Plan {
+    fn random(family: Family, rng: &mut Rng) -> Option<Self> {
+        use Family::*;
+        // Volumes are rare because they cost a thousand times more.
+        let mut weights = [4, 14, 36, 24, 4, 1, 1, 1, 0, 0, 0, 0];
+        if family == Polytope {
+            weights[8..].copy_from_slice(&[30, 20, 1, 1]);
+        }
+        let urn: Vec<&Shape> = SHAPES
+            .iter()
+            .zip(weights)
+            .flat_map(|(s, n)| vec![s; n])
+            .collect();
+        let mut shapes = [rng.pick(&urn), rng.pick(&urn)];
+        match family {
+            FlatTetrahedron => shapes[0] = &SHAPES[4],
+            Trapezoid => shapes[0] = &SHAPES[3],
+            Warped => shapes[0] = &SHAPES[rng.pick(&[3, 3, 3, 3, 3, 3, 3, 3, 5, 6])],
+            _ => {}
+        }
+        if rng.chance(0.2) {
+            shapes[1] = shapes[0];
+        }
+        let dims = shapes.map(|shape| shape.dim);
+        let (least, most) = (dims[0].min(dims[1]), dims[0].max(dims[1]));
+        let dim = if rng.chance(0.6) {
+            3
+        } else {
+            rng.usize(most.max(1)..=3)
+        };
+        let touching = match family {
+            Near | Plates | Tilted | Far => false,
+            Fold => true,
+            _ => rng.chance(0.75),
+        };
+        let face_dims = match family {
+            _ if touching => [rng.usize(..=least); 2],
+            Plates | Tilted => [dim - 1; 2],
+            _ => dims.map(|d| rng.usize(..=d.min(dim - 1))),
+        };
+        let possible = match family {
+            Needle | Cap => dims[0] >= 2,
+            Fold => face_dims[0] < least && face_dims[0] + 2 <= dim,
+            Sizes => least > 0 && !(touching && face_dims[0] == dims[0]),
+            Plates | Tilted => dim > 1,
+            _ => most > 0,
+        };
+        let mut face = |side: usize| {
+            let faces = shapes[side]
+                .faces
+                .iter()
+                .filter(|face| face.dim == face_dims[side]);
+            rng.choice(faces.copied().collect::<Vec<_>>())
+        };
+        let faces = [face(0)?, face(1)?];
+        possible.then_some(Self {
+            family,
+            shapes,
+            faces,
+            touching,
+            dim,
+        })
+    }
+
+    fn attempt(&self, rng: &mut Rng) -> Option<Pair> {
+        let mut templates = [0, 1].map(|s| self.shapes[s].seen_from(self.faces[s], rng));
+        // For each common vertex, its places in the two elements.
+        let mut common = Vec::new();
+        if self.touching {
+            let [own, other] = self.faces.map(Face::vertices);
+            for &v in &own {
+                common.push([
+                    v,
+                    *other
+                        .iter()
+                        .find(|&&w| templates[1][w] == templates[0][v])?,
+                ]);
+            }
+            (own.len() == other.len()).then_some(())?;
+        }
+        let mut edges = self.good_edges(&templates, rng)?;
+        self.deform(&mut edges, rng);
+        if self.family == Family::Trapezoid {
+            self.skew(&mut templates, &common, rng)?;
+        }
+        let mut vertices = [0, 1].map(|s| mapped(&edges[s], &templates[s]));
+        (0..2)
+            .all(|s| aspect(&vertices[s], self.shapes[s].dim) <= MAX_ASPECT)
+            .then_some(())?;
+        if self.family == Family::Warped {
+            self.warp(&mut vertices, &common, rng)?;
+        }
+        if self.touching {
+            let least = if self.keeps_shape() { 30f64 } else { 1f64 };
+            (self.opening(&vertices) >= least.to_radians()).then_some(())?;
+        } else {
+            self.separate(&mut vertices, rng);
+        }
+        let sizes = vertices.each_ref().map(|v| reach(v, v));
+        (0..2)
+            .all(|s| sizes[s] == 0.0 || sizes[s] * MAX_ASPECT >= sizes[1 - s])
+            .then_some(())?;
+        Some(self.finish(vertices, &common, rng))
+    }
+
+    fn keeps_shape(&self) -> bool {
+        matches!(
+            self.family,
+            Family::Good | Family::Warped | Family::Polytope
+        )
+    }
+
+    /// The number of leading edges that both elements have.
+    fn shared(&self) -> usize {
+        if self.touching { self.faces[0].dim } else { 0 }
+    }
+
+    /// The edges at a corner of each element, as columns, such that both are well shaped.
+    fn good_edges(&self, templates: &[Vec<Vector>; 2], rng: &mut Rng) -> Option<[Matrix3<f64>; 2]> {
+        let mut edges = [Matrix3::zeros(); 2];
+        for side in 0..2 {
+            let dim = self.shapes[side].dim;
+            let mut tried = edges[0];
+            edges[side] = (0..100).find_map(|_| {
+                for c in side * self.shared()..dim {
+                    let span = match c < self.faces[side].dim {
+                        true if self.touching => self.shared(),
+                        true => self.dim - 1,
+                        false => self.dim,
+                    };
+                    let mut edge = rng.direction(span) * rng.between(0.6, 1.2);
+                    if c >= self.faces[side].dim {
+                        edge[span - 1] = edge[span - 1].copysign(side as f64 - 0.5);
+                    }
+                    tried.set_column(c, &snap(edge));
+                }
+                (aspect(&mapped(&tried, &templates[side]), dim) <= GOOD_ASPECT).then_some(tried)
+            })?;
+        }
+        Some(edges)
+    }
+
+    fn deform(&self, edges: &mut [Matrix3<f64>; 2], rng: &mut Rng) {
+        use Family::*;
+        let (shared, up) = (self.shared(), self.dim - 1);
+        let dims = self.shapes.map(|shape| shape.dim);
+        let thin = rng.decades(-3.0, -0.7);
+        match self.family {
+            Needle | Cap | FlatTetrahedron | Trapezoid => {
+                let needle = matches!(self.family, Needle | Trapezoid);
+                for side in 0..2 {
+                    let first = side * shared;
+                    let spared = (side == 1 || self.family == Trapezoid) && rng.bool();
+                    if spared || dims[side] < 2 || first == dims[side] {
+                        continue;
+                    }
+                    let c = if needle {
+                        rng.usize(first..dims[side])
+                    } else {
+                        dims[side] - 1
+                    };
+                    let mut mix = Vector::zeros();
+                    if !needle {
+                        (0..c).for_each(|earlier| mix[earlier] = rng.between(-0.7, 1.0));
+                    }
+                    mix[c] = thin;
+                    let edge = snap(edges[side] * mix);
+                    edges[side].set_column(c, &edge);
+                    if c < shared {
+                        edges[1].set_column(c, &edge);
+                    }
+                }
+            }
+            Fold => {
+                // The first element lies in the plane between them, the second rises from it.
+                let slope = (1.001 * rng.decades(0.0, 1.3)).to_radians().tan();
+                for c in shared..up {
+                    edges[0][(up, c)] = 0.0;
+                    if c < dims[1] {
+                        let near = edges[usize::from(c >= dims[0])].column(c);
+                        let mut edge = near + rng.direction(up) * rng.between(0.0, 0.5);
+                        edge[up] = slope * edge.rows(shared, up - shared).norm();
+                        edges[1].set_column(c, &snap(edge));
+                    }
+                }
+            }
+            Sizes => {
+                edges[1] = (edges[1] * thin).map(|c| snap(Vector::repeat(c)).x);
+                let small = edges[1];
+                edges[0]
+                    .columns_mut(0, shared)
+                    .copy_from(&small.columns(0, shared));
+            }
+            Plates | Tilted | Near if self.family != Near || rng.chance(0.3) => {
+                let aligned = rng.bool();
+                let count = self.faces[0].dim.min(self.faces[1].dim);
+                for c in (0..count).filter(|_| aligned) {
+                    let edge = edges[0].column(c) * rng.pick(&[1.0, 1.0, 0.5]);
+                    edges[1].set_column(c, &edge);
+                }
+                if self.family == Tilted {
+                    let tilt = snap(rng.direction(count) * thin);
+                    (0..count).for_each(|c| edges[1][(up, c)] = tilt[c]);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Moves the corners of quadrilaterals within their planes.
+    fn skew(
+        &self,
+        templates: &mut [Vec<Vector>; 2],
+        common: &[[usize; 2]],
+        rng: &mut Rng,
+    ) -> Option<()> {
+        let both = self
+            .shapes
+            .iter()
+            .all(|shape| shape.cell == Some(Cell::QUADRILATERAL));
+        for side in (0..2).filter(|&s| self.shapes[s].cell == Some(Cell::QUADRILATERAL)) {
+            let (before, face) = (templates[side].clone(), self.faces[side]);
+            let whole = face.dim == 2 && (both || !self.touching);
+            for v in (0..4).filter(|&v| whole || !face.has(v)) {
+                let mut step = || f64::from(rng.i32(-6..=6)) / 16.0;
+                templates[side][v] += Vector::new(step(), step(), 0.0);
+            }
+            keeps_corners(self.shapes[side], &before, &templates[side]).then_some(())?;
+        }
+        common
+            .iter()
+            .for_each(|&[v, w]| templates[1][w] = templates[0][v]);
+        Some(())
+    }
+
+    /// Moves the vertices freely, but none of a pyramid.
+    fn warp(
+        &self,
+        vertices: &mut [Vec<Vector>; 2],
+        common: &[[usize; 2]],
+        rng: &mut Rng,
+    ) -> Option<()> {
+        let before = vertices.clone();
+        let amount = 0.3 * rng.decades(-2.0, 0.0) * heights(&before[0]).last()?;
+        for vertex in vertices.iter_mut().flatten() {
+            *vertex += snap(rng.direction(self.dim) * amount);
+        }
+        if self.shapes[1].cell == Some(Cell::PYRAMID) {
+            vertices[1].clone_from(&before[1]);
+        }
+        common
+            .iter()
+            .for_each(|&[v, w]| vertices[0][v] = vertices[1][w]);
+        (0..2)
+            .all(|s| keeps_corners(self.shapes[s], &before[s], &vertices[s]))
+            .then_some(())
+    }
+
+    /// A lower bound on the angle between touching elements, seen along their common face.
+    fn opening(&self, vertices: &[Vec<Vector>; 2]) -> f64 {
+        let elevation = |side: usize| {
+            let free = (0..vertices[side].len()).filter(|&v| !self.faces[side].has(v));
+            let angles = free.map(|v| {
+                let across = vertices[side][v]
+                    .rows(self.shared(), 3 - self.shared())
+                    .norm();
+                (vertices[side][v][self.dim - 1] / across * (2.0 * side as f64 - 1.0)).asin()
+            });
+            angles.fold(f64::INFINITY, f64::min)
+        };
+        elevation(0) + elevation(1)
+    }
+
+    /// Moves the second element to hang over a point of the first one's face.
+    fn separate(&self, vertices: &mut [Vec<Vector>; 2], rng: &mut Rng) {
+        let size = reach(&vertices[0], &vertices[0]).max(reach(&vertices[1], &vertices[1]));
+        let gap = size
+            * match self.family {
+                Family::Far => rng.decades(-0.5, 3.0),
+                Family::Near | Family::Plates | Family::Tilted => {
+                    rng.decades(MIN_GAP.log10(), -0.7)
+                }
+                _ if self.keeps_shape() && rng.bool() => rng.decades(-0.7, 0.5),
+                _ => rng.decades(MIN_GAP.log10(), 0.0),
+            };
+        let [below, above] = [0, 1].map(|side| {
+            let corners = self.faces[side].vertices();
+            let weights: Vec<f64> = corners.iter().map(|_| rng.f64().powi(2) + 1e-9).collect();
+            let sum: Vector = corners
+                .iter()
+                .zip(&weights)
+                .map(|(&v, w)| vertices[side][v] * *w)
+                .sum();
+            sum / weights.iter().sum::<f64>()
+        });
+        // Without a shift corner stands over corner, as on the two sides of an extruded plate.
+        let mut shift = if rng.chance(0.25) {
+            Vector::zeros()
+        } else {
+            below - above
+        };
+        let up = self.dim - 1;
+        let top = vertices[0].iter().map(|v| v[up]).fold(f64::MIN, f64::max);
+        let bottom = vertices[1].iter().map(|v| v[up]).fold(f64::MAX, f64::min);
+        shift[up] = top - bottom + gap.max(1e-6);
+        vertices[1].iter_mut().for_each(|v| *v += snap(shift));
+    }
+
+    fn finish(&self, vertices: [Vec<Vector>; 2], common: &[[usize; 2]], rng: &mut Rng) -> Pair {
+        let mut pool: Vec<i64> = (0..32).collect();
+        rng.shuffle(&mut pool);
+        let mut ids = [0, 1].map(|s| pool[16 * s..][..vertices[s].len()].to_vec());
+        common.iter().for_each(|&[v, w]| ids[1][w] = ids[0][v]);
+        let mut sides = [0, 1].map(|s| {
+            let side = Side {
+                shape: self.shapes[s],
+                ids: ids[s].clone(),
+                vertices: vertices[s].clone(),
+            };
+            side.renumbered(&rng.pick(&side.shape.symmetries))
+        });
+        rng.shuffle(&mut sides);
+        let polytopes = self.family == Family::Polytope;
+        let simplices = self.shapes.iter().all(|shape| shape.is_simplex());
+        let pyramid = self
+            .shapes
+            .iter()
+            .any(|shape| shape.cell == Some(Cell::PYRAMID));
+        let on_grid = pyramid || rng.chance(if simplices { 0.4 } else { 0.8 });
+        let mut pair = Pair {
+            space_dim: if rng.bool() { 3 } else { self.dim },
+            sides,
+            contact: self.touching.then_some(self.faces[0].dim),
+            polytopes,
+            flat: simplices || on_grid && self.family != Family::Warped,
+            on_grid,
+            normal: Vector::ith(self.dim - 1, 1.0),
+        };
+        // A polytope's basis sees physical coordinates, whose rounding would drown the error.
+        pair.place(!polytopes, rng);
+        pair
+    }
+}

@@ -1,0 +1,106 @@
+//! The results of a sweep as Markdown tables.
+
+use crate::case::Case;
+use crate::check::{METHODS, Outcome, Verdict};
+use crate::pair::FAMILIES;
+
+type Results<'a> = [&'a (Case, Outcome)];
+
+/// The median, the 90th and 99th percentiles and the maximum, as cells of a table.
+fn spread(mut values: Vec<f64>, show: fn(f64) -> String) -> String {
+    values.sort_by(f64::total_cmp);
+    let cell = |share: f64| {
+        let rank = (share * values.len() as f64).ceil() as usize;
+        values
+            .get(rank.saturating_sub(1))
+            .map_or("".into(), |&value| show(value))
+    };
+    [0.5, 0.9, 0.99, 1.0].map(cell).join(" | ")
+}
+
+fn errors(name: &str, results: &Results) -> String {
+    use Verdict::*;
+    let count = |verdict| {
+        results
+            .iter()
+            .filter(|(_, o)| o.verdict() == verdict)
+            .count()
+            .to_string()
+    };
+    let counts = [Passed, Missed, Refused, Unchecked, Skipped]
+        .map(count)
+        .join(" | ");
+    let ratios = results
+        .iter()
+        .filter_map(|(_, outcome)| outcome.ratio())
+        .collect();
+    format!(
+        "| {name} | {counts} | {} |\n",
+        spread(ratios, |ratio| format!("{ratio:.3}"))
+    )
+}
+
+fn costs(name: &str, results: &Results) -> String {
+    let ran = results.iter().filter(|(_, outcome)| outcome.points > 0);
+    let points = spread(ran.map(|(_, o)| o.points as f64).collect(), |points| {
+        points.to_string()
+    });
+    let excess = results
+        .iter()
+        .filter_map(|(_, o)| Some(o.points as f64 / o.fewest? as f64));
+    let excess: Vec<f64> = excess.collect();
+    format!(
+        "| {name} | {points} | {} | {} |\n",
+        excess.len(),
+        spread(excess, |e| format!("{e:.1}"))
+    )
+}
+
+fn header(columns: &str) -> String {
+    format!(
+        "| {columns} |\n|---|{}\n",
+        "--:|".repeat(columns.matches('|').count())
+    )
+}
+
+pub fn tables(results: &[(Case, Outcome)]) -> String {
+    let select =
+        |keep: &dyn Fn(&Case) -> bool| results.iter().filter(|r| keep(&r.0)).collect::<Vec<_>>();
+    let mut families =
+        Vec::from(FAMILIES.map(|(family, name)| (name, select(&|case| case.family == family))));
+    families.retain(|(_, results)| !results.is_empty());
+    families.push(("all", select(&|_| true)));
+
+    let verdicts = "Passed | Missed | Refused | Unchecked | Skipped | Median | 90% | 99% | Worst";
+    let mut text = "Cases, and error / tolerance of each case's worst integral:\n\n".to_string();
+    text += &header(&format!("Family | {verdicts}"));
+    text.extend(families.iter().map(|(name, results)| errors(name, results)));
+    text += &format!("\n{}", header(&format!("Tolerance | {verdicts}")));
+    for (loose, tight) in [(2, 4), (5, 7), (8, 10), (11, 12), (13, 13)] {
+        let inside =
+            |case: &Case| (loose..=tight).contains(&((0.25 - case.tolerance.log10()) as i32));
+        let name = if loose == tight {
+            format!("1e-{tight}")
+        } else {
+            format!("1e-{loose} to 3e-{}", tight + 1)
+        };
+        text += &errors(&name, &select(&inside));
+    }
+
+    text += "\nPoints used, and on a sample, points used / fewest that would have done:\n\n";
+    text += &header("Family | Median | 90% | 99% | Most | Sample | Median | 90% | 99% | Worst");
+    text.extend(families.iter().map(|(name, results)| costs(name, results)));
+
+    text += &format!("\n{}", header("Reference | Cases | Integrals"));
+    for (method, name) in METHODS {
+        let counts = results.iter().map(|(_, outcome)| {
+            let checked = outcome.comparisons.iter().filter(|c| c.ratio().is_some());
+            checked
+                .filter(|c| c.reference.is_some_and(|r| r.method == method))
+                .count()
+        });
+        let cases = counts.clone().filter(|&count| count > 0).count();
+        text += &format!("| {name} | {cases} | {} |\n", counts.sum::<usize>());
+    }
+    text
+}
