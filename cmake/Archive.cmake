@@ -13,13 +13,16 @@ set(PYRAQUAD_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where ca
 set(PYRAQUAD_CARGO_PROFILE release CACHE STRING "release, or dev for Rust's own checks")
 set(PYRAQUAD_RUST_TARGET "" CACHE STRING "Rust's target triple, if it is not the host's")
 
-# A plain build is shared with cargo's other commands. For another target cargo may have no linker,
-# and the archive alone needs none.
-set(cargo_command build)
 set(target_flag "")
+set(cargo_environment "RUSTC=${PYRAQUAD_RUSTC}")
 if(PYRAQUAD_RUST_TARGET)
-  set(cargo_command rustc --crate-type=staticlib)
   set(target_flag "--target=${PYRAQUAD_RUST_TARGET}")
+  # Cargo links the crate's own shared library on the way.
+  if(NOT MSVC)
+    string(MAKE_C_IDENTIFIER "CARGO_TARGET_${PYRAQUAD_RUST_TARGET}_LINKER" variable)
+    string(TOUPPER "${variable}" variable)
+    list(APPEND cargo_environment "${variable}=${CMAKE_C_COMPILER}")
+  endif()
 elseif(CMAKE_CROSSCOMPILING)
   message(FATAL_ERROR "To cross-compile pyraquad, set PYRAQUAD_RUST_TARGET to Rust's target triple")
 endif()
@@ -46,10 +49,10 @@ separate_arguments(pyraquad_system_libraries NATIVE_COMMAND "${CMAKE_MATCH_1}")
 list(FILTER pyraquad_system_libraries EXCLUDE REGEX "^(-lc|-lgcc_s|-lSystem|/defaultlib:.*)$")
 
 if(MSVC)
-  set(cargo_name pyraquad.lib)
+  set(cargo_name pyraquad_archive.lib)
   set(archive_name pyraquad_static.lib) # pyraquad.lib is the DLL's import library
 else()
-  set(cargo_name libpyraquad.a)
+  set(cargo_name libpyraquad_archive.a)
   set(archive_name libpyraquad.a)
 endif()
 string(REGEX REPLACE "^dev$" debug profile_directory "${PYRAQUAD_CARGO_PROFILE}")
@@ -74,13 +77,13 @@ endif()
 # The build is optimised whatever CMake's build type: rules take far too long otherwise.
 file(GLOB_RECURSE rust_sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/*")
 add_custom_command(OUTPUT "${pyraquad_archive}"
-  COMMAND "${CMAKE_COMMAND}" -E env "RUSTC=${PYRAQUAD_RUSTC}"
-          "${PYRAQUAD_CARGO}" ${cargo_command} --lib --locked ${target_flag}
+  COMMAND "${CMAKE_COMMAND}" -E env ${cargo_environment}
+          "${PYRAQUAD_CARGO}" build --package pyraquad-archive --locked ${target_flag}
           --profile "${PYRAQUAD_CARGO_PROFILE}"
           --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml"
           --target-dir "${PYRAQUAD_CARGO_TARGET_DIR}"
   ${finish}
-  DEPENDS ${rust_sources} Cargo.toml Cargo.lock build.rs
+  DEPENDS ${rust_sources} Cargo.toml Cargo.lock build.rs cmake/archive/lib.rs
   COMMENT "Building pyraquad with cargo"
   USES_TERMINAL VERBATIM)
 add_custom_target(pyraquad_archive ALL DEPENDS "${pyraquad_archive}")

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::mem::MaybeUninit;
 use std::{ptr, slice};
 
+use crate::cache::Budget;
 use crate::error::fail;
 use crate::{Error, ErrorKind, Result};
 
@@ -142,6 +143,7 @@ pub(super) unsafe fn create<T>(
     const { assert!(size_of::<T>() > 0) };
     // SAFETY: the same contract.
     let mut output = unsafe { Output::new(pointer, ptr::null_mut()) }.required(name)?;
+    Budget::check_headroom(0)?;
     let value = make()?;
     // SAFETY: the size is not zero. `Box::new` would abort where this returns null.
     let home = unsafe { alloc::alloc(Layout::new::<T>()) }.cast::<T>();

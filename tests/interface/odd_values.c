@@ -52,7 +52,7 @@ static int sound_rows(const double *values, size_t rows, size_t stride) {
 }
 
 static int sound_weights(const double *w, size_t count, size_t stride) {
-  int sound = 0 < count && count <= stride && stride % 8 == 0 && sound_rows(w, 1, stride);
+  int sound = count <= stride && stride % 8 == 0 && sound_rows(w, 1, stride);
   for (size_t q = count; q < stride; q++) sound &= w[q] == 0;
   return sound;
 }

@@ -1,5 +1,5 @@
 /* When the system refuses memory, each call succeeds or gives a status, and works again once there
- * is memory. glibc's allocator is wrapped, so that the heap can be capped to the byte. */
+ * is memory. glibc's allocator is wrapped, so that it can refuse from any byte or any request on. */
 #define _GNU_SOURCE
 #include <errno.h>
 #include <malloc.h>
@@ -11,10 +11,13 @@
 void *__libc_memalign(size_t alignment, size_t size);
 void __libc_free(void *pointer);
 
-static size_t used, cap = SIZE_MAX / 2;
+#define PLENTY (SIZE_MAX / 2)
+static size_t used, cap = PLENTY, requests_left = PLENTY;
 
 void *memalign(size_t alignment, size_t size) {
-  void *pointer = size > cap || used + size > cap ? NULL : __libc_memalign(alignment, size);
+  if (requests_left == 0 || size > cap || used + size > cap) return NULL;
+  requests_left--;
+  void *pointer = __libc_memalign(alignment, size);
   used += malloc_usable_size(pointer);
   return pointer;
 }
@@ -145,15 +148,16 @@ static void free_all(void) {
   pyraquad_scheme_free(scheme);
 }
 
-/* Runs a job in a new process, whose heap may grow by `room` bytes at first. */
-static int run_capped(pyraquad_status (*job)(void), size_t room) {
+/* Runs a job in a new process, which at first gets only so many bytes and requests. */
+static int run_capped(pyraquad_status (*job)(void), size_t bytes, size_t requests) {
   int outcome;
   const pid_t child = fork();
   if (child == 0) {
     failures = 0;
-    cap = used + room;
+    cap = used + bytes;
+    requests_left = requests;
     const pyraquad_status status = job();
-    cap = SIZE_MAX / 2;
+    cap = requests_left = PLENTY;
     if (status) {
       REFUSED(status, OUT_OF_MEMORY, "memory");
       SUCCEEDS(job());
@@ -167,18 +171,26 @@ static int run_capped(pyraquad_status (*job)(void), size_t room) {
              : -1;
 }
 
-int main(void) {
-  pyraquad_status (*const jobs[])(void) = {rule_job, thin_plate_job, polytope_job, matrix_job,
-                                           bad_input_job};
-  for (size_t j = 0; j < LENGTH(jobs); j++) {
+/* From no room at all up to the first amount that is enough. */
+static void sweep(const char *name, pyraquad_status (*job)(void)) {
+  for (int by_bytes = 0; by_bytes < 2; by_bytes++) {
     int outcome = -1;
-    for (size_t room = 0; outcome != DONE && room < 1u << 30; room += 16 + room / 8) {
-      outcome = run_capped(jobs[j], room);
+    for (size_t room = 0; outcome != DONE && room < 1u << 30; room += 1 + room / 4) {
+      outcome = by_bytes ? run_capped(job, 4096 * room, PLENTY) : run_capped(job, PLENTY, room);
       if (outcome == REFUSED_THEN_DONE || (outcome == DONE && room > 0)) continue;
-      fprintf(stderr, "job %zu with room for %zu bytes ended with %d\n", j, room, outcome);
+      fprintf(stderr, "%s with %zu %s ended with %d\n", name, room, by_bytes ? "pages" : "requests",
+              outcome);
       failures++;
     }
     EXPECT(outcome == DONE);
   }
+}
+
+int main(void) {
+  sweep("rule", rule_job);
+  sweep("thin plate", thin_plate_job);
+  sweep("polytope", polytope_job);
+  sweep("matrix", matrix_job);
+  sweep("bad input", bad_input_job);
   return failures > 0;
 }

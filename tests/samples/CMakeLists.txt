@@ -34,7 +34,7 @@ function(add_sample name language code given)
     cmake_path(GET cargo_archive PARENT_PATH libraries)
     add_custom_command(OUTPUT "${program}.stamp"
       COMMAND "${PYRAQUAD_RUSTC}" --edition 2024 -D warnings -A unused "${source}" -o "${program}"
-              --extern "pyraquad=${libraries}/libpyraquad.rlib" -L "dependency=${libraries}/deps"
+              --extern "pyraquad=${libraries}/deps/libpyraquad.rlib" -L "dependency=${libraries}/deps"
       COMMAND "${CMAKE_COMMAND}" -E touch "${program}.stamp"
       DEPENDS "${source}" "${pyraquad_archive}" pyraquad_archive VERBATIM)
     add_custom_target(${name} ALL DEPENDS "${program}.stamp")

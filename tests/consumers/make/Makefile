@@ -1,7 +1,7 @@
 all: shared_c shared_cpp shared_f90 static_c static_cpp static_f90
 
 FLAGS = $(shell pkg-config --cflags --libs pyraquad)
-STATIC_FLAGS = -static $(shell pkg-config --static --cflags --libs pyraquad)
+STATIC_FLAGS = $(subst -lpyraquad,-l:libpyraquad.a,$(shell pkg-config --static --cflags --libs pyraquad))
 MODULE = $(shell pkg-config --variable=fortran_source pyraquad)
 
 shared_c: ../main.c
