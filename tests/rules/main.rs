@@ -1,0 +1,18 @@
+//! The library's promises, checked through its Rust interface.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod support;
+
+mod bad_input;
+mod cache;
+mod cells;
+mod convergence;
+mod exactness;
+mod log;
+mod pieces;
+mod polytopes;
+mod reduced;
+mod reference;
+mod singular;
+mod streams;
