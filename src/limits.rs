@@ -22,3 +22,5 @@ pub const MIN_TOLERANCE: f64 = 1e-13;
 pub const MAX_PIECES: usize = 1_000_000;
 /// The largest magnitude of a coordinate. Its inverse is the least size of an element.
 pub const MAX_COORDINATE: f64 = 1e100;
+/// With a tolerance: the largest product of the wavenumber and an element's size.
+pub const MAX_PHASE: f64 = 1000.0;

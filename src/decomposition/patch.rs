@@ -66,6 +66,13 @@ impl Factor {
         [0, 1].map(|end| self.powers[end] - in_weight[end])
     }
 
+    /// The degree of the part of the Jacobian that is not the weight of the factor's rule.
+    #[inline]
+    pub fn own_degree(&self) -> usize {
+        let [s, r] = self.smooth_powers();
+        (self.fade_degree + s + r).into()
+    }
+
     /// Whether x = y at one end.
     pub fn is_singular(&self) -> bool {
         self.direction == Direction::Radial && self.span[0] == 0.0
@@ -214,6 +221,34 @@ impl Patches {
         let (shape, corners) = self.push_zeros(*patch.shape)?;
         corners.copy_from_slice(patch.corners);
         Ok((shape, corners))
+    }
+
+    /// Appends one side of a cut through an edge of factor `f`: the edge keeps its first vertex, and
+    /// `fraction` of its length.
+    pub fn push_side(
+        &mut self,
+        layout: &Layout,
+        patch: Patch<'_>,
+        f: usize,
+        [kept, moved]: [usize; 2],
+        fraction: f64,
+    ) -> Result<()> {
+        let (shape, corners) = self.push(patch)?;
+        let (step, between) = (shape.step(f), |from: f64, to: f64| {
+            from + fraction * (to - from)
+        });
+        for block in corners.chunks_exact_mut(step * shape.factors[f].corners()) {
+            (0..step).for_each(|at| {
+                block[moved * step + at] =
+                    between(block[kept * step + at], block[moved * step + at])
+            });
+        }
+        match &mut shape.factors[f] {
+            Factor { dim: 1, span, .. } => span[moved] = between(span[kept], span[moved]),
+            _ => shape.scale *= fraction,
+        }
+        (0..shape.factors.len()).for_each(|f| note_motion(layout, shape, corners, f));
+        Ok(())
     }
 
     fn push_zeros(&mut self, shape: Shape) -> Result<(&mut Shape, &mut [f64])> {

@@ -9,8 +9,8 @@ mod moments;
 mod pair;
 mod polytopes;
 mod separation;
+pub mod tolerance;
 
-pub use base::Hulls;
 pub use elements::Element;
 pub use moments::Reducer;
 pub(crate) use pair::with_pair;

@@ -95,6 +95,14 @@ impl<const N: usize> Pair<N> {
         !self.charts[1].vertices.is_empty()
     }
 
+    /// Whether it is one polytope without a singular set, where y = x.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        !self.is_two_elements()
+            && self.layout.shared == self.layout.dims[0]
+            && self.offset == [0.0; N]
+    }
+
     /// The size of the larger element, to within a small factor.
     #[inline]
     pub fn extent(&self) -> f64 {

@@ -175,10 +175,13 @@ impl<'a> Sampler<'a> {
         nodes
     }
 
-    /// The node that a point has on factor `f`.
-    pub fn node(&self, point: u64, f: usize) -> usize {
-        let level = self.levels.iter().position(|level| level.number == f);
-        self.nodes(point)[level.expect("every factor has a level")]
+    /// After how many points the node of factor `f` changes.
+    pub fn period(&self, f: usize) -> usize {
+        let faster = self.levels[..=self.outer]
+            .iter()
+            .rev()
+            .take_while(|level| level.number != f);
+        faster.map(Level::count).product()
     }
 
     /// Writes `count` points from `first` on.

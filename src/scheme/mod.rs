@@ -5,6 +5,7 @@ mod blocks;
 mod matrix;
 mod options;
 mod pieces;
+mod planning;
 mod points;
 mod prepare;
 mod reduced;
@@ -27,6 +28,7 @@ use crate::basis::Basis;
 use crate::cache::{Budget, Table};
 use crate::decomposition::Skeleton;
 use crate::error::Result;
+use crate::physical::tolerance::{Goal, Samples};
 use crate::rule::Faces;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -37,6 +39,8 @@ pub struct Scheme {
     options: Options,
     budget: Budget,
     faces: Faces,
+    goal: Option<Goal>,
+    samples: Samples,
     /// By which vertices two cells share.
     orientations: Table<u128, Oriented, 256>,
     cell_types: Table<[u64], Arc<ContactType>, 16>,
@@ -67,6 +71,10 @@ impl Scheme {
         Ok(Self {
             budget: Budget::new(options.memory_limit),
             faces: Faces::new(options.singularity, options.simplex_family),
+            goal: options
+                .tolerance
+                .map(|tolerance| Goal::new(tolerance, options.singularity, options.wavenumber)),
+            samples: Samples::default(),
             orientations: Table::default(),
             cell_types: Table::default(),
             polytope_types: Table::default(),

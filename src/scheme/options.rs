@@ -118,7 +118,7 @@ impl Options {
             Singularity::Power(alpha) if !is_finite(alpha) => {
                 fail!(BadOption, "alpha is {alpha}, and must be finite")
             }
-            Singularity::Power(alpha) if alpha >= MAX_ALPHA || alpha < -MAX_ALPHA => {
+            Singularity::Power(alpha) if !(-MAX_ALPHA..MAX_ALPHA).contains(&alpha) => {
                 fail!(
                     TooLarge,
                     "alpha is {alpha}, and its magnitude must be below the limit of {MAX_ALPHA}"

@@ -1,6 +1,7 @@
 //! All the points of a physical pair, in a workspace.
 
-use super::prepare::{Demand, Origin};
+use super::planning::Demand;
+use super::prepare::Origin;
 use super::workspace::{Prepared, Sampling};
 use super::{Domain, Scheme, Workspace};
 use crate::error::Result;

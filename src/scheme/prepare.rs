@@ -2,15 +2,16 @@
 
 use super::Scheme;
 use super::blocks::Source;
+use super::planning::Demand;
 use super::types::Oriented;
 use super::workspace::{Planning, Prepared};
 use crate::contact::{FreePoint, Labelling, clash};
-use crate::decomposition::{Layout, Patches};
+use crate::decomposition::Layout;
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::limits::MAX_SPACE_DIM;
-use crate::physical::{Element, Pair, push_pieces, with_pair};
+use crate::physical::{Element, push_pieces, with_pair};
 use crate::polytope::Polytope;
-use crate::rule::{Plan, Rows};
+use crate::rule::Rows;
 
 /// What is integrated over.
 #[derive(Clone, Copy, Debug)]
@@ -48,14 +49,6 @@ pub enum Domain<'a> {
 pub(super) enum Origin<'a> {
     Cells(&'a Oriented),
     Polytopes,
-}
-
-/// What a call asks of a rule, besides the scheme's options.
-#[derive(Clone, Copy)]
-pub(super) struct Demand {
-    pub basis_degrees: [u32; 2],
-    /// The most points that it may have.
-    pub most: u64,
 }
 
 impl<'a> Origin<'a> {
@@ -145,7 +138,7 @@ impl Scheme {
         self.check_integrable(&kind.layout, orientation.common_dim)?;
         with_pair!(&mut prepared.geometry, pair => {
             pair.set_elements(orientation, &kind.layout, space_dim, elements, self.options.tolerance.unwrap_or(1e-10))?;
-            self.plan(pair, &kind.pieces, orientation.common_dim, demand, &mut prepared.plan, planning)?;
+            self.plan(pair, (&kind.pieces, Some(kind)), orientation.common_dim, demand, &mut prepared.plan, &mut planning.scratch)?;
         });
         Ok(Origin::Cells(oriented))
     }
@@ -173,38 +166,9 @@ impl Scheme {
             let holds_point = |facet: &_| labels.facet_holds_point(facet);
             let about_point = about_point.then_some(&holds_point as _);
             push_pieces(&mut prepared.pieces, &pair.layout, skeleton, &planning.locals, about_point, self.budget.limit())?;
-            self.plan(pair, &prepared.pieces, common_dim, demand, &mut prepared.plan, planning)?;
+            self.plan(pair, (&prepared.pieces, None), common_dim, demand, &mut prepared.plan, &mut planning.scratch)?;
         });
         Ok(Origin::Polytopes)
-    }
-
-    #[inline]
-    fn plan<const N: usize>(
-        &self,
-        pair: &Pair<N>,
-        pieces: &Patches,
-        common_dim: Option<usize>,
-        demand: Demand,
-        plan: &mut Plan,
-        planning: &mut Planning,
-    ) -> Result<()> {
-        if pair.is_two_elements() {
-            pair.check_separation(pieces, &mut planning.hulls)?;
-        }
-        plan.fix(&self.faces, &pair.layout, pieces, |direction| {
-            self.options.degree_of(common_dim, direction)
-        })?;
-        let most = demand.most;
-        if plan.count > most {
-            fail!(
-                MemoryLimit,
-                "the pair has {} points, and the memory limit of {} bytes holds {most}; lower the \
-                 degrees, raise memory_limit or use a stream",
-                plan.count,
-                self.budget.limit()
-            );
-        }
-        Ok(())
     }
 }
 

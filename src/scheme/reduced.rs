@@ -2,7 +2,8 @@
 
 use super::bases::Reduction;
 use super::blocks::{CHUNK, Source};
-use super::prepare::{Demand, Origin};
+use super::planning::Demand;
+use super::prepare::Origin;
 use super::workspace::{Planning, Prepared, Reducing};
 use super::{Domain, Scheme, Workspace, counted};
 use crate::basis::Basis;

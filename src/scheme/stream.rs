@@ -1,6 +1,7 @@
 //! Rules of any size, in blocks.
 
-use super::prepare::{Demand, Origin};
+use super::planning::Demand;
+use super::prepare::Origin;
 use super::workspace::{Planning, Prepared};
 use super::{Domain, Scheme, Workspace};
 use crate::error::{Result, fail};

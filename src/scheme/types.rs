@@ -6,6 +6,7 @@ use crate::cache::{Budget, Key, Need, Once, Table};
 use crate::contact::{Labelling, Matching, Orientation};
 use crate::decomposition::{Layout, Patches, Skeleton, cell_patches};
 use crate::error::{Result, fail};
+use crate::physical::tolerance::Probes;
 use crate::polytope::Cell;
 use crate::rule::{Block, Placement, Rule, Singularity};
 use std::sync::Arc;
@@ -19,6 +20,8 @@ pub(super) struct ContactType {
     pub blocks: Table<u128, Block, 256>,
     /// What all orientations share, by two Lagrange bases.
     pub moments: Table<u128, Arc<Moments>, 4>,
+    /// For warped pairs, then for affine ones. `None` where they are too large to keep.
+    pub probes: [Once<Option<Probes>>; 2],
     skeleton: Once<Skeleton>,
 }
 
@@ -72,6 +75,7 @@ impl Scheme {
                 pieces,
                 blocks: Table::default(),
                 moments: Table::default(),
+                probes: Default::default(),
                 skeleton: Once::default(),
             };
             let stored = self.budget.spend(

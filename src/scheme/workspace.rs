@@ -2,7 +2,8 @@
 
 use crate::contact::Labelling;
 use crate::decomposition::Patches;
-use crate::physical::{Geometry, Hulls, Locals};
+use crate::physical::tolerance::Scratch;
+use crate::physical::{Geometry, Locals};
 use crate::rule::{Block, Plan, Tables};
 use crate::vector::Aligned;
 
@@ -45,7 +46,7 @@ pub(super) struct Prepared {
 pub(super) struct Planning {
     pub labels: Labelling,
     pub locals: Locals,
-    pub hulls: Hulls,
+    pub scratch: Scratch,
 }
 
 /// What making its points takes.

@@ -105,7 +105,14 @@ impl Lanes {
     #[inline(always)]
     pub fn largest(self) -> f64 {
         let larger = |a: f64, b: f64| if a > b { a } else { b };
-        self.0.into_iter().fold(f64::MIN, larger)
+        let v = self.0;
+        let half = [
+            larger(v[0], v[4]),
+            larger(v[1], v[5]),
+            larger(v[2], v[6]),
+            larger(v[3], v[7]),
+        ];
+        larger(larger(half[0], half[2]), larger(half[1], half[3]))
     }
 }
 

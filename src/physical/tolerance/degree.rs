@@ -1,0 +1,240 @@
+//! The degree at which a factor's error falls below its share of the tolerance.
+//!
+//! If the integrand is analytic inside the Bernstein ellipse ρ and bounded there by M, a rule that
+//! first fails at degree k has an error of about C M ρ^-k. The kernel's singularity bounds ρ; basis
+//! functions, Jacobians and waves make up M. All is done in logarithms, for a vector of slots.
+
+use crate::decomposition::{Factor, Shape};
+use crate::physical::bending::Bending;
+use crate::rule::Singularity;
+use crate::vector::Lanes;
+use std::f64::consts::{E, LN_2};
+
+/// The constant C for lines and for simplices. Gauss-Legendre rules have π/2 for a pole; the margin
+/// above that, and the value for simplices, are what the sweep needs.
+const CONSTANTS: [f64; 2] = [2.0, 2.0];
+
+/// What a scheme's tolerance asks for.
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    pub tolerance: f64,
+    pub wavenumber: f64,
+    /// The whole power of 1 / |x - y| that weighs the chords.
+    pub power: u8,
+    /// The weakest singularity that is promised.
+    least_alpha: f64,
+    /// The order a of the strongest pole, whose Chebyshev coefficients grow like k^(a-1) / Γ(a).
+    order: f64,
+    /// The part of ln(C M / tolerance) that all slots share.
+    offset: f64,
+}
+
+/// What the geometry does not change about a vector of slots.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traits {
+    /// The logarithm of C times the number of slots that share the patch's tolerance.
+    constant: Lanes,
+    moves: [Lanes; 2],
+    reach: [Lanes; 2],
+    /// The mean of λ is rise / (rise + fall). The reach of an angular factor shrinks with it.
+    rise: Lanes,
+    fall: Lanes,
+    /// One for a singular radial factor, along which |x - y| runs up from zero.
+    is_singular: Lanes,
+}
+
+/// What was measured on a vector of slots.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rates {
+    pub closeness: Lanes,
+    /// The mean error over the chords at degree seven, relative to that of the closest.
+    pub share: Lanes,
+    /// With waves: the longest path of x - y, and the largest |x - y|.
+    pub length: Lanes,
+    pub distance: Lanes,
+}
+
+impl Traits {
+    pub fn set(&mut self, lane: usize, goal: &Goal, shape: &Shape, f: usize, slots: usize) {
+        let factor = &shape.factors[f];
+        self.constant.0[lane] = (CONSTANTS[usize::from(factor.dim > 1)] * slots as f64).ln();
+        for side in 0..2 {
+            self.moves[side].0[lane] = factor.moves[side].into();
+            self.reach[side].0[lane] = factor.reach[side].into();
+        }
+        let radial = shape.factors[..f]
+            .iter()
+            .find(|factor| factor.is_singular());
+        let [s, r] = radial
+            .map(Factor::weight_powers)
+            .map_or([-1.0, 0.0], |powers| powers.map(f64::from));
+        (self.rise.0[lane], self.fall.0[lane]) = ((r + 1.0 - goal.least_alpha).max(0.0), s + 1.0);
+        self.is_singular.0[lane] = factor.is_singular().into();
+    }
+}
+
+/// ρ, from the semi-major axis σ.
+#[inline(always)]
+fn radius(sigma: Lanes) -> Lanes {
+    sigma + (sigma * sigma - 1.0).max(0.0).sqrt()
+}
+
+/// The logarithm of the most that a polynomial bounded by one on a cell can be on the ellipse σ of
+/// a chord with this reach. Its degree is zero, or at least one.
+#[inline(always)]
+fn growth(degree: Lanes, reach: Lanes, sigma: Lanes, is_linear: bool) -> Lanes {
+    let sigma = reach * (sigma - 1.0) + 1.0;
+    let first = sigma.rough_ln() * degree.min(1.0);
+    if is_linear {
+        first
+    } else {
+        first + radius(sigma).rough_ln() * (degree - 1.0).max(0.0)
+    }
+}
+
+/// The integrand's factors besides the singular one.
+struct Smooth<'a> {
+    traits: &'a Traits,
+    degrees: [Lanes; 2],
+    reach: [Lanes; 2],
+    /// Half the change of the phase along a chord.
+    phase: Option<Lanes>,
+    bendings: Option<([&'a Bending; 2], [usize; 2])>,
+}
+
+impl Smooth<'_> {
+    /// The logarithm of their bound on an ellipse.
+    #[inline(always)]
+    fn bound(&self, rho: Lanes, sigma: Lanes) -> Lanes {
+        let mut bound = Lanes::ZERO;
+        if let Some(phase) = self.phase {
+            bound += phase * (rho - sigma);
+        }
+        for side in 0..2 {
+            let highest = self.degrees[side].largest();
+            if highest > 0.0 {
+                bound += growth(self.degrees[side], self.reach[side], sigma, highest <= 1.0);
+            }
+            if let Some((bendings, dims)) = self.bendings
+                && bendings[side].variation > 0.0
+            {
+                // The Jacobian is 1 + variation × a polynomial, and ln(1 + e^y) is close to this.
+                let most = dims[side] as f64 - 1.0;
+                let degree = (self.traits.moves[side] * most).min(most * most);
+                let variation = Lanes::splat(1.5 * bendings[side].variation).rough_ln();
+                let y = growth(degree, self.reach[side], sigma, false) + variation;
+                bound +=
+                    (y.max(0.0) + (Lanes::ONE - y.abs() * 0.3).max(0.0) * LN_2) * degree.min(1.0);
+            }
+        }
+        bound
+    }
+}
+
+impl Goal {
+    pub fn new(tolerance: f64, singularity: Singularity, wavenumber: f64) -> Self {
+        let [least_alpha, alpha] = match singularity {
+            Singularity::WholePowers => [0.0, 2.0],
+            Singularity::Power(alpha) => [alpha; 2],
+            Singularity::Log => [0.0, 1.0],
+        };
+        let order = alpha.max(1.0);
+        // Stirling's series for ln Γ(order + 1), which is good to 1e-3 from 2 on.
+        let z = order + 1.0;
+        let ln_gamma = (z - 0.5) * z.ln() - z + 0.5 * std::f64::consts::TAU.ln() + 1.0 / (12.0 * z)
+            - order.ln();
+        // A positive power of |x - y| at most doubles on the ellipse through its zeros.
+        let offset = (-alpha).max(0.0) * LN_2 - tolerance.ln() - ln_gamma;
+        Self {
+            tolerance,
+            wavenumber,
+            power: order.ceil() as u8,
+            least_alpha,
+            order,
+            offset,
+        }
+    }
+
+    /// The degrees for a vector of slots. Warped pairs come with their bendings and dimensions.
+    #[inline(always)]
+    pub fn degrees(
+        &self,
+        traits: &Traits,
+        rates: &Rates,
+        basis_degrees: [u32; 2],
+        bendings: Option<([&Bending; 2], [usize; 2])>,
+    ) -> Lanes {
+        let degrees = [
+            traits.moves[0] * f64::from(basis_degrees[0]),
+            traits.moves[1] * f64::from(basis_degrees[1]),
+        ];
+        let mut reach = traits.reach;
+        if basis_degrees != [0, 0] {
+            // High powers of λ have their weight nearer to one.
+            let rise = traits.rise + (degrees[0] + degrees[1]) * 0.5 + 0.01;
+            let mean = rise / (rise + traits.fall);
+            reach = [reach[0] * mean, reach[1] * mean];
+        }
+        let path = rates.length + rates.distance * traits.is_singular;
+        let phase = (self.wavenumber > 0.0).then_some(path * (0.5 * self.wavenumber));
+        let smooth = Smooth {
+            traits,
+            degrees,
+            reach,
+            phase,
+            bendings,
+        };
+        let needed = traits.constant + self.offset;
+
+        let mut first_miss = self.first_miss(&smooth, needed, rates.closeness, rates.share);
+        if let Some((bendings, _)) = bendings {
+            for (side, bending) in bendings.into_iter().enumerate() {
+                if bending.tilt > 0.0 {
+                    // The branch points of the Jacobian, as a shorter chord sees them.
+                    let reach = traits.reach[side];
+                    let closeness =
+                        reach / (reach + (1.0 / bending.closeness.clamp(1e-30, 0.999) - 1.0));
+                    let needed = needed + Lanes::splat(bending.tilt.min(0.3)).rough_ln();
+                    first_miss =
+                        first_miss.max(self.first_miss(&smooth, needed, closeness, Lanes::ONE));
+                }
+            }
+        }
+        // Truncating this gives the least whole degree below which there is no miss.
+        first_miss.max(0.0)
+    }
+
+    /// The k at which the error bound falls to exp(-needed).
+    #[inline(always)]
+    fn first_miss(
+        &self,
+        smooth: &Smooth<'_>,
+        needed: Lanes,
+        closeness: Lanes,
+        mut share: Lanes,
+    ) -> Lanes {
+        let mut sigma = Lanes::ONE / closeness.max(1e-30).min(0.999);
+        let mut rho = radius(sigma);
+        if let Some(phase) = smooth.phase {
+            // A smaller ellipse may be better: this is near the saddle point of the bound.
+            let ratio = needed.max(1.0) * 2.0 / (phase + 1e-30);
+            let saddle = ratio / ((ratio + 3.0).rough_ln() * 0.68) + E;
+            // The error is then that of the waves, which all chords have.
+            share = share.max(((rho * 2.0) / saddle).min(1.0).powi(8));
+            rho = rho.min(saddle);
+            sigma = (rho + Lanes::ONE / rho) * 0.5;
+        }
+        let (rate, share) = (rho.rough_ln(), share.max(1e-4).min(1.0).rough_ln());
+        let mut needed = needed + smooth.bound(rho, sigma);
+        let inverse = Lanes::ONE / rate;
+        if self.order > 1.0 {
+            let (plain, mut k) = (needed, needed.max(0.0) * inverse);
+            for _ in 0..self.power.min(4) {
+                needed = plain + (k + 0.5 * self.order).rough_ln() * (self.order - 1.0);
+                k = needed.max(0.0) * inverse;
+            }
+        }
+        // The share only falls as the degree rises. Below degree seven, the power mean bounds it.
+        ((needed + share) * inverse).max(needed / (rate - share * 0.125))
+    }
+}

@@ -1,0 +1,16 @@
+//! Degrees and subdivision for a tolerance, from the geometry alone.
+//!
+//! Along a chord of a patch, |x - y|² has two complex zeros. How close they are sets the rate at
+//! which Gauss rules converge. `probe` picks chords, `survey` measures them, and `degree` turns
+//! rates into degrees. Where the rate is too slow, `cone` cuts the base into pyramids about its
+//! nearest points, and `refine` splits what is left.
+
+mod cone;
+mod degree;
+mod probe;
+mod refine;
+mod survey;
+
+pub use degree::Goal;
+pub use probe::{Probes, Samples};
+pub use refine::{Planner, Scratch};

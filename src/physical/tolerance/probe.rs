@@ -1,0 +1,338 @@
+//! The chords of patches along which the kernel's smoothness is measured.
+
+use super::degree::{Goal, Traits};
+use crate::cache::Table;
+use crate::decomposition::{Direction, Factor, Layout, Patch, Shape};
+use crate::error::Result;
+use crate::rule::{Block, Columns, FaceRule, Sampler, Tables};
+use crate::vector::{Aligned, LANES, Lanes};
+use std::ops::Range;
+
+/// Stands for zero on a singular radial factor, where x - y is divided by λ.
+const NEARLY_ZERO: f64 = 1e-8;
+
+/// The points that are taken on a factor.
+#[derive(Clone, Copy, PartialEq)]
+enum Sample {
+    /// The two ends and the middle of its chords: the edges, then the medians.
+    Start,
+    End,
+    Middle,
+    /// The vertices, the middles of the edges, and the centre.
+    Grid,
+    Vertices,
+    Centre,
+    LastVertex,
+}
+
+/// The sets of points of a scheme's probes, in the form of rules. There are few.
+#[derive(Default)]
+pub struct Samples(Table<u128, FaceRule, 16>);
+
+/// The vertices that each edge of a simplex joins, in the order of its chords.
+pub fn edges(corners: usize) -> impl Iterator<Item = [usize; 2]> + Clone {
+    (1..corners).flat_map(|b| (0..b).map(move |a| [a, b]))
+}
+
+impl Sample {
+    /// Each point as the mean of some vertices, given as bits, with its weight.
+    fn points(self, corners: usize) -> Vec<(u32, f64)> {
+        let all = (1 << corners) - 1;
+        let vertices = (0..corners).map(|v| 1u32 << v);
+        let medians = vertices
+            .clone()
+            .filter(|_| corners > 2)
+            .map(|v| [v, all ^ v]);
+        let chords = edges(corners)
+            .map(|edge| edge.map(|v| 1 << v))
+            .chain(medians);
+        match self {
+            // The middle is found from the ends.
+            Self::Start | Self::Middle => chords.map(|chord| (chord[0], 1.0)).collect(),
+            Self::End => chords.map(|chord| (chord[1], 1.0)).collect(),
+            Self::Grid if corners == 2 => vec![(1, 1.0), (3, 4.0), (2, 1.0)],
+            Self::Grid => {
+                let (count, pairs) = (corners as f64, edges(corners).count() as f64);
+                let middles = edges(corners).map(|[a, b]| (1 << a | 1 << b, 0.4 / pairs));
+                vertices
+                    .map(|v| (v, 0.15 / count))
+                    .chain(middles)
+                    .chain([(all, 0.45)])
+                    .collect()
+            }
+            Self::Vertices => vertices.map(|v| (v, 1.0)).collect(),
+            Self::Centre => vec![(all, 1.0)],
+            Self::LastVertex => vec![(1 << (corners - 1), 1.0)],
+        }
+    }
+
+    /// The weights sum to what those of the factor's true rule do, and roughly follow them.
+    fn rule(self, factor: &Factor) -> Result<FaceRule> {
+        let (corners, [s, r]) = (factor.corners(), factor.weight_powers());
+        let (points, ends) = (self.points(corners), Self::End.points(corners));
+        let mean = |bits: u32, v: usize| f64::from(bits >> v & 1) / f64::from(bits.count_ones());
+        let coordinate = |q: usize, v: usize| {
+            let value = match self {
+                Self::Middle => 0.5 * (mean(points[q].0, v) + mean(ends[q].0, v)),
+                _ => mean(points[q].0, v),
+            };
+            if factor.is_singular() && v == 1 {
+                value.max(NEARLY_ZERO)
+            } else {
+                value
+            }
+        };
+        let weight = |q: usize| {
+            let t = 0.15 + 0.7 * coordinate(q, 1);
+            points[q].1 * (1.0 - t).powi(s.into()) * t.powi(r.into())
+        };
+        let factorial = |n: u8| (1..=n).map(f64::from).product::<f64>();
+        let total = factorial(s) * factorial(r) / factorial(s + r + factor.dim);
+        let scale = total / (0..points.len()).map(weight).sum::<f64>();
+        FaceRule::new(
+            corners,
+            &(0..points.len())
+                .map(|q| scale * weight(q))
+                .collect::<Vec<_>>(),
+            coordinate,
+        )
+    }
+}
+
+impl Samples {
+    fn get(&self, sample: Sample, factor: &Factor) -> Result<&FaceRule> {
+        let [s, r] = factor.weight_powers();
+        let key = u64::from_le_bytes([
+            sample as u8,
+            factor.dim,
+            s,
+            r,
+            factor.is_singular().into(),
+            0,
+            0,
+            0,
+        ]);
+        self.0.get_or_build(&key.into(), || sample.rule(factor))
+    }
+}
+
+/// The chords along one factor of one patch.
+#[derive(Clone, Debug)]
+pub struct Slot {
+    pub piece: usize,
+    pub factor: usize,
+    /// Each row is a vector of chords.
+    pub rows: Range<usize>,
+    /// The number of chords at all samples of the other factors.
+    pub count: usize,
+    /// Chord `i` runs along chord `i / period % chords` of the factor.
+    pub period: usize,
+    pub chords: usize,
+    /// The volume of the patch, in frame coordinates.
+    pub volume: f64,
+}
+
+/// The chords of some patches. On an affine pair, x - y is constant along apex factors and
+/// proportional to λ, so fewer are needed.
+#[derive(Debug, Default)]
+pub struct Probes {
+    pub slots: Vec<Slot>,
+    /// For each vector of slots.
+    pub traits: Vec<Traits>,
+    /// Shape: [row, point, lane]. See [`Row`].
+    values: Aligned,
+    /// The numbers of a point: the layout's columns, and on a warped pair the inverse of λ.
+    width: usize,
+    points: usize,
+}
+
+/// A vector of chords: the start, the end, on a warped pair the middle, and then the weights.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    values: &'a [f64],
+    width: usize,
+}
+
+impl<'a> Row<'a> {
+    #[inline(always)]
+    pub fn point(&self, point: usize) -> Columns<'a> {
+        Columns {
+            values: &self.values[point * self.width * LANES..][..self.width * LANES],
+            stride: LANES,
+        }
+    }
+
+    /// On a warped pair, what takes x - y at a point to the end of the radial span.
+    #[inline(always)]
+    pub fn scale(&self, point: usize) -> Lanes {
+        self.point(point).load(self.width - 1, 0)
+    }
+
+    /// Over all rows of a slot they sum to one.
+    #[inline(always)]
+    pub fn weights(&self) -> Lanes {
+        Lanes::load(self.values, self.values.len() - LANES)
+    }
+}
+
+/// What making probes takes.
+pub struct Prober<'a> {
+    pub samples: &'a Samples,
+    pub goal: &'a Goal,
+    pub layout: &'a Layout,
+    pub is_affine: bool,
+}
+
+impl Prober<'_> {
+    /// Whether the kernel may vary along a factor in a way that its rule does not follow exactly.
+    fn is_probed(&self, factor: &Factor) -> bool {
+        let is_exact = factor.direction == Direction::Apex
+            || factor.is_singular() && self.goal.wavenumber == 0.0;
+        !(self.is_affine && is_exact)
+    }
+
+    /// What is taken on factor `f` for a point of the chords along factor `along`.
+    fn sample(&self, shape: &Shape, along: usize, point: Sample, f: usize) -> Sample {
+        let factor = &shape.factors[f];
+        match factor.direction {
+            _ if !self.is_affine => {
+                if f == along {
+                    point
+                } else {
+                    Sample::Grid
+                }
+            }
+            Direction::Radial if f != along || factor.is_singular() => Sample::LastVertex,
+            _ if f == along => point,
+            Direction::Apex => Sample::Centre,
+            _ if shape.factors[along].is_singular() => Sample::Vertices,
+            _ => Sample::Grid,
+        }
+    }
+
+    fn rule(&self, shape: &Shape, along: usize, point: Sample, f: usize) -> Result<&FaceRule> {
+        self.samples
+            .get(self.sample(shape, along, point, f), &shape.factors[f])
+    }
+}
+
+impl Probes {
+    #[inline(always)]
+    fn row_len(&self) -> usize {
+        (self.points * self.width + 1) * LANES
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> Row<'_> {
+        Row {
+            values: &self.values.as_slice()[row * self.row_len()..][..self.row_len()],
+            width: self.width,
+        }
+    }
+
+    /// Lists the slots of these patches, and returns the bytes that [`Self::fill`] will take.
+    pub fn lay_out<'a>(
+        &mut self,
+        prober: &Prober<'_>,
+        patches: impl Iterator<Item = Patch<'a>>,
+    ) -> Result<usize> {
+        (self.width, self.points) = (
+            prober.layout.columns() + usize::from(!prober.is_affine),
+            if prober.is_affine { 2 } else { 3 },
+        );
+        self.slots.clear();
+        self.traits.clear();
+        let mut row = 0;
+        for (piece, Patch { shape, .. }) in patches.enumerate() {
+            let probed = (0..shape.factors.len()).filter(|&f| prober.is_probed(&shape.factors[f]));
+            for factor in probed.clone() {
+                let size = |f| {
+                    prober
+                        .rule(shape, factor, Sample::Start, f)
+                        .map(|rule| rule.count)
+                };
+                let count = (0..shape.factors.len())
+                    .map(size)
+                    .product::<Result<usize>>()?;
+                let (rows, lane) = (row..row + count.div_ceil(LANES), self.slots.len() % LANES);
+                row = rows.end;
+                self.slots.try_reserve(1)?;
+                self.slots.push(Slot {
+                    piece,
+                    factor,
+                    rows,
+                    count,
+                    period: 1,
+                    chords: size(factor)?,
+                    volume: 0.0,
+                });
+                if lane == 0 {
+                    self.traits.try_reserve(1)?;
+                    self.traits.push(Traits::default());
+                }
+                let traits = self.traits.last_mut().expect("every slot has its traits");
+                traits.set(lane, prober.goal, shape, factor, probed.clone().count());
+            }
+        }
+        Ok(row * self.row_len() * size_of::<f64>()
+            + size_of_val(&self.slots[..])
+            + size_of_val(&self.traits[..]))
+    }
+
+    /// Makes the chords. `patch` gives the patches that were laid out, by number.
+    pub fn fill<'a>(
+        &mut self,
+        prober: &Prober<'_>,
+        patch: impl Fn(usize) -> Patch<'a>,
+        tables: &mut Tables,
+        block: &mut Block,
+    ) -> Result<()> {
+        let (row_len, columns) = (self.row_len(), prober.layout.columns());
+        let values = self
+            .values
+            .resize(self.slots.last().map_or(0, |slot| slot.rows.end) * row_len)?;
+        for slot in &mut self.slots {
+            let Patch { shape, corners } = patch(slot.piece);
+            // Fades vanish at corners, whose chords count all the same.
+            let mut shape = *shape;
+            shape.fades[..].fill(0);
+            let is_singular = shape.factors.iter().any(Factor::is_singular);
+            for (p, point) in [Sample::Start, Sample::End, Sample::Middle]
+                .into_iter()
+                .enumerate()
+                .take(self.points)
+            {
+                let rule_of = |f, _: &Factor| prober.rule(&shape, slot.factor, point, f);
+                let mut sampler = Sampler::new(
+                    tables,
+                    Patch {
+                        shape: &shape,
+                        corners,
+                    },
+                    0,
+                    !prober.is_affine,
+                    rule_of,
+                )?;
+                sampler.fill(0, slot.count, block)?;
+                slot.period = sampler.period(slot.factor);
+                slot.volume = block.weights().iter().sum::<f64>().max(f64::MIN_POSITIVE);
+                let rows = values[slot.rows.start * row_len..slot.rows.end * row_len]
+                    .chunks_exact_mut(row_len);
+                for (row, at) in rows.zip((0..).step_by(LANES)) {
+                    let (start, load) = (p * self.width, |c| block.columns().load(c, at));
+                    (0..columns).for_each(|c| load(c).store(row, (start + c) * LANES));
+                    if !prober.is_affine {
+                        let scale = if is_singular {
+                            Lanes::ONE / load(shape.width)
+                        } else {
+                            Lanes::ONE
+                        };
+                        scale.store(row, (start + columns) * LANES);
+                    }
+                    (Lanes::load(block.weights(), at) / slot.volume).store(row, row_len - LANES);
+                }
+            }
+        }
+        Ok(())
+    }
+}

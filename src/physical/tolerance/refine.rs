@@ -1,0 +1,341 @@
+//! Makes the plan: a degree for every factor, after cutting the pieces that no degree would serve.
+
+use super::cone::push_cones;
+use super::degree::Goal;
+use super::probe::{Prober, Probes, Samples};
+use super::survey::{Cut, Findings};
+use crate::decomposition::{Factor, Patch, Patches, Shape};
+use crate::error::{Result, fail};
+use crate::limits::MAX_PHASE;
+use crate::physical::base::Hulls;
+use crate::physical::pair::Pair;
+use crate::physical::separation::clashing;
+use crate::rule::{Block, Faces, FactorDegrees, Plan, Tables};
+use crate::vector::LANES;
+use std::ops::Range;
+
+/// Past this closeness two halves need fewer points than the whole, and the chords between the
+/// samples may be much worse than those measured.
+const TOO_CLOSE: f64 = 0.84;
+/// A factor that needs a higher degree is cut.
+const HIGHEST_DEGREE: usize = 72;
+/// A cut leaves each side at least this much. It is also the ratio of geometric grading.
+const LEAST_PART: f64 = 0.2;
+
+/// The memory of a planner.
+#[derive(Debug, Default)]
+pub struct Scratch {
+    pub hulls: Hulls,
+    /// For the pieces of a contact type.
+    findings: Vec<Findings>,
+    single: Single,
+    /// The parts that wait, and the one in hand.
+    stack: Patches,
+    current: Patches,
+}
+
+/// For one patch at a time.
+#[derive(Debug, Default)]
+struct Single {
+    probes: Probes,
+    findings: Vec<Findings>,
+    tables: Tables,
+    block: Block,
+}
+
+/// Plans the rule for one pair.
+pub struct Planner<'a, const N: usize> {
+    pub pair: &'a Pair<N>,
+    pub goal: &'a Goal,
+    pub faces: &'a Faces,
+    pub samples: &'a Samples,
+    pub basis_degrees: [u32; 2],
+    /// The most points, and the most bytes of parts.
+    pub most: u64,
+    pub limit: usize,
+}
+
+/// The integrals of the kernel and of its ratio to |x - y| over the parts, roughly.
+#[derive(Default)]
+struct Sensitivity([f64; 2]);
+
+impl<const N: usize> Planner<'_, N> {
+    fn prober(&self) -> Prober<'_> {
+        Prober {
+            samples: self.samples,
+            goal: self.goal,
+            layout: &self.pair.layout,
+            is_affine: self.pair.is_affine,
+        }
+    }
+
+    /// The probes of all pieces, to be kept; `None` unless `has_room` for their bytes.
+    pub fn probe_all(
+        &self,
+        pieces: &Patches,
+        has_room: impl FnOnce(usize) -> bool,
+    ) -> Result<Option<Probes>> {
+        let mut probes = Probes::default();
+        if !has_room(probes.lay_out(&self.prober(), pieces.iter())?) {
+            return Ok(None);
+        }
+        probes.fill(
+            &self.prober(),
+            |piece| pieces.get(piece),
+            &mut Tables::default(),
+            &mut Block::default(),
+        )?;
+        Ok(Some(probes))
+    }
+
+    /// `probes` are those of all the pieces, if they are at hand.
+    #[inline]
+    pub fn plan(
+        &self,
+        pieces: &Patches,
+        probes: Option<&Probes>,
+        plan: &mut Plan,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        plan.clear();
+        self.check_pair(pieces, &mut scratch.hulls)?;
+        if let Some(probes) = probes {
+            self.pair
+                .survey(probes, self.goal, self.basis_degrees, &mut scratch.findings)?;
+        }
+        let (mut sensitivity, mut end) = (Sensitivity::default(), 0);
+        for (index, piece) in pieces.iter().enumerate() {
+            let degrees = match probes {
+                Some(probes) => {
+                    let start = end;
+                    end += probes.slots[start..]
+                        .iter()
+                        .take_while(|slot| slot.piece == index)
+                        .count();
+                    self.degrees(piece.shape, probes, start..end, &scratch.findings)
+                }
+                None => self.survey_one(piece, &mut scratch.single)?,
+            };
+            match degrees {
+                Some(degrees) => self.push(plan, Some(index), piece.shape, degrees)?,
+                None => self.refine(piece, plan, scratch, &mut sensitivity)?,
+            }
+        }
+        self.check_rounding(&sensitivity)
+    }
+
+    #[inline]
+    fn check_pair(&self, pieces: &Patches, hulls: &mut Hulls) -> Result<()> {
+        let (pair, wavenumber) = (self.pair, self.goal.wavenumber);
+        if wavenumber > 0.0 && wavenumber * 1e-200 * pair.extent() > MAX_PHASE * 1e-200 {
+            fail!(
+                TooLarge,
+                "wavenumber {wavenumber:e} times the elements' size is past the limit of {MAX_PHASE}"
+            );
+        }
+        if !pair.is_affine
+            && pair
+                .charts
+                .iter()
+                .any(|chart| chart.height.is_some() && chart.bending.variation > 0.0)
+        {
+            fail!(
+                ToleranceUnreachable,
+                "a pyramid's base is not flat, so its map is not smooth at the tip; use fixed \
+                 degrees, or split it into two tetrahedra"
+            );
+        }
+        // Where the bases are points, there is no chord to show a clash.
+        let [x, y, shared] = pair.dims();
+        if x + y - shared <= 1 && pair.is_two_elements() {
+            pair.check_separation(pieces, hulls)?;
+        }
+        Ok(())
+    }
+
+    /// The degree that a slot needs, or `None` if it must be cut.
+    #[inline(always)]
+    fn slot_degree(&self, factor: &Factor, slot: usize, findings: &[Findings]) -> Option<u8> {
+        let (found, lane) = (&findings[slot / LANES], slot % LANES);
+        let degree = (found.degree.0[lane].min(255.0) as usize) + factor.own_degree();
+        let highest = self
+            .faces
+            .degree_limit(factor)
+            .unwrap_or(HIGHEST_DEGREE + factor.own_degree());
+        (found.closeness.0[lane] <= TOO_CLOSE && degree <= highest).then_some(degree as u8)
+    }
+
+    /// The degrees of a patch whose slots these are, or `None` if it must be cut.
+    #[inline(always)]
+    fn degrees(
+        &self,
+        shape: &Shape,
+        probes: &Probes,
+        slots: Range<usize>,
+        findings: &[Findings],
+    ) -> Option<FactorDegrees> {
+        let mut degrees = FactorDegrees::default();
+        let [x, y] = self.basis_degrees.map(|degree| degree as usize);
+        let mut slots = slots.peekable();
+        for (f, (degree, factor)) in degrees.iter_mut().zip(&shape.factors).enumerate() {
+            *degree = match slots.next_if(|&slot| probes.slots[slot].factor == f) {
+                Some(slot) => self.slot_degree(factor, slot, findings)?,
+                None => {
+                    (x * factor.moves[0] as usize
+                        + y * factor.moves[1] as usize
+                        + factor.own_degree()) as u8
+                }
+            };
+            // Rules on lines come in odd degrees. One name for each keeps the cache small.
+            *degree |= u8::from(factor.dim == 1 && !factor.is_singular());
+        }
+        Some(degrees)
+    }
+
+    fn survey_one(&self, patch: Patch<'_>, single: &mut Single) -> Result<Option<FactorDegrees>> {
+        let Single {
+            probes,
+            findings,
+            tables,
+            block,
+        } = single;
+        probes.lay_out(&self.prober(), std::iter::once(patch))?;
+        probes.fill(&self.prober(), |_| patch, tables, block)?;
+        self.pair
+            .survey(probes, self.goal, self.basis_degrees, findings)?;
+        Ok(self.degrees(patch.shape, probes, 0..probes.slots.len(), findings))
+    }
+
+    #[inline]
+    fn push(
+        &self,
+        plan: &mut Plan,
+        piece: Option<usize>,
+        shape: &Shape,
+        degrees: FactorDegrees,
+    ) -> Result<()> {
+        plan.push(self.faces, &self.pair.layout, piece, shape, degrees)?;
+        if plan.count > self.most {
+            fail!(
+                MemoryLimit,
+                "the tolerance {:e} needs more than {} points for this pair, which is all that the \
+                 memory limit of {} bytes holds; raise either, or use a stream",
+                self.goal.tolerance,
+                self.most,
+                self.limit
+            );
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn refine(
+        &self,
+        piece: Patch<'_>,
+        plan: &mut Plan,
+        scratch: &mut Scratch,
+        sensitivity: &mut Sensitivity,
+    ) -> Result<()> {
+        let Scratch {
+            hulls,
+            single,
+            stack,
+            current,
+            ..
+        } = scratch;
+        stack.truncate(0);
+        push_cones(self.pair, piece, hulls, stack, self.limit)?;
+        while let Some(last) = stack.len().checked_sub(1) {
+            current.truncate(0);
+            current.push(stack.get(last))?;
+            stack.truncate(last);
+            let part = current.get(0);
+            if let Some(degrees) = self.survey_one(part, single)? {
+                plan.parts.push(part)?;
+                plan.parts.check_size(self.limit)?;
+                self.push(plan, None, part.shape, degrees)?;
+                if let (Some(slot), Some(found)) =
+                    (single.probes.slots.first(), single.findings.first())
+                {
+                    sensitivity.0[0] += slot.volume * found.kernel.0[0];
+                    sensitivity.0[1] += slot.volume * found.steepness.0[0];
+                }
+                continue;
+            }
+            let (f, cut) = self.choose_cut(part.shape, single)?;
+            // The nearer side is taken first, so that a clash shows at once.
+            let ([a, b], fraction) = (cut.edge, cut.fraction.clamp(LEAST_PART, 1.0 - LEAST_PART));
+            let mut sides = [([a, b], fraction), ([b, a], 1.0 - fraction)];
+            sides.rotate_left(usize::from(fraction < 0.5));
+            for (edge, fraction) in sides {
+                stack.push_side(&self.pair.layout, part, f, edge, fraction)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The longest of the factors that must be cut, and where.
+    fn choose_cut(&self, shape: &Shape, single: &Single) -> Result<(usize, Cut)> {
+        let Single {
+            probes, findings, ..
+        } = single;
+        let slots = probes.slots.iter().enumerate();
+        let open = slots.filter(|(at, slot)| {
+            self.slot_degree(&shape.factors[slot.factor], *at, findings)
+                .is_none()
+        });
+        let cuts = open.map(|(at, slot)| {
+            let cut = self
+                .pair
+                .cut(probes, slot, shape.factors[slot.factor].corners());
+            let is_close = findings[at / LANES].closeness.0[at % LANES] > TOO_CLOSE;
+            (
+                slot.factor,
+                is_close,
+                if is_close {
+                    cut
+                } else {
+                    Cut {
+                        fraction: 0.5,
+                        ..cut
+                    }
+                },
+            )
+        });
+        let (f, is_close, cut) = cuts
+            .max_by(|a, b| a.2.length.total_cmp(&b.2.length))
+            .expect("a slot must be cut");
+        if is_close && cut.length <= self.pair.slack.max(f64::EPSILON * self.pair.extent()) {
+            return Err(clashing());
+        }
+        Ok((f, cut))
+    }
+
+    /// Refuses a tolerance below what the rounding of x - y and of the Jacobians allows.
+    #[inline]
+    fn check_rounding(&self, Sensitivity([kernel, steepness]): &Sensitivity) -> Result<()> {
+        /// Rounding errors of many points mostly cancel.
+        const NOISE: f64 = 0.1 * f64::EPSILON;
+        let [x, y] = &self.pair.charts;
+        let mut ratio = (x.unit / x.thickness).max(y.unit / y.thickness);
+        if *kernel > 0.0 {
+            // From a common face, no term of x - y that cancels is longer than the smaller element.
+            let size = if self.pair.common > 0 {
+                x.unit.min(y.unit)
+            } else {
+                self.pair.extent()
+            };
+            ratio = ratio.max(steepness / kernel * size / self.pair.extent());
+        }
+        if NOISE * ratio > self.goal.tolerance {
+            fail!(
+                ToleranceUnreachable,
+                "the elements are about {ratio:.0e} times as long as they are thick or far apart, so \
+                 rounding allows a tolerance of {:.0e}, not {:e}",
+                2.0 * NOISE * ratio,
+                self.goal.tolerance
+            );
+        }
+        Ok(())
+    }
+}

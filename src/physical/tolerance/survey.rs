@@ -1,0 +1,228 @@
+//! Measures the chords of probes on a pair.
+//!
+//! If x - y runs from a to b along a chord, the zeros of |x - y|² lie on the Bernstein ellipse whose
+//! semi-major axis is (|a| + |b|) / |a - b|. The inverse of that is the chord's *closeness*: 0 where
+//! the kernel is constant, and 1 where it is singular.
+
+use super::degree::{Goal, Rates};
+use super::probe::{Probes, Row, Slot, edges};
+use crate::error::Result;
+use crate::physical::chart::inner;
+use crate::physical::pair::Pair;
+use crate::vector::{LANES, Lanes, vectorized};
+
+/// What was found for a vector of slots.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Findings {
+    /// Of the closest chord.
+    pub closeness: Lanes,
+    /// The degree that reaches the tolerance, less what the patch's own Jacobian adds.
+    pub degree: Lanes,
+    /// The mean size of the kernel, and of its ratio to |x - y|, in units of the pair's extent.
+    pub kernel: Lanes,
+    pub steepness: Lanes,
+}
+
+/// A vector of chords.
+struct Chords {
+    /// The square of the closeness.
+    square: Lanes,
+    /// |x - y| at the two ends.
+    distances: [Lanes; 2],
+    /// The inverse of their sum.
+    inverse: Lanes,
+    /// The square of the length of the path of x - y.
+    length: Lanes,
+}
+
+/// Where a factor is best cut.
+pub struct Cut {
+    pub edge: [usize; 2],
+    /// Roughly where on the edge x - y is least, from 0 to 1.
+    pub fraction: f64,
+    /// The longest path of x - y along an edge.
+    pub length: f64,
+}
+
+impl<const N: usize> Pair<N> {
+    /// `dims` are those of an affine pair, or `None` for a warped one.
+    #[inline(always)]
+    fn chords(&self, dims: Option<[usize; 3]>, row: Row<'_>) -> Chords {
+        let len = self.len();
+        let (a, b) = match dims {
+            Some(dims) => (
+                self.affine_difference(dims, row.point(0), 0),
+                self.affine_difference(dims, row.point(1), 0),
+            ),
+            None => (
+                self.scaled_difference(row, 0),
+                self.scaled_difference(row, 1),
+            ),
+        };
+        let mut change = a;
+        for c in 0..len {
+            change[c] -= b[c];
+        }
+        let distances = [inner(&a, &a, len).sqrt(), inner(&b, &b, len).sqrt()];
+        let sum = distances[0] + distances[1] + 1e-17 * self.extent();
+        let (inverse, length) = (Lanes::ONE / sum, inner(&change, &change, len));
+        if dims.is_some() {
+            return Chords {
+                square: length * inverse * inverse,
+                distances,
+                inverse,
+                length,
+            };
+        }
+        // A parabola that sags by c cannot vanish while c σ² + |a - b| σ / 2 < (|a| + |b|) / 2.
+        let mut sag = self.scaled_difference(row, 2);
+        for c in 0..len {
+            sag[c] -= (a[c] + b[c]) * 0.5;
+        }
+        let (sag, straight) = (inner(&sag, &sag, len).sqrt(), length.sqrt());
+        let closeness = (straight + (length + sag * sum * 8.0).sqrt()) * inverse * 0.5;
+        let length = straight + sag * 4.0;
+        Chords {
+            square: (closeness * closeness).min(1.0),
+            distances,
+            inverse,
+            length: length * length,
+        }
+    }
+
+    #[inline(always)]
+    fn scaled_difference(&self, row: Row<'_>, point: usize) -> [Lanes; N] {
+        let mut difference = self.difference(row.point(point), 0);
+        for c in 0..self.len() {
+            difference[c] *= row.scale(point);
+        }
+        difference
+    }
+
+    /// Measures all slots.
+    pub fn survey(
+        &self,
+        probes: &Probes,
+        goal: &Goal,
+        basis_degrees: [u32; 2],
+        findings: &mut Vec<Findings>,
+    ) -> Result<()> {
+        findings.clear();
+        findings.try_reserve(probes.traits.len())?;
+        vectorized!(
+            for (slots, traits) in probes.slots.chunks(LANES).zip(&probes.traits) {
+                let (mut rates, mut found) = (Rates::default(), Findings::default());
+                // Surface elements get code of their own, without loops over axes.
+                match (self.is_affine, N, self.dims()) {
+                    (true, 3, dims @ [2, 2, 0]) => {
+                        self.measure_slots(Some(dims), probes, slots, goal, &mut rates, &mut found)
+                    }
+                    (true, 3, dims @ [2, 2, 1]) => {
+                        self.measure_slots(Some(dims), probes, slots, goal, &mut rates, &mut found)
+                    }
+                    (true, _, dims) => {
+                        self.measure_slots(Some(dims), probes, slots, goal, &mut rates, &mut found)
+                    }
+                    (false, ..) => {
+                        self.measure_slots(None, probes, slots, goal, &mut rates, &mut found)
+                    }
+                }
+                let bendings = [&self.charts[0].bending, &self.charts[1].bending];
+                let bendings = (!self.is_affine).then_some((bendings, self.layout.dims));
+                found.closeness = rates.closeness;
+                found.degree = goal.degrees(traits, &rates, basis_degrees, bendings);
+                findings.push(found);
+            }
+        );
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn measure_slots(
+        &self,
+        dims: Option<[usize; 3]>,
+        probes: &Probes,
+        slots: &[Slot],
+        goal: &Goal,
+        rates: &mut Rates,
+        found: &mut Findings,
+    ) {
+        let (extent, has_waves) = (2.0 * self.extent(), goal.wavenumber > 0.0);
+        let (mut closest, mut plain_error, mut error) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
+        let (mut longest, mut farthest) = (Lanes::ZERO, Lanes::ZERO);
+        for (lane, slot) in slots.iter().enumerate() {
+            let [mut square, mut length, mut distance] = [Lanes::ZERO; 3];
+            let [mut plain_errors, mut errors, mut kernels, mut slopes] = [Lanes::ZERO; 4];
+            for row in slot.rows.clone() {
+                let row = probes.row(row);
+                let chords = self.chords(dims, row);
+                let inverse = chords.inverse * extent;
+                let (kernel, share) = (
+                    inverse.powi(goal.power),
+                    row.weights() * error_at_degree_seven(chords.square),
+                );
+                square = square.max(chords.square);
+                plain_errors += share;
+                errors += share * kernel;
+                kernels += row.weights() * kernel;
+                slopes += row.weights() * kernel * inverse;
+                if has_waves {
+                    length = length.max(chords.length);
+                    distance = distance.max(chords.distances[0].max(chords.distances[1]));
+                }
+            }
+            closest.0[lane] = square.largest();
+            (plain_error.0[lane], error.0[lane]) = (plain_errors.sum(), errors.sum());
+            (found.kernel.0[lane], found.steepness.0[lane]) = (kernels.sum(), slopes.sum());
+            if has_waves {
+                (longest.0[lane], farthest.0[lane]) = (length.largest(), distance.largest());
+            }
+        }
+        let mean_error = plain_error.max(error / (found.kernel + 1e-300));
+        rates.closeness = closest.sqrt();
+        rates.share = (mean_error + 1e-300) / (error_at_degree_seven(closest) + 1e-300);
+        if has_waves {
+            (rates.length, rates.distance) = (longest.sqrt(), farthest);
+        }
+    }
+
+    /// Where to cut the factor of a slot that has this many corners.
+    pub fn cut(&self, probes: &Probes, slot: &Slot, corners: usize) -> Cut {
+        let (mut cut, mut worst) = (
+            Cut {
+                edge: [0, 1],
+                fraction: 0.5,
+                length: 0.0,
+            },
+            0.0,
+        );
+        for (row, first) in slot.rows.clone().zip((0..).step_by(LANES)) {
+            let chords = self.chords(self.is_affine.then_some(self.dims()), probes.row(row));
+            for lane in 0..LANES.min(slot.count - first) {
+                let Some(edge) = edges(corners).nth((first + lane) / slot.period % slot.chords)
+                else {
+                    continue;
+                };
+                let length = chords.length.0[lane].sqrt();
+                cut.length = cut.length.max(length);
+                if chords.square.0[lane] > worst {
+                    let [start, end] = chords.distances.map(|distance| distance.0[lane]);
+                    (worst, cut.edge, cut.fraction) = (
+                        chords.square.0[lane],
+                        edge,
+                        0.5 + 0.5 * (start - end) / length,
+                    );
+                }
+            }
+        }
+        cut
+    }
+}
+
+/// Proportional to the eighth power of the rate, roughly, given the square of the closeness.
+#[inline(always)]
+fn error_at_degree_seven(square: Lanes) -> Lanes {
+    let rate_squared = square * (square * (square * 0.6 + 0.5) + 1.0);
+    let fourth = rate_squared * rate_squared;
+    fourth * fourth
+}
