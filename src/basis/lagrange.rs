@@ -11,7 +11,7 @@ use super::{check_size, factors, heap_bytes};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::{Cell, Convention};
-use crate::vector::{LANES, Lanes};
+use crate::vector::{LANES, Lanes, Registers};
 
 /// The largest cube has the most barycentric coordinates: two for each axis.
 const MAX_BINOMIALS: usize = 1 + 2 * MAX_CUBE_DIM * MAX_BASIS_DEGREE as usize;
@@ -78,19 +78,20 @@ impl Lagrange {
     }
 
     #[inline(always)]
-    pub fn evaluate(&self, points: &[f64], stride: usize, values: &mut [f64]) {
+    pub fn evaluate<R: Registers>(&self, points: &[f64], stride: usize, values: &mut [f64]) {
         if self.degree == 0 {
             return values.fill(1.0);
         }
         let p = self.degree as f64;
         let scales = self.origin.map(|origin| p / (1.0 - origin));
-        let mut binomials = [Lanes::ONE; MAX_BINOMIALS];
+        let mut binomials = [Lanes::<R>::one(); MAX_BINOMIALS];
         for q in (0..stride).step_by(LANES) {
             let mut at = 1;
             for axes in &self.factors {
-                let mut complement = Lanes::splat(p);
+                let mut complement = Lanes::<R>::splat(p);
                 for c in axes.clone() {
-                    let scaled = (Lanes::load(points, c * stride + q) - self.origin[c]) * scales[c];
+                    let scaled =
+                        (Lanes::<R>::load(points, c * stride + q) - self.origin[c]) * scales[c];
                     complement -= scaled;
                     fill_binomials(scaled, &mut binomials[at..at + self.degree]);
                     at += self.degree;
@@ -111,7 +112,7 @@ impl Lagrange {
 
 /// (s over 1), (s over 2), ...
 #[inline(always)]
-fn fill_binomials(s: Lanes, binomials: &mut [Lanes]) {
+fn fill_binomials<R: Registers>(s: Lanes<R>, binomials: &mut [Lanes<R>]) {
     const RECIPROCALS: [f64; MAX_BASIS_DEGREE as usize] = {
         let mut reciprocals = [0.0; _];
         let mut j = 0;

@@ -133,8 +133,12 @@ impl Basis {
         debug_assert!(stride.is_multiple_of(LANES));
         let values = &mut values[..self.size * stride];
         match &self.form {
-            Form::Lagrange(lagrange) => vectorized!(lagrange.evaluate(points, stride, values)),
-            Form::Monomials(monomials) => vectorized!(monomials.evaluate(points, stride, values)),
+            Form::Lagrange(lagrange) => {
+                vectorized!(R => lagrange.evaluate::<R>(points, stride, values))
+            }
+            Form::Monomials(monomials) => {
+                vectorized!(R => monomials.evaluate::<R>(points, stride, values))
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use super::{factors, heap_bytes};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_DIM};
 use crate::polytope::Cell;
-use crate::vector::{LANES, Lanes};
+use crate::vector::{LANES, Lanes, Registers};
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Monomials {
@@ -78,26 +78,26 @@ impl Monomials {
     }
 
     #[inline(always)]
-    pub fn evaluate(&self, points: &[f64], stride: usize, values: &mut [f64]) {
+    pub fn evaluate<R: Registers>(&self, points: &[f64], stride: usize, values: &mut [f64]) {
         values.fill(0.0);
-        let mut powers = [[Lanes::ONE; MAX_BASIS_DEGREE as usize + 1]; MAX_DIM];
+        let mut powers = [[Lanes::<R>::one(); MAX_BASIS_DEGREE as usize + 1]; MAX_DIM];
         let powers = &mut powers[..self.dim];
         for q in (0..stride).step_by(LANES) {
             for (c, row) in powers.iter_mut().enumerate() {
-                let u = Lanes::load(points, c * stride + q);
+                let u = Lanes::<R>::load(points, c * stride + q);
                 for e in 0..self.highest {
                     row[e + 1] = row[e] * u;
                 }
             }
             let mut first = 0;
             for term in &self.terms {
-                let mut monomial = Lanes::ONE;
+                let mut monomial = Lanes::<R>::one();
                 for (row, &e) in powers.iter().zip(&term.exponents) {
                     monomial *= row[usize::from(e)];
                 }
                 for &(i, coefficient) in &self.uses[first..first + term.use_count] {
                     let at = i * stride + q;
-                    (Lanes::load(values, at) + monomial * coefficient).store(values, at);
+                    (Lanes::<R>::load(values, at) + monomial * coefficient).store(values, at);
                 }
                 first += term.use_count;
             }

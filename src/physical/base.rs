@@ -132,14 +132,12 @@ impl<'a, const N: usize> Base<'a, N> {
                     (0..width).for_each(|c| values[c][lane] += share * step[c]);
                 }
             }
-            let images = self.pair.difference(
-                Columns {
-                    values: values.as_flattened(),
-                    stride: LANES,
-                },
-                0,
-            );
-            lanes.for_each(|lane| take(first + lane, std::array::from_fn(|c| images[c].0[lane])));
+            let columns = Columns {
+                values: values.as_flattened(),
+                stride: LANES,
+            };
+            let images = self.pair.differences(columns);
+            lanes.for_each(|lane| take(first + lane, std::array::from_fn(|c| images[c][lane])));
         }
     }
 

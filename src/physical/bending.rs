@@ -6,7 +6,7 @@ use crate::limits::MAX_CUBE_DIM;
 use crate::polytope::dot;
 use crate::polytope::hull::norm;
 use crate::rule::Columns;
-use crate::vector::LANES;
+use crate::vector::{Baseline, LANES};
 use nalgebra::Matrix4;
 
 /// The Jacobian is the length of a vector of polynomials: one in the element's mean plane, and
@@ -71,11 +71,15 @@ impl Bending {
             };
             let mut tangents = [[[0.0; N]; MAX_CUBE_DIM]; LANES];
             for axis in 0..dim {
-                for (c, lanes) in chart.tangent(axis, place, space_dim).iter().enumerate() {
-                    (0..LANES).for_each(|lane| tangents[lane][axis][c] = lanes.0[lane]);
+                for (c, lanes) in chart
+                    .tangent::<Baseline>(axis, place, space_dim)
+                    .iter()
+                    .enumerate()
+                {
+                    (0..LANES).for_each(|lane| tangents[lane][axis][c] = lanes.to_array()[lane]);
                 }
             }
-            let lengths = chart.jacobian(place, space_dim).0;
+            let lengths = chart.jacobian::<Baseline>(place, space_dim).to_array();
             if plane.is_none() {
                 plane = Some((orthonormal(tangents[0], dim)?, lengths[0]));
             }

@@ -5,7 +5,7 @@ use crate::limits::MAX_DIM;
 use crate::polytope::dot;
 use crate::polytope::hull::unit_for;
 use crate::rule::Columns;
-use crate::vector::Lanes;
+use crate::vector::{Lanes, Registers};
 
 /// A term of a multilinear map: `vector` times the product of the coordinates in the bits `axes`.
 #[derive(Clone, Copy, Debug)]
@@ -67,16 +67,16 @@ pub struct Place<'a> {
 
 impl Place<'_> {
     #[inline(always)]
-    pub fn get(&self, axis: usize) -> Lanes {
+    pub fn get<R: Registers>(&self, axis: usize) -> Lanes<R> {
         self.columns.load(self.start + axis, self.at)
     }
 
     /// The product of the coordinates in the bits `axes`.
     #[inline(always)]
-    pub fn product(&self, mut axes: u8) -> Lanes {
-        let mut product = Lanes::ONE;
+    pub fn product<R: Registers>(&self, mut axes: u8) -> Lanes<R> {
+        let mut product = Lanes::<R>::one();
         while axes != 0 {
-            product *= self.get(axes.trailing_zeros() as usize);
+            product *= self.get::<R>(axes.trailing_zeros() as usize);
             axes &= axes - 1;
         }
         product
@@ -85,9 +85,9 @@ impl Place<'_> {
 
 /// `sum += factor * vector`, on the first `len` coordinates.
 #[inline(always)]
-pub fn add_scaled<const N: usize>(
-    sum: &mut [Lanes; N],
-    factor: Lanes,
+pub fn add_scaled<R: Registers, const N: usize>(
+    sum: &mut [Lanes<R>; N],
+    factor: Lanes<R>,
     vector: &[f64; N],
     len: usize,
 ) {
@@ -97,16 +97,20 @@ pub fn add_scaled<const N: usize>(
 }
 
 #[inline(always)]
-pub fn splat<const N: usize>(vector: &[f64; N]) -> [Lanes; N] {
-    let mut lanes = [Lanes::ZERO; N];
+pub fn splat<R: Registers, const N: usize>(vector: &[f64; N]) -> [Lanes<R>; N] {
+    let mut lanes = [Lanes::<R>::zero(); N];
     for c in 0..N {
-        lanes[c] = Lanes::splat(vector[c]);
+        lanes[c] = Lanes::<R>::splat(vector[c]);
     }
     lanes
 }
 
 #[inline(always)]
-pub fn inner<const N: usize>(a: &[Lanes; N], b: &[Lanes; N], len: usize) -> Lanes {
+pub fn inner<R: Registers, const N: usize>(
+    a: &[Lanes<R>; N],
+    b: &[Lanes<R>; N],
+    len: usize,
+) -> Lanes<R> {
     let mut sum = a[0] * b[0];
     for c in 1..len {
         sum += a[c] * b[c];
@@ -150,37 +154,48 @@ impl<const N: usize> Chart<N> {
 
     /// What divides the warp.
     #[inline(always)]
-    pub fn divisor(&self, place: Place<'_>) -> Lanes {
+    pub fn divisor<R: Registers>(&self, place: Place<'_>) -> Lanes<R> {
         let Some(height) = &self.height else {
-            return Lanes::ONE;
+            return Lanes::<R>::one();
         };
-        let mut value = Lanes::splat(height.constant);
+        let mut value = Lanes::<R>::splat(height.constant);
         for axis in 0..3 {
-            value += place.get(axis) * height.slopes[axis];
+            value += place.get::<R>(axis) * height.slopes[axis];
         }
         value.max(1e-100)
     }
 
     /// The factor of a warp.
     #[inline(always)]
-    pub fn term(&self, axes: u8, place: Place<'_>) -> Lanes {
-        let product = place.product(axes);
+    pub fn term<R: Registers>(&self, axes: u8, place: Place<'_>) -> Lanes<R> {
+        let product = place.product::<R>(axes);
         if self.height.is_some() {
-            product / self.divisor(place)
+            product / self.divisor::<R>(place)
         } else {
             product
         }
     }
 
-    /// The image of the points. `dim` is the chart's, where the caller knows it as a constant.
+    /// The image of the points. `dim` and `warps` are the chart's: the caller may know them as constants.
     #[inline(always)]
-    pub fn position(&self, dim: usize, place: Place<'_>, len: usize) -> [Lanes; N] {
-        let mut sum = [Lanes::ZERO; N];
+    pub fn position<R: Registers>(
+        &self,
+        dim: usize,
+        warps: &[Warp<N>],
+        place: Place<'_>,
+        len: usize,
+    ) -> [Lanes<R>; N] {
+        let mut sum = [Lanes::<R>::zero(); N];
         for axis in 0..dim {
-            add_scaled(&mut sum, place.get(axis), &self.axes[axis], len);
+            add_scaled(&mut sum, place.get::<R>(axis), &self.axes[axis], len);
         }
-        for warp in &self.warps {
-            add_scaled(&mut sum, self.term(warp.axes, place), &warp.vector, len);
+        for warp in warps {
+            add_scaled(
+                &mut sum,
+                self.term::<R>(warp.axes, place),
+                &warp.vector,
+                len,
+            );
         }
         for c in 0..len {
             sum[c] += self.origin[c];
@@ -190,20 +205,25 @@ impl<const N: usize> Chart<N> {
 
     /// The derivative along an axis, in the chart's unit.
     #[inline(always)]
-    pub fn tangent(&self, axis: usize, place: Place<'_>, len: usize) -> [Lanes; N] {
-        let mut sum = splat(&self.axes[axis]);
+    pub fn tangent<R: Registers>(
+        &self,
+        axis: usize,
+        place: Place<'_>,
+        len: usize,
+    ) -> [Lanes<R>; N] {
+        let mut sum = splat::<R, N>(&self.axes[axis]);
         for warp in &self.warps {
             if warp.axes >> axis & 1 == 1 {
                 add_scaled(
                     &mut sum,
-                    self.term(warp.axes ^ 1 << axis, place),
+                    self.term::<R>(warp.axes ^ 1 << axis, place),
                     &warp.vector,
                     len,
                 );
             }
             if let Some(height) = &self.height {
-                let change =
-                    self.term(warp.axes, place) / self.divisor(place) * -height.slopes[axis];
+                let change = self.term::<R>(warp.axes, place) / self.divisor::<R>(place)
+                    * -height.slopes[axis];
                 add_scaled(&mut sum, change, &warp.vector, len);
             }
         }
@@ -216,16 +236,16 @@ impl<const N: usize> Chart<N> {
 
     /// The Jacobian at the points, in the chart's unit.
     #[inline(always)]
-    pub fn jacobian(&self, place: Place<'_>, len: usize) -> Lanes {
+    pub fn jacobian<R: Registers>(&self, place: Place<'_>, len: usize) -> Lanes<R> {
         if self.warps.is_empty() {
-            return Lanes::splat(self.measure);
+            return Lanes::<R>::splat(self.measure);
         }
         // Only cubes, prisms and pyramids are warped.
-        let mut rest = [[Lanes::ZERO; N]; crate::limits::MAX_CUBE_DIM];
-        let mut squares = [Lanes::ONE; crate::limits::MAX_CUBE_DIM];
-        let mut product = Lanes::ONE;
+        let mut rest = [[Lanes::<R>::zero(); N]; crate::limits::MAX_CUBE_DIM];
+        let mut squares = [Lanes::<R>::one(); crate::limits::MAX_CUBE_DIM];
+        let mut product = Lanes::<R>::one();
         for axis in 0..self.dim {
-            let mut tangent = self.tangent(axis, place, len);
+            let mut tangent = self.tangent::<R>(axis, place, len);
             for before in 0..axis {
                 let along = inner(&tangent, &rest[before], len) / squares[before];
                 for c in 0..len {

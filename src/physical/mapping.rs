@@ -1,132 +1,143 @@
 //! From a block in frame coordinates to physical points and weights.
 
 use super::pair::Pair;
-use crate::rule::{Block, Columns, Placement, Sink};
-use crate::vector::{LANES, Lanes, vectorized};
+use crate::rule::{Block, Columns, Placement, Sink, Target};
+use crate::vector::{Eight, LANES, Lanes, Registers, vectorized};
 use std::ops::Range;
 
 impl<const N: usize> Pair<N> {
     /// Appends a block. Without placements the reference coordinates are the physical ones.
     pub fn write(&self, placements: Option<&[Placement; 2]>, block: &Block, sink: &mut Sink<'_>) {
-        let (stride, to, buffers) = (sink.stride, sink.count, &mut sink.buffers);
-        vectorized!({
-            let outputs = [
-                (&mut buffers.x, &mut buffers.ref_x),
-                (&mut buffers.y, &mut buffers.ref_y),
-            ];
-            for (side, (physical, reference)) in outputs.into_iter().enumerate() {
-                if let Some(out) = physical {
-                    self.write_positions(side, block, out, stride, to);
-                }
-                match (reference, placements) {
-                    (Some(out), Some(placements)) => {
-                        self.write_reference(side, &placements[side], block, out, stride, to)
-                    }
-                    (Some(out), None) => self.write_positions(side, block, out, stride, to),
+        vectorized!(R if N == 3 => {
+            let [x, y, diff, w, ref_x, ref_y] = sink.targets();
+            for (at, target) in [x, y, ref_x, ref_y].into_iter().enumerate() {
+                match (target, placements.filter(|_| at > 1)) {
+                    (Some(target), Some(placements)) => self.write_reference::<R>(at % 2, &placements[at % 2], block, target),
+                    (Some(target), None) => self.write_positions::<R>(at % 2, block, target),
                     (None, _) => {}
                 }
             }
-            if let Some(out) = &mut buffers.diff {
-                self.write_differences(block.columns(), 0..block.count(), out, stride, to);
+            if let Some(target) = diff {
+                self.write_differences::<R>(block.columns(), 0..block.count(), target);
             }
-            if let Some(out) = &mut buffers.w {
-                self.write_weights(block, out, stride, to);
+            if let Some(target) = w {
+                self.write_weights::<R>(block, target);
             }
         });
         sink.count += block.count();
     }
 
     #[inline(always)]
-    fn put(&self, vector: &[Lanes; N], out: &mut [f64], stride: usize, at: usize) {
+    fn put<R: Registers>(&self, vector: &[Lanes<R>; N], target: &mut Target<'_>, at: usize) {
         for c in 0..self.len() {
             if c < self.space_dim {
-                Sink::put(out, stride, c, at, vector[c]);
+                target.put(c, at, vector[c]);
             }
         }
     }
 
     #[inline(always)]
-    fn write_positions(
-        &self,
-        side: usize,
-        block: &Block,
-        out: &mut [f64],
-        stride: usize,
-        to: usize,
-    ) {
+    fn write_positions<R: Registers>(&self, side: usize, block: &Block, mut target: Target<'_>) {
         let (chart, columns) = (&self.charts[side], block.columns());
         let points = (0..block.count()).step_by(LANES);
-        // Surface elements get code of their own, without loops over axes.
-        if N == 3 && chart.dim == 2 {
+        // Flat surface elements get code of their own, without loops over axes.
+        if const { N == 3 && R::TUNED } && chart.dim == 2 && chart.warps.is_empty() {
             for at in points {
-                self.put(
-                    &chart.position(2, self.place(side, columns, at), N),
-                    out,
-                    stride,
-                    to + at,
-                );
+                let position = chart.position::<R>(2, &[], self.place(side, columns, at), N);
+                self.put(&position, &mut target, at);
             }
         } else {
             for at in points {
-                self.put(
-                    &chart.position(chart.dim, self.place(side, columns, at), self.len()),
-                    out,
-                    stride,
-                    to + at,
+                let position = chart.position::<R>(
+                    chart.dim,
+                    &chart.warps,
+                    self.place(side, columns, at),
+                    self.len(),
                 );
+                self.put(&position, &mut target, at);
             }
         }
     }
 
-    /// Writes one side's reference coordinates, from point `to` of `out` on.
+    /// Writes one side's reference coordinates.
     #[inline(always)]
-    pub fn write_reference(
+    pub fn write_reference<R: Registers>(
         &self,
         side: usize,
         placement: &Placement,
         block: &Block,
-        out: &mut [f64],
-        stride: usize,
-        to: usize,
+        target: Target<'_>,
     ) {
-        placement.write(
+        placement.write::<R>(
             block.columns(),
             self.layout.start(side),
             block.count(),
-            out,
-            stride,
-            to,
+            target,
         );
     }
 
-    /// Writes x - y for `points`, from point `to` of `out` on.
+    /// Writes x - y for some points, which begin with a whole vector.
     #[inline(always)]
-    pub fn write_differences(
+    pub fn write_differences<R: Registers>(
         &self,
         columns: Columns<'_>,
         points: Range<usize>,
-        out: &mut [f64],
-        stride: usize,
-        to: usize,
+        target: Target<'_>,
     ) {
-        let places = points.step_by(LANES).zip((to..).step_by(LANES));
-        match (N == 3 && self.is_affine, self.dims()) {
-            (true, dims @ [2, 2, 0]) => {
-                for (at, to) in places {
-                    self.put(&self.affine_difference(dims, columns, at), out, stride, to);
-                }
+        match self.dims() {
+            dims @ [2, 2, 0] if const { N == 3 && R::TUNED } && self.is_affine => {
+                self.write_affine::<R>(dims, columns, points, target)
             }
-            (true, dims @ [2, 2, 1]) => {
-                for (at, to) in places {
-                    self.put(&self.affine_difference(dims, columns, at), out, stride, to);
-                }
+            dims @ [2, 2, 1] if const { N == 3 && R::TUNED } && self.is_affine => {
+                self.write_affine::<R>(dims, columns, points, target)
             }
-            _ => {
-                for (at, to) in places {
-                    self.put(&self.difference(columns, at), out, stride, to);
-                }
+            dims @ [2, 2, 2] if const { N == 3 && R::TUNED } && self.is_affine => {
+                self.write_affine::<R>(dims, columns, points, target)
             }
+            _ => self.write_any_differences(columns, points, target),
         }
+    }
+
+    #[inline(always)]
+    fn write_affine<R: Registers>(
+        &self,
+        dims: [usize; 3],
+        columns: Columns<'_>,
+        points: Range<usize>,
+        mut target: Target<'_>,
+    ) {
+        for at in (0..points.len()).step_by(LANES) {
+            self.put(
+                &self.affine_difference::<R>(dims, columns, points.start + at),
+                &mut target,
+                at,
+            );
+        }
+    }
+
+    /// The same for any pair. Its code is long, and is kept once.
+    #[inline(never)]
+    pub fn write_any_differences(
+        &self,
+        columns: Columns<'_>,
+        points: Range<usize>,
+        mut target: Target<'_>,
+    ) {
+        vectorized!(R if N == 3 => for at in (0..points.len()).step_by(LANES) {
+            self.put(&self.difference::<R>(columns, points.start + at), &mut target, at);
+        });
+    }
+
+    /// x - y for one vector of points.
+    #[inline(always)]
+    pub fn differences(&self, columns: Columns<'_>) -> [Eight; N] {
+        let mut differences = [[0.0; LANES]; N];
+        self.write_any_differences(
+            columns,
+            0..LANES,
+            Target::new(differences.as_flattened_mut(), LANES, 0),
+        );
+        differences
     }
 
     /// The product of the Jacobians of the affine parts.
@@ -135,26 +146,26 @@ impl<const N: usize> Pair<N> {
         self.charts[0].measure * self.charts[1].measure * self.unit
     }
 
-    /// The product of the Jacobians, in the pair's unit.
     #[inline(always)]
-    pub fn jacobians(&self, columns: Columns<'_>, at: usize) -> Lanes {
-        let mut product = Lanes::ONE;
-        for (side, chart) in self.charts.iter().enumerate() {
-            product *= chart.jacobian(self.place(side, columns, at), self.len());
+    fn write_weights<R: Registers>(&self, block: &Block, mut target: Target<'_>) {
+        if !self.is_affine {
+            return self.write_warped_weights(block, self.unit, target);
         }
-        product
-    }
-
-    #[inline(always)]
-    fn write_weights(&self, block: &Block, out: &mut [f64], stride: usize, to: usize) {
         let (weights, measure) = (block.weights(), self.measure());
         for at in (0..block.count()).step_by(LANES) {
-            let factor = if self.is_affine {
-                Lanes::splat(measure)
-            } else {
-                self.jacobians(block.columns(), at) * self.unit
-            };
-            Sink::put(out, stride, 0, to + at, Lanes::load(weights, at) * factor);
+            target.put(0, at, Lanes::<R>::load(weights, at) * measure);
         }
+    }
+
+    /// Writes the weights times `scale` and the Jacobians, in the charts' units.
+    #[inline(never)]
+    pub fn write_warped_weights(&self, block: &Block, scale: f64, mut target: Target<'_>) {
+        vectorized!(R if N == 3 => for at in (0..block.count()).step_by(LANES) {
+            let mut weight = Lanes::<R>::load(block.weights(), at);
+            for (side, chart) in self.charts.iter().enumerate() {
+                weight *= chart.jacobian::<R>(self.place(side, block.columns(), at), self.len());
+            }
+            target.put(0, at, weight * scale);
+        });
     }
 }

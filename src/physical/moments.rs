@@ -4,7 +4,7 @@ use super::pair::Pair;
 use crate::basis::Basis;
 use crate::decomposition::{Direction, Shape};
 use crate::error::Result;
-use crate::rule::{Block, Placement, Sampler};
+use crate::rule::{Block, Placement, Sampler, Target};
 use crate::vector::{Aligned, LANES, Lanes, padded, vectorized};
 use std::ops::Range;
 
@@ -59,7 +59,7 @@ impl<const N: usize> Reducer<'_, N> {
         let radial = shape.factors[..summed]
             .last()
             .filter(|f| f.direction == Direction::Radial);
-        let dim = self.placements[0].dim.max(self.placements[1].dim);
+        let dim = self.placements[0].dim.max(self.placements[1].dim).max(1);
         let (reference, values) = values
             .resize((dim + self.bases[0].size() + self.bases[1].size()) * len)?
             .split_at_mut(dim * len);
@@ -85,49 +85,51 @@ impl<const N: usize> Reducer<'_, N> {
             }
             let ratio = *outermost.get_or_insert(lambda) / lambda;
             for (side, values) in [&mut *in_x, &mut *in_y].into_iter().enumerate() {
-                vectorized!(self.pair.write_reference(
-                    side,
-                    &self.placements[side],
-                    points,
-                    reference,
-                    len,
-                    0
-                ));
+                vectorized!(R if N == 3 => self.pair.write_reference::<R>(side, &self.placements[side], points, Target::new(reference, len, 0)));
                 self.bases[side].evaluate(reference, len, values);
             }
-            let (scale, weights) = (
-                self.alpha.map_or(1.0, |alpha| ratio.powf(alpha)),
+            let weights = if self.pair.is_affine {
+                points.weights()
+            } else {
+                let [x, y] = &self.pair.charts;
+                self.pair.write_warped_weights(
+                    points,
+                    1.0 / (x.measure * y.measure),
+                    Target::new(reference, len, 0),
+                );
+                &reference[..len]
+            };
+            let scale = self.alpha.map_or(1.0, |alpha| ratio.powf(alpha));
+            accumulate(
+                weights,
+                scale,
+                [in_x, in_y],
                 &mut moments[columns * stride..],
+                stride,
             );
-            vectorized!(self.accumulate(points, scale, [in_x, in_y], weights, stride));
         }
         Ok(())
     }
+}
 
-    #[inline(always)]
-    fn accumulate(
-        &self,
-        points: &Block,
-        scale: f64,
-        values: [&[f64]; 2],
-        weights: &mut [f64],
-        stride: usize,
-    ) {
-        let (len, [rows, columns]) = (padded(points.count()), self.bases.map(Basis::size));
-        let [x, y] = &self.pair.charts;
-        for at in (0..len).step_by(LANES) {
-            let mut weight = Lanes::load(points.weights(), at) * scale;
-            if !self.pair.is_affine {
-                weight *= self.pair.jacobians(points.columns(), at) / (x.measure * y.measure);
-            }
-            for i in 0..rows {
-                let weight = weight * Lanes::load(values[0], i * len + at);
-                for j in 0..columns {
-                    let to = (i * columns + j) * stride + at;
-                    (Lanes::load(weights, to) + weight * Lanes::load(values[1], j * len + at))
-                        .store(weights, to);
-                }
+/// Adds the weights times `scale` and each product of a row of x's values with one of y's.
+fn accumulate(
+    weights: &[f64],
+    scale: f64,
+    values: [&[f64]; 2],
+    moments: &mut [f64],
+    stride: usize,
+) {
+    let len = weights.len();
+    let [rows, columns] = values.map(|values| values.len() / len);
+    vectorized!(R => for at in (0..len).step_by(LANES) {
+        let weight = Lanes::<R>::load(weights, at) * scale;
+        for i in 0..rows {
+            let weight = weight * Lanes::<R>::load(values[0], i * len + at);
+            for j in 0..columns {
+                let to = (i * columns + j) * stride + at;
+                (Lanes::<R>::load(moments, to) + weight * Lanes::<R>::load(values[1], j * len + at)).store(moments, to);
             }
         }
-    }
+    });
 }

@@ -5,7 +5,7 @@ use crate::decomposition::Layout;
 use crate::error::{Result, fail};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
 use crate::rule::Columns;
-use crate::vector::Lanes;
+use crate::vector::{Lanes, Registers};
 
 /// Distances below this many times the largest coordinate are rounding.
 pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -143,21 +143,21 @@ impl<const N: usize> Pair<N> {
 
     /// The affine part of x - y. Every term vanishes on the common face, so none cancel near it.
     #[inline(always)]
-    pub fn affine_difference(
+    pub fn affine_difference<R: Registers>(
         &self,
         dims: [usize; 3],
         columns: Columns<'_>,
         at: usize,
-    ) -> [Lanes; N] {
+    ) -> [Lanes<R>; N] {
         let ([x, y], [dim_x, dim_y, shared], len) = (&self.charts, dims, self.len());
-        let mut sum = splat(&self.offset);
+        let mut sum = splat::<R, N>(&self.offset);
         for axis in shared..dim_x {
-            add_scaled(&mut sum, columns.load(axis, at), &x.axes[axis], len);
+            add_scaled(&mut sum, columns.load::<R>(axis, at), &x.axes[axis], len);
         }
         for axis in shared..dim_y {
             add_scaled(
                 &mut sum,
-                Lanes::ZERO - columns.load(dim_x + axis, at),
+                Lanes::<R>::zero() - columns.load::<R>(dim_x + axis, at),
                 &y.axes[axis],
                 len,
             );
@@ -165,7 +165,7 @@ impl<const N: usize> Pair<N> {
         for axis in 0..shared {
             add_scaled(
                 &mut sum,
-                columns.load(dim_x + dim_y + axis, at),
+                columns.load::<R>(dim_x + dim_y + axis, at),
                 &x.axes[axis],
                 len,
             );
@@ -175,20 +175,25 @@ impl<const N: usize> Pair<N> {
 
     /// x - y.
     #[inline(always)]
-    pub fn difference(&self, columns: Columns<'_>, at: usize) -> [Lanes; N] {
-        let mut sum = self.affine_difference(self.dims(), columns, at);
+    pub fn difference<R: Registers>(&self, columns: Columns<'_>, at: usize) -> [Lanes<R>; N] {
+        let mut sum = self.affine_difference::<R>(self.dims(), columns, at);
         let in_face = |axes: u8| axes >> self.layout.shared == 0;
         for warp in &self.charts[0].warps {
             let factor = match in_face(warp.axes) {
-                true => self.common_term(warp.axes, columns, at),
-                false => self.charts[0].term(warp.axes, self.place(0, columns, at)),
+                true => self.common_term::<R>(warp.axes, columns, at),
+                false => self.charts[0].term::<R>(warp.axes, self.place(0, columns, at)),
             };
             add_scaled(&mut sum, factor, &warp.vector, self.len());
         }
         for warp in &self.charts[1].warps {
             if !in_face(warp.axes) {
-                let factor = self.charts[1].term(warp.axes, self.place(1, columns, at));
-                add_scaled(&mut sum, Lanes::ZERO - factor, &warp.vector, self.len());
+                let factor = self.charts[1].term::<R>(warp.axes, self.place(1, columns, at));
+                add_scaled(
+                    &mut sum,
+                    Lanes::<R>::zero() - factor,
+                    &warp.vector,
+                    self.len(),
+                );
             }
         }
         sum
@@ -196,17 +201,17 @@ impl<const N: usize> Pair<N> {
 
     /// The factor of a warp of the common face at x less that at y, by telescoping.
     #[inline(always)]
-    fn common_term(&self, axes: u8, columns: Columns<'_>, at: usize) -> Lanes {
+    fn common_term<R: Registers>(&self, axes: u8, columns: Columns<'_>, at: usize) -> Lanes<R> {
         let (x, y) = (self.place(0, columns, at), self.place(1, columns, at));
         let apart = Place {
             start: self.layout.difference(),
             ..x
         };
-        let (mut change, mut at_y) = (Lanes::ZERO, Lanes::ONE);
+        let (mut change, mut at_y) = (Lanes::<R>::zero(), Lanes::<R>::one());
         for axis in 0..self.layout.shared {
             if axes >> axis & 1 == 1 {
-                change = change * x.get(axis) + at_y * apart.get(axis);
-                at_y *= y.get(axis);
+                change = change * x.get::<R>(axis) + at_y * apart.get::<R>(axis);
+                at_y *= y.get::<R>(axis);
             }
         }
         let [chart_x, chart_y] = &self.charts;
@@ -217,16 +222,16 @@ impl<const N: usize> Pair<N> {
         let fall = match (self.layout.shared, &chart_x.height, &chart_y.height) {
             (3, Some(height), _) => {
                 let slopes = height.slopes;
-                Lanes::ZERO
-                    - (apart.get(0) * slopes[0]
-                        + apart.get(1) * slopes[1]
-                        + apart.get(2) * slopes[2])
+                Lanes::<R>::zero()
+                    - (apart.get::<R>(0) * slopes[0]
+                        + apart.get::<R>(1) * slopes[1]
+                        + apart.get::<R>(2) * slopes[2])
             }
-            (_, Some(_), Some(_)) => x.get(2) - y.get(2),
-            (_, Some(_), None) => x.get(2),
-            _ => Lanes::ZERO - y.get(2),
+            (_, Some(_), Some(_)) => x.get::<R>(2) - y.get::<R>(2),
+            (_, Some(_), None) => x.get::<R>(2),
+            _ => Lanes::<R>::zero() - y.get::<R>(2),
         };
-        (change + at_y / chart_y.divisor(y) * fall) / chart_x.divisor(x)
+        (change + at_y / chart_y.divisor::<R>(y) * fall) / chart_x.divisor::<R>(x)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Points in frame coordinates, before they are mapped anywhere.
 
 use crate::error::Result;
-use crate::vector::{Aligned, LANES, Lanes, padded};
+use crate::vector::{Aligned, LANES, Lanes, Registers, padded};
 
 /// Points as rows of numbers, padded to whole vectors with copies of a point that weigh nothing.
 #[derive(Debug, Default)]
@@ -22,7 +22,7 @@ pub struct Columns<'a> {
 
 impl Columns<'_> {
     #[inline(always)]
-    pub fn load(&self, column: usize, at: usize) -> Lanes {
+    pub fn load<R: Registers>(&self, column: usize, at: usize) -> Lanes<R> {
         Lanes::load(self.values, column * self.stride + at)
     }
 
@@ -60,7 +60,7 @@ impl Block {
             .enumerate()
         {
             let value = if column < width { row[count - 1] } else { 0.0 };
-            Lanes::splat(value).store(row, count);
+            <Lanes>::splat(value).store(row, count);
         }
     }
 

@@ -1,6 +1,6 @@
 //! The arrays that finished points are written to.
 
-use crate::vector::{Lanes, padded};
+use crate::vector::{Lanes, Registers, padded};
 
 /// The caller's arrays for a block of points. Coordinate `c` of point `q` goes to
 /// `c * block_size + q`. Those that are `None` are skipped.
@@ -64,11 +64,42 @@ pub struct Sink<'a> {
     pub count: usize,
 }
 
-impl Sink<'_> {
-    /// Writes a vector at point `at` of a row. What spills past a block is overwritten by the next.
+/// Where a block goes in one array of rows.
+pub struct Target<'a> {
+    pub values: &'a mut [f64],
+    pub stride: usize,
+    pub first: usize,
+}
+
+impl<'a> Target<'a> {
     #[inline(always)]
-    pub fn put(buffer: &mut [f64], stride: usize, row: usize, at: usize, value: Lanes) {
-        value.store_first(stride - at, buffer, row * stride + at);
+    pub fn new(values: &'a mut [f64], stride: usize, first: usize) -> Self {
+        Self {
+            values,
+            stride,
+            first,
+        }
+    }
+
+    /// Writes a vector at point `at` of the block. What spills past it is overwritten by the next.
+    #[inline(always)]
+    pub fn put<R: Registers>(&mut self, row: usize, at: usize, value: Lanes<R>) {
+        let at = self.first + at;
+        value.store_first(self.stride - at, self.values, row * self.stride + at);
+    }
+}
+
+impl Sink<'_> {
+    /// Where the next block goes, in the order of [`Buffers::all`].
+    #[inline(always)]
+    pub fn targets(&mut self) -> [Option<Target<'_>>; 6] {
+        let mut targets = [const { None }; 6];
+        for (target, buffer) in targets.iter_mut().zip(self.buffers.all()) {
+            if let Some(values) = buffer {
+                *target = Some(Target::new(values, self.stride, self.count));
+            }
+        }
+        targets
     }
 
     /// Fills the last vector with copies of the last point that weigh nothing.

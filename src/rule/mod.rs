@@ -9,7 +9,7 @@ mod plan;
 mod sampler;
 
 pub use block::{Block, Columns};
-pub use buffers::{Buffers, Rows, Sink};
+pub use buffers::{Buffers, Rows, Sink, Target};
 pub use face::{FaceRule, Faces, Singularity};
 pub use flat::{Header, Rule};
 pub use placement::Placement;

@@ -1,10 +1,10 @@
 //! From frame coordinates to the caller's reference cell.
 
-use super::{Block, Columns, Sink};
+use super::{Block, Columns, Sink, Target};
 use crate::contact::Frame;
 use crate::limits::MAX_DIM;
 use crate::polytope::{Cell, Convention};
-use crate::vector::{LANES, Lanes, vectorized};
+use crate::vector::{LANES, Lanes, Registers, vectorized};
 use nalgebra::DMatrix;
 
 /// The symmetry of a cell that takes a frame to the caller's numbering.
@@ -72,98 +72,81 @@ impl Placement {
     }
 
     #[inline(always)]
-    fn coordinate(
+    fn coordinate<R: Registers>(
         &self,
         dim: usize,
         c: usize,
         columns: Columns<'_>,
         start: usize,
         at: usize,
-    ) -> Lanes {
+    ) -> Lanes<R> {
         let mut sum = Lanes::splat(self.origin[c]);
         for axis in 0..dim {
-            sum += columns.load(start + axis, at) * self.matrix[c][axis];
+            sum += columns.load::<R>(start + axis, at) * self.matrix[c][axis];
         }
         sum
     }
 
     /// The side of the collapsed pyramid's cross-section.
     #[inline(always)]
-    fn section(&self, columns: Columns<'_>, start: usize, at: usize) -> Lanes {
-        (Lanes::ONE - self.coordinate(3, 2, columns, start, at)).max(f64::EPSILON)
+    fn section<R: Registers>(&self, columns: Columns<'_>, start: usize, at: usize) -> Lanes<R> {
+        (Lanes::<R>::one() - self.coordinate::<R>(3, 2, columns, start, at)).max(f64::EPSILON)
     }
 
-    /// Writes the reference coordinates of the columns from `start` on, at point `to` of `out`.
+    /// Writes the reference coordinates of `count` points, whose columns begin at `start`.
     #[inline(always)]
-    pub fn write(
+    pub fn write<R: Registers>(
         &self,
         columns: Columns<'_>,
         start: usize,
         count: usize,
-        out: &mut [f64],
-        stride: usize,
-        to: usize,
+        target: Target<'_>,
     ) {
         match self.dim {
-            2 => self.write_in(2, columns, start, count, (out, stride, to)),
-            dim => self.write_in(dim, columns, start, count, (out, stride, to)),
+            2 if const { R::TUNED } => self.write_in::<R>(2, columns, start, count, target),
+            dim => self.write_in::<R>(dim, columns, start, count, target),
         }
     }
 
     #[inline(always)]
-    fn write_in(
+    fn write_in<R: Registers>(
         &self,
         dim: usize,
         columns: Columns<'_>,
         start: usize,
         count: usize,
-        (out, stride, to): (&mut [f64], usize, usize),
+        mut target: Target<'_>,
     ) {
         for at in (0..count).step_by(LANES) {
             for c in 0..dim {
-                let mut value = self.coordinate(dim, c, columns, start, at);
+                let mut value = self.coordinate::<R>(dim, c, columns, start, at);
                 if dim == 3 && self.collapsed && c < 2 {
-                    value = (value / self.section(columns, start, at)).min(1.0);
+                    value = (value / self.section::<R>(columns, start, at)).min(1.0);
                 }
-                Sink::put(out, stride, c, to + at, value);
+                target.put(c, at, value);
             }
         }
     }
 
     /// Appends a block to a rule on the two reference cells.
     pub fn write_rule(pair: &[Self; 2], block: &Block, sink: &mut Sink<'_>) {
-        let (stride, to, buffers) = (sink.stride, sink.count, &mut sink.buffers);
-        let starts = [0, pair[0].dim];
-        vectorized!({
-            let outputs = [
-                &mut buffers.x,
-                &mut buffers.y,
-                &mut buffers.ref_x,
-                &mut buffers.ref_y,
-            ];
-            for (side, out) in [0, 1, 0, 1].into_iter().zip(outputs) {
-                if let Some(out) = out {
-                    pair[side].write(
-                        block.columns(),
-                        starts[side],
-                        block.count(),
-                        out,
-                        stride,
-                        to,
-                    );
+        let (starts, columns) = ([0, pair[0].dim], block.columns());
+        vectorized!(R => {
+            let [x, y, _, w, ref_x, ref_y] = sink.targets();
+            for (at, target) in [x, y, ref_x, ref_y].into_iter().enumerate() {
+                if let Some(target) = target {
+                    pair[at % 2].write::<R>(columns, starts[at % 2], block.count(), target);
                 }
             }
-            if let Some(out) = &mut buffers.w {
-                for at in (0..block.count()).step_by(LANES) {
-                    let mut weight =
-                        Lanes::load(block.weights(), at) * (pair[0].measure * pair[1].measure);
-                    for (placement, start) in pair.iter().zip(starts) {
-                        if placement.collapsed {
-                            weight = weight / placement.section(block.columns(), start, at).powi(2);
-                        }
+            let Some(mut target) = w else { return };
+            for at in (0..block.count()).step_by(LANES) {
+                let mut weight = Lanes::<R>::load(block.weights(), at) * (pair[0].measure * pair[1].measure);
+                for (placement, start) in pair.iter().zip(starts) {
+                    if placement.collapsed {
+                        weight = weight / placement.section::<R>(columns, start, at).powi(2);
                     }
-                    Sink::put(out, stride, 0, to + at, weight);
                 }
+                target.put(0, at, weight);
             }
         });
         sink.count += block.count();

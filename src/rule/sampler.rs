@@ -6,11 +6,11 @@
 use super::{Block, FaceRule};
 use crate::decomposition::{Direction, Factor, MAX_FACTORS, Patch, Shape};
 use crate::error::Result;
-use crate::vector::{LANES, Lanes, vectorized};
+use crate::vector::{Eight, LANES, Lanes, Registers, vectorized};
 
 /// The memory of a sampler: the table of corners, and what each outer factor leaves of it.
 #[derive(Debug, Default)]
-pub struct Tables(Vec<Lanes>);
+pub struct Tables(Vec<Eight>);
 
 /// One factor, in the order of contraction.
 #[derive(Clone, Copy, Default)]
@@ -27,7 +27,7 @@ struct Level<'a> {
 
 pub struct Sampler<'a> {
     shape: &'a Shape,
-    tables: &'a mut [Lanes],
+    tables: &'a mut [Eight],
     /// The outer factors, then the inner one, which may be a mere point.
     levels: [Level<'a>; MAX_FACTORS + 1],
     outer: usize,
@@ -64,15 +64,15 @@ impl<'a> Level<'a> {
 
     /// The weights from `node` on, with the powers that the rule's weight function lacks.
     #[inline(always)]
-    fn weights(&self, node: usize) -> Lanes {
-        let weights = Lanes::load(self.row(self.corners), node);
+    fn weights<R: Registers>(&self, node: usize) -> Lanes<R> {
+        let weights = Lanes::<R>::load(self.row(self.corners), node);
         if self.smooth_powers == [0, 0] {
             return weights;
         }
         let ([start, end], [s, r]) = (self.span, self.smooth_powers);
         let (a, b) = (
-            Lanes::load(self.row(0), node),
-            Lanes::load(self.row(1), node),
+            Lanes::<R>::load(self.row(0), node),
+            Lanes::<R>::load(self.row(1), node),
         );
         weights * (a * (1.0 - start) + b * (1.0 - end)).powi(s) * (a * start + b * end).powi(r)
     }
@@ -124,7 +124,7 @@ impl<'a> Sampler<'a> {
         let tables = &mut tables.0;
         tables.clear();
         tables.try_reserve(end)?;
-        tables.resize(end, Lanes::ZERO);
+        tables.resize(end, [0.0; LANES]);
 
         let radial = shape
             .factors
@@ -136,11 +136,11 @@ impl<'a> Sampler<'a> {
             let (high, vertex, low) = (from / below / inner, from / below % inner, from % below);
             let to = &mut tables[((high * below + low) * inner + vertex) * vectors..];
             for (c, &value) in corner.iter().enumerate() {
-                to[c / LANES].0[c % LANES] = value;
+                to[c / LANES][c % LANES] = value;
             }
             if with_radial {
                 let c = shape.width;
-                to[c / LANES].0[c % LANES] = radial_step.map_or(1, |step| from / step % 2) as f64;
+                to[c / LANES][c % LANES] = radial_step.map_or(1, |step| from / step % 2) as f64;
             }
         }
         Ok(Self {
@@ -188,13 +188,13 @@ impl<'a> Sampler<'a> {
     pub fn fill(&mut self, first: u64, count: usize, block: &mut Block) -> Result<()> {
         let (values, stride) = block.resize(self.width, count)?;
         let nodes = self.nodes(first);
-        vectorized!(self.run(nodes, count, values, stride));
+        vectorized!(R => self.run::<R>(nodes, count, values, stride));
         block.pad();
         Ok(())
     }
 
     #[inline(always)]
-    fn run(
+    fn run<R: Registers>(
         &mut self,
         mut nodes: [usize; MAX_FACTORS + 1],
         count: usize,
@@ -206,8 +206,8 @@ impl<'a> Sampler<'a> {
         let (mut at, mut changed) = (0, 0);
         while at < count {
             for l in changed..self.outer {
-                self.contract(l, nodes[l]);
-                weights[l + 1] = weights[l] * self.levels[l].weights(nodes[l]).0[0];
+                self.contract::<R>(l, nodes[l]);
+                weights[l + 1] = weights[l] * self.levels[l].weights::<R>(nodes[l]).to_array()[0];
             }
             let start = nodes[self.outer];
             let end = inner.count().min(start + count - at);
@@ -215,15 +215,21 @@ impl<'a> Sampler<'a> {
             for node in (start..end).step_by(LANES) {
                 let to = at + node - start;
                 match inner.corners {
-                    2 => self.spread::<2>(&inner, table, node, values, stride, to),
-                    3 => self.spread::<3>(&inner, table, node, values, stride, to),
-                    4 => self.spread::<4>(&inner, table, node, values, stride, to),
-                    _ => self.spread::<0>(&inner, table, node, values, stride, to),
+                    2 if const { R::TUNED } => {
+                        self.spread::<R, 2>(&inner, table, node, values, stride, to)
+                    }
+                    3 if const { R::TUNED } => {
+                        self.spread::<R, 3>(&inner, table, node, values, stride, to)
+                    }
+                    4 if const { R::TUNED } => {
+                        self.spread::<R, 4>(&inner, table, node, values, stride, to)
+                    }
+                    _ => self.spread::<R, 0>(&inner, table, node, values, stride, to),
                 }
-                let mut weight = inner.weights(node) * weights[self.outer];
+                let mut weight = inner.weights::<R>(node) * weights[self.outer];
                 let first_fade = self.shape.width - self.shape.fades.len();
                 for (column, &power) in (first_fade..).zip(&self.shape.fades) {
-                    weight *= Lanes::load(values, column * stride + to).powi(power);
+                    weight *= Lanes::<R>::load(values, column * stride + to).powi(power);
                 }
                 weight.store(values, self.width * stride + to);
             }
@@ -242,7 +248,7 @@ impl<'a> Sampler<'a> {
 
     /// Makes the table of the next level from that of level `l`.
     #[inline(always)]
-    fn contract(&mut self, l: usize, node: usize) {
+    fn contract<R: Registers>(&mut self, l: usize, node: usize) {
         let level = &self.levels[l];
         let (from, to) = self.tables.split_at_mut(self.levels[l + 1].table);
         let from = &from[level.table..];
@@ -253,40 +259,40 @@ impl<'a> Sampler<'a> {
         };
         let (a, b) = (level.row(0)[node], level.row(1)[node]);
         for ((to, &first), &second) in to.iter_mut().zip(&from[..len]).zip(&from[len..]) {
-            *to = first * a + second * b;
+            *to = (Lanes::<R>::new(first) * a + Lanes::<R>::new(second) * b).to_array();
         }
         for v in 2..level.corners {
             let share = level.row(v)[node];
             for (to, &corner) in to.iter_mut().zip(&from[v * len..][..len]) {
-                *to += corner * share;
+                *to = (Lanes::<R>::new(corner) * share + *to).to_array();
             }
         }
     }
 
     /// Writes the columns for a vector of inner nodes. `CORNERS` is their number, or zero for any.
     #[inline(always)]
-    fn spread<const CORNERS: usize>(
+    fn spread<R: Registers, const CORNERS: usize>(
         &self,
         inner: &Level<'_>,
-        table: &[Lanes],
+        table: &[Eight],
         node: usize,
         values: &mut [f64],
         stride: usize,
         to: usize,
     ) {
-        let mut shares = [Lanes::ZERO; CORNERS];
+        let mut shares = [Lanes::<R>::zero(); CORNERS];
         for (v, share) in shares.iter_mut().enumerate() {
-            *share = Lanes::load(inner.row(v), node);
+            *share = Lanes::<R>::load(inner.row(v), node);
         }
         for c in 0..self.width {
-            let corner = |v: usize| table[v * self.vectors + c / LANES].0[c % LANES];
-            let mut sum = Lanes::ZERO;
+            let corner = |v: usize| table[v * self.vectors + c / LANES][c % LANES];
+            let mut sum = Lanes::<R>::zero();
             for (v, &share) in shares.iter().enumerate() {
                 sum += share * corner(v);
             }
             if CORNERS == 0 {
                 for v in 0..inner.corners {
-                    sum += Lanes::load(inner.row(v), node) * corner(v);
+                    sum += Lanes::<R>::load(inner.row(v), node) * corner(v);
                 }
             }
             sum.store(values, c * stride + to);

@@ -6,8 +6,8 @@ use super::{Scheme, Workspace};
 use crate::basis::Basis;
 use crate::error::{Result, fail};
 use crate::physical::{Element, Pair, with_pair};
-use crate::rule::{Block, Columns};
-use crate::vector::{LANES, Lanes, padded, vectorized};
+use crate::rule::{Block, Columns, Target};
+use crate::vector::{LANES, Lanes, Registers, padded, vectorized};
 use std::ops::Range;
 use tinyvec::ArrayVec;
 
@@ -91,21 +91,31 @@ impl Scheme {
         with_pair!(&prepared.geometry, pair => {
             let task = self.task(pair, prepared.source(origin), reduction, bases);
             let mut contraction = Contraction { pair, kernel, parts, batch, sums };
-            vectorized!(contraction.run(&task, reducing, matrix))
+            contraction.integrate(&task, reducing, matrix)
         })
     }
 }
 
 impl<const N: usize> Contraction<'_, N> {
+    #[inline]
+    fn integrate(
+        &mut self,
+        task: &Task<'_, N>,
+        reducing: &mut Reducing,
+        matrix: &mut [f64],
+    ) -> Result<()> {
+        vectorized!(R if N == 3 => self.run::<R>(task, reducing, matrix))
+    }
+
     #[inline(always)]
-    fn run(
+    fn run<R: Registers>(
         &mut self,
         task: &Task<'_, N>,
         reducing: &mut Reducing,
         matrix: &mut [f64],
     ) -> Result<()> {
         for at in (0..self.sums.len()).step_by(LANES) {
-            Lanes::ZERO.store(self.sums, at);
+            Lanes::<R>::zero().store(self.sums, at);
         }
         // Small pieces go to the kernel together.
         let (mut waiting, mut count) = (ArrayVec::<[Stretch<'_>; 8]>::new(), 0);
@@ -129,8 +139,8 @@ impl<const N: usize> Contraction<'_, N> {
                 });
             }
         }
-        self.add(&waiting)?;
-        self.finish(&task.reduction.functions, matrix)
+        self.add::<R>(&waiting)?;
+        self.finish::<R>(&task.reduction.functions, matrix)
     }
 
     fn add_block(&mut self, block: &Block) -> Result<()> {
@@ -143,16 +153,19 @@ impl<const N: usize> Contraction<'_, N> {
     /// Keeps the rare calls out of the common path's code.
     #[inline(never)]
     fn add_apart(&mut self, stretches: &[Stretch<'_>]) -> Result<()> {
-        vectorized!(self.add(stretches))
+        vectorized!(R if N == 3 => self.add::<R>(stretches))
     }
 
     #[inline(always)]
-    fn add(&mut self, stretches: &[Stretch<'_>]) -> Result<()> {
+    fn add<R: Registers>(&mut self, stretches: &[Stretch<'_>]) -> Result<()> {
         let (z, values) = self.batch.split_at_mut(self.pair.space_dim * BATCH);
         let mut count = 0;
         for stretch in stretches {
-            self.pair
-                .write_differences(stretch.columns, stretch.points.clone(), z, BATCH, count);
+            self.pair.write_differences::<R>(
+                stretch.columns,
+                stretch.points.clone(),
+                Target::new(z, BATCH, count),
+            );
             count += stretch.points.len();
         }
         if count == 0 {
@@ -175,8 +188,8 @@ impl<const N: usize> Contraction<'_, N> {
             let weights = &columns.values[first_weight * columns.stride + points.start..];
             let (re, len) = (&re[first..][..points.len()], points.len());
             match self.parts {
-                1 => contract(weights, columns.stride, [re], self.sums),
-                _ => contract(
+                1 => contract::<R, _>(weights, columns.stride, [re], self.sums),
+                _ => contract::<R, _>(
                     weights,
                     columns.stride,
                     [re, &im[first..][..len]],
@@ -189,12 +202,16 @@ impl<const N: usize> Contraction<'_, N> {
     }
 
     #[inline(always)]
-    fn finish(&self, [rows, columns]: &[Vec<usize>; 2], matrix: &mut [f64]) -> Result<()> {
+    fn finish<R: Registers>(
+        &self,
+        [rows, columns]: &[Vec<usize>; 2],
+        matrix: &mut [f64],
+    ) -> Result<()> {
         let (measure, mut from, mut largest) = (self.pair.measure(), 0, 0);
         for i in rows {
             for j in columns {
                 for part in 0..self.parts {
-                    let value = Lanes::load(self.sums, from).sum() * measure;
+                    let value = Lanes::<R>::load(self.sums, from).sum() * measure;
                     matrix[(i * columns.len() + j) * self.parts + part] = value;
                     largest = value.abs().to_bits().max(largest);
                     from += LANES;
@@ -213,7 +230,7 @@ impl<const N: usize> Contraction<'_, N> {
 
 /// Adds each row of weights times each part of the kernel to its sum.
 #[inline(always)]
-fn contract<const PARTS: usize>(
+fn contract<R: Registers, const PARTS: usize>(
     weights: &[f64],
     stride: usize,
     values: [&[f64]; PARTS],
@@ -223,17 +240,17 @@ fn contract<const PARTS: usize>(
     let mut groups = sums.chunks_exact_mut(3 * PARTS * LANES);
     let mut first = 0;
     for sums in &mut groups {
-        contract_rows::<3, PARTS>(&weights[first..], stride, values, sums);
+        contract_rows::<R, 3, PARTS>(&weights[first..], stride, values, sums);
         first += 3 * stride;
     }
     for sums in groups.into_remainder().chunks_exact_mut(PARTS * LANES) {
-        contract_rows::<1, PARTS>(&weights[first..], stride, values, sums);
+        contract_rows::<R, 1, PARTS>(&weights[first..], stride, values, sums);
         first += stride;
     }
 }
 
 #[inline(always)]
-fn contract_rows<const ROWS: usize, const PARTS: usize>(
+fn contract_rows<R: Registers, const ROWS: usize, const PARTS: usize>(
     weights: &[f64],
     stride: usize,
     values: [&[f64]; PARTS],
@@ -247,15 +264,15 @@ fn contract_rows<const ROWS: usize, const PARTS: usize>(
     for p in 0..PARTS {
         parts[p] = &values[p].as_chunks::<LANES>().0[..vectors];
     }
-    let mut totals = [[Lanes::ZERO; PARTS]; ROWS];
+    let mut totals = [[Lanes::<R>::zero(); PARTS]; ROWS];
     for v in 0..vectors {
         for r in 0..ROWS {
             for p in 0..PARTS {
-                totals[r][p] += Lanes(rows[r][v]) * Lanes(parts[p][v]);
+                totals[r][p] += Lanes::<R>::new(rows[r][v]) * parts[p][v];
             }
         }
     }
     for (at, total) in totals.as_flattened().iter().enumerate() {
-        (Lanes::load(sums, at * LANES) + *total).store(sums, at * LANES);
+        (Lanes::<R>::load(sums, at * LANES) + *total).store(sums, at * LANES);
     }
 }

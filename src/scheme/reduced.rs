@@ -10,8 +10,8 @@ use crate::basis::Basis;
 use crate::cache::Need;
 use crate::error::{Result, fail};
 use crate::physical::{Element, Pair, Reducer, with_pair};
-use crate::rule::{Block, Job, Singularity, Sink};
-use crate::vector::{LANES, Lanes, padded, vectorized};
+use crate::rule::{Block, Job, Singularity, Target};
+use crate::vector::{LANES, padded, vectorized};
 
 /// The most numbers in the cached moments of one piece.
 const MOST_CACHED: u64 = 1 << 20;
@@ -266,14 +266,13 @@ impl<'a, const N: usize> Task<'a, N> {
         let (pair, [rows, columns]) = (self.reducer.pair, &self.reduction.functions);
         let mut count = 0;
         let mut append = |block: &Block| {
-            vectorized!({
-                pair.write_differences(block.columns(), 0..block.count(), z, stride, count);
-                let (mut from, measure) = (pair.layout.columns(), pair.measure());
+            vectorized!(R if N == 3 => {
+                pair.write_differences::<R>(block.columns(), 0..block.count(), Target::new(z, stride, count));
+                let (mut from, measure, mut target) = (pair.layout.columns(), pair.measure(), Target::new(w, stride, count));
                 for i in rows {
                     for j in columns {
                         for at in (0..block.count()).step_by(LANES) {
-                            let weight: Lanes = block.columns().load(from, at) * measure;
-                            Sink::put(w, stride, i * columns.len() + j, count + at, weight);
+                            target.put(i * columns.len() + j, at, block.columns().load::<R>(from, at) * measure);
                         }
                         from += 1;
                     }

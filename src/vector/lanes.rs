@@ -1,46 +1,52 @@
 //! Eight doubles as one value.
 
+use super::{Baseline, Registers};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Sub, SubAssign};
 
 /// The doubles in a cache line, and in the widest register.
 pub const LANES: usize = 8;
 
-/// Eight doubles, which the compiler keeps in as few registers as the instruction set allows.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(align(64))]
-pub struct Lanes(pub [f64; LANES]);
+/// Lanes in memory.
+pub type Eight = [f64; LANES];
 
-/// Evaluates `$value` for every lane `$i`. A closure here might not be inlined.
-macro_rules! each {
-    ($i:ident => $value:expr) => {{
-        let mut out = [0.0; LANES];
-        let mut $i = 0;
-        while $i < LANES {
-            out[$i] = $value;
-            $i += 1;
-        }
-        Lanes(out)
-    }};
-}
+/// Eight doubles in the registers `R`.
+#[derive(Clone, Copy, Debug)]
+pub struct Lanes<R = Baseline>(R);
 
-impl Lanes {
-    pub const ZERO: Self = Self([0.0; LANES]);
-    pub const ONE: Self = Self([1.0; LANES]);
+impl<R: Registers> Lanes<R> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self::splat(0.0)
+    }
+
+    #[inline(always)]
+    pub fn one() -> Self {
+        Self::splat(1.0)
+    }
 
     #[inline(always)]
     pub fn splat(value: f64) -> Self {
-        Self([value; LANES])
+        Self(R::splat(value))
+    }
+
+    #[inline(always)]
+    pub fn new(values: Eight) -> Self {
+        Self(R::from_array(values))
+    }
+
+    #[inline(always)]
+    pub fn to_array(self) -> Eight {
+        self.0.to_array()
     }
 
     #[inline(always)]
     pub fn load(values: &[f64], at: usize) -> Self {
-        let values = &values[at..at + LANES];
-        each!(i => values[i])
+        Self::new(*values[at..].first_chunk().expect("rows are padded"))
     }
 
     #[inline(always)]
     pub fn store(self, values: &mut [f64], at: usize) {
-        values[at..at + LANES].copy_from_slice(&self.0);
+        *values[at..].first_chunk_mut().expect("rows are padded") = self.to_array();
     }
 
     /// Stores the first `count` lanes.
@@ -49,39 +55,44 @@ impl Lanes {
         if count >= LANES {
             self.store(values, at);
         } else {
-            copy_part(self.0, &mut values[at..at + count]);
+            copy_part(self.to_array(), &mut values[at..at + count]);
         }
     }
 
     #[inline(always)]
     pub fn sqrt(self) -> Self {
-        each!(i => self.0[i].sqrt())
+        Self(self.0.sqrt())
     }
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        each!(i => self.0[i].abs())
+        self.max(Self::zero() - self)
     }
 
     #[inline(always)]
-    pub fn max(self, other: impl Into<Self>) -> Self {
-        let other = other.into();
-        each!(i => if self.0[i] > other.0[i] { self.0[i] } else { other.0[i] })
+    pub fn max(self, other: impl Operand<R>) -> Self {
+        Self(self.0.max(other.registers()))
     }
 
     #[inline(always)]
-    pub fn min(self, other: impl Into<Self>) -> Self {
-        let other = other.into();
-        each!(i => if self.0[i] < other.0[i] { self.0[i] } else { other.0[i] })
+    pub fn min(self, other: impl Operand<R>) -> Self {
+        Self(self.0.min(other.registers()))
     }
 
     #[inline(always)]
     pub fn powi(self, exponent: u8) -> Self {
-        let mut power = Self::ONE;
-        for _ in 0..exponent {
-            power *= self;
+        match exponent {
+            0 => Self::one(),
+            1 => self,
+            _ => {
+                let mut power = self * self;
+                for _ in 2..exponent {
+                    // Keeps the compiler from unrolling a loop that is nearly always short.
+                    power *= std::hint::black_box(self);
+                }
+                power
+            }
         }
-        power
     }
 
     /// The logarithm of positive values, to about 1e-3: enough to choose a degree.
@@ -89,57 +100,70 @@ impl Lanes {
     pub fn rough_ln(self) -> Self {
         const TWO_TO_52: f64 = (1u64 << 52) as f64;
         const FRACTION: u64 = (1 << 52) - 1;
-        let biased = each!(i => f64::from_bits(self.0[i].to_bits() >> 52 | TWO_TO_52.to_bits()));
-        let m = each!(i => f64::from_bits(self.0[i].to_bits() & FRACTION | 1f64.to_bits())) - 1.0;
+        let (mut biased, mut mantissa) = (self.to_array(), self.to_array());
+        for lane in 0..LANES {
+            biased[lane] = f64::from_bits(biased[lane].to_bits() >> 52 | TWO_TO_52.to_bits());
+            mantissa[lane] = f64::from_bits(mantissa[lane].to_bits() & FRACTION | 1f64.to_bits());
+        }
+        let m = Self::new(mantissa) - 1.0;
         // The chord of ln(1 + m) on [0, 1], corrected to match at one third and two thirds.
-        let correction = m * (Self::ONE - m) * (m * -0.1069 + 0.2905);
-        (biased - (TWO_TO_52 + 1023.0) + m) * std::f64::consts::LN_2 + correction
+        let correction = m * (Self::one() - m) * (m * -0.1069 + 0.2905);
+        (Self::new(biased) - (TWO_TO_52 + 1023.0) + m) * std::f64::consts::LN_2 + correction
     }
 
     #[inline(always)]
     pub fn sum(self) -> f64 {
-        let v = self.0;
-        ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]))
+        self.0.sum()
     }
 
     #[inline(always)]
     pub fn largest(self) -> f64 {
-        let larger = |a: f64, b: f64| if a > b { a } else { b };
-        let v = self.0;
-        let half = [
-            larger(v[0], v[4]),
-            larger(v[1], v[5]),
-            larger(v[2], v[6]),
-            larger(v[3], v[7]),
-        ];
-        larger(larger(half[0], half[2]), larger(half[1], half[3]))
+        self.0.largest()
     }
 }
 
 /// Out of line, so that the whole vectors on the common path stay in registers.
 #[inline(never)]
-fn copy_part(lanes: [f64; LANES], values: &mut [f64]) {
+fn copy_part(lanes: Eight, values: &mut [f64]) {
     values.copy_from_slice(&lanes[..values.len()]);
 }
 
-impl From<f64> for Lanes {
+/// Lanes, in registers or in memory, or one number for all of them.
+pub trait Operand<R> {
+    fn registers(self) -> R;
+}
+
+impl<R: Registers> Operand<R> for Lanes<R> {
     #[inline(always)]
-    fn from(value: f64) -> Self {
-        Self::splat(value)
+    fn registers(self) -> R {
+        self.0
+    }
+}
+
+impl<R: Registers> Operand<R> for Eight {
+    #[inline(always)]
+    fn registers(self) -> R {
+        R::from_array(self)
+    }
+}
+
+impl<R: Registers> Operand<R> for f64 {
+    #[inline(always)]
+    fn registers(self) -> R {
+        R::splat(self)
     }
 }
 
 macro_rules! operator {
-    ($name:ident $method:ident $op:tt $(, $assign:ident $assign_method:ident)?) => {
-        impl<T: Into<Lanes>> $name<T> for Lanes {
+    ($name:ident $method:ident $(, $assign:ident $assign_method:ident)?) => {
+        impl<R: Registers, T: Operand<R>> $name<T> for Lanes<R> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: T) -> Self {
-                let other = other.into();
-                each!(i => self.0[i] $op other.0[i])
+                Self(self.0.$method(other.registers()))
             }
         }
-        $(impl<T: Into<Lanes>> $assign<T> for Lanes {
+        $(impl<R: Registers, T: Operand<R>> $assign<T> for Lanes<R> {
             #[inline(always)]
             fn $assign_method(&mut self, other: T) {
                 *self = self.$method(other);
@@ -147,20 +171,53 @@ macro_rules! operator {
         })?
     };
 }
-operator!(Add add +, AddAssign add_assign);
-operator!(Sub sub -, SubAssign sub_assign);
-operator!(Mul mul *, MulAssign mul_assign);
-operator!(Div div /);
+operator!(Add add, AddAssign add_assign);
+operator!(Sub sub, SubAssign sub_assign);
+operator!(Mul mul, MulAssign mul_assign);
+operator!(Div div);
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::vector::vectorized;
 
     #[test]
     fn rough_logarithm_is_within_its_bound() {
         for step in -4000..4000 {
             let value = 1.07f64.powi(step);
-            assert!((Lanes::splat(value).rough_ln().0[3] - value.ln()).abs() < 1.5e-3);
+            assert!((<Lanes>::splat(value).rough_ln().to_array()[3] - value.ln()).abs() < 1.5e-3);
+        }
+    }
+
+    #[inline(always)]
+    fn every_operation<R: Registers>(values: Eight) -> (Eight, f64, f64) {
+        let a = Lanes::<R>::new(values);
+        let b = ((a * a + 0.1).sqrt() / (a - 0.3).abs())
+            .max(a)
+            .min(2.5)
+            .powi(3)
+            .rough_ln();
+        (b.to_array(), b.sum(), b.largest())
+    }
+
+    #[test]
+    fn all_instruction_sets_give_the_same_bits() {
+        let values = [0.7, -1.9, 3.1, 0.01, -0.2, 11.0, 0.4, -5.3];
+        let (lanes, sum, largest) = every_operation::<Baseline>(values);
+        assert!((lanes[0] - 3.0 * (0.59f64.sqrt() / 0.4).ln()).abs() < 2e-3);
+        assert!((sum - lanes.iter().sum::<f64>()).abs() < 1e-14);
+        assert_eq!(largest, lanes.into_iter().fold(f64::MIN, f64::max));
+        assert_eq!(
+            vectorized!(R => every_operation::<R>(values)),
+            (lanes, sum, largest)
+        );
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = pulp::x86::V3::try_new() {
+            use crate::vector::registers::x86;
+            assert_eq!(
+                x86::run(simd, || every_operation::<x86::Avx2>(values)),
+                (lanes, sum, largest)
+            );
         }
     }
 }

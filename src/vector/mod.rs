@@ -2,20 +2,41 @@
 
 mod aligned;
 mod lanes;
+pub mod registers;
 
 pub use aligned::{Aligned, padded};
-pub use lanes::{LANES, Lanes};
+pub use lanes::{Eight, LANES, Lanes};
+pub use registers::{Baseline, Registers};
 
-/// Compiles `$body` once per instruction set and runs the best that this processor has.
+/// `vectorized!(R => body)` compiles the body once for each kind of [`Registers`] `R`, and runs the
+/// best that this processor has. With `R if condition`, a false constant keeps to the baseline.
 ///
-/// Only what is inlined into the body gains, so the functions it calls are `#[inline(always)]`.
-/// No operation is fused, which makes the results the same bits on every processor.
+/// The functions that the body calls with `R` must be `#[inline(always)]`, or they are compiled
+/// without its instructions. No operation is fused, so the bits are the same on every processor.
 macro_rules! vectorized {
-    ($body:expr) => {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || $body,
-        )
+    ($registers:ident => $body:expr) => {
+        $crate::vector::vectorized!($registers if true => $body)
+    };
+    ($registers:ident if $wanted:expr => $body:expr) => {
+        'vectorized: {
+            #[cfg(target_arch = "x86_64")]
+            if const { $wanted } {
+                use $crate::vector::registers::x86;
+                match pulp::Arch::new() {
+                    pulp::Arch::V4(simd) => {
+                        type $registers = x86::Avx512;
+                        break 'vectorized x86::run(simd, #[inline(always)] || $body);
+                    }
+                    pulp::Arch::V3(simd) => {
+                        type $registers = x86::Avx2;
+                        break 'vectorized x86::run(simd, #[inline(always)] || $body);
+                    }
+                    _ => {}
+                }
+            }
+            type $registers = $crate::vector::Baseline;
+            break 'vectorized $crate::vector::registers::run_baseline(#[inline(always)] || $body);
+        }
     };
 }
 pub(crate) use vectorized;

@@ -7,7 +7,7 @@
 use crate::decomposition::{Factor, Shape};
 use crate::physical::bending::Bending;
 use crate::rule::Singularity;
-use crate::vector::Lanes;
+use crate::vector::{Eight, Lanes, Registers};
 use std::f64::consts::{E, LN_2};
 
 /// The constant C for lines and for simplices. Gauss-Legendre rules have π/2 for a pole; the margin
@@ -33,34 +33,33 @@ pub struct Goal {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
     /// The logarithm of C times the number of slots that share the patch's tolerance.
-    constant: Lanes,
-    moves: [Lanes; 2],
-    reach: [Lanes; 2],
+    constant: Eight,
+    moves: [Eight; 2],
+    reach: [Eight; 2],
     /// The mean of λ is rise / (rise + fall). The reach of an angular factor shrinks with it.
-    rise: Lanes,
-    fall: Lanes,
+    rise: Eight,
+    fall: Eight,
     /// One for a singular radial factor, along which |x - y| runs up from zero.
-    is_singular: Lanes,
+    is_singular: Eight,
 }
 
 /// What was measured on a vector of slots.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Rates {
-    pub closeness: Lanes,
+pub struct Rates<R> {
+    pub closeness: Lanes<R>,
     /// The mean error over the chords at degree seven, relative to that of the closest.
-    pub share: Lanes,
+    pub share: Lanes<R>,
     /// With waves: the longest path of x - y, and the largest |x - y|.
-    pub length: Lanes,
-    pub distance: Lanes,
+    pub length: Lanes<R>,
+    pub distance: Lanes<R>,
 }
 
 impl Traits {
     pub fn set(&mut self, lane: usize, goal: &Goal, shape: &Shape, f: usize, slots: usize) {
         let factor = &shape.factors[f];
-        self.constant.0[lane] = (CONSTANTS[usize::from(factor.dim > 1)] * slots as f64).ln();
+        self.constant[lane] = (CONSTANTS[usize::from(factor.dim > 1)] * slots as f64).ln();
         for side in 0..2 {
-            self.moves[side].0[lane] = factor.moves[side].into();
-            self.reach[side].0[lane] = factor.reach[side].into();
+            self.moves[side][lane] = factor.moves[side].into();
+            self.reach[side][lane] = factor.reach[side].into();
         }
         let radial = shape.factors[..f]
             .iter()
@@ -68,21 +67,26 @@ impl Traits {
         let [s, r] = radial
             .map(Factor::weight_powers)
             .map_or([-1.0, 0.0], |powers| powers.map(f64::from));
-        (self.rise.0[lane], self.fall.0[lane]) = ((r + 1.0 - goal.least_alpha).max(0.0), s + 1.0);
-        self.is_singular.0[lane] = factor.is_singular().into();
+        (self.rise[lane], self.fall[lane]) = ((r + 1.0 - goal.least_alpha).max(0.0), s + 1.0);
+        self.is_singular[lane] = factor.is_singular().into();
     }
 }
 
 /// ρ, from the semi-major axis σ.
 #[inline(always)]
-fn radius(sigma: Lanes) -> Lanes {
+fn radius<R: Registers>(sigma: Lanes<R>) -> Lanes<R> {
     sigma + (sigma * sigma - 1.0).max(0.0).sqrt()
 }
 
 /// The logarithm of the most that a polynomial bounded by one on a cell can be on the ellipse σ of
 /// a chord with this reach. Its degree is zero, or at least one.
 #[inline(always)]
-fn growth(degree: Lanes, reach: Lanes, sigma: Lanes, is_linear: bool) -> Lanes {
+fn growth<R: Registers>(
+    degree: Lanes<R>,
+    reach: Lanes<R>,
+    sigma: Lanes<R>,
+    is_linear: bool,
+) -> Lanes<R> {
     let sigma = reach * (sigma - 1.0) + 1.0;
     let first = sigma.rough_ln() * degree.min(1.0);
     if is_linear {
@@ -93,20 +97,20 @@ fn growth(degree: Lanes, reach: Lanes, sigma: Lanes, is_linear: bool) -> Lanes {
 }
 
 /// The integrand's factors besides the singular one.
-struct Smooth<'a> {
-    traits: &'a Traits,
-    degrees: [Lanes; 2],
-    reach: [Lanes; 2],
+struct Smooth<'a, R> {
+    moves: [Lanes<R>; 2],
+    degrees: [Lanes<R>; 2],
+    reach: [Lanes<R>; 2],
     /// Half the change of the phase along a chord.
-    phase: Option<Lanes>,
+    phase: Option<Lanes<R>>,
     bendings: Option<([&'a Bending; 2], [usize; 2])>,
 }
 
-impl Smooth<'_> {
+impl<R: Registers> Smooth<'_, R> {
     /// The logarithm of their bound on an ellipse.
     #[inline(always)]
-    fn bound(&self, rho: Lanes, sigma: Lanes) -> Lanes {
-        let mut bound = Lanes::ZERO;
+    fn bound(&self, rho: Lanes<R>, sigma: Lanes<R>) -> Lanes<R> {
+        let mut bound = Lanes::<R>::zero();
         if let Some(phase) = self.phase {
             bound += phase * (rho - sigma);
         }
@@ -120,11 +124,11 @@ impl Smooth<'_> {
             {
                 // The Jacobian is 1 + variation × a polynomial, and ln(1 + e^y) is close to this.
                 let most = dims[side] as f64 - 1.0;
-                let degree = (self.traits.moves[side] * most).min(most * most);
-                let variation = Lanes::splat(1.5 * bendings[side].variation).rough_ln();
+                let degree = (self.moves[side] * most).min(most * most);
+                let variation = Lanes::<R>::splat(1.5 * bendings[side].variation).rough_ln();
                 let y = growth(degree, self.reach[side], sigma, false) + variation;
-                bound +=
-                    (y.max(0.0) + (Lanes::ONE - y.abs() * 0.3).max(0.0) * LN_2) * degree.min(1.0);
+                bound += (y.max(0.0) + (Lanes::<R>::one() - y.abs() * 0.3).max(0.0) * LN_2)
+                    * degree.min(1.0);
             }
         }
         bound
@@ -157,46 +161,57 @@ impl Goal {
 
     /// The degrees for a vector of slots. Warped pairs come with their bendings and dimensions.
     #[inline(always)]
-    pub fn degrees(
+    pub fn degrees<R: Registers>(
         &self,
         traits: &Traits,
-        rates: &Rates,
+        rates: &Rates<R>,
         basis_degrees: [u32; 2],
         bendings: Option<([&Bending; 2], [usize; 2])>,
-    ) -> Lanes {
-        let degrees = [
-            traits.moves[0] * f64::from(basis_degrees[0]),
-            traits.moves[1] * f64::from(basis_degrees[1]),
+    ) -> Lanes<R> {
+        let moves = [
+            Lanes::<R>::new(traits.moves[0]),
+            Lanes::<R>::new(traits.moves[1]),
         ];
-        let mut reach = traits.reach;
+        let degrees = [
+            moves[0] * f64::from(basis_degrees[0]),
+            moves[1] * f64::from(basis_degrees[1]),
+        ];
+        let mut reach = [
+            Lanes::<R>::new(traits.reach[0]),
+            Lanes::<R>::new(traits.reach[1]),
+        ];
         if basis_degrees != [0, 0] {
             // High powers of λ have their weight nearer to one.
-            let rise = traits.rise + (degrees[0] + degrees[1]) * 0.5 + 0.01;
+            let rise = (degrees[0] + degrees[1]) * 0.5 + traits.rise + 0.01;
             let mean = rise / (rise + traits.fall);
             reach = [reach[0] * mean, reach[1] * mean];
         }
         let path = rates.length + rates.distance * traits.is_singular;
         let phase = (self.wavenumber > 0.0).then_some(path * (0.5 * self.wavenumber));
         let smooth = Smooth {
-            traits,
+            moves,
             degrees,
             reach,
             phase,
             bendings,
         };
-        let needed = traits.constant + self.offset;
+        let needed = Lanes::<R>::new(traits.constant) + self.offset;
 
         let mut first_miss = self.first_miss(&smooth, needed, rates.closeness, rates.share);
         if let Some((bendings, _)) = bendings {
             for (side, bending) in bendings.into_iter().enumerate() {
                 if bending.tilt > 0.0 {
                     // The branch points of the Jacobian, as a shorter chord sees them.
-                    let reach = traits.reach[side];
+                    let reach = Lanes::<R>::new(traits.reach[side]);
                     let closeness =
                         reach / (reach + (1.0 / bending.closeness.clamp(1e-30, 0.999) - 1.0));
-                    let needed = needed + Lanes::splat(bending.tilt.min(0.3)).rough_ln();
-                    first_miss =
-                        first_miss.max(self.first_miss(&smooth, needed, closeness, Lanes::ONE));
+                    let needed = needed + Lanes::<R>::splat(bending.tilt.min(0.3)).rough_ln();
+                    first_miss = first_miss.max(self.first_miss(
+                        &smooth,
+                        needed,
+                        closeness,
+                        Lanes::<R>::one(),
+                    ));
                 }
             }
         }
@@ -206,14 +221,14 @@ impl Goal {
 
     /// The k at which the error bound falls to exp(-needed).
     #[inline(always)]
-    fn first_miss(
+    fn first_miss<R: Registers>(
         &self,
-        smooth: &Smooth<'_>,
-        needed: Lanes,
-        closeness: Lanes,
-        mut share: Lanes,
-    ) -> Lanes {
-        let mut sigma = Lanes::ONE / closeness.max(1e-30).min(0.999);
+        smooth: &Smooth<'_, R>,
+        needed: Lanes<R>,
+        closeness: Lanes<R>,
+        mut share: Lanes<R>,
+    ) -> Lanes<R> {
+        let mut sigma = Lanes::<R>::one() / closeness.max(1e-30).min(0.999);
         let mut rho = radius(sigma);
         if let Some(phase) = smooth.phase {
             // A smaller ellipse may be better: this is near the saddle point of the bound.
@@ -222,11 +237,11 @@ impl Goal {
             // The error is then that of the waves, which all chords have.
             share = share.max(((rho * 2.0) / saddle).min(1.0).powi(8));
             rho = rho.min(saddle);
-            sigma = (rho + Lanes::ONE / rho) * 0.5;
+            sigma = (rho + Lanes::<R>::one() / rho) * 0.5;
         }
         let (rate, share) = (rho.rough_ln(), share.max(1e-4).min(1.0).rough_ln());
         let mut needed = needed + smooth.bound(rho, sigma);
-        let inverse = Lanes::ONE / rate;
+        let inverse = Lanes::<R>::one() / rate;
         if self.order > 1.0 {
             let (plain, mut k) = (needed, needed.max(0.0) * inverse);
             for _ in 0..self.power.min(4) {

@@ -5,7 +5,7 @@ use crate::cache::Table;
 use crate::decomposition::{Direction, Factor, Layout, Patch, Shape};
 use crate::error::Result;
 use crate::rule::{Block, Columns, FaceRule, Sampler, Tables};
-use crate::vector::{Aligned, LANES, Lanes};
+use crate::vector::{Aligned, Baseline, LANES, Lanes, Registers};
 use std::ops::Range;
 
 /// Stands for zero on a singular radial factor, where x - y is divided by λ.
@@ -164,13 +164,13 @@ impl<'a> Row<'a> {
 
     /// On a warped pair, what takes x - y at a point to the end of the radial span.
     #[inline(always)]
-    pub fn scale(&self, point: usize) -> Lanes {
+    pub fn scale<R: Registers>(&self, point: usize) -> Lanes<R> {
         self.point(point).load(self.width - 1, 0)
     }
 
     /// Over all rows of a slot they sum to one.
     #[inline(always)]
-    pub fn weights(&self) -> Lanes {
+    pub fn weights<R: Registers>(&self) -> Lanes<R> {
         Lanes::load(self.values, self.values.len() - LANES)
     }
 }
@@ -319,17 +319,18 @@ impl Probes {
                 let rows = values[slot.rows.start * row_len..slot.rows.end * row_len]
                     .chunks_exact_mut(row_len);
                 for (row, at) in rows.zip((0..).step_by(LANES)) {
-                    let (start, load) = (p * self.width, |c| block.columns().load(c, at));
+                    let (start, load) =
+                        (p * self.width, |c| block.columns().load::<Baseline>(c, at));
                     (0..columns).for_each(|c| load(c).store(row, (start + c) * LANES));
                     if !prober.is_affine {
                         let scale = if is_singular {
-                            Lanes::ONE / load(shape.width)
+                            <Lanes>::one() / load(shape.width)
                         } else {
-                            Lanes::ONE
+                            <Lanes>::one()
                         };
                         scale.store(row, (start + columns) * LANES);
                     }
-                    (Lanes::load(block.weights(), at) / slot.volume).store(row, row_len - LANES);
+                    (<Lanes>::load(block.weights(), at) / slot.volume).store(row, row_len - LANES);
                 }
             }
         }

@@ -157,12 +157,12 @@ impl<const N: usize> Planner<'_, N> {
     #[inline(always)]
     fn slot_degree(&self, factor: &Factor, slot: usize, findings: &[Findings]) -> Option<u8> {
         let (found, lane) = (&findings[slot / LANES], slot % LANES);
-        let degree = (found.degree.0[lane].min(255.0) as usize) + factor.own_degree();
+        let degree = (found.degree[lane].min(255.0) as usize) + factor.own_degree();
         let highest = self
             .faces
             .degree_limit(factor)
             .unwrap_or(HIGHEST_DEGREE + factor.own_degree());
-        (found.closeness.0[lane] <= TOO_CLOSE && degree <= highest).then_some(degree as u8)
+        (found.closeness[lane] <= TOO_CLOSE && degree <= highest).then_some(degree as u8)
     }
 
     /// The degrees of a patch whose slots these are, or `None` if it must be cut.
@@ -257,8 +257,8 @@ impl<const N: usize> Planner<'_, N> {
                 if let (Some(slot), Some(found)) =
                     (single.probes.slots.first(), single.findings.first())
                 {
-                    sensitivity.0[0] += slot.volume * found.kernel.0[0];
-                    sensitivity.0[1] += slot.volume * found.steepness.0[0];
+                    sensitivity.0[0] += slot.volume * found.kernel[0];
+                    sensitivity.0[1] += slot.volume * found.steepness[0];
                 }
                 continue;
             }
@@ -288,7 +288,7 @@ impl<const N: usize> Planner<'_, N> {
             let cut = self
                 .pair
                 .cut(probes, slot, shape.factors[slot.factor].corners());
-            let is_close = findings[at / LANES].closeness.0[at % LANES] > TOO_CLOSE;
+            let is_close = findings[at / LANES].closeness[at % LANES] > TOO_CLOSE;
             (
                 slot.factor,
                 is_close,

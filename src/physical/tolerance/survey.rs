@@ -9,30 +9,30 @@ use super::probe::{Probes, Row, Slot, edges};
 use crate::error::Result;
 use crate::physical::chart::inner;
 use crate::physical::pair::Pair;
-use crate::vector::{LANES, Lanes, vectorized};
+use crate::vector::{Baseline, Eight, LANES, Lanes, Registers, vectorized};
 
 /// What was found for a vector of slots.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Findings {
     /// Of the closest chord.
-    pub closeness: Lanes,
+    pub closeness: Eight,
     /// The degree that reaches the tolerance, less what the patch's own Jacobian adds.
-    pub degree: Lanes,
+    pub degree: Eight,
     /// The mean size of the kernel, and of its ratio to |x - y|, in units of the pair's extent.
-    pub kernel: Lanes,
-    pub steepness: Lanes,
+    pub kernel: Eight,
+    pub steepness: Eight,
 }
 
 /// A vector of chords.
-struct Chords {
+struct Chords<R> {
     /// The square of the closeness.
-    square: Lanes,
+    square: Lanes<R>,
     /// |x - y| at the two ends.
-    distances: [Lanes; 2],
+    distances: [Lanes<R>; 2],
     /// The inverse of their sum.
-    inverse: Lanes,
+    inverse: Lanes<R>,
     /// The square of the length of the path of x - y.
-    length: Lanes,
+    length: Lanes<R>,
 }
 
 /// Where a factor is best cut.
@@ -47,16 +47,16 @@ pub struct Cut {
 impl<const N: usize> Pair<N> {
     /// `dims` are those of an affine pair, or `None` for a warped one.
     #[inline(always)]
-    fn chords(&self, dims: Option<[usize; 3]>, row: Row<'_>) -> Chords {
+    fn chords<R: Registers>(&self, dims: Option<[usize; 3]>, row: Row<'_>) -> Chords<R> {
         let len = self.len();
         let (a, b) = match dims {
             Some(dims) => (
-                self.affine_difference(dims, row.point(0), 0),
-                self.affine_difference(dims, row.point(1), 0),
+                self.affine_difference::<R>(dims, row.point(0), 0),
+                self.affine_difference::<R>(dims, row.point(1), 0),
             ),
             None => (
-                self.scaled_difference(row, 0),
-                self.scaled_difference(row, 1),
+                self.scaled_difference::<R>(row, 0),
+                self.scaled_difference::<R>(row, 1),
             ),
         };
         let mut change = a;
@@ -65,7 +65,7 @@ impl<const N: usize> Pair<N> {
         }
         let distances = [inner(&a, &a, len).sqrt(), inner(&b, &b, len).sqrt()];
         let sum = distances[0] + distances[1] + 1e-17 * self.extent();
-        let (inverse, length) = (Lanes::ONE / sum, inner(&change, &change, len));
+        let (inverse, length) = (Lanes::<R>::one() / sum, inner(&change, &change, len));
         if dims.is_some() {
             return Chords {
                 square: length * inverse * inverse,
@@ -75,7 +75,7 @@ impl<const N: usize> Pair<N> {
             };
         }
         // A parabola that sags by c cannot vanish while c σ² + |a - b| σ / 2 < (|a| + |b|) / 2.
-        let mut sag = self.scaled_difference(row, 2);
+        let mut sag = self.scaled_difference::<R>(row, 2);
         for c in 0..len {
             sag[c] -= (a[c] + b[c]) * 0.5;
         }
@@ -91,10 +91,11 @@ impl<const N: usize> Pair<N> {
     }
 
     #[inline(always)]
-    fn scaled_difference(&self, row: Row<'_>, point: usize) -> [Lanes; N] {
-        let mut difference = self.difference(row.point(point), 0);
+    fn scaled_difference<R: Registers>(&self, row: Row<'_>, point: usize) -> [Lanes<R>; N] {
+        let (values, mut difference) =
+            (self.differences(row.point(point)), [Lanes::<R>::zero(); N]);
         for c in 0..self.len() {
-            difference[c] *= row.scale(point);
+            difference[c] = row.scale::<R>(point) * values[c];
         }
         difference
     }
@@ -109,80 +110,76 @@ impl<const N: usize> Pair<N> {
     ) -> Result<()> {
         findings.clear();
         findings.try_reserve(probes.traits.len())?;
-        vectorized!(
-            for (slots, traits) in probes.slots.chunks(LANES).zip(&probes.traits) {
-                let (mut rates, mut found) = (Rates::default(), Findings::default());
-                // Surface elements get code of their own, without loops over axes.
-                match (self.is_affine, N, self.dims()) {
-                    (true, 3, dims @ [2, 2, 0]) => {
-                        self.measure_slots(Some(dims), probes, slots, goal, &mut rates, &mut found)
-                    }
-                    (true, 3, dims @ [2, 2, 1]) => {
-                        self.measure_slots(Some(dims), probes, slots, goal, &mut rates, &mut found)
-                    }
-                    (true, _, dims) => {
-                        self.measure_slots(Some(dims), probes, slots, goal, &mut rates, &mut found)
-                    }
-                    (false, ..) => {
-                        self.measure_slots(None, probes, slots, goal, &mut rates, &mut found)
-                    }
-                }
-                let bendings = [&self.charts[0].bending, &self.charts[1].bending];
-                let bendings = (!self.is_affine).then_some((bendings, self.layout.dims));
-                found.closeness = rates.closeness;
-                found.degree = goal.degrees(traits, &rates, basis_degrees, bendings);
-                findings.push(found);
-            }
-        );
+        vectorized!(R if N == 3 => for (slots, traits) in probes.slots.chunks(LANES).zip(&probes.traits) {
+            let mut found = Findings::default();
+            // Surface elements get code of their own, without loops over axes.
+            let rates = match (self.is_affine, self.dims()) {
+                (true, dims @ [2, 2, 0]) if const { R::TUNED } => self.measure_slots::<R>(Some(dims), probes, slots, goal, &mut found),
+                (true, dims @ [2, 2, 1]) if const { R::TUNED } => self.measure_slots::<R>(Some(dims), probes, slots, goal, &mut found),
+                (is_affine, dims) => self.measure_slots::<R>(is_affine.then_some(dims), probes, slots, goal, &mut found),
+            };
+            let bendings = [&self.charts[0].bending, &self.charts[1].bending];
+            let bendings = (!self.is_affine).then_some((bendings, self.layout.dims));
+            found.closeness = rates.closeness.to_array();
+            found.degree = goal.degrees(traits, &rates, basis_degrees, bendings).to_array();
+            findings.push(found);
+        });
         Ok(())
     }
 
     #[inline(always)]
-    fn measure_slots(
+    fn measure_slots<R: Registers>(
         &self,
         dims: Option<[usize; 3]>,
         probes: &Probes,
         slots: &[Slot],
         goal: &Goal,
-        rates: &mut Rates,
         found: &mut Findings,
-    ) {
+    ) -> Rates<R> {
         let (extent, has_waves) = (2.0 * self.extent(), goal.wavenumber > 0.0);
-        let (mut closest, mut plain_error, mut error) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
-        let (mut longest, mut farthest) = (Lanes::ZERO, Lanes::ZERO);
+        let [
+            mut closest,
+            mut plain_error,
+            mut error,
+            mut longest,
+            mut farthest,
+        ] = [[0.0; LANES]; 5];
         for (lane, slot) in slots.iter().enumerate() {
-            let [mut square, mut length, mut distance] = [Lanes::ZERO; 3];
-            let [mut plain_errors, mut errors, mut kernels, mut slopes] = [Lanes::ZERO; 4];
+            let [mut square, mut length, mut distance] = [Lanes::<R>::zero(); 3];
+            let [mut plain_errors, mut errors, mut kernels, mut slopes] = [Lanes::<R>::zero(); 4];
             for row in slot.rows.clone() {
                 let row = probes.row(row);
-                let chords = self.chords(dims, row);
+                let (chords, weights) = (self.chords::<R>(dims, row), row.weights::<R>());
                 let inverse = chords.inverse * extent;
                 let (kernel, share) = (
                     inverse.powi(goal.power),
-                    row.weights() * error_at_degree_seven(chords.square),
+                    weights * error_at_degree_seven(chords.square),
                 );
                 square = square.max(chords.square);
                 plain_errors += share;
                 errors += share * kernel;
-                kernels += row.weights() * kernel;
-                slopes += row.weights() * kernel * inverse;
+                kernels += weights * kernel;
+                slopes += weights * kernel * inverse;
                 if has_waves {
                     length = length.max(chords.length);
                     distance = distance.max(chords.distances[0].max(chords.distances[1]));
                 }
             }
-            closest.0[lane] = square.largest();
-            (plain_error.0[lane], error.0[lane]) = (plain_errors.sum(), errors.sum());
-            (found.kernel.0[lane], found.steepness.0[lane]) = (kernels.sum(), slopes.sum());
+            closest[lane] = square.largest();
+            (plain_error[lane], error[lane]) = (plain_errors.sum(), errors.sum());
+            (found.kernel[lane], found.steepness[lane]) = (kernels.sum(), slopes.sum());
             if has_waves {
-                (longest.0[lane], farthest.0[lane]) = (length.largest(), distance.largest());
+                (longest[lane], farthest[lane]) = (length.largest(), distance.largest());
             }
         }
-        let mean_error = plain_error.max(error / (found.kernel + 1e-300));
-        rates.closeness = closest.sqrt();
-        rates.share = (mean_error + 1e-300) / (error_at_degree_seven(closest) + 1e-300);
-        if has_waves {
-            (rates.length, rates.distance) = (longest.sqrt(), farthest);
+        let closest = Lanes::<R>::new(closest);
+        let mean_error =
+            (Lanes::<R>::new(error) / (Lanes::<R>::new(found.kernel) + 1e-300)).max(plain_error);
+        Rates {
+            closeness: closest.sqrt(),
+            share: (mean_error + 1e-300) / (error_at_degree_seven(closest) + 1e-300),
+            length: Lanes::<R>::new(longest).sqrt(),
+            distance: Lanes::<R>::new(farthest),
         }
     }
 
@@ -197,18 +194,19 @@ impl<const N: usize> Pair<N> {
             0.0,
         );
         for (row, first) in slot.rows.clone().zip((0..).step_by(LANES)) {
-            let chords = self.chords(self.is_affine.then_some(self.dims()), probes.row(row));
+            let chords =
+                self.chords::<Baseline>(self.is_affine.then_some(self.dims()), probes.row(row));
             for lane in 0..LANES.min(slot.count - first) {
                 let Some(edge) = edges(corners).nth((first + lane) / slot.period % slot.chords)
                 else {
                     continue;
                 };
-                let length = chords.length.0[lane].sqrt();
+                let length = chords.length.to_array()[lane].sqrt();
                 cut.length = cut.length.max(length);
-                if chords.square.0[lane] > worst {
-                    let [start, end] = chords.distances.map(|distance| distance.0[lane]);
+                if chords.square.to_array()[lane] > worst {
+                    let [start, end] = chords.distances.map(|distance| distance.to_array()[lane]);
                     (worst, cut.edge, cut.fraction) = (
-                        chords.square.0[lane],
+                        chords.square.to_array()[lane],
                         edge,
                         0.5 + 0.5 * (start - end) / length,
                     );
@@ -221,7 +219,7 @@ impl<const N: usize> Pair<N> {
 
 /// Proportional to the eighth power of the rate, roughly, given the square of the closeness.
 #[inline(always)]
-fn error_at_degree_seven(square: Lanes) -> Lanes {
+fn error_at_degree_seven<R: Registers>(square: Lanes<R>) -> Lanes<R> {
     let rate_squared = square * (square * (square * 0.6 + 0.5) + 1.0);
     let fourth = rate_squared * rate_squared;
     fourth * fourth
