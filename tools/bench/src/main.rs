@@ -1,0 +1,276 @@
+//! Time to a given accuracy over the touching pairs of meshes, against Sauter-Schwab rules.
+
+mod baseline;
+mod clock;
+mod compare;
+mod hit;
+mod kernel;
+mod lanes;
+mod library;
+mod mesh;
+mod overhead;
+mod page;
+mod peer;
+mod problem;
+mod report;
+mod shapes;
+mod sum;
+mod targets;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use clock::Effort;
+use compare::{Key, Row};
+use kernel::{KINDS, Kind};
+use mesh::{MESHES, Mesh};
+use problem::{Problem, assemble};
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+use targets::Target;
+
+type Error = Box<dyn std::error::Error>;
+type Result<T> = std::result::Result<T, Error>;
+
+const USAGE: &str = "\
+Measures pyraquad against its targets and against Sauter-Schwab rules. Build it with --release.
+Fails if an error is above its tolerance, but not if a target is missed.
+
+  --write          run everything, and refresh the tables and the plot of docs/benchmarks.md
+  --quick          every eighth element, fewer repeats, and volumes only to 1e-6
+  --part NAME      meshes, hit, building, growth, choosing or shapes
+  --mesh NAME      sphere, mixed, squares, torus, wedge, tetrahedra or hexahedra
+  --kernel NAME    single, double or helmholtz
+  --basis NAME     constant or linear
+  --accuracy X     in place of 1e-3, 1e-6 and 1e-10
+  --contacts       list the points of every contact, not only where the baseline has fewer
+  --profile NAME   only run `points` or `matrix`, two seconds a row, for a profiler
+
+Names may be lists with commas. A choice of mesh, kernel, basis or accuracy implies --part meshes.";
+
+const ACCURACIES: [f64; 3] = [1e-3, 1e-6, 1e-10];
+
+type Part = fn(Effort) -> Result<Vec<Target>>;
+/// The measurements other than the comparison on meshes.
+const PARTS: [(&str, Part); 5] = [
+    ("hit", hit::targets),
+    ("building", overhead::building),
+    ("growth", overhead::growth),
+    ("choosing", overhead::choosing),
+    ("shapes", |_| shapes::targets()),
+];
+
+/// What the command line asks for.
+struct Request {
+    write: bool,
+    quick: bool,
+    contacts: bool,
+    parts: Vec<&'static str>,
+    meshes: Vec<&'static str>,
+    kernels: Vec<&'static str>,
+    bases: Vec<&'static str>,
+    accuracies: Vec<f64>,
+    profile: Vec<&'static str>,
+}
+
+impl Request {
+    fn read(mut arguments: pico_args::Arguments) -> Result<Self> {
+        let [write, quick, contacts] =
+            ["--write", "--quick", "--contacts"].map(|flag| arguments.contains(flag));
+        let accuracy: Option<f64> = arguments.opt_value_from_str("--accuracy")?;
+        let mut choose = |option, known: &[&'static str]| -> Result<Vec<&'static str>> {
+            let list: Option<String> = arguments.opt_value_from_str(option)?;
+            let find = |name| {
+                known
+                    .iter()
+                    .copied()
+                    .find(|known| *known == name)
+                    .ok_or_else(|| {
+                        format!("{option} {name} is none of {}", known.join(", ")).into()
+                    })
+            };
+            list.iter()
+                .flat_map(|list| list.split(','))
+                .map(find)
+                .collect()
+        };
+        let mut request = Self {
+            write,
+            quick,
+            contacts,
+            parts: choose(
+                "--part",
+                &[&["meshes"][..], &PARTS.map(|part| part.0)].concat(),
+            )?,
+            meshes: choose("--mesh", &MESHES.map(|mesh| mesh.0))?,
+            kernels: choose("--kernel", &KINDS.map(|kind| kind.0))?,
+            bases: choose("--basis", &["constant", "linear"])?,
+            accuracies: accuracy.map_or(ACCURACIES.into(), |accuracy| vec![accuracy]),
+            profile: choose("--profile", &["points", "matrix"])?,
+        };
+        if let Some(unknown) = arguments.finish().first() {
+            return Err(format!("unknown argument {}\n\n{USAGE}", unknown.display()).into());
+        }
+        let lists = [
+            &request.meshes,
+            &request.kernels,
+            &request.bases,
+            &request.profile,
+        ];
+        if accuracy.is_some() || lists.iter().any(|list| !list.is_empty()) {
+            request.parts.push("meshes");
+        }
+        if write && (quick || !request.parts.is_empty() || cfg!(debug_assertions)) {
+            return Err("--write needs the whole run, built with --release".into());
+        }
+        Ok(request)
+    }
+
+    fn effort(&self) -> Effort {
+        match self.quick {
+            true => Effort {
+                rounds: 2,
+                points: 4_000_000,
+            },
+            false => Effort {
+                rounds: 5,
+                points: 40_000_000,
+            },
+        }
+    }
+
+    /// The problems to run on one mesh.
+    fn keys(&self, name: &'static str, mesh: &Mesh) -> Vec<Key> {
+        let kinds = KINDS
+            .iter()
+            .filter(|(_, kind)| mesh.is_surface() || *kind == Kind::Single);
+        let keys = kinds.flat_map(|&(_, kind)| {
+            [false, true].map(|linear| Key {
+                mesh: name,
+                kind,
+                linear,
+            })
+        });
+        keys.filter(|key| allows(&self.kernels, key.kernel()) && allows(&self.bases, key.basis()))
+            .collect()
+    }
+
+    fn rows(&self) -> Result<Vec<Row>> {
+        let mut rows = Vec::new();
+        for (name, _, make) in MESHES
+            .into_iter()
+            .filter(|mesh| allows(&self.meshes, mesh.0))
+        {
+            let mut mesh = make();
+            mesh.rows = mesh
+                .rows
+                .into_iter()
+                .step_by(if self.quick { 8 } else { 1 })
+                .collect();
+            for key in self.keys(name, &mesh) {
+                let mut accuracies = self.accuracies.clone();
+                if self.write && page::PLOTTED.contains(&key) {
+                    accuracies = page::ACCURACIES.into();
+                } else if self.quick && !mesh.is_surface() && accuracies == ACCURACIES {
+                    accuracies.pop();
+                }
+                let (problem, start) = (Problem::new(&mesh, key.kind, key.linear), Instant::now());
+                let result = match self.profile[..] {
+                    [] => compare::rows(key, &problem, &accuracies, self.effort())
+                        .map(|new| rows.extend(new)),
+                    _ => accuracies
+                        .iter()
+                        .try_for_each(|&accuracy| self.spin(&problem, accuracy)),
+                };
+                result.map_err(|error| format!("{key}: {error}"))?;
+                eprintln!("{key}: done in {:.1?}", start.elapsed());
+            }
+        }
+        if rows.is_empty() && self.profile.is_empty() {
+            return Err("volumes have only the kernel `single`".into());
+        }
+        Ok(rows)
+    }
+
+    /// Gives a profiler one method and nothing else.
+    fn spin(&self, problem: &Problem, accuracy: f64) -> Result<()> {
+        let options = || library::options(problem, accuracy);
+        let scheme = pyraquad::Scheme::new(options())?;
+        for &name in &self.profile {
+            let mut method = match name {
+                "points" => library::points(problem, options(), !problem.mesh.is_surface())?,
+                _ => library::matrix(problem, &scheme)?,
+            };
+            let (start, mut best) = (Instant::now(), f64::INFINITY);
+            while start.elapsed() < Duration::from_secs(2) {
+                let job = Box::new(|| assemble(&mut method, 0..problem.pairs.len()));
+                best = best.min(clock::best_times(&mut [job], 1)?[0]);
+            }
+            let time = text::number(1e9 * best / problem.pairs.len() as f64);
+            println!("{name} at {accuracy:.0e}: {time} ns a pair");
+        }
+        Ok(())
+    }
+}
+
+/// An empty list allows all.
+fn allows(list: &[&str], name: &str) -> bool {
+    list.is_empty() || list.contains(&name)
+}
+
+fn run() -> Result<()> {
+    let mut arguments = pico_args::Arguments::from_env();
+    if arguments.contains(["-h", "--help"]) {
+        println!("{USAGE}");
+        return Ok(());
+    }
+    let request = Request::read(arguments)?;
+    let all = if allows(&request.parts, "meshes") {
+        request.rows()?
+    } else {
+        Vec::new()
+    };
+    let rows: Vec<&Row> = all
+        .iter()
+        .filter(|row| request.accuracies.contains(&row.accuracy))
+        .collect();
+    let mut targets = targets::of_rows(&rows);
+    for (name, part) in PARTS
+        .into_iter()
+        .filter(|part| allows(&request.parts, part.0))
+    {
+        targets.extend(part(request.effort()).map_err(|error| format!("{name}: {error}"))?);
+    }
+    let mut sections = Vec::new();
+    if !rows.is_empty() {
+        sections.push(("meshes", report::meshes(&rows)));
+        sections.push(("contacts", report::contacts(&rows, request.contacts)));
+        sections.push(("summary", report::summary(&rows, &request.accuracies)));
+    }
+    if !targets.is_empty() {
+        sections.push(("targets", targets::table(&targets)));
+    }
+    sections.iter().for_each(|(_, text)| println!("{text}"));
+    if let Some(row) = all.iter().find(|row| !row.keeps_promise()) {
+        return Err(format!(
+            "{}: the error is above the tolerance {:.0e}",
+            row.key, row.accuracy
+        )
+        .into());
+    }
+    if request.write {
+        page::write(&sections, &all)
+    } else {
+        Ok(())
+    }
+}
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
+}

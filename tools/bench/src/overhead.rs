@@ -1,0 +1,178 @@
+//! What the library costs beside the points: building, choosing degrees, and a growing mesh.
+
+use crate::clock::{self, Effort, Job};
+use crate::kernel::Kind;
+use crate::library::{self, Source};
+use crate::mesh::{Contact, MESHES, Mesh};
+use crate::problem::{Problem, assemble};
+use crate::sum::{self, MAX_ENTRIES};
+use crate::targets::{Bound, Target};
+use crate::text::number;
+use crate::{Result, peer};
+use pyraquad::{Cell, Degrees, Options, Scheme};
+use std::hint::black_box;
+
+/// The three rules of two triangles at order 8, from a new scheme: decomposition included.
+///
+/// Both sides keep what they build, as a solver does, so both pay for fresh memory.
+pub fn building(effort: Effort) -> Result<Vec<Target>> {
+    const ORDER: usize = 8;
+    let (mut schemes, mut rules, mut counts) = (Vec::new(), Vec::new(), [[0; 3]; 2]);
+    let [ours, theirs] = &mut counts;
+    let ours: Job = Box::new(|| {
+        let mut options = Options::default();
+        options.degree = 2 * ORDER as u32 - 1;
+        let scheme = Scheme::new(options)?;
+        for (count, ids) in ours.iter_mut().zip([[0, 3, 4], [0, 1, 3], [0, 1, 2]]) {
+            *count = scheme
+                .rule(Cell::TRIANGLE, &[0, 1, 2], Cell::TRIANGLE, &ids)?
+                .count();
+        }
+        schemes.push(scheme);
+        Ok(())
+    });
+    let theirs: Job = Box::new(|| {
+        for (count, common_vertices) in theirs.iter_mut().zip(1..) {
+            let rule = peer::rule(
+                Contact {
+                    cells: [Cell::TRIANGLE; 2],
+                    common_vertices,
+                },
+                ORDER,
+            )?;
+            *count = rule.weights.len();
+            rules.push(rule);
+        }
+        Ok(())
+    });
+    let times = clock::best_times(&mut [ours, theirs], 2 * effort.rounds)?;
+    let [ours, theirs] =
+        [0, 1].map(|side| 1e9 * times[side] / counts[side].iter().sum::<usize>() as f64);
+    let note = format!("{} ns against {} ns", number(ours), number(theirs));
+    Ok(vec![Target::new(
+        "Building a rule: time per point over the peer's",
+        Bound::AtMost(1.0),
+        ours / theirs,
+        "×",
+        note,
+    )])
+}
+
+/// The time that a tolerance adds to `Scheme::points` on the sphere, over fixed degrees that give
+/// as many points.
+pub fn choosing(effort: Effort) -> Result<Vec<Target>> {
+    let mesh = MESHES[0].2();
+    let problem = &Problem::new(&mesh, Kind::Single, false);
+    let chosen = || library::options(problem, 1e-8);
+    let fixed = |angular| {
+        let mut options = chosen();
+        options.tolerance = None;
+        options.degrees = Degrees {
+            radial: Some(0),
+            apex: Some(0),
+            angular: Some(angular),
+        };
+        options
+    };
+    // Seconds for the whole mesh.
+    let (mut choosing, mut mapping, mut summing) = (0.0, 0.0, 0.0);
+    for (contact, pairs) in &problem.contacts {
+        let pass = |source: &mut Source| -> Result<usize> {
+            pairs
+                .iter()
+                .map(|&pair| source.visit(problem.pairs[pair], |rows| _ = black_box(rows)))
+                .sum()
+        };
+        let count =
+            |options| Ok::<_, crate::Error>(pass(&mut Source::new(options, false)?)? as f64);
+        let points = count(chosen())?;
+        let mut above = 1;
+        while count(fixed(above))? <= points {
+            above += 1;
+        }
+        let (fewer, more) = (count(fixed(above - 1))?, count(fixed(above))?);
+        let mut jobs: Vec<Job> = Vec::new();
+        for options in [chosen(), fixed(above - 1), fixed(above)] {
+            let mut source = Source::new(options, false)?;
+            jobs.push(Box::new(move || pass(&mut source).map(drop)));
+        }
+        let mut source = Source::new(chosen(), false)?;
+        jobs.push(Box::new(move || {
+            for &pair in pairs {
+                let mut moments = [0.0; MAX_ENTRIES];
+                source.visit(problem.pairs[pair], |rows| {
+                    sum::add_moments(
+                        &problem.kernel(pair),
+                        contact.cells,
+                        false,
+                        rows,
+                        black_box(&mut moments),
+                    );
+                })?;
+            }
+            Ok(())
+        }));
+        let times = clock::best_times(&mut jobs, 4 * effort.rounds)?;
+        let plain = times[1] + (times[2] - times[1]) * (points - fewer) / (more - fewer);
+        choosing += times[0] - plain;
+        mapping += plain;
+        summing += times[3] - times[0];
+    }
+    let [choice, map, sum] =
+        [choosing, mapping, summing].map(|time| number(1e9 * time / problem.pairs.len() as f64));
+    let note =
+        format!("a pair: {choice} ns to choose, {map} ns to look up and map, {sum} ns to sum");
+    let measure = "Choosing the degrees, over mapping the rule and summing 1/r: sphere, 1e-8";
+    Ok(vec![Target::new(
+        measure,
+        Bound::AtMost(10.0),
+        100.0 * choosing / (mapping + summing),
+        "%",
+        note,
+    )])
+}
+
+/// Local matrices at 1e-6 on two meshes of a cube, one with ten times the triangles of the other.
+pub fn growth(effort: Effort) -> Result<Vec<Target>> {
+    let meshes = [6, 19].map(|n| Mesh::cube(n, true));
+    let problems = meshes
+        .each_ref()
+        .map(|mesh| Problem::new(mesh, Kind::Single, true));
+    let [small, large] = problems
+        .each_ref()
+        .map(|problem| Scheme::new(library::options(problem, 1e-6)));
+    let schemes = [small?, large?];
+    let mut jobs: Vec<Job> = Vec::new();
+    for (problem, scheme) in problems.iter().zip(&schemes) {
+        let mut method = library::matrix(problem, scheme)?;
+        jobs.push(Box::new(move || {
+            assemble(&mut method, 0..problem.pairs.len())
+        }));
+    }
+    let times = clock::best_times(&mut jobs, 4 * effort.rounds)?;
+    let [few, many] = meshes.each_ref().map(|mesh| mesh.elements.len() as f64);
+    let [small, large] = schemes
+        .each_ref()
+        .map(|scheme| scheme.statistics().bytes as f64);
+    let sizes = format!(
+        "{} and {} triangles; the bound allows a tenth for noise",
+        number(few),
+        number(many)
+    );
+    Ok(vec![
+        Target::new(
+            "Ten times the elements: time",
+            Bound::AtMost(11.0),
+            times[1] / times[0],
+            "×",
+            sizes,
+        ),
+        Target::new(
+            "Ten times the elements: cache size",
+            Bound::AtMost(1.0),
+            large / small,
+            "×",
+            format!("{} bytes", number(large)),
+        ),
+    ])
+}

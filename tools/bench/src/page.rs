@@ -1,0 +1,79 @@
+//! The measured parts of docs/benchmarks.md: its tables and its plot.
+
+use crate::compare::{Figures, Key, Row};
+use crate::kernel::Kind;
+use crate::{Result, text};
+use pyraquad_plot::{Axis, Panel};
+use std::fs;
+use std::path::Path;
+
+/// The problems in the plot.
+pub const PLOTTED: [Key; 4] = [
+    Key {
+        mesh: "sphere",
+        kind: Kind::Single,
+        linear: true,
+    },
+    Key {
+        mesh: "sphere",
+        kind: Kind::Helmholtz,
+        linear: true,
+    },
+    Key {
+        mesh: "mixed",
+        kind: Kind::Single,
+        linear: true,
+    },
+    Key {
+        mesh: "wedge",
+        kind: Kind::Double,
+        linear: true,
+    },
+];
+/// The accuracies in the plot.
+pub const ACCURACIES: [f64; 9] = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10];
+
+fn panel(key: Key, rows: &[Row]) -> Panel {
+    let curve = |pick: fn(&Row) -> Figures| {
+        rows.iter()
+            .filter(move |row| row.key == key)
+            .map(pick)
+            .map(|figures| (1e6 * figures.seconds, figures.error))
+    };
+    let mut panel = Panel::new(
+        &key.to_string(),
+        Axis::log("microseconds per element"),
+        Axis::log("worst error"),
+    );
+    panel.line("pyraquad, matrix", curve(|row| row.matrix));
+    panel.dashed("pyraquad, points", curve(|row| row.points));
+    panel.line("Sauter-Schwab, best orders", curve(|row| row.baseline));
+    panel
+}
+
+fn machine() -> String {
+    let processors = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = processors
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    let model = model.map_or(std::env::consts::ARCH, |(_, model)| model);
+    format!(
+        "Measured on one core of: {model}, with {}-bit vectors.\n",
+        crate::lanes::register_bits()
+    )
+}
+
+/// Each section is a name in the page and its new text.
+pub fn write(sections: &[(&str, String)], rows: &[Row]) -> Result<()> {
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
+    let path = docs.join("benchmarks.md");
+    let mut page = text::replace(&fs::read_to_string(&path)?, "machine", &machine())?;
+    for (name, body) in sections {
+        page = text::replace(&page, name, body)?;
+    }
+    pyraquad_plot::save(
+        docs.join("images/benchmark.svg"),
+        &PLOTTED.map(|key| panel(key, rows)),
+    )?;
+    Ok(fs::write(path, page)?)
+}

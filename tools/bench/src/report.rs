@@ -1,0 +1,131 @@
+//! The rows of the comparison as tables.
+
+use crate::compare::{Figures, Row};
+use crate::mesh::MESHES;
+use crate::text::{number, table};
+
+/// How many times faster than the baseline. A loss is in bold.
+fn gain(row: &Row, ours: Figures) -> String {
+    let gain = row.baseline.seconds / ours.seconds;
+    match (row.baseline_arrives(), gain < 1.0) {
+        (false, _) => format!("> {}×", number(gain)),
+        (true, true) => format!("**{}×**", number(gain)),
+        (true, false) => format!("{}×", number(gain)),
+    }
+}
+
+fn line(row: &Row) -> String {
+    let figures = |f: Figures| {
+        format!(
+            "{} | {:.0e} | {}",
+            number(f.points),
+            f.error,
+            number(1e6 * f.seconds)
+        )
+    };
+    let ours = [row.points, row.matrix]
+        .map(|f| format!("{} | {}", figures(f), gain(row, f)))
+        .join(" | ");
+    format!(
+        "{} | {} | {:.0e} | {} | {ours}",
+        row.key.kernel(),
+        row.key.basis(),
+        row.accuracy,
+        figures(row.baseline)
+    )
+}
+
+/// A heading and a table for each mesh.
+pub fn meshes(rows: &[&Row]) -> String {
+    let header = "Kernel | Basis | Accuracy | Baseline: points | error | µs \
+                  | `points`: points | error | µs | gain | `matrix`: points | error | µs | gain";
+    let section = |(name, description, make): &crate::mesh::Entry| {
+        let lines: Vec<_> = rows
+            .iter()
+            .filter(|row| row.key.mesh == *name)
+            .map(|row| line(row))
+            .collect();
+        let size = (!lines.is_empty()).then(|| make().rows.len())?;
+        Some(format!(
+            "### `{name}`: {size} {description}\n\n{}",
+            table(header, 2, lines)
+        ))
+    };
+    MESHES
+        .iter()
+        .filter_map(section)
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+/// For each mesh and accuracy, the range of the gain of `matrix` over kernels and bases, and how
+/// often each way loses.
+pub fn summary(rows: &[&Row], accuracies: &[f64]) -> String {
+    let line = |name: &str| {
+        let rows: Vec<&Row> = rows
+            .iter()
+            .copied()
+            .filter(|row| row.key.mesh == name)
+            .collect();
+        let mut cells = vec![format!("`{}`", rows.first()?.key.mesh)];
+        for &accuracy in accuracies {
+            let mut rows: Vec<&Row> = rows
+                .iter()
+                .copied()
+                .filter(|row| row.accuracy == accuracy)
+                .collect();
+            let ratio = |row: &Row| row.baseline.seconds / row.matrix.seconds;
+            rows.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
+            let ends = [rows.first(), rows.last()]
+                .into_iter()
+                .flatten()
+                .map(|row| gain(row, row.matrix));
+            cells.push(ends.collect::<Vec<_>>().join(" to "));
+        }
+        for pick in [|row: &Row| row.matrix, |row: &Row| row.points] {
+            let lost = rows
+                .iter()
+                .filter(|row| row.baseline_arrives() && pick(row).seconds > row.baseline.seconds);
+            cells.push(format!("{} of {}", lost.count(), rows.len()));
+        }
+        Some(cells.join(" | "))
+    };
+    let gains: String = accuracies
+        .iter()
+        .map(|accuracy| format!("Gain at {accuracy:.0e} | "))
+        .collect();
+    table(
+        &format!("Mesh | {gains}`matrix` loses | `points` loses"),
+        1,
+        MESHES.iter().filter_map(|mesh| line(mesh.0)),
+    )
+}
+
+/// The points of each contact: all of them, or only where the library has more than the baseline.
+pub fn contacts(rows: &[&Row], all: bool) -> String {
+    let lines = rows.iter().flat_map(|row| {
+        let shown = row
+            .shares
+            .iter()
+            .filter(move |share| all || share.points > share.baseline.points as f64);
+        shown.map(|share| {
+            let (step, contact, ours) =
+                (share.baseline, share.contact.name(), number(share.points));
+            let theirs = format!(
+                "{} | {} | {:.0e}",
+                step.order,
+                number(step.points as f64),
+                step.error
+            );
+            format!(
+                "{}, {:.0e} | {contact} | {theirs} | {ours}",
+                row.key, row.accuracy
+            )
+        })
+    });
+    table(
+        "Problem | Contact | Baseline: order | points | error | pyraquad: mean points",
+        2,
+        lines,
+    )
+}

@@ -1,0 +1,250 @@
+//! The one loop that turns points into a local matrix, for the peer and for the library alike.
+//!
+//! It sums moments against the multilinear monomials of the reference coordinates, all in registers.
+
+#![allow(
+    clippy::needless_range_loop,
+    reason = "an iterator's closure might not be inlined into vector code"
+)]
+
+use crate::kernel::{Kernel, Kind, with_kind};
+use crate::lanes::{Lanes, registers, rows};
+use pulp::{Simd, WithSimd};
+use pyraquad::Cell;
+
+/// Points by coordinate, padded with weight zero.
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    pub count: usize,
+    pub stride: usize,
+    pub reference: [&'a [f64]; 2],
+    pub w: &'a [f64],
+    pub geometry: Geometry<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Geometry<'a> {
+    /// The rows of x - y. The weights hold the Jacobians.
+    Mapped(&'a [f64]),
+    /// The points are on the reference cells, and are mapped inside the loop.
+    Maps(&'a Maps),
+}
+
+/// The maps of two flat surface elements whose first vertices coincide.
+pub struct Maps {
+    /// For x and for -y, the coefficients of s, t and st.
+    pub edges: [[[f64; 3]; 3]; 2],
+    /// The coefficients of 1, s and t.
+    pub jacobians: [[f64; 3]; 2],
+}
+
+/// Adds the moments to `out[(a * n + b) * width + part]`, and returns n.
+pub fn add_moments(
+    kernel: &Kernel,
+    cells: [Cell; 2],
+    linear: bool,
+    rows: &Rows,
+    out: &mut [f64],
+) -> usize {
+    macro_rules! run {
+        ($dim:literal, $n:literal, $map:literal) => {{
+            with_kind!(kernel, KIND => pulp::Arch::new().dispatch(Sum::<KIND, $dim, $n, $map>(kernel, rows, out)));
+            $n
+        }};
+    }
+    let triangles = cells == [Cell::TRIANGLE; 2];
+    match (rows.geometry, linear, cells[0]) {
+        (Geometry::Maps(_), false, _) if triangles => run!(2, 1, 2),
+        (Geometry::Maps(_), true, _) if triangles => run!(2, 3, 2),
+        (Geometry::Maps(_), false, _) => run!(2, 1, 3),
+        (Geometry::Maps(_), true, _) => run!(2, 4, 3),
+        (_, false, _) => run!(0, 1, 0),
+        _ if triangles => run!(2, 3, 0),
+        (.., Cell::TRIANGLE | Cell::QUADRILATERAL) => run!(2, 4, 0),
+        (.., cell) => {
+            const SINGLE: u8 = Kind::Single as u8;
+            assert_eq!(kernel.kind, Kind::Single, "volumes have only this kernel");
+            match cell {
+                Cell::TETRAHEDRON => {
+                    pulp::Arch::new().dispatch(Sum::<SINGLE, 3, 4, 0>(kernel, rows, out))
+                }
+                _ => pulp::Arch::new().dispatch(Sum::<SINGLE, 3, 8, 0>(kernel, rows, out)),
+            }
+            cell.vertex_count()
+        }
+    }
+}
+
+/// `DIM` reference coordinates give `N` monomials. Each map has `MAP` terms; none if already mapped.
+struct Sum<'a, const KIND: u8, const DIM: usize, const N: usize, const MAP: usize>(
+    &'a Kernel,
+    &'a Rows<'a>,
+    &'a mut [f64],
+);
+
+/// 1, s, t, u on a simplex; on a cube, the bits of the place say which coordinates are factors.
+#[inline(always)]
+fn monomials<S: Simd, const DIM: usize, const N: usize>(
+    simd: S,
+    t: [Lanes<S>; DIM],
+) -> [Lanes<S>; N] {
+    let mut values = [Lanes::splat(simd, 1.0); N];
+    for a in 1..N {
+        values[a] = if N == DIM + 1 {
+            t[a - 1]
+        } else {
+            values[a & (a - 1)] * t[a.trailing_zeros() as usize]
+        };
+    }
+    values
+}
+
+/// A function of its own, so that its loops are small enough to be unrolled.
+#[inline(always)]
+fn add_products<S: Simd, const N: usize>(
+    sums: &mut [[Lanes<S>; N]; N],
+    value: Lanes<S>,
+    x: &[Lanes<S>; N],
+    y: &[Lanes<S>; N],
+) {
+    for a in 0..N {
+        let term = value * x[a];
+        for b in 0..N {
+            sums[a][b] = term.mul_add(y[b], sums[a][b]);
+        }
+    }
+}
+
+impl<const KIND: u8, const DIM: usize, const N: usize, const MAP: usize> WithSimd
+    for Sum<'_, KIND, DIM, N, MAP>
+{
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (kernel, points, out) = (*self.0, self.1, self.2);
+        let (len, stride, zero) = (
+            registers::<S>(points.count),
+            points.stride,
+            Lanes::splat(simd, 0.0),
+        );
+        let width = if KIND == Kind::Helmholtz as u8 { 2 } else { 1 };
+        let [weights] = rows::<S, 1>(points.w, stride, len);
+        let reference = [
+            rows::<S, DIM>(points.reference[0], stride, len),
+            rows::<S, DIM>(points.reference[1], stride, len),
+        ];
+        let (diff, edges, jacobians) = match points.geometry {
+            Geometry::Mapped(diff) => (
+                rows::<S, 3>(diff, stride, len),
+                Default::default(),
+                Default::default(),
+            ),
+            Geometry::Maps(maps) => ([weights; 3], maps.edges, maps.jacobians),
+        };
+        let mut sums = [[[zero; N]; N]; 2];
+        for q in 0..len {
+            let (mut t, mut z, mut w) = ([[zero; DIM]; 2], [zero; 3], Lanes(simd, weights[q]));
+            for side in 0..2 {
+                for c in 0..DIM {
+                    t[side][c] = Lanes(simd, reference[side][c][q]);
+                }
+            }
+            if MAP == 0 {
+                z = [
+                    Lanes(simd, diff[0][q]),
+                    Lanes(simd, diff[1][q]),
+                    Lanes(simd, diff[2][q]),
+                ];
+            } else {
+                for side in 0..2 {
+                    let terms = monomials::<S, DIM, 4>(simd, t[side]);
+                    let mut jacobian = Lanes::splat(simd, jacobians[side][0]);
+                    for a in 0..MAP {
+                        for c in 0..3 {
+                            z[c] =
+                                terms[a + 1].mul_add(Lanes::splat(simd, edges[side][a][c]), z[c]);
+                        }
+                        if MAP == 3 && a < 2 {
+                            jacobian = terms[a + 1]
+                                .mul_add(Lanes::splat(simd, jacobians[side][a + 1]), jacobian);
+                        }
+                    }
+                    w = w * jacobian;
+                }
+            }
+            let value = kernel.at::<S, KIND>(z, w);
+            let (x, y) = (
+                monomials::<S, DIM, N>(simd, t[0]),
+                monomials::<S, DIM, N>(simd, t[1]),
+            );
+            add_products(&mut sums[0], value[0], &x, &y);
+            if width == 2 {
+                add_products(&mut sums[1], value[1], &x, &y);
+            }
+        }
+        for part in 0..width {
+            for a in 0..N {
+                for b in 0..N {
+                    out[(a * N + b) * width + part] += sums[part][a][b].sum();
+                }
+            }
+        }
+    }
+}
+
+/// The most doubles of a local matrix or of its moments.
+pub const MAX_ENTRIES: usize = 64;
+
+/// Turns `n` by `n` moments into the matrix of the Lagrange bases. Vertex v of side s is the
+/// caller's vertex `order[s][v]`.
+pub fn to_lagrange(
+    moments: &mut [f64],
+    n: usize,
+    width: usize,
+    cells: [Cell; 2],
+    order: &[[usize; 8]; 2],
+    out: &mut [f64],
+) {
+    if n == 1 {
+        return out[..width].copy_from_slice(&moments[..width]);
+    }
+    for (cell, along, across) in [(cells[0], n * width, width), (cells[1], width, n * width)] {
+        // Each step takes one monomial's moment from another's: 1 - s - t, or (1 - s)(1 - t) by axes.
+        let steps: &[[usize; 2]] = match cell {
+            Cell::TRIANGLE => &[[0, 1], [0, 2]],
+            Cell::TETRAHEDRON => &[[0, 1], [0, 2], [0, 3]],
+            Cell::QUADRILATERAL => &[[0, 1], [2, 3], [0, 2], [1, 3]],
+            _ => &[
+                [0, 1],
+                [2, 3],
+                [4, 5],
+                [6, 7],
+                [0, 2],
+                [1, 3],
+                [4, 6],
+                [5, 7],
+                [0, 4],
+                [1, 5],
+                [2, 6],
+                [3, 7],
+            ],
+        };
+        for [to, from] in steps {
+            for other in 0..n {
+                for at in other * across..other * across + width {
+                    moments[to * along + at] -= moments[from * along + at];
+                }
+            }
+        }
+    }
+    let [count_x, count_y] = cells.map(Cell::vertex_count);
+    for a in 0..count_x {
+        for b in 0..count_y {
+            for part in 0..width {
+                out[(order[0][a] * count_y + order[1][b]) * width + part] =
+                    moments[(a * n + b) * width + part];
+            }
+        }
+    }
+}

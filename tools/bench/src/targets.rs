@@ -1,0 +1,163 @@
+//! The targets, and those of them that the comparison on meshes decides.
+
+use crate::compare::{Key, Row};
+use crate::kernel::Kind;
+use crate::text::{self, number};
+
+pub enum Bound {
+    AtMost(f64),
+    AtLeast(f64),
+}
+
+pub struct Target {
+    pub measure: String,
+    pub bound: Bound,
+    pub value: f64,
+    pub unit: &'static str,
+    /// What else the reader should see beside the value.
+    pub note: String,
+}
+
+impl Target {
+    pub fn new(
+        measure: impl Into<String>,
+        bound: Bound,
+        value: f64,
+        unit: &'static str,
+        note: String,
+    ) -> Self {
+        Self {
+            measure: measure.into(),
+            bound,
+            value,
+            unit,
+            note,
+        }
+    }
+
+    fn line(&self) -> String {
+        let Self {
+            measure,
+            value,
+            unit,
+            note,
+            ..
+        } = self;
+        let (sign, bound, shortfall) = match self.bound {
+            Bound::AtMost(bound) => ('≤', bound, value / bound),
+            Bound::AtLeast(bound) => ('≥', bound, bound / value),
+        };
+        let verdict = if shortfall <= 1.0 {
+            "met".into()
+        } else {
+            format!("**missed by {}×**", number(shortfall))
+        };
+        let bound = if bound < 100.0 {
+            bound.to_string()
+        } else {
+            number(bound)
+        };
+        format!(
+            "{measure} | {sign} {bound}{unit} | {}{unit} | {verdict} | {note}",
+            number(*value)
+        )
+    }
+}
+
+pub fn table(targets: &[Target]) -> String {
+    text::table(
+        "Measure | Target | Measured | Verdict | Beside it",
+        5,
+        targets.iter().map(Target::line),
+    )
+}
+
+/// The targets that these rows bear on.
+pub fn of_rows(rows: &[&Row]) -> Vec<Target> {
+    let find = |mesh, kind, linear, accuracy| {
+        rows.iter()
+            .find(|row| row.key == Key { mesh, kind, linear } && row.accuracy == accuracy)
+    };
+    let mut targets = Vec::new();
+    for (linear, accuracy, most) in [
+        (false, 1e-6, 2200.0),
+        (false, 1e-10, 9000.0),
+        (true, 1e-6, 7000.0),
+        (true, 1e-10, 27000.0),
+    ] {
+        targets.extend(find("sphere", Kind::Single, linear, accuracy).map(|row| {
+            let measure = format!("Points per element: {}, {accuracy:.0e}", row.key);
+            let note = format!("peer {}", number(row.baseline.points));
+            Target::new(measure, Bound::AtMost(most), row.points.points, "", note)
+        }));
+    }
+    let gains = [
+        ("sphere", Kind::Single, 1e-6, 15.0),
+        ("sphere", Kind::Single, 1e-10, 30.0),
+        ("sphere", Kind::Helmholtz, 1e-6, 5.0),
+        ("sphere", Kind::Helmholtz, 1e-10, 8.0),
+        ("wedge", Kind::Single, 1e-6, 50.0),
+        ("wedge", Kind::Double, 1e-6, 50.0),
+    ];
+    for (mesh, kind, accuracy, least) in gains {
+        targets.extend(find(mesh, kind, true, accuracy).map(|row| {
+            let measure = format!("Speed over the peer: {}, {accuracy:.0e}", row.key);
+            let note = if row.baseline_arrives() {
+                ""
+            } else {
+                "the peer does not get there"
+            };
+            Target::new(
+                measure,
+                Bound::AtLeast(least),
+                row.baseline.seconds / row.matrix.seconds,
+                "×",
+                note.into(),
+            )
+        }));
+    }
+    let surfaces = rows
+        .iter()
+        .flat_map(|row| row.shares.iter().map(move |share| (row, share)));
+    let surfaces = surfaces.filter(|(_, share)| share.contact.cells[0].dim() == 2);
+    let ratios: Vec<_> = surfaces
+        .map(|(row, share)| (share.points / share.baseline.points as f64, row, share))
+        .collect();
+    targets.extend(
+        ratios
+            .iter()
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(ratio, row, share)| {
+                let more = ratios.iter().filter(|other| other.0 > 1.0).count();
+                let worst = format!(
+                    "{}, {:.0e}: {}",
+                    row.key,
+                    row.accuracy,
+                    share.contact.name()
+                );
+                let note = format!("{worst}; more than the peer in {more} of {}", ratios.len());
+                Target::new(
+                    "Points over the peer's, worst contact",
+                    Bound::AtMost(1.0),
+                    *ratio,
+                    "×",
+                    note,
+                )
+            }),
+    );
+    targets.extend(find("tetrahedra", Kind::Single, true, 1e-6).map(|row| {
+        let note = format!(
+            "{}× with reduced rules",
+            number(row.baseline.points / row.matrix.points)
+        );
+        let measure = format!("Fewer points than the paper's method: {}, 1e-6", row.key);
+        Target::new(
+            measure,
+            Bound::AtLeast(10.0),
+            row.baseline.points / row.points.points,
+            "×",
+            note,
+        )
+    }));
+    targets
+}
