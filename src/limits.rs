@@ -14,6 +14,8 @@ pub const MAX_DEGREE: u32 = 200;
 pub const MAX_BASIS_DEGREE: u32 = 10;
 /// The most functions of a basis.
 pub const MAX_BASIS_SIZE: usize = 1331;
+/// The largest magnitude of a coefficient of a basis function.
+pub const MAX_COEFFICIENT: f64 = 1e50;
 /// The largest magnitude of alpha.
 pub const MAX_ALPHA: f64 = 16.0;
 /// The tightest tolerance.

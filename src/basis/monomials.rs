@@ -2,7 +2,7 @@
 
 use super::{factors, heap_bytes};
 use crate::error::{Result, fail};
-use crate::limits::{MAX_BASIS_DEGREE, MAX_DIM};
+use crate::limits::{MAX_BASIS_DEGREE, MAX_COEFFICIENT, MAX_DIM};
 use crate::polytope::Cell;
 use crate::vector::{LANES, Lanes, Registers};
 
@@ -125,6 +125,15 @@ fn check_arrays(cell: Cell, size: usize, exponents: &[u32], coefficients: &[f64]
         fail!(
             NotFinite,
             "the coefficient of term {} in basis function {} is {}",
+            at % term_count,
+            at / term_count,
+            coefficients[at]
+        );
+    }
+    if let Some(at) = coefficients.iter().position(|c| c.abs() > MAX_COEFFICIENT) {
+        fail!(
+            TooLarge,
+            "the coefficient of term {} in basis function {} is {:e}, past the limit of {MAX_COEFFICIENT:e}",
             at % term_count,
             at / term_count,
             coefficients[at]

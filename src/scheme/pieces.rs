@@ -101,7 +101,8 @@ impl Scheme {
         Budget::check_headroom(0)?;
         let mut labels = Labelling::default();
         let is_pair = label(&domain, &mut labels)?;
-        let skeleton = self.polytope_skeleton(&labels, is_pair)?;
+        let mut spare = None;
+        let skeleton = self.polytope_skeleton(&labels, is_pair, &mut spare)?;
         let sides = [
             Side::of_polytope(x, &labels.x),
             y.map(|y| Side::of_polytope(y, &labels.y))
@@ -119,7 +120,7 @@ impl Scheme {
             .facets
             .iter()
             .filter(|&&facet| !labels.facet_holds_point(&faces[facet].vertices));
-        Ok(bases
+        bases
             .map(|&facet| {
                 describe(
                     skeleton,
@@ -129,17 +130,17 @@ impl Scheme {
                     [facet, 0],
                 )
             })
-            .collect())
+            .collect()
     }
 }
 
 fn describe_all(skeleton: &Skeleton, sides: &[Side; 2]) -> Result<Vec<Piece>> {
     Budget::check_headroom(skeleton.hulls.len() * 2 * size_of::<Piece>())?;
-    Ok(skeleton
+    skeleton
         .hulls
         .iter()
         .map(|hull| describe(skeleton, &sides[0], sides, &hull.paths, hull.base))
-        .collect())
+        .collect()
 }
 
 /// `apices` has the x of each apex label.
@@ -149,7 +150,7 @@ fn describe(
     sides: &[Side; 2],
     paths: &[VertexSet],
     base: [usize; 2],
-) -> Piece {
+) -> Result<Piece> {
     let faces = [0, 1].map(|side| &skeleton.lattices[side].faces[base[side]]);
     let base_dim = faces[0].dim
         + if sides[1].points.is_empty() {
@@ -169,7 +170,13 @@ fn describe(
         volume += all * radial * base_volume;
         (whole, parts) = (whole + all, parts + apex * base);
     }
-    Piece {
+    if volume.max(whole).max(parts) == f64::INFINITY {
+        fail!(
+            NotFinite,
+            "the volume of a piece does not fit a double; use another unit of length"
+        );
+    }
+    Ok(Piece {
         apex: apices.listed(
             paths
                 .iter()
@@ -182,7 +189,7 @@ fn describe(
         path_count: paths.len().max(1),
         jacobian: if parts > 0.0 { whole / parts } else { 0.0 },
         volume,
-    }
+    })
 }
 
 /// The volumes spanned by the edges of the apex simplex, by those of the base, and by both with the

@@ -162,7 +162,8 @@ impl Scheme {
                 Domain::Elements { .. } => unreachable!("elements have no labels"),
             }
             self.check_integrable(&pair.layout, common_dim)?;
-            let skeleton = self.polytope_skeleton(labels, is_pair)?;
+            let mut spare = None;
+            let skeleton = self.polytope_skeleton(labels, is_pair, &mut spare)?;
             let holds_point = |facet: &_| labels.facet_holds_point(facet);
             let about_point = about_point.then_some(&holds_point as _);
             push_pieces(&mut prepared.pieces, &pair.layout, skeleton, &planning.locals, about_point, self.budget.limit())?;

@@ -84,6 +84,10 @@ impl Scheme {
             let (count, stride) = (count as usize, padded(count as usize));
             let (z, w) = output.resize((space_dim + entries) * stride)?.split_at_mut(space_dim * stride);
             task.write(reducing, z, w, stride)?;
+            // Within the limit on coefficients, only huge elements can overflow.
+            if pair.measure() > 1e100 && w.iter().any(|w| w.is_infinite()) {
+                fail!(NotFinite, "the weights do not fit a double; use another unit of length");
+            }
             Ok(Reduced { count, stride, space_dim, rows: basis_x.size(), columns: basis_y.size(), z, w })
         })
     }

@@ -120,14 +120,26 @@ impl Scheme {
         })
     }
 
-    /// The decomposition of labelled polytopes, or of one with its singular set.
-    pub(super) fn polytope_skeleton(&self, labels: &Labelling, is_pair: bool) -> Result<&Skeleton> {
-        self.polytope_types.get_or_build(&labels.key, || {
+    /// The decomposition of labelled polytopes, or of one with its singular set. A Voronoi mesh has
+    /// a type for nearly every pair, so once the cache is half full new ones are made in `spare`.
+    pub(super) fn polytope_skeleton<'a>(
+        &'a self,
+        labels: &Labelling,
+        is_pair: bool,
+        spare: &'a mut Option<Skeleton>,
+    ) -> Result<&'a Skeleton> {
+        let build = || {
             Budget::check_headroom(1 << 20)?;
-            let skeleton = Skeleton::new(labels.lattices(), labels.common, is_pair)?;
+            Skeleton::new(labels.lattices(), labels.common, is_pair)
+        };
+        if !self.budget.allows(0, Need::Optional) && self.polytope_types.get(&labels.key).is_none()
+        {
+            return Ok(spare.insert(build()?));
+        }
+        self.polytope_types.get_or_build(&labels.key, || {
             counted(
                 &self.type_count,
-                self.store(skeleton, size_of_val(&labels.key[..])),
+                self.store(build()?, size_of_val(&labels.key[..])),
             )
         })
     }

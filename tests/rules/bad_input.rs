@@ -277,3 +277,27 @@ fn a_rule_too_large_to_count_is_refused_before_it_is_allocated() {
     });
     assert!(bytes < 50_000_000, "{bytes}");
 }
+
+#[test]
+fn results_that_overflow_are_refused() {
+    let scheme = fixed(Singularity::WholePowers, 1);
+    let scaled = |by: f64| Pair::cubes(2, 1).moved(|p| p.iter().map(|c| c * by).collect());
+    assert_refused(
+        scheme.pieces(scaled(1e90).hulls().domain()),
+        NotFinite,
+        &["unit"],
+    );
+    let (pair, mut workspace) = (scaled(1e60), Workspace::default());
+    let large = scheme
+        .basis(Cell::QUADRILATERAL, 1, &[0, 0], &[1e50])
+        .unwrap();
+    let reduced = scheme.reduced(
+        &mut workspace,
+        2,
+        pair.element(0),
+        large,
+        pair.element(1),
+        large,
+    );
+    assert_refused(reduced, NotFinite, &["unit"]);
+}

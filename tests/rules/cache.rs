@@ -4,7 +4,7 @@ use crate::common::random::Random;
 use crate::support::allocator::allocated;
 use crate::support::cells::{cell_pairs, contains};
 use crate::support::pairs::{Hulls, Pair, contacts, gluings, on_cells};
-use crate::support::shapes::{lifted, polygon, prism, rotation};
+use crate::support::shapes::{lifted, polygon, prism, rotation, sphere};
 use crate::support::{
     Sample, assert_refused, count, fixed, integrate_streamed, sample, samples, scheme,
 };
@@ -300,4 +300,18 @@ fn polytopes_of_one_type_share_a_decomposition() {
         statistics[0].0 == 1 && statistics.iter().all(|now| *now == statistics[0]),
         "{statistics:?}"
     );
+}
+
+#[test]
+fn a_mesh_with_more_types_than_the_limit_holds_is_still_served() {
+    const LIMIT: usize = 1 << 20;
+    let scheme =
+        scheme(|o| (o.singularity, o.degree, o.memory_limit) = (Singularity::Power(1.0), 0, LIMIT));
+    let mut random = Random::new(6);
+    for _ in 0..150 {
+        let ball = sphere(3, 14, &mut random);
+        let corner = [ball[0].clone(), ball[0].iter().map(|c| 2.0 * c).collect()];
+        count(&scheme, Hulls::new(&ball, &corner).domain()).unwrap();
+        assert!(scheme.statistics().bytes <= LIMIT);
+    }
 }

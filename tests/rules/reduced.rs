@@ -514,6 +514,11 @@ fn bad_bases_and_kernels_are_refused() {
         &[],
     );
     assert_refused(
+        scheme.basis(square, 1, &[1, 0], &[1e308]),
+        ErrorKind::TooLarge,
+        &["1e308"],
+    );
+    assert_refused(
         scheme.lagrange_basis(square, 11),
         ErrorKind::TooLarge,
         &["11"],
