@@ -16,3 +16,6 @@ mod reduced;
 mod reference;
 mod singular;
 mod streams;
+mod tolerance;
+
+mod voronoi;

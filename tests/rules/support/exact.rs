@@ -113,3 +113,20 @@ pub fn tetrahedron_potential(vertices: &[Point], point: &[f64]) -> f64 {
     };
     (0..4).map(flux).sum()
 }
+
+/// The integral of 1 / |x - y| over a triangle and itself.
+pub fn triangle_energy(vertices: &[Point]) -> f64 {
+    let area = simplex_volume(vertices);
+    let term = |v: usize| {
+        let [b, c] = [1, 2].map(|k| minus(&vertices[(v + k) % 3], &vertices[v]));
+        let (side, product, inner) = (norm(&minus(&b, &c)), norm(&b) * norm(&c), dot(&b, &c));
+        // (b + c)^2 - a^2, free of cancellation where the angle is nearly straight.
+        let excess = if inner > 0.0 {
+            2.0 * (product + inner)
+        } else {
+            8.0 * area * area / (product - inner)
+        };
+        (2.0 * side * (side + norm(&b) + norm(&c)) / excess).ln_1p() / side
+    };
+    4.0 / 3.0 * area * area * (0..3).map(term).sum::<f64>()
+}

@@ -5,6 +5,7 @@ pub mod cells;
 pub mod exact;
 pub mod pairs;
 pub mod shapes;
+pub mod voronoi;
 
 use crate::common::{norm, sum};
 use pyraquad::{Buffers, Domain, ErrorKind, Options, Points, Scheme, Singularity, Workspace};
@@ -22,6 +23,11 @@ pub fn scheme(change: impl FnOnce(&mut Options)) -> Scheme {
 /// A scheme with one degree in all directions.
 pub fn fixed(singularity: Singularity, degree: u32) -> Scheme {
     scheme(|o| (o.singularity, o.degree) = (singularity, degree))
+}
+
+/// A scheme with a tolerance, for a constant basis.
+pub fn tolerant(singularity: Singularity, tolerance: f64) -> Scheme {
+    scheme(|o| (o.singularity, o.tolerance, o.basis_degree) = (singularity, Some(tolerance), 0))
 }
 
 /// One point of a rule.
@@ -176,4 +182,17 @@ pub fn minus(a: &[f64], b: &[f64]) -> Point {
 
 pub fn rows<const N: usize>(points: &[[f64; N]]) -> Vec<Point> {
     points.iter().map(Vec::from).collect()
+}
+
+/// All sets of `size` numbers below `end`.
+pub fn subsets(end: usize, size: usize) -> Vec<Vec<usize>> {
+    let Some(smaller) = size.checked_sub(1) else {
+        return vec![Vec::new()];
+    };
+    let ending_in = |last| {
+        subsets(last, smaller)
+            .into_iter()
+            .map(move |set| [set, vec![last]].concat())
+    };
+    (0..end).flat_map(ending_in).collect()
 }

@@ -1,7 +1,7 @@
 //! Polytopes whose triangulations are known.
 
 use super::exact::{simplex_volume, unit};
-use super::{Point, minus};
+use super::{Point, minus, subsets};
 use crate::common::dot;
 use crate::common::random::Random;
 use nalgebra::{DMatrix, DVector};
@@ -57,15 +57,7 @@ pub fn sphere(dim: usize, count: usize, random: &mut Random) -> Vec<Point> {
 /// The facets of points in general position, by trying every subset.
 pub fn facets(points: &[Point]) -> Vec<Vec<Point>> {
     let dim = points[0].len();
-    let mut subsets = vec![Vec::<usize>::new()];
-    for _ in 0..dim {
-        let longer = |set: &Vec<usize>| -> Vec<Vec<usize>> {
-            (set.last().map_or(0, |last| last + 1)..points.len())
-                .map(|v| [&set[..], &[v]].concat())
-                .collect()
-        };
-        subsets = subsets.iter().flat_map(longer).collect();
-    }
+    let mut subsets = subsets(points.len(), dim);
     subsets.retain(|set| {
         let edges = DMatrix::from_fn(dim, dim - 1, |c, e| {
             points[set[e + 1]][c] - points[set[0]][c]
