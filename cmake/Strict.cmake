@@ -13,6 +13,6 @@ if(CMAKE_Fortran_COMPILER_ID STREQUAL "GNU")
     " -ffpe-trap=invalid,zero,overflow -fcheck=bounds,do,pointer")
 endif()
 
-set(MEMORYCHECK_COMMAND_OPTIONS "--error-exitcode=99 --leak-check=full \
+set(MEMORYCHECK_COMMAND_OPTIONS "--quiet --error-exitcode=99 --leak-check=full \
 --show-leak-kinds=definite,indirect --errors-for-leak-kinds=definite,indirect")
 include(CTest)

@@ -2,10 +2,11 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::ffi::c_char;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use libc::c_char;
 
 use super::float_mode::FloatMode;
 use super::status::{PYRAQUAD_OK, pyraquad_status, status_of};

@@ -1,7 +1,8 @@
 //! Local matrices, from a kernel in the caller's code.
 
-use std::ffi::c_void;
 use std::ptr;
+
+use libc::c_void;
 
 use super::arguments::array_mut;
 use super::basis::{basis_of, pyraquad_basis};

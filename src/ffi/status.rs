@@ -1,6 +1,6 @@
 //! Statuses and the last message.
 
-use std::ffi::c_char;
+use libc::c_char;
 
 use crate::ErrorKind;
 

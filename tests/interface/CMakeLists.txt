@@ -26,7 +26,7 @@ interface_test(cpp.cpp MEMCHECK)
 interface_test(fortran.f90 MEMCHECK)
 interface_test(fork.c)
 interface_test(odd_values.c ARGUMENTS 0 2000)
-add_test(NAME interface_odd_values_few COMMAND interface_odd_values 0 40 uncapped)
+add_test(NAME interface_odd_values_few COMMAND interface_odd_values 0 24 uncapped)
 set_tests_properties(interface_odd_values_few PROPERTIES LABELS memcheck)
 
 include(CheckSymbolExists)

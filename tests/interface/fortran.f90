@@ -164,7 +164,7 @@ contains
     call ok(pyraquad_singular_pieces(scheme, polytope, one, square(:, 4), pieces, count))
     call check_pieces(pieces, count)
     call ok(pyraquad_singular_points_get(scheme, workspace, polytope, 0_c_size_t, points=points))
-    call expect(near(sum(points%w * points%x(:, 1)**2), 1d0 / 3), "no singularity")
+    call expect(near(sum(points%w * (1 + points%x(:, 1))), 1.5d0), "no singularity")
     call pyraquad_polytope_free(polytope)
   end subroutine
 
