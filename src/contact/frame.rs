@@ -100,6 +100,12 @@ impl Frame {
         factors
     }
 
+    /// The vertex of a quadrilateral or a pyramid that is on no axis.
+    pub fn label_off_axes(&self) -> usize {
+        let label = (1..self.order.len()).find(|&label| !self.axes.contains(&(label as u8)));
+        label.expect("the cell is not a simplex")
+    }
+
     /// The labels of the vertices that lie in the span of these axes.
     pub fn span(&self, axes: u8) -> VertexSet {
         let inside =

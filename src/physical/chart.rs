@@ -1,7 +1,8 @@
 //! The map from frame coordinates to one element.
 
 use super::bending::Bending;
-use crate::limits::MAX_DIM;
+use super::straight::Unwarp;
+use crate::limits::{MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::dot;
 use crate::polytope::hull::unit_for;
 use crate::rule::Columns;
@@ -21,6 +22,17 @@ pub struct Height {
     pub slopes: [f64; 3],
 }
 
+impl Height {
+    #[inline(always)]
+    pub fn at<R: Registers>(&self, place: Place<'_>) -> Lanes<R> {
+        let mut value = Lanes::splat(self.constant);
+        for axis in 0..3 {
+            value += place.get::<R>(axis) * self.slopes[axis];
+        }
+        value.max(1e-100)
+    }
+}
+
 /// origin + Σ u_c axes\[c\] + the warps, in a space of up to `N` dimensions.
 #[derive(Clone, Debug)]
 pub struct Chart<const N: usize> {
@@ -38,6 +50,8 @@ pub struct Chart<const N: usize> {
     /// The least distance of an axis's end from the span of the axes before it.
     pub thickness: f64,
     pub bending: Bending,
+    /// Set if the element is warped, but has been given affine coordinates.
+    pub unwarp: Option<Unwarp>,
 }
 
 impl<const N: usize> Default for Chart<N> {
@@ -53,6 +67,7 @@ impl<const N: usize> Default for Chart<N> {
             measure: 1.0,
             thickness: 1.0,
             bending: Bending::default(),
+            unwarp: None,
         }
     }
 }
@@ -128,18 +143,23 @@ pub fn reject<const N: usize>(vector: &mut [f64; N], axis: &[f64; N], square: f6
 }
 
 impl<const N: usize> Chart<N> {
+    /// Forgets all but the affine part.
+    #[inline(always)]
+    pub fn clear_warps(&mut self) {
+        self.warps.clear();
+        (self.height, self.unwarp, self.bending) = (None, None, Bending::default());
+    }
+
     /// Sets `unit`, `measure` and `thickness`, by orthogonalising the axes. A Gram determinant
     /// would lose twice as many digits on a sliver.
     #[inline(always)]
     pub fn measure_axes(&mut self, dim: usize) {
         self.dim = dim;
         self.unit = unit_for(self.axes[..dim].as_flattened());
-        let mut rest = self.axes;
-        let scale = 1.0 / self.unit;
-        rest[..dim]
-            .as_flattened_mut()
-            .iter_mut()
-            .for_each(|c| *c *= scale);
+        let (mut rest, scale) = ([[0.0; N]; MAX_DIM], 1.0 / self.unit);
+        for a in 0..dim {
+            rest[a] = self.axes[a].map(|c| c * scale);
+        }
         let (mut product, mut least) = (1.0, f64::INFINITY);
         for a in 0..dim {
             let (axis, square) = (rest[a], dot(&rest[a], &rest[a]));
@@ -155,14 +175,10 @@ impl<const N: usize> Chart<N> {
     /// What divides the warp.
     #[inline(always)]
     pub fn divisor<R: Registers>(&self, place: Place<'_>) -> Lanes<R> {
-        let Some(height) = &self.height else {
-            return Lanes::<R>::one();
-        };
-        let mut value = Lanes::<R>::splat(height.constant);
-        for axis in 0..3 {
-            value += place.get::<R>(axis) * height.slopes[axis];
+        match &self.height {
+            Some(height) => height.at(place),
+            None => Lanes::one(),
         }
-        value.max(1e-100)
     }
 
     /// The factor of a warp.
@@ -241,8 +257,8 @@ impl<const N: usize> Chart<N> {
             return Lanes::<R>::splat(self.measure);
         }
         // Only cubes, prisms and pyramids are warped.
-        let mut rest = [[Lanes::<R>::zero(); N]; crate::limits::MAX_CUBE_DIM];
-        let mut squares = [Lanes::<R>::one(); crate::limits::MAX_CUBE_DIM];
+        let mut rest = [[Lanes::<R>::zero(); N]; MAX_CUBE_DIM];
+        let mut squares = [Lanes::<R>::one(); MAX_CUBE_DIM];
         let mut product = Lanes::<R>::one();
         for axis in 0..self.dim {
             let mut tangent = self.tangent::<R>(axis, place, len);

@@ -91,17 +91,16 @@ impl<const N: usize> Pair<N> {
             // Where the two copies of a common vertex differ by rounding, that of x counts.
             let owner = |label: usize| if label < orientation.common { 0 } else { side };
             chart.origin = vertex(owner(0), 0);
-            chart.vertices.clear();
             chart.vertices.try_reserve(MAX_CELL_VERTICES)?;
             let origin = chart.origin;
-            chart
-                .vertices
-                .extend((0..count).map(|label| difference(&vertex(owner(label), label), &origin)));
+            chart.vertices.resize(count, [0.0; N]);
+            for label in 0..count {
+                chart.vertices[label] = difference(&vertex(owner(label), label), &origin);
+            }
             for axis in 0..dim {
                 chart.axes[axis] = chart.vertices[orientation.frames[side].axes[axis] as usize];
             }
-            chart.warps.clear();
-            (chart.height, chart.bending) = (None, Bending::default());
+            chart.clear_warps();
             chart.measure_axes(dim);
         }
         let slack = ROUNDING * largest[0].max(largest[1]);
@@ -136,24 +135,18 @@ impl<const N: usize> Pair<N> {
         largest: f64,
         tolerance: f64,
     ) -> Result<()> {
-        let mut matters = false;
-        for (chart, frame) in self.charts.iter_mut().zip(&orientation.frames) {
+        // The gap between the elements may be far less than their thickness.
+        let harmless = tolerance * self.charts[0].thickness.min(self.charts[1].thickness);
+        self.noise = (2.0 * ROUNDING * largest).clamp(1e-5 * harmless, 0.02 * harmless);
+        for (side, (chart, frame)) in self.charts.iter_mut().zip(&orientation.frames).enumerate() {
             chart.warps.try_reserve(MAX_CELL_VERTICES)?;
             match frame.cell {
                 Cell::PYRAMID => chart.warp_pyramid(frame),
                 cell if !cell.is_simplex() => chart.warp_product(frame),
                 _ => continue,
             }
-            // The gap between the elements may be far less than their thickness.
-            let harmless = tolerance * chart.thickness;
-            let noise = (2.0 * ROUNDING * largest).clamp(1e-5 * harmless, 0.02 * harmless);
-            matters |= chart.warps.iter().any(|warp| norm(&warp.vector) > noise);
-        }
-        self.is_affine = !matters;
-        for (side, (chart, frame)) in self.charts.iter_mut().zip(&orientation.frames).enumerate() {
-            chart
-                .warps
-                .retain(|warp| matters && (chart.height.is_some() || warp.vector != [0.0; N]));
+            chart.warps.retain(|warp| norm(&warp.vector) > self.noise);
+            self.is_affine &= chart.warps.is_empty();
             if !chart.warps.is_empty() {
                 let least = ROUNDING * (largest + 4.0 * chart.unit) / chart.thickness;
                 let fault = "is flat or inside out at a corner; check the order of its vertices against the convention";
@@ -193,9 +186,7 @@ impl<const N: usize> Chart<N> {
 
     /// The one rational term, which belongs to the vertex that is on no axis.
     fn warp_pyramid(&mut self, frame: &Frame) {
-        let label = (1..5)
-            .find(|&label| !frame.axes.contains(&label))
-            .expect("a pyramid has five vertices") as usize;
+        let label = frame.label_off_axes();
         let (corner, axes) = (frame.coordinates[label], steps(frame, label));
         let affine = |c: usize| {
             (0..3)

@@ -68,12 +68,11 @@ impl<const N: usize> Pair<N> {
         block: &Block,
         target: Target<'_>,
     ) {
-        placement.write::<R>(
-            block.columns(),
-            self.layout.start(side),
-            block.count(),
-            target,
-        );
+        let start = self.layout.start(side);
+        match &self.charts[side].unwarp {
+            Some(unwarp) => unwarp.write(placement, block, start, target),
+            None => placement.write::<R>(block.columns(), start, block.count(), target),
+        }
     }
 
     /// Writes x - y for some points, which begin with a whole vector.

@@ -9,6 +9,7 @@ mod moments;
 mod pair;
 mod polytopes;
 mod separation;
+mod straight;
 pub mod tolerance;
 
 pub use elements::Element;

@@ -99,7 +99,7 @@ impl<const N: usize> Reducer<'_, N> {
                 );
                 &reference[..len]
             };
-            let scale = self.alpha.map_or(1.0, |alpha| ratio.powf(alpha));
+            let scale = ratio.powf(self.alpha.unwrap_or(0.0));
             accumulate(
                 weights,
                 scale,

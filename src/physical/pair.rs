@@ -25,6 +25,8 @@ pub struct Pair<const N: usize> {
     pub unit: f64,
     /// Elements that come this close touch.
     pub slack: f64,
+    /// Warps up to this length do not matter.
+    pub noise: f64,
 }
 
 impl<const N: usize> Default for Pair<N> {
@@ -38,6 +40,7 @@ impl<const N: usize> Default for Pair<N> {
             is_affine: true,
             unit: 1.0,
             slack: 0.0,
+            noise: 0.0,
         }
     }
 }

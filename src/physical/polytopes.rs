@@ -1,6 +1,5 @@
 //! The charts of general polytopes, and their patches.
 
-use super::bending::Bending;
 use super::chart::{Chart, reject};
 use super::elements::{check_coordinates, point};
 use super::pair::{Pair, largest_coordinate};
@@ -106,8 +105,7 @@ impl<const N: usize> Chart<N> {
         vertices: impl Iterator<Item = &'a [f64]> + Clone,
     ) -> Result<f64> {
         self.origin = point(origin.or(vertices.clone().next()).unwrap_or(&[]));
-        self.warps.clear();
-        (self.height, self.bending) = (None, Bending::default());
+        self.clear_warps();
         self.vertices.clear();
         let mut largest = 0.0f64;
         for vertex in vertices {

@@ -62,12 +62,10 @@ impl Plan {
         shape: &Shape,
         degrees: FactorDegrees,
     ) -> Result<()> {
-        let sizes = shape
-            .factors
-            .iter()
-            .zip(degrees)
-            .map(|(factor, degree)| faces.size(layout, factor, degree));
-        let count = sizes.fold(1, u64::saturating_mul);
+        let mut count = 1u64;
+        for (factor, &degree) in shape.factors.iter().zip(&degrees) {
+            count = count.saturating_mul(faces.size(layout, factor, degree));
+        }
         let first = self.count;
         self.count = first.saturating_add(count);
         if self.count > i64::MAX as u64 {

@@ -48,6 +48,8 @@ pub enum Domain<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Origin<'a> {
     Cells(&'a Oriented),
+    /// Cells that are integrated as polytopes.
+    Straightened(&'a Oriented),
     Polytopes,
 }
 
@@ -55,7 +57,7 @@ impl<'a> Origin<'a> {
     #[inline]
     pub(super) fn oriented(self) -> Option<&'a Oriented> {
         match self {
-            Self::Cells(oriented) => Some(oriented),
+            Self::Cells(oriented) | Self::Straightened(oriented) => Some(oriented),
             Self::Polytopes => None,
         }
     }
@@ -66,7 +68,7 @@ impl Prepared {
     pub(super) fn source<'a>(&'a self, origin: Origin<'a>) -> Source<'a> {
         match origin {
             Origin::Cells(oriented) => Source::of_type(&oriented.kind, &self.plan),
-            Origin::Polytopes => Source {
+            Origin::Straightened(_) | Origin::Polytopes => Source {
                 layout: self.layout(),
                 pieces: &self.pieces,
                 plan: &self.plan,
@@ -83,7 +85,7 @@ impl Prepared {
     pub(super) fn rows(&self, origin: Origin<'_>) -> Rows {
         let space_dim = self.geometry.space_dim;
         let [ref_x, ref_y] = match origin {
-            Origin::Cells(_) => self.layout().dims,
+            Origin::Cells(_) | Origin::Straightened(_) => self.layout().dims,
             Origin::Polytopes => [space_dim; 2],
         };
         Rows {
@@ -138,9 +140,8 @@ impl Scheme {
         self.check_integrable(&kind.layout, orientation.common_dim)?;
         with_pair!(&mut prepared.geometry, pair => {
             pair.set_elements(orientation, &kind.layout, space_dim, elements, self.options.tolerance.unwrap_or(1e-10))?;
-            self.plan(pair, (&kind.pieces, Some(kind)), orientation.common_dim, demand, &mut prepared.plan, &mut planning.scratch)?;
-        });
-        Ok(Origin::Cells(oriented))
+            self.plan_cells(pair, oriented, demand, (&mut prepared.pieces, &mut prepared.plan), planning)
+        })
     }
 
     fn prepare_polytopes(
@@ -167,7 +168,7 @@ impl Scheme {
             let holds_point = |facet: &_| labels.facet_holds_point(facet);
             let about_point = about_point.then_some(&holds_point as _);
             push_pieces(&mut prepared.pieces, &pair.layout, skeleton, &planning.locals, about_point, self.budget.limit())?;
-            self.plan(pair, (&prepared.pieces, None), common_dim, demand, &mut prepared.plan, &mut planning.scratch)?;
+            self.plan_pieces(pair, &prepared.pieces, common_dim, demand, &mut prepared.plan, &mut planning.scratch)?;
         });
         Ok(Origin::Polytopes)
     }

@@ -15,7 +15,7 @@ use std::ops::Range;
 use tinyvec::ArrayVec;
 
 /// A face is far if its distance is this fraction of its longest edge.
-const FAR: f64 = 0.3;
+const FAR: f64 = 0.5;
 /// A tip may be this many times as far as the nearest point, if that makes fewer pyramids.
 const LEEWAY: f64 = 1.25;
 /// Points whose distances are within this factor form one simplex.

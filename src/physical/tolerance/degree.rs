@@ -12,7 +12,7 @@ use std::f64::consts::{E, LN_2};
 
 /// The constant C for lines and for simplices. Gauss-Legendre rules have π/2 for a pole; the margin
 /// above that, and the value for simplices, are what the sweep needs.
-const CONSTANTS: [f64; 2] = [2.0, 2.0];
+const CONSTANTS: [f64; 2] = [2.0, 0.8];
 
 /// What a scheme's tolerance asks for.
 #[derive(Clone, Copy, Debug)]
@@ -39,8 +39,6 @@ pub struct Traits {
     /// The mean of λ is rise / (rise + fall). The reach of an angular factor shrinks with it.
     rise: Eight,
     fall: Eight,
-    /// One for a singular radial factor, along which |x - y| runs up from zero.
-    is_singular: Eight,
 }
 
 /// What was measured on a vector of slots.
@@ -48,9 +46,9 @@ pub struct Rates<R> {
     pub closeness: Lanes<R>,
     /// The mean error over the chords at degree seven, relative to that of the closest.
     pub share: Lanes<R>,
-    /// With waves: the longest path of x - y, and the largest |x - y|.
-    pub length: Lanes<R>,
-    pub distance: Lanes<R>,
+    /// With waves: the most that |x - y| changes along a chord, and the share of their error.
+    pub path: Lanes<R>,
+    pub wave_share: Lanes<R>,
 }
 
 impl Traits {
@@ -68,8 +66,18 @@ impl Traits {
             .map(Factor::weight_powers)
             .map_or([-1.0, 0.0], |powers| powers.map(f64::from));
         (self.rise[lane], self.fall[lane]) = ((r + 1.0 - goal.least_alpha).max(0.0), s + 1.0);
-        self.is_singular[lane] = factor.is_singular().into();
     }
+}
+
+#[inline(always)]
+fn eighth_power<R: Registers>(value: Lanes<R>) -> Lanes<R> {
+    fourth_power(value * value)
+}
+
+#[inline(always)]
+pub fn fourth_power<R: Registers>(value: Lanes<R>) -> Lanes<R> {
+    let square = value * value;
+    square * square
 }
 
 /// ρ, from the semi-major axis σ.
@@ -101,19 +109,16 @@ struct Smooth<'a, R> {
     moves: [Lanes<R>; 2],
     degrees: [Lanes<R>; 2],
     reach: [Lanes<R>; 2],
-    /// Half the change of the phase along a chord.
-    phase: Option<Lanes<R>>,
+    /// Half the change of the phase along a chord, and the share of the error.
+    waves: Option<[Lanes<R>; 2]>,
     bendings: Option<([&'a Bending; 2], [usize; 2])>,
 }
 
 impl<R: Registers> Smooth<'_, R> {
-    /// The logarithm of their bound on an ellipse.
+    /// The logarithm of the polynomials' bound on an ellipse.
     #[inline(always)]
-    fn bound(&self, rho: Lanes<R>, sigma: Lanes<R>) -> Lanes<R> {
+    fn bound(&self, sigma: Lanes<R>) -> Lanes<R> {
         let mut bound = Lanes::<R>::zero();
-        if let Some(phase) = self.phase {
-            bound += phase * (rho - sigma);
-        }
         for side in 0..2 {
             let highest = self.degrees[side].largest();
             if highest > 0.0 {
@@ -186,13 +191,13 @@ impl Goal {
             let mean = rise / (rise + traits.fall);
             reach = [reach[0] * mean, reach[1] * mean];
         }
-        let path = rates.length + rates.distance * traits.is_singular;
-        let phase = (self.wavenumber > 0.0).then_some(path * (0.5 * self.wavenumber));
+        let waves = (self.wavenumber > 0.0)
+            .then_some([rates.path * (0.5 * self.wavenumber), rates.wave_share]);
         let smooth = Smooth {
             moves,
             degrees,
             reach,
-            phase,
+            waves,
             bendings,
         };
         let needed = Lanes::<R>::new(traits.constant) + self.offset;
@@ -224,23 +229,30 @@ impl Goal {
     fn first_miss<R: Registers>(
         &self,
         smooth: &Smooth<'_, R>,
-        needed: Lanes<R>,
+        mut needed: Lanes<R>,
         closeness: Lanes<R>,
         mut share: Lanes<R>,
     ) -> Lanes<R> {
         let mut sigma = Lanes::<R>::one() / closeness.max(1e-30).min(0.999);
         let mut rho = radius(sigma);
-        if let Some(phase) = smooth.phase {
+        if let Some([phase, wave_share]) = smooth.waves {
             // A smaller ellipse may be better: this is near the saddle point of the bound.
             let ratio = needed.max(1.0) * 2.0 / (phase + 1e-30);
             let saddle = ratio / ((ratio + 3.0).rough_ln() * 0.68) + E;
-            // The error is then that of the waves, which all chords have.
-            share = share.max(((rho * 2.0) / saddle).min(1.0).powi(8));
+            // The error comes from the singularity or from the saddle, whichever is nearer.
+            let ratio = rho / saddle;
+            let fading = [
+                eighth_power((Lanes::<R>::splat(2.0) / ratio).min(1.0)),
+                eighth_power((ratio * 2.0).min(1.0)),
+            ];
+            share = (share * fading[0]).max(wave_share * fading[1]);
             rho = rho.min(saddle);
             sigma = (rho + Lanes::<R>::one() / rho) * 0.5;
+            // At the singularity itself the phase is zero, so it counts only as the saddle draws near.
+            needed += phase * (rho - sigma) * (ratio * 4.0).min(1.0);
         }
         let (rate, share) = (rho.rough_ln(), share.max(1e-4).min(1.0).rough_ln());
-        let mut needed = needed + smooth.bound(rho, sigma);
+        let mut needed = needed + smooth.bound(sigma);
         let inverse = Lanes::<R>::one() / rate;
         if self.order > 1.0 {
             let (plain, mut k) = (needed, needed.max(0.0) * inverse);

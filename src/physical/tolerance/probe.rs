@@ -20,7 +20,6 @@ enum Sample {
     Middle,
     /// The vertices, the middles of the edges, and the centre.
     Grid,
-    Vertices,
     Centre,
     LastVertex,
 }
@@ -60,7 +59,6 @@ impl Sample {
                     .chain([(all, 0.45)])
                     .collect()
             }
-            Self::Vertices => vertices.map(|v| (v, 1.0)).collect(),
             Self::Centre => vec![(all, 1.0)],
             Self::LastVertex => vec![(1 << (corners - 1), 1.0)],
         }
@@ -121,6 +119,7 @@ impl Samples {
 pub struct Slot {
     pub piece: usize,
     pub factor: usize,
+    pub is_singular: bool,
     /// Each row is a vector of chords.
     pub rows: Range<usize>,
     /// The number of chords at all samples of the other factors.
@@ -141,9 +140,6 @@ pub struct Probes {
     pub traits: Vec<Traits>,
     /// Shape: [row, point, lane]. See [`Row`].
     values: Aligned,
-    /// The numbers of a point: the layout's columns, and on a warped pair the inverse of λ.
-    width: usize,
-    points: usize,
 }
 
 /// A vector of chords: the start, the end, on a warped pair the middle, and then the weights.
@@ -151,6 +147,17 @@ pub struct Probes {
 pub struct Row<'a> {
     values: &'a [f64],
     width: usize,
+}
+
+/// The numbers of a point (the columns, and on a warped pair the inverse of λ), and of a row.
+#[inline(always)]
+fn sizes(columns: usize, is_affine: bool) -> (usize, usize) {
+    let (width, points) = if is_affine {
+        (columns, 2)
+    } else {
+        (columns + 1, 3)
+    };
+    (width, (points * width + 1) * LANES)
 }
 
 impl<'a> Row<'a> {
@@ -205,7 +212,6 @@ impl Prober<'_> {
             Direction::Radial if f != along || factor.is_singular() => Sample::LastVertex,
             _ if f == along => point,
             Direction::Apex => Sample::Centre,
-            _ if shape.factors[along].is_singular() => Sample::Vertices,
             _ => Sample::Grid,
         }
     }
@@ -217,17 +223,19 @@ impl Prober<'_> {
 }
 
 impl Probes {
+    /// The rows of a slot. `columns` is the layout's number of them, which may be a constant.
     #[inline(always)]
-    fn row_len(&self) -> usize {
-        (self.points * self.width + 1) * LANES
-    }
-
-    #[inline(always)]
-    pub fn row(&self, row: usize) -> Row<'_> {
-        Row {
-            values: &self.values.as_slice()[row * self.row_len()..][..self.row_len()],
-            width: self.width,
-        }
+    pub fn rows(
+        &self,
+        slot: &Slot,
+        columns: usize,
+        is_affine: bool,
+    ) -> impl Iterator<Item = Row<'_>> {
+        let (width, row_len) = sizes(columns, is_affine);
+        let values = &self.values.as_slice()[slot.rows.start * row_len..slot.rows.end * row_len];
+        values
+            .chunks_exact(row_len)
+            .map(move |values| Row { values, width })
     }
 
     /// Lists the slots of these patches, and returns the bytes that [`Self::fill`] will take.
@@ -236,10 +244,7 @@ impl Probes {
         prober: &Prober<'_>,
         patches: impl Iterator<Item = Patch<'a>>,
     ) -> Result<usize> {
-        (self.width, self.points) = (
-            prober.layout.columns() + usize::from(!prober.is_affine),
-            if prober.is_affine { 2 } else { 3 },
-        );
+        let (_, row_len) = sizes(prober.layout.columns(), prober.is_affine);
         self.slots.clear();
         self.traits.clear();
         let mut row = 0;
@@ -260,6 +265,7 @@ impl Probes {
                 self.slots.push(Slot {
                     piece,
                     factor,
+                    is_singular: shape.factors[factor].is_singular(),
                     rows,
                     count,
                     period: 1,
@@ -274,7 +280,7 @@ impl Probes {
                 traits.set(lane, prober.goal, shape, factor, probed.clone().count());
             }
         }
-        Ok(row * self.row_len() * size_of::<f64>()
+        Ok(row * row_len * size_of::<f64>()
             + size_of_val(&self.slots[..])
             + size_of_val(&self.traits[..]))
     }
@@ -287,7 +293,8 @@ impl Probes {
         tables: &mut Tables,
         block: &mut Block,
     ) -> Result<()> {
-        let (row_len, columns) = (self.row_len(), prober.layout.columns());
+        let columns = prober.layout.columns();
+        let (width, row_len) = sizes(columns, prober.is_affine);
         let values = self
             .values
             .resize(self.slots.last().map_or(0, |slot| slot.rows.end) * row_len)?;
@@ -300,7 +307,7 @@ impl Probes {
             for (p, point) in [Sample::Start, Sample::End, Sample::Middle]
                 .into_iter()
                 .enumerate()
-                .take(self.points)
+                .take(if prober.is_affine { 2 } else { 3 })
             {
                 let rule_of = |f, _: &Factor| prober.rule(&shape, slot.factor, point, f);
                 let mut sampler = Sampler::new(
@@ -319,8 +326,7 @@ impl Probes {
                 let rows = values[slot.rows.start * row_len..slot.rows.end * row_len]
                     .chunks_exact_mut(row_len);
                 for (row, at) in rows.zip((0..).step_by(LANES)) {
-                    let (start, load) =
-                        (p * self.width, |c| block.columns().load::<Baseline>(c, at));
+                    let (start, load) = (p * width, |c| block.columns().load::<Baseline>(c, at));
                     (0..columns).for_each(|c| load(c).store(row, (start + c) * LANES));
                     if !prober.is_affine {
                         let scale = if is_singular {

@@ -7,17 +7,19 @@ use super::survey::{Cut, Findings};
 use crate::decomposition::{Factor, Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::limits::MAX_PHASE;
-use crate::physical::base::Hulls;
+use crate::physical::base::{Base, Hulls};
 use crate::physical::pair::Pair;
 use crate::physical::separation::clashing;
-use crate::rule::{Block, Faces, FactorDegrees, Plan, Tables};
+use crate::rule::{Block, Faces, FactorDegrees, Plan, Singularity, Tables};
 use crate::vector::LANES;
 use std::ops::Range;
 
 /// Past this closeness two halves need fewer points than the whole, and the chords between the
 /// samples may be much worse than those measured.
 const TOO_CLOSE: f64 = 0.84;
-/// A factor that needs a higher degree is cut.
+/// A base is narrow if its distance is less than this fraction of its longest edge.
+const NARROW: f64 = 0.1;
+/// A factor that needs a higher degree than this, besides that of its polynomials, is cut.
 const HIGHEST_DEGREE: usize = 72;
 /// A cut leaves each side at least this much. It is also the ratio of geometric grading.
 const LEAST_PART: f64 = 0.2;
@@ -88,7 +90,49 @@ impl<const N: usize> Planner<'_, N> {
         Ok(Some(probes))
     }
 
-    /// `probes` are those of all the pieces, if they are at hand.
+    /// Measures the probes of all the pieces, if they are at hand. The next two calls build on it.
+    #[inline]
+    pub fn survey(&self, probes: Option<&Probes>, scratch: &mut Scratch) -> Result<()> {
+        let wavenumber = self.goal.wavenumber;
+        if wavenumber * self.pair.extent() > MAX_PHASE {
+            fail!(
+                TooLarge,
+                "wavenumber {wavenumber:e} times the elements' size is past the limit of {MAX_PHASE}"
+            );
+        }
+        probes.map_or(Ok(()), |probes| {
+            self.pair
+                .survey(probes, self.goal, self.basis_degrees, &mut scratch.findings)
+        })
+    }
+
+    /// Whether a base comes so close to the singularity that a warped pair is better straightened.
+    pub fn is_narrow(
+        &self,
+        pieces: &Patches,
+        probes: Option<&Probes>,
+        scratch: &mut Scratch,
+    ) -> Result<bool> {
+        if probes.is_some()
+            && scratch
+                .findings
+                .iter()
+                .flat_map(|found| found.closeness)
+                .all(|closeness| closeness <= TOO_CLOSE)
+        {
+            return Ok(false);
+        }
+        for piece in pieces.iter() {
+            let base = Base::new(self.pair, piece);
+            let nearest = base.nearest(base.whole(), 1.0, &mut scratch.hulls)?;
+            if nearest.distance < NARROW * nearest.longest {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Plans every piece, or its parts.
     #[inline]
     pub fn plan(
         &self,
@@ -99,10 +143,6 @@ impl<const N: usize> Planner<'_, N> {
     ) -> Result<()> {
         plan.clear();
         self.check_pair(pieces, &mut scratch.hulls)?;
-        if let Some(probes) = probes {
-            self.pair
-                .survey(probes, self.goal, self.basis_degrees, &mut scratch.findings)?;
-        }
         let (mut sensitivity, mut end) = (Sensitivity::default(), 0);
         for (index, piece) in pieces.iter().enumerate() {
             let degrees = match probes {
@@ -126,23 +166,13 @@ impl<const N: usize> Planner<'_, N> {
 
     #[inline]
     fn check_pair(&self, pieces: &Patches, hulls: &mut Hulls) -> Result<()> {
-        let (pair, wavenumber) = (self.pair, self.goal.wavenumber);
-        if wavenumber > 0.0 && wavenumber * 1e-200 * pair.extent() > MAX_PHASE * 1e-200 {
-            fail!(
-                TooLarge,
-                "wavenumber {wavenumber:e} times the elements' size is past the limit of {MAX_PHASE}"
-            );
-        }
-        if !pair.is_affine
-            && pair
-                .charts
-                .iter()
-                .any(|chart| chart.height.is_some() && chart.bending.variation > 0.0)
-        {
+        let pair = self.pair;
+        if pair.is_rational() {
             fail!(
                 ToleranceUnreachable,
-                "a pyramid's base is not flat, so its map is not smooth at the tip; use fixed \
-                 degrees, or split it into two tetrahedra"
+                "a pyramid whose base is not a parallelogram has a map that is not smooth at the tip; \
+                 for a tolerance its base must be flat, and the other element affine, a flat \
+                 quadrilateral or such a pyramid. Use fixed degrees, or split it into tetrahedra"
             );
         }
         // Where the bases are points, there is no chord to show a clash.
@@ -157,12 +187,25 @@ impl<const N: usize> Planner<'_, N> {
     #[inline(always)]
     fn slot_degree(&self, factor: &Factor, slot: usize, findings: &[Findings]) -> Option<u8> {
         let (found, lane) = (&findings[slot / LANES], slot % LANES);
-        let degree = (found.degree[lane].min(255.0) as usize) + factor.own_degree();
+        let least = self.least_degree(factor);
+        let degree = (found.degree[lane].min(255.0) as usize + factor.own_degree())
+            .max(if factor.is_singular() { least } else { 0 });
         let highest = self
             .faces
             .degree_limit(factor)
-            .unwrap_or(HIGHEST_DEGREE + factor.own_degree());
+            .unwrap_or(HIGHEST_DEGREE + least);
         (found.closeness[lane] <= TOO_CLOSE && degree <= highest).then_some(degree as u8)
+    }
+
+    /// The degree of the polynomials along a factor. A power weaker by one than the scheme's is
+    /// among them: that seldom costs a point, and gives the single layer with the double layer.
+    #[inline(always)]
+    fn least_degree(&self, factor: &Factor) -> usize {
+        let weaker =
+            factor.is_singular() && matches!(self.faces.singularity, Singularity::Power(_));
+        let basis = self.basis_degrees[0] * u32::from(factor.moves[0])
+            + self.basis_degrees[1] * u32::from(factor.moves[1]);
+        basis as usize + factor.own_degree() + usize::from(weaker)
     }
 
     /// The degrees of a patch whose slots these are, or `None` if it must be cut.
@@ -175,16 +218,11 @@ impl<const N: usize> Planner<'_, N> {
         findings: &[Findings],
     ) -> Option<FactorDegrees> {
         let mut degrees = FactorDegrees::default();
-        let [x, y] = self.basis_degrees.map(|degree| degree as usize);
         let mut slots = slots.peekable();
         for (f, (degree, factor)) in degrees.iter_mut().zip(&shape.factors).enumerate() {
             *degree = match slots.next_if(|&slot| probes.slots[slot].factor == f) {
                 Some(slot) => self.slot_degree(factor, slot, findings)?,
-                None => {
-                    (x * factor.moves[0] as usize
-                        + y * factor.moves[1] as usize
-                        + factor.own_degree()) as u8
-                }
+                None => self.least_degree(factor) as u8,
             };
             // Rules on lines come in odd degrees. One name for each keeps the cache small.
             *degree |= u8::from(factor.dim == 1 && !factor.is_singular());
@@ -258,7 +296,8 @@ impl<const N: usize> Planner<'_, N> {
                     (single.probes.slots.first(), single.findings.first())
                 {
                     sensitivity.0[0] += slot.volume * found.kernel[0];
-                    sensitivity.0[1] += slot.volume * found.steepness[0];
+                    sensitivity.0[1] +=
+                        slot.volume * found.kernel[0].powf(1.0 + 1.0 / f64::from(self.goal.power));
                 }
                 continue;
             }

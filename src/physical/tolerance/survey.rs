@@ -4,7 +4,7 @@
 //! semi-major axis is (|a| + |b|) / |a - b|. The inverse of that is the chord's *closeness*: 0 where
 //! the kernel is constant, and 1 where it is singular.
 
-use super::degree::{Goal, Rates};
+use super::degree::{Goal, Rates, fourth_power};
 use super::probe::{Probes, Row, Slot, edges};
 use crate::error::Result;
 use crate::physical::chart::inner;
@@ -18,9 +18,8 @@ pub struct Findings {
     pub closeness: Eight,
     /// The degree that reaches the tolerance, less what the patch's own Jacobian adds.
     pub degree: Eight,
-    /// The mean size of the kernel, and of its ratio to |x - y|, in units of the pair's extent.
+    /// The mean of the pair's extent over |x - y|, to the goal's power.
     pub kernel: Eight,
-    pub steepness: Eight,
 }
 
 /// A vector of chords.
@@ -137,50 +136,65 @@ impl<const N: usize> Pair<N> {
         found: &mut Findings,
     ) -> Rates<R> {
         let (extent, has_waves) = (2.0 * self.extent(), goal.wavenumber > 0.0);
+        let (columns, per_extent) = (
+            dims.unwrap_or(self.dims()).iter().sum(),
+            1.0 / (extent * extent),
+        );
         let [
             mut closest,
             mut plain_error,
             mut error,
             mut longest,
-            mut farthest,
+            mut wave_error,
         ] = [[0.0; LANES]; 5];
-        for (lane, slot) in slots.iter().enumerate() {
-            let [mut square, mut length, mut distance] = [Lanes::<R>::zero(); 3];
-            let [mut plain_errors, mut errors, mut kernels, mut slopes] = [Lanes::<R>::zero(); 4];
-            for row in slot.rows.clone() {
-                let row = probes.row(row);
+        for (lane, slot) in slots.iter().enumerate().take(LANES) {
+            let [mut square, mut plain_errors, mut errors, mut kernels] = [Lanes::<R>::zero(); 4];
+            let [mut paths, mut wave_errors] = [Lanes::<R>::zero(); 2];
+            for row in probes.rows(slot, columns, dims.is_some()) {
                 let (chords, weights) = (self.chords::<R>(dims, row), row.weights::<R>());
-                let inverse = chords.inverse * extent;
-                let (kernel, share) = (
-                    inverse.powi(goal.power),
-                    weights * error_at_degree_seven(chords.square),
-                );
+                let kernel = (chords.inverse * extent).powi(goal.power);
+                let share = weights * error_at_degree_seven(chords.square);
                 square = square.max(chords.square);
                 plain_errors += share;
                 errors += share * kernel;
                 kernels += weights * kernel;
-                slopes += weights * kernel * inverse;
                 if has_waves {
-                    length = length.max(chords.length);
-                    distance = distance.max(chords.distances[0].max(chords.distances[1]));
+                    let mut path = chords.length;
+                    if slot.is_singular {
+                        // Along it |x - y| runs up from zero.
+                        path = chords.distances[0].max(chords.distances[1]) + path.sqrt();
+                        path *= path;
+                    }
+                    paths = paths.max(path * per_extent);
+                    wave_errors += weights * fourth_power(path * per_extent);
                 }
             }
             closest[lane] = square.largest();
-            (plain_error[lane], error[lane]) = (plain_errors.sum(), errors.sum());
-            (found.kernel[lane], found.steepness[lane]) = (kernels.sum(), slopes.sum());
+            (plain_error[lane], error[lane], found.kernel[lane]) =
+                (plain_errors.sum(), errors.sum(), kernels.sum());
             if has_waves {
-                (longest[lane], farthest[lane]) = (length.largest(), distance.largest());
+                // With the kernel in the rule's weight, the error is a Bessel function, which is
+                // less than half its bound.
+                longest[lane] = paths.largest();
+                wave_error[lane] = wave_errors.sum() * if slot.is_singular { 0.5 } else { 1.0 };
             }
         }
-        let closest = Lanes::<R>::new(closest);
+        let (closest, longest) = (Lanes::<R>::new(closest), Lanes::<R>::new(longest));
         let mean_error =
             (Lanes::<R>::new(error) / (Lanes::<R>::new(found.kernel) + 1e-300)).max(plain_error);
-        Rates {
+        let share = (mean_error + 1e-300) / (error_at_degree_seven(closest) + 1e-300);
+        let mut rates = Rates {
             closeness: closest.sqrt(),
-            share: (mean_error + 1e-300) / (error_at_degree_seven(closest) + 1e-300),
-            length: Lanes::<R>::new(longest).sqrt(),
-            distance: Lanes::<R>::new(farthest),
+            share,
+            path: longest,
+            wave_share: share,
+        };
+        if has_waves {
+            rates.path = longest.sqrt() * extent;
+            rates.wave_share =
+                (Lanes::<R>::new(wave_error) + 1e-300) / (fourth_power(longest) + 1e-300);
         }
+        rates
     }
 
     /// Where to cut the factor of a slot that has this many corners.
@@ -193,9 +207,11 @@ impl<const N: usize> Pair<N> {
             },
             0.0,
         );
-        for (row, first) in slot.rows.clone().zip((0..).step_by(LANES)) {
-            let chords =
-                self.chords::<Baseline>(self.is_affine.then_some(self.dims()), probes.row(row));
+        for (row, first) in probes
+            .rows(slot, self.layout.columns(), self.is_affine)
+            .zip((0..).step_by(LANES))
+        {
+            let chords = self.chords::<Baseline>(self.is_affine.then_some(self.dims()), row);
             for lane in 0..LANES.min(slot.count - first) {
                 let Some(edge) = edges(corners).nth((first + lane) / slot.period % slot.chords)
                 else {
@@ -220,7 +236,5 @@ impl<const N: usize> Pair<N> {
 /// Proportional to the eighth power of the rate, roughly, given the square of the closeness.
 #[inline(always)]
 fn error_at_degree_seven<R: Registers>(square: Lanes<R>) -> Lanes<R> {
-    let rate_squared = square * (square * (square * 0.6 + 0.5) + 1.0);
-    let fourth = rate_squared * rate_squared;
-    fourth * fourth
+    fourth_power(square * (square * (square * 0.6 + 0.5) + 1.0))
 }

@@ -92,10 +92,13 @@ pub fn norm<const N: usize>(vector: &[f64; N]) -> f64 {
 }
 
 /// A power of two near the largest coordinate. In this unit no square overflows.
+#[inline]
 pub fn unit_for<'a>(coordinates: impl IntoIterator<Item = &'a f64>) -> f64 {
-    let magnitudes = coordinates.into_iter().map(|c| c.abs());
-    let largest = magnitudes.fold(f64::MIN_POSITIVE, f64::max);
-    f64::from_bits(largest.to_bits() & f64::INFINITY.to_bits())
+    let mut largest = f64::MIN_POSITIVE.to_bits();
+    for c in coordinates {
+        largest = largest.max(c.to_bits() & f64::INFINITY.to_bits());
+    }
+    f64::from_bits(largest)
 }
 
 /// A point in the given unit, padded with zeros.

@@ -1,0 +1,152 @@
+//! Flat quadrilaterals and pyramids as the polytopes that they are.
+//!
+//! Where two trapezoids run side by side, x - y is small on a curved set of reference points, which
+//! only many small parts can follow. In physical coordinates that set is flat. A pyramid's map is
+//! not even smooth at its tip. So such pairs are integrated in affine coordinates, and the map is
+//! inverted for the basis functions.
+
+use super::bending::Bending;
+use super::chart::{Chart, Height, Place};
+use super::pair::Pair;
+use super::polytopes::Locals;
+use crate::contact::{Frame, Orientation};
+use crate::decomposition::Layout;
+use crate::error::Result;
+use crate::polytope::Cell;
+use crate::polytope::hull::Flat;
+use crate::rule::{Block, Columns, Placement, Target};
+use crate::vector::{Baseline, LANES, Lanes};
+
+/// The inverse of u ↦ u + vector u_a u_b / height(u), where the vector keeps the height.
+#[derive(Clone, Copy, Debug)]
+pub struct Unwarp {
+    axes: [usize; 2],
+    vector: [f64; 3],
+    height: Option<Height>,
+}
+
+impl Unwarp {
+    /// Writes the reference coordinates of a block whose affine coordinates begin at column `start`.
+    pub fn write(&self, placement: &Placement, block: &Block, start: usize, target: Target<'_>) {
+        let ([a, b], vector) = (self.axes, self.vector);
+        for at in (0..block.count()).step_by(LANES) {
+            let place = Place {
+                columns: block.columns(),
+                start,
+                at,
+            };
+            let (along_a, along_b) = (place.get::<Baseline>(a), place.get::<Baseline>(b));
+            let height = self.height.map_or(Lanes::one(), |height| height.at(place));
+            // The factor of the vector is the lesser root of a quadratic.
+            let (product, middle) = (
+                along_a * along_b,
+                height + along_b * vector[a] + along_a * vector[b],
+            );
+            let root = (middle * middle - product * (4.0 * vector[a] * vector[b]))
+                .max(0.0)
+                .sqrt();
+            let factor = product * 2.0 / (middle + root).max(f64::MIN_POSITIVE);
+            let mut values = [[0.0; LANES]; 3];
+            for c in 0..placement.dim {
+                values[c] = (place.get::<Baseline>(c) - factor * vector[c]).to_array();
+            }
+            let columns = Columns {
+                values: values.as_flattened(),
+                stride: LANES,
+            };
+            placement.write::<Baseline>(
+                columns,
+                0,
+                LANES,
+                Target::new(target.values, target.stride, target.first + at),
+            );
+        }
+    }
+}
+
+impl<const N: usize> Chart<N> {
+    /// Whether it is affine, or a quadrilateral or a pyramid that is flat to within `noise`.
+    fn is_polytope(&self, frame: &Frame, noise: f64) -> bool {
+        let on_base = |&label: &usize| {
+            let corner = frame.coordinates[label].map(f64::from);
+            self.height.is_none_or(|h| {
+                h.constant + (0..3).map(|c| h.slopes[c] * corner[c]).sum::<f64>() > 0.0
+            })
+        };
+        self.warps.is_empty()
+            || [Cell::QUADRILATERAL, Cell::PYRAMID].contains(&frame.cell)
+                && Flat::span(
+                    &self.vertices,
+                    || (0..self.vertices.len()).filter(on_base),
+                    |_, height| height > noise,
+                )
+                .dim == 2
+    }
+}
+
+impl<const N: usize> Pair<N> {
+    /// Whether a warped pair can be straightened.
+    pub fn is_polytopal(&self, orientation: &Orientation) -> bool {
+        self.charts
+            .iter()
+            .zip(&orientation.frames)
+            .all(|(chart, frame)| chart.is_polytope(frame, self.noise))
+    }
+
+    /// Whether a pyramid has a rational term.
+    #[inline]
+    pub fn is_rational(&self) -> bool {
+        self.charts
+            .iter()
+            .any(|chart| chart.height.is_some() && !chart.warps.is_empty())
+    }
+
+    /// Changes to affine coordinates, and finds those of the vertices. Returns the degrees that basis
+    /// functions of these degrees have in them, as far as they are polynomials.
+    pub fn straighten(
+        &mut self,
+        orientation: &Orientation,
+        basis_degrees: [u32; 2],
+        locals: &mut Locals,
+    ) -> Result<[u32; 2]> {
+        self.layout = Layout::of_polytopes(self.layout.dims, self.layout.shared, true);
+        self.is_affine = true;
+        let mut degrees = basis_degrees;
+        for (side, (chart, frame)) in self.charts.iter_mut().zip(&orientation.frames).enumerate() {
+            chart.locate_vertices(self.layout.shared, self.common, &mut locals[side])?;
+            degrees[side] *= match frame.cell {
+                Cell::PRISM => 2,
+                cell if cell.is_cube() => cell.dim() as u32,
+                _ => 1,
+            };
+            let Some(warp) = chart.warps.pop() else {
+                continue;
+            };
+            let label = frame.label_off_axes();
+            let vector = std::array::from_fn(|c| {
+                locals[side][label][c] - f64::from(frame.coordinates[label][c])
+            });
+            let axes = [
+                warp.axes.trailing_zeros() as usize,
+                warp.axes.ilog2() as usize,
+            ];
+            chart.unwarp = Some(Unwarp {
+                axes,
+                vector,
+                height: chart.height.take(),
+            });
+            let variation = std::mem::take(&mut chart.bending).variation;
+            if frame.cell == Cell::QUADRILATERAL && degrees[side] > 0 {
+                // The inverse has branch points where the square of the Jacobian vanishes.
+                let closeness = 2.0 * variation / (1.0 + variation * variation);
+                chart.bending = Bending {
+                    variation: 0.0,
+                    tilt: 1.0,
+                    closeness,
+                };
+                self.is_affine = false;
+            }
+        }
+        Ok(degrees)
+    }
+}
