@@ -7,7 +7,7 @@ use crate::contact::{FreePoint, Labelling};
 use crate::decomposition::{Layout, Local, MAX_FACTORS, Patches, Skeleton, push_simplices};
 use crate::error::{Result, fail};
 use crate::limits::MAX_DIM;
-use crate::polytope::hull::{difference, unit_for};
+use crate::polytope::hull::{Flat, difference, norm, unit_for};
 use crate::polytope::{Polytope, VertexSet, dot};
 
 /// The frame coordinates of the vertices of x and y, by label.
@@ -51,11 +51,49 @@ impl<const N: usize> Pair<N> {
         let largest = self.charts[0]
             .set_vertices(None, in_x)?
             .max(self.charts[1].set_vertices(None, in_y)?);
+        self.seat_common_face();
         for (side, chart) in self.charts.iter_mut().enumerate() {
             chart.choose_axes(dims[side], shared, common, false)?;
             chart.locate_vertices(shared, common, &mut locals[side])?;
         }
         self.finish(largest, dims)
+    }
+
+    /// Moves the vertices of a tiny common face into the planes of both polytopes, by about their
+    /// noise. The face gives the charts their first axes, and its direction is far less certain
+    /// than those planes are: unmoved, it would tilt them.
+    fn seat_common_face(&mut self) {
+        let (common, shared) = (self.common, self.layout.shared);
+        let longest = |vertices: &[[f64; N]]| vertices.iter().map(norm).fold(0.0, f64::max);
+        let [x, y] = self.charts.each_ref().map(|chart| &chart.vertices[..]);
+        let ratio = longest(&x[..common]) / longest(x).max(longest(y)).max(f64::MIN_POSITIVE);
+        if shared == 0 || ratio > 1e-2 {
+            return;
+        }
+        let planes = [(x, self.layout.dims[0]), (y, self.layout.dims[1])].map(|(vertices, dim)| {
+            let span = || Flat::span(vertices, || 0..vertices.len(), |flat, _| flat.dim < dim);
+            (shared < dim && dim < self.space_dim).then(span)
+        });
+        let off_plane = |side: usize, vector: [f64; N]| {
+            planes[side]
+                .as_ref()
+                .map_or([0.0; N], |plane| plane.reject(plane.reject(vector)))
+        };
+        let onto_x = |vector: [f64; N]| difference(&vector, &off_plane(0, vector));
+        for label in 1..common {
+            let mut vertex = onto_x(self.charts[0].vertices[label]);
+            // Steepest descent within x's plane toward y's. Planes that nearly coincide meet anywhere,
+            // so a step is weighed against the tilt that it saves.
+            for _ in 0..MAX_DIM {
+                let slope = onto_x(off_plane(1, vertex));
+                let gain = norm(&off_plane(1, slope)) / norm(&slope).max(f64::MIN_POSITIVE);
+                let step = 1.0 / (gain * gain + ratio * ratio);
+                (0..N).for_each(|c| vertex[c] -= step * slope[c]);
+            }
+            self.charts
+                .iter_mut()
+                .for_each(|chart| chart.vertices[label] = vertex);
+        }
     }
 
     /// Takes the geometry of one labelled polytope. y is the projection of x on the singular set;
@@ -161,6 +199,9 @@ impl<const N: usize> Chart<N> {
             };
             self.axes[axis] = if normal && axis >= shared {
                 rest(vertex, shared).map(|c| c * unit)
+            } else if axis < shared && square.sqrt() * unit < 1e-2 * norm(vertex) {
+                // Along nearly parallel axes, a vertex off a slender face has large coordinates that cancel.
+                away.map(|c| c * unit)
             } else {
                 *vertex
             };

@@ -356,3 +356,40 @@ fn a_pair_that_does_not_conform_is_refused_with_the_vertex_named() {
         &["2", "3"],
     );
 }
+
+#[test]
+fn a_tiny_common_edge_does_not_tilt_a_polygon() {
+    let (scheme, mut random) = (exact_scheme(), Random::new(8));
+    let squared = |p: &Sample| dot(&p.diff, &p.diff);
+    let x = rows(&[
+        [0.0, 0.0, 0.0],
+        [1e-7, 0.0, 0.0],
+        [1.0, 0.8, 0.0],
+        [-0.6, 1.0, 0.0],
+    ]);
+    for fold in [0.0, 1e-9, 1e-6, 1e-3, 2.0f64] {
+        let y: Vec<_> = x
+            .iter()
+            .map(|p| vec![p[0], -p[1] * fold.cos(), p[1] * fold.sin()])
+            .collect();
+        for y in [&y[..], &y[..2]] {
+            let (pair, turn) = (
+                Pair::new([Cell::POINT; 2], &x, y),
+                rotation(3, 3, &mut random),
+            );
+            let printed = pair.moved(|p| {
+                turn(p)
+                    .iter()
+                    .map(|c| ((c + 1.0) * 1e11).round() / 1e11)
+                    .collect()
+            });
+            // The length of the edge itself is known to four digits, so the mean is compared.
+            let [exact, noisy] = [pair, printed].map(|pair| {
+                let hulls = pair.hulls();
+                integrate(&scheme, hulls.domain(), squared)
+                    / integrate(&fixed(Singularity::WholePowers, 0), hulls.domain(), |_| 1.0)
+            });
+            assert_close(noisy, exact, 1e-10, fold);
+        }
+    }
+}

@@ -36,7 +36,7 @@ fn cells_with_short_edges_add_up() {
     let scheme = scheme(|o| {
         (o.singularity, o.degree, o.degrees.angular) = (Singularity::Power(-2.0), 0, Some(2))
     });
-    for (dim, side, jitter) in [(2, 4, 0.4), (2, 3, 1e-4), (3, 2, 0.4), (3, 2, 1e-4)] {
+    for (dim, side, jitter) in [(2, 4, 0.4), (2, 3, 1e-9), (3, 2, 0.4), (3, 2, 1e-8)] {
         let turn = rotation(dim, 3, &mut random);
         let cells = mesh(dim, side, jitter, &mut random)
             .polytopes(turn)
