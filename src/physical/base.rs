@@ -132,11 +132,8 @@ impl<'a, const N: usize> Base<'a, N> {
                     (0..width).for_each(|c| values[c][lane] += share * step[c]);
                 }
             }
-            let columns = Columns {
-                values: values.as_flattened(),
-                stride: LANES,
-            };
-            let images = self.pair.differences(columns);
+
+            let images = self.pair.differences(Columns(&values));
             lanes.for_each(|lane| take(first + lane, std::array::from_fn(|c| images[c][lane])));
         }
     }

@@ -1,6 +1,6 @@
 //! How the Jacobian of a warped element varies, and whether it keeps its sign.
 
-use super::chart::{Chart, Place, reject};
+use super::chart::{Chart, reject};
 use crate::contact::Frame;
 use crate::limits::MAX_CUBE_DIM;
 use crate::polytope::dot;
@@ -60,15 +60,8 @@ impl Bending {
             for (lane, point) in (0..LANES).zip(&mut points) {
                 (0..dim).for_each(|c| values[c][lane] = point[c]);
             }
-            let columns = Columns {
-                values: values.as_flattened(),
-                stride: LANES,
-            };
-            let place = Place {
-                columns,
-                start: 0,
-                at: 0,
-            };
+
+            let place = Columns(&values);
             let mut tangents = [[[0.0; N]; MAX_CUBE_DIM]; LANES];
             for axis in 0..dim {
                 for (c, lanes) in chart

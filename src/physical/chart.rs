@@ -24,7 +24,7 @@ pub struct Height {
 
 impl Height {
     #[inline(always)]
-    pub fn at<R: Registers>(&self, place: Place<'_>) -> Lanes<R> {
+    pub fn at<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {
         let mut value = Lanes::splat(self.constant);
         for axis in 0..3 {
             value += place.get::<R>(axis) * self.slopes[axis];
@@ -69,32 +69,6 @@ impl<const N: usize> Default for Chart<N> {
             bending: Bending::default(),
             unwarp: None,
         }
-    }
-}
-
-/// One vector of points of one side: its columns begin at `start`, and its points at `at`.
-#[derive(Clone, Copy)]
-pub struct Place<'a> {
-    pub columns: Columns<'a>,
-    pub start: usize,
-    pub at: usize,
-}
-
-impl Place<'_> {
-    #[inline(always)]
-    pub fn get<R: Registers>(&self, axis: usize) -> Lanes<R> {
-        self.columns.load(self.start + axis, self.at)
-    }
-
-    /// The product of the coordinates in the bits `axes`.
-    #[inline(always)]
-    pub fn product<R: Registers>(&self, mut axes: u8) -> Lanes<R> {
-        let mut product = Lanes::<R>::one();
-        while axes != 0 {
-            product *= self.get::<R>(axes.trailing_zeros() as usize);
-            axes &= axes - 1;
-        }
-        product
     }
 }
 
@@ -174,7 +148,7 @@ impl<const N: usize> Chart<N> {
 
     /// What divides the warp.
     #[inline(always)]
-    pub fn divisor<R: Registers>(&self, place: Place<'_>) -> Lanes<R> {
+    pub fn divisor<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {
         match &self.height {
             Some(height) => height.at(place),
             None => Lanes::one(),
@@ -183,7 +157,7 @@ impl<const N: usize> Chart<N> {
 
     /// The factor of a warp.
     #[inline(always)]
-    pub fn term<R: Registers>(&self, axes: u8, place: Place<'_>) -> Lanes<R> {
+    pub fn term<R: Registers>(&self, axes: u8, place: Columns<'_>) -> Lanes<R> {
         let product = place.product::<R>(axes);
         if self.height.is_some() {
             product / self.divisor::<R>(place)
@@ -192,20 +166,14 @@ impl<const N: usize> Chart<N> {
         }
     }
 
-    /// The image of the points. `dim` and `warps` are the chart's: the caller may know them as constants.
+    /// The image of the points.
     #[inline(always)]
-    pub fn position<R: Registers>(
-        &self,
-        dim: usize,
-        warps: &[Warp<N>],
-        place: Place<'_>,
-        len: usize,
-    ) -> [Lanes<R>; N] {
+    pub fn position<R: Registers>(&self, place: Columns<'_>, len: usize) -> [Lanes<R>; N] {
         let mut sum = [Lanes::<R>::zero(); N];
-        for axis in 0..dim {
+        for axis in 0..self.dim {
             add_scaled(&mut sum, place.get::<R>(axis), &self.axes[axis], len);
         }
-        for warp in warps {
+        for warp in &self.warps {
             add_scaled(
                 &mut sum,
                 self.term::<R>(warp.axes, place),
@@ -224,7 +192,7 @@ impl<const N: usize> Chart<N> {
     pub fn tangent<R: Registers>(
         &self,
         axis: usize,
-        place: Place<'_>,
+        place: Columns<'_>,
         len: usize,
     ) -> [Lanes<R>; N] {
         let mut sum = splat::<R, N>(&self.axes[axis]);
@@ -252,7 +220,7 @@ impl<const N: usize> Chart<N> {
 
     /// The Jacobian at the points, in the chart's unit.
     #[inline(always)]
-    pub fn jacobian<R: Registers>(&self, place: Place<'_>, len: usize) -> Lanes<R> {
+    pub fn jacobian<R: Registers>(&self, place: Columns<'_>, len: usize) -> Lanes<R> {
         if self.warps.is_empty() {
             return Lanes::<R>::splat(self.measure);
         }

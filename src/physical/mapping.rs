@@ -1,61 +1,84 @@
 //! From a block in frame coordinates to physical points and weights.
 
+use super::chart::{add_scaled, splat};
 use super::pair::Pair;
-use crate::rule::{Block, Columns, Placement, Sink, Target};
+use crate::rule::{Block, Columns, Placement, Sink, Target, Vectors};
 use crate::vector::{Eight, LANES, Lanes, Registers, vectorized};
-use std::ops::Range;
 
 impl<const N: usize> Pair<N> {
     /// Appends a block. Without placements the reference coordinates are the physical ones.
     pub fn write(&self, placements: Option<&[Placement; 2]>, block: &Block, sink: &mut Sink<'_>) {
+        let vectors = block.vectors();
         vectorized!(R if N == 3 => {
             let [x, y, diff, w, ref_x, ref_y] = sink.targets();
             for (at, target) in [x, y, ref_x, ref_y].into_iter().enumerate() {
                 match (target, placements.filter(|_| at > 1)) {
-                    (Some(target), Some(placements)) => self.write_reference::<R>(at % 2, &placements[at % 2], block, target),
-                    (Some(target), None) => self.write_positions::<R>(at % 2, block, target),
+                    (Some(target), Some(placements)) => self.write_reference::<R>(at % 2, &placements[at % 2], vectors, target),
+                    (Some(target), None) => self.write_positions::<R>(at % 2, vectors, target),
                     (None, _) => {}
                 }
             }
             if let Some(target) = diff {
-                self.write_differences::<R>(block.columns(), 0..block.count(), target);
+                self.write_differences::<R>(vectors, target);
             }
-            if let Some(target) = w {
-                self.write_weights::<R>(block, target);
+            match w {
+                Some(target) if self.is_affine => {
+                    let measure = self.measure();
+                    target.fill(1, vectors, #[inline(always)] |columns| [columns.weights::<R>() * measure]);
+                }
+                Some(target) => self.write_jacobians(vectors, true, self.unit, target),
+                None => {}
             }
         });
         sink.count += block.count();
     }
 
     #[inline(always)]
-    fn put<R: Registers>(&self, vector: &[Lanes<R>; N], target: &mut Target<'_>, at: usize) {
-        for c in 0..self.len() {
-            if c < self.space_dim {
-                target.put(c, at, vector[c]);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn write_positions<R: Registers>(&self, side: usize, block: &Block, mut target: Target<'_>) {
-        let (chart, columns) = (&self.charts[side], block.columns());
-        let points = (0..block.count()).step_by(LANES);
-        // Flat surface elements get code of their own, without loops over axes.
-        if const { N == 3 && R::TUNED } && chart.dim == 2 && chart.warps.is_empty() {
-            for at in points {
-                let position = chart.position::<R>(2, &[], self.place(side, columns, at), N);
-                self.put(&position, &mut target, at);
-            }
+    fn write_positions<R: Registers>(&self, side: usize, vectors: Vectors<'_>, target: Target<'_>) {
+        let (chart, start) = (&self.charts[side], self.layout.start(side));
+        if const { N == 3 && R::TUNED }
+            && (chart.dim == 2 || chart.dim == 3 && chart.warps.is_empty())
+        {
+            // Three terms serve all surface elements, and affine volumes.
+            let (is_flat, origin, [a, b, ..]) = (chart.dim == 2, chart.origin, chart.axes);
+            let c = if is_flat {
+                chart.twist()
+            } else {
+                chart.axes[2]
+            };
+            target.fill(
+                self.space_dim,
+                vectors,
+                #[inline(always)]
+                |columns| {
+                    let (u, v) = (columns.get::<R>(start), columns.get::<R>(start + 1));
+                    let mut sum = [Lanes::zero(); N];
+                    add_scaled(&mut sum, u, &a, N);
+                    add_scaled(&mut sum, v, &b, N);
+                    add_scaled(
+                        &mut sum,
+                        if is_flat {
+                            u * v
+                        } else {
+                            columns.get(start + 2)
+                        },
+                        &c,
+                        N,
+                    );
+                    let origin = splat::<R, N>(&origin);
+                    for c in 0..N {
+                        sum[c] += origin[c];
+                    }
+                    sum
+                },
+            );
         } else {
-            for at in points {
-                let position = chart.position::<R>(
-                    chart.dim,
-                    &chart.warps,
-                    self.place(side, columns, at),
-                    self.len(),
-                );
-                self.put(&position, &mut target, at);
-            }
+            target.fill(
+                self.space_dim,
+                vectors,
+                #[inline(always)]
+                |columns| chart.position::<R>(columns.from(start), self.len()),
+            );
         }
     }
 
@@ -65,66 +88,42 @@ impl<const N: usize> Pair<N> {
         &self,
         side: usize,
         placement: &Placement,
-        block: &Block,
+        vectors: Vectors<'_>,
         target: Target<'_>,
     ) {
         let start = self.layout.start(side);
         match &self.charts[side].unwarp {
-            Some(unwarp) => unwarp.write(placement, block, start, target),
-            None => placement.write::<R>(block.columns(), start, block.count(), target),
+            Some(unwarp) => unwarp.write(placement, vectors, start, target),
+            None => placement.write::<R>(vectors, start, target),
         }
     }
 
-    /// Writes x - y for some points, which begin with a whole vector.
+    /// Writes x - y.
     #[inline(always)]
-    pub fn write_differences<R: Registers>(
-        &self,
-        columns: Columns<'_>,
-        points: Range<usize>,
-        target: Target<'_>,
-    ) {
-        match self.dims() {
-            dims @ [2, 2, 0] if const { N == 3 && R::TUNED } && self.is_affine => {
-                self.write_affine::<R>(dims, columns, points, target)
+    pub fn write_differences<R: Registers>(&self, vectors: Vectors<'_>, target: Target<'_>) {
+        match self.short_difference() {
+            Some((terms, twists)) if const { N == 3 && R::TUNED } => {
+                target.fill(
+                    self.space_dim,
+                    vectors,
+                    #[inline(always)]
+                    |columns| {
+                        let mut sum = terms.at::<R>(columns);
+                        if let Some(twists) = &twists {
+                            twists.add(&mut sum, columns);
+                        }
+                        sum
+                    },
+                );
             }
-            dims @ [2, 2, 1] if const { N == 3 && R::TUNED } && self.is_affine => {
-                self.write_affine::<R>(dims, columns, points, target)
-            }
-            dims @ [2, 2, 2] if const { N == 3 && R::TUNED } && self.is_affine => {
-                self.write_affine::<R>(dims, columns, points, target)
-            }
-            _ => self.write_any_differences(columns, points, target),
-        }
-    }
-
-    #[inline(always)]
-    fn write_affine<R: Registers>(
-        &self,
-        dims: [usize; 3],
-        columns: Columns<'_>,
-        points: Range<usize>,
-        mut target: Target<'_>,
-    ) {
-        for at in (0..points.len()).step_by(LANES) {
-            self.put(
-                &self.affine_difference::<R>(dims, columns, points.start + at),
-                &mut target,
-                at,
-            );
+            _ => self.write_any_differences(vectors, target),
         }
     }
 
     /// The same for any pair. Its code is long, and is kept once.
     #[inline(never)]
-    pub fn write_any_differences(
-        &self,
-        columns: Columns<'_>,
-        points: Range<usize>,
-        mut target: Target<'_>,
-    ) {
-        vectorized!(R if N == 3 => for at in (0..points.len()).step_by(LANES) {
-            self.put(&self.difference::<R>(columns, points.start + at), &mut target, at);
-        });
+    fn write_any_differences(&self, vectors: Vectors<'_>, target: Target<'_>) {
+        vectorized!(R if N == 3 => target.fill(self.space_dim, vectors, #[inline(always)] |columns| self.difference::<R>(columns)));
     }
 
     /// x - y for one vector of points.
@@ -132,8 +131,7 @@ impl<const N: usize> Pair<N> {
     pub fn differences(&self, columns: Columns<'_>) -> [Eight; N] {
         let mut differences = [[0.0; LANES]; N];
         self.write_any_differences(
-            columns,
-            0..LANES,
+            Vectors::one(columns),
             Target::new(differences.as_flattened_mut(), LANES, 0),
         );
         differences
@@ -145,26 +143,38 @@ impl<const N: usize> Pair<N> {
         self.charts[0].measure * self.charts[1].measure * self.unit
     }
 
-    #[inline(always)]
-    fn write_weights<R: Registers>(&self, block: &Block, mut target: Target<'_>) {
-        if !self.is_affine {
-            return self.write_warped_weights(block, self.unit, target);
-        }
-        let (weights, measure) = (block.weights(), self.measure());
-        for at in (0..block.count()).step_by(LANES) {
-            target.put(0, at, Lanes::<R>::load(weights, at) * measure);
-        }
+    /// Writes the product of the Jacobians of a warped pair, relative to [`Self::measure`].
+    pub fn write_stretches(&self, vectors: Vectors<'_>, target: Target<'_>) {
+        self.write_jacobians(
+            vectors,
+            false,
+            1.0 / (self.charts[0].measure * self.charts[1].measure),
+            target,
+        );
     }
 
-    /// Writes the weights times `scale` and the Jacobians, in the charts' units.
+    /// Writes `scale` times the Jacobians in the charts' units, and times the weights if `weighted`.
     #[inline(never)]
-    pub fn write_warped_weights(&self, block: &Block, scale: f64, mut target: Target<'_>) {
-        vectorized!(R if N == 3 => for at in (0..block.count()).step_by(LANES) {
-            let mut weight = Lanes::<R>::load(block.weights(), at);
-            for (side, chart) in self.charts.iter().enumerate() {
-                weight *= chart.jacobian::<R>(self.place(side, block.columns(), at), self.len());
+    fn write_jacobians(
+        &self,
+        vectors: Vectors<'_>,
+        weighted: bool,
+        scale: f64,
+        target: Target<'_>,
+    ) {
+        let normals = self
+            .is_surface()
+            .then(|| self.charts.each_ref().map(|chart| chart.normal()));
+        vectorized!(R if N == 3 => target.fill(1, vectors, #[inline(always)] |columns| {
+            let mut product = if weighted { columns.weights::<R>() } else { Lanes::one() };
+            if let Some([x, y]) = &normals {
+                product *= (x.square::<R>(columns) * y.square::<R>(columns.from(2))).sqrt();
+            } else {
+                for (side, chart) in self.charts.iter().enumerate() {
+                    product *= chart.jacobian::<R>(columns.from(self.layout.start(side)), self.len());
+                }
             }
-            target.put(0, at, weight * scale);
-        });
+            [product * scale]
+        }));
     }
 }

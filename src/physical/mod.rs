@@ -10,6 +10,7 @@ mod pair;
 mod polytopes;
 mod separation;
 mod straight;
+mod surface;
 pub mod tolerance;
 
 pub use elements::Element;

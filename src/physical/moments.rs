@@ -4,8 +4,8 @@ use super::pair::Pair;
 use crate::basis::Basis;
 use crate::decomposition::{Direction, Shape};
 use crate::error::Result;
-use crate::rule::{Block, Placement, Sampler, Target};
-use crate::vector::{Aligned, LANES, Lanes, padded, vectorized};
+use crate::rule::{Block, Placement, Sampler, Target, Vectors};
+use crate::vector::{Aligned, Eight, LANES, padded, vectorized};
 use std::ops::Range;
 
 /// How a piece is reduced.
@@ -40,7 +40,7 @@ impl<const N: usize> Reducer<'_, N> {
     }
 
     /// Makes the points `kept` of the reduced rule. Their block has the layout's columns, then a
-    /// weight for each entry, relative to [`Pair::measure`]. The sampler's summed factors must be
+    /// weight for each entry, in frame coordinates. The sampler's summed factors must be
     /// its slowest, and it must give the radial variable.
     pub fn reduce(
         &self,
@@ -48,7 +48,7 @@ impl<const N: usize> Reducer<'_, N> {
         shape: &Shape,
         kept: Range<usize>,
         (points, values): (&mut Block, &mut Aligned),
-        (moments, stride): (&mut [f64], usize),
+        moments: &mut [Eight],
     ) -> Result<()> {
         let (columns, len, summed) = (
             self.pair.layout.columns(),
@@ -59,7 +59,7 @@ impl<const N: usize> Reducer<'_, N> {
         let radial = shape.factors[..summed]
             .last()
             .filter(|f| f.direction == Direction::Radial);
-        let dim = self.placements[0].dim.max(self.placements[1].dim).max(1);
+        let dim = self.placements[0].dim.max(self.placements[1].dim);
         let (reference, values) = values
             .resize((dim + self.bases[0].size() + self.bases[1].size()) * len)?
             .split_at_mut(dim * len);
@@ -68,67 +68,52 @@ impl<const N: usize> Reducer<'_, N> {
         for node in (0..sampler.count_from(0) / period).rev() {
             sampler.fill(node * period + kept.start as u64, kept.len(), points)?;
             let lambda = radial.map_or(1.0, |f| {
-                f.span[0] + (f.span[1] - f.span[0]) * points.columns().get(shape.width, 0)
+                f.span[0] + (f.span[1] - f.span[0]) * points.values()[shape.width][0]
             });
             if outermost.is_none() {
                 // These points stand for all: the kernel is a known multiple at the others.
-                for (c, row) in moments
-                    .chunks_mut(stride)
-                    .take(columns + self.entries())
+                for (at, vector) in moments
+                    .chunks_exact_mut(columns + self.entries())
                     .enumerate()
                 {
-                    match c < columns {
-                        true => row[..len].copy_from_slice(points.columns().row(c, len)),
-                        false => row[..len].fill(0.0),
-                    }
+                    vector[..columns].copy_from_slice(&points.vectors().get(at).0[..columns]);
+                    vector[columns..].fill([0.0; LANES]);
                 }
             }
             let ratio = *outermost.get_or_insert(lambda) / lambda;
             for (side, values) in [&mut *in_x, &mut *in_y].into_iter().enumerate() {
-                vectorized!(R if N == 3 => self.pair.write_reference::<R>(side, &self.placements[side], points, Target::new(reference, len, 0)));
+                vectorized!(R if N == 3 => self.pair.write_reference::<R>(side, &self.placements[side], points.vectors(), Target::new(reference, len, 0)));
                 self.bases[side].evaluate(reference, len, values);
             }
-            let weights = if self.pair.is_affine {
-                points.weights()
-            } else {
-                let [x, y] = &self.pair.charts;
-                self.pair.write_warped_weights(
-                    points,
-                    1.0 / (x.measure * y.measure),
-                    Target::new(reference, len, 0),
-                );
-                &reference[..len]
-            };
-            let scale = ratio.powf(self.alpha.unwrap_or(0.0));
             accumulate(
-                weights,
-                scale,
+                points.vectors(),
+                ratio.powf(self.alpha.unwrap_or(0.0)),
                 [in_x, in_y],
-                &mut moments[columns * stride..],
-                stride,
+                moments,
+                columns,
             );
         }
         Ok(())
     }
 }
 
-/// Adds the weights times `scale` and each product of a row of x's values with one of y's.
+/// Adds the weights times `scale` and each product of a row of x's values with one of y's to the
+/// moments' columns from `first` on.
 fn accumulate(
-    weights: &[f64],
+    points: Vectors<'_>,
     scale: f64,
     values: [&[f64]; 2],
-    moments: &mut [f64],
-    stride: usize,
+    moments: &mut [Eight],
+    first: usize,
 ) {
-    let len = weights.len();
-    let [rows, columns] = values.map(|values| values.len() / len);
-    vectorized!(R => for at in (0..len).step_by(LANES) {
-        let weight = Lanes::<R>::load(weights, at) * scale;
+    let [x, y] = values.map(|values| values.as_chunks::<LANES>().0);
+    let (len, rows, columns) = (points.len(), x.len() / points.len(), y.len() / points.len());
+    vectorized!(R => for (at, vector) in moments.chunks_exact_mut(first + rows * columns).enumerate() {
+        let weight = points.get(at).weights::<R>() * scale;
         for i in 0..rows {
-            let weight = weight * Lanes::<R>::load(values[0], i * len + at);
-            for j in 0..columns {
-                let to = (i * columns + j) * stride + at;
-                (Lanes::<R>::load(moments, to) + weight * Lanes::<R>::load(values[1], j * len + at)).store(moments, to);
+            let weight = weight * x[i * len + at];
+            for (j, moment) in vector[first + i * columns..][..columns].iter_mut().enumerate() {
+                *moment = (weight * y[j * len + at] + *moment).to_array();
             }
         }
     });

@@ -1,6 +1,6 @@
 //! Two charts that agree on the common face.
 
-use super::chart::{Chart, Place, add_scaled, splat};
+use super::chart::{Chart, add_scaled, splat};
 use crate::decomposition::Layout;
 use crate::error::{Result, fail};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
@@ -129,15 +129,6 @@ impl<const N: usize> Pair<N> {
         Ok(())
     }
 
-    #[inline(always)]
-    pub fn place<'a>(&self, side: usize, columns: Columns<'a>, at: usize) -> Place<'a> {
-        Place {
-            columns,
-            start: self.layout.start(side),
-            at,
-        }
-    }
-
     /// The dimensions of x, y and the common face.
     #[inline(always)]
     pub fn dims(&self) -> [usize; 3] {
@@ -146,21 +137,16 @@ impl<const N: usize> Pair<N> {
 
     /// The affine part of x - y. Every term vanishes on the common face, so none cancel near it.
     #[inline(always)]
-    pub fn affine_difference<R: Registers>(
-        &self,
-        dims: [usize; 3],
-        columns: Columns<'_>,
-        at: usize,
-    ) -> [Lanes<R>; N] {
-        let ([x, y], [dim_x, dim_y, shared], len) = (&self.charts, dims, self.len());
+    pub fn affine_difference<R: Registers>(&self, columns: Columns<'_>) -> [Lanes<R>; N] {
+        let ([x, y], [dim_x, dim_y, shared], len) = (&self.charts, self.dims(), self.len());
         let mut sum = splat::<R, N>(&self.offset);
         for axis in shared..dim_x {
-            add_scaled(&mut sum, columns.load::<R>(axis, at), &x.axes[axis], len);
+            add_scaled(&mut sum, columns.get::<R>(axis), &x.axes[axis], len);
         }
         for axis in shared..dim_y {
             add_scaled(
                 &mut sum,
-                Lanes::<R>::zero() - columns.load::<R>(dim_x + axis, at),
+                Lanes::<R>::zero() - columns.get::<R>(dim_x + axis),
                 &y.axes[axis],
                 len,
             );
@@ -168,7 +154,7 @@ impl<const N: usize> Pair<N> {
         for axis in 0..shared {
             add_scaled(
                 &mut sum,
-                columns.load::<R>(dim_x + dim_y + axis, at),
+                columns.get::<R>(dim_x + dim_y + axis),
                 &x.axes[axis],
                 len,
             );
@@ -178,19 +164,20 @@ impl<const N: usize> Pair<N> {
 
     /// x - y.
     #[inline(always)]
-    pub fn difference<R: Registers>(&self, columns: Columns<'_>, at: usize) -> [Lanes<R>; N] {
-        let mut sum = self.affine_difference::<R>(self.dims(), columns, at);
+    pub fn difference<R: Registers>(&self, columns: Columns<'_>) -> [Lanes<R>; N] {
+        let mut sum = self.affine_difference::<R>(columns);
         let in_face = |axes: u8| axes >> self.layout.shared == 0;
         for warp in &self.charts[0].warps {
             let factor = match in_face(warp.axes) {
-                true => self.common_term::<R>(warp.axes, columns, at),
-                false => self.charts[0].term::<R>(warp.axes, self.place(0, columns, at)),
+                true => self.common_term::<R>(warp.axes, columns),
+                false => self.charts[0].term::<R>(warp.axes, columns),
             };
             add_scaled(&mut sum, factor, &warp.vector, self.len());
         }
         for warp in &self.charts[1].warps {
             if !in_face(warp.axes) {
-                let factor = self.charts[1].term::<R>(warp.axes, self.place(1, columns, at));
+                let factor =
+                    self.charts[1].term::<R>(warp.axes, columns.from(self.layout.start(1)));
                 add_scaled(
                     &mut sum,
                     Lanes::<R>::zero() - factor,
@@ -204,12 +191,9 @@ impl<const N: usize> Pair<N> {
 
     /// The factor of a warp of the common face at x less that at y, by telescoping.
     #[inline(always)]
-    fn common_term<R: Registers>(&self, axes: u8, columns: Columns<'_>, at: usize) -> Lanes<R> {
-        let (x, y) = (self.place(0, columns, at), self.place(1, columns, at));
-        let apart = Place {
-            start: self.layout.difference(),
-            ..x
-        };
+    fn common_term<R: Registers>(&self, axes: u8, columns: Columns<'_>) -> Lanes<R> {
+        let (x, y) = (columns, columns.from(self.layout.start(1)));
+        let apart = columns.from(self.layout.difference());
         let (mut change, mut at_y) = (Lanes::<R>::zero(), Lanes::<R>::one());
         for axis in 0..self.layout.shared {
             if axes >> axis & 1 == 1 {

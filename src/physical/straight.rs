@@ -6,7 +6,7 @@
 //! inverted for the basis functions.
 
 use super::bending::Bending;
-use super::chart::{Chart, Height, Place};
+use super::chart::{Chart, Height};
 use super::pair::Pair;
 use super::polytopes::Locals;
 use crate::contact::{Frame, Orientation};
@@ -14,7 +14,7 @@ use crate::decomposition::Layout;
 use crate::error::Result;
 use crate::polytope::Cell;
 use crate::polytope::hull::Flat;
-use crate::rule::{Block, Columns, Placement, Target};
+use crate::rule::{Columns, Placement, Target, Vectors};
 use crate::vector::{Baseline, LANES, Lanes};
 
 /// The inverse of u ↦ u + vector u_a u_b / height(u), where the vector keeps the height.
@@ -26,15 +26,17 @@ pub struct Unwarp {
 }
 
 impl Unwarp {
-    /// Writes the reference coordinates of a block whose affine coordinates begin at column `start`.
-    pub fn write(&self, placement: &Placement, block: &Block, start: usize, target: Target<'_>) {
+    /// Writes the reference coordinates of points whose affine coordinates begin at column `start`.
+    pub fn write(
+        &self,
+        placement: &Placement,
+        vectors: Vectors<'_>,
+        start: usize,
+        target: Target<'_>,
+    ) {
         let ([a, b], vector) = (self.axes, self.vector);
-        for at in (0..block.count()).step_by(LANES) {
-            let place = Place {
-                columns: block.columns(),
-                start,
-                at,
-            };
+        for at in 0..vectors.len() {
+            let place = vectors.get(at).from(start);
             let (along_a, along_b) = (place.get::<Baseline>(a), place.get::<Baseline>(b));
             let height = self.height.map_or(Lanes::one(), |height| height.at(place));
             // The factor of the vector is the lesser root of a quadratic.
@@ -50,15 +52,11 @@ impl Unwarp {
             for c in 0..placement.dim {
                 values[c] = (place.get::<Baseline>(c) - factor * vector[c]).to_array();
             }
-            let columns = Columns {
-                values: values.as_flattened(),
-                stride: LANES,
-            };
+
             placement.write::<Baseline>(
-                columns,
+                Vectors::one(Columns(&values)),
                 0,
-                LANES,
-                Target::new(target.values, target.stride, target.first + at),
+                Target::new(target.values, target.stride, target.first + at * LANES),
             );
         }
     }
@@ -99,6 +97,13 @@ impl<const N: usize> Pair<N> {
         self.charts
             .iter()
             .any(|chart| chart.height.is_some() && !chart.warps.is_empty())
+    }
+
+    /// Whether one side is a straightened pyramid, on which no reference polynomial is smooth.
+    pub fn hides_a_tip(&self, side: usize) -> bool {
+        self.charts[side]
+            .unwarp
+            .is_some_and(|unwarp| unwarp.height.is_some())
     }
 
     /// Changes to affine coordinates, and finds those of the vertices. Returns the degrees that basis

@@ -1,67 +1,103 @@
 //! Points in frame coordinates, before they are mapped anywhere.
 
 use crate::error::Result;
-use crate::vector::{Aligned, LANES, Lanes, Registers, padded};
+use crate::vector::{Aligned, Eight, LANES, Lanes, Registers, padded};
+use std::ops::Range;
 
-/// Points as rows of numbers, padded to whole vectors with copies of a point that weigh nothing.
+/// Points with their weights, a vector at a time, so that they are read as one stream. The last
+/// vector is padded with copies of a point that weigh nothing.
 #[derive(Debug, Default)]
 pub struct Block {
-    /// Shape: [column, point], then the weights.
+    /// Shape: [vector, column, lane]. The weights are the last column, or the last few.
     values: Aligned,
     width: usize,
-    stride: usize,
     count: usize,
 }
 
-/// The columns of a block, as a [`Layout`](crate::decomposition::Layout) numbers them.
+/// Some of a block's vectors of points.
 #[derive(Clone, Copy, Default)]
-pub struct Columns<'a> {
-    pub values: &'a [f64],
-    pub stride: usize,
+pub struct Vectors<'a> {
+    values: &'a [Eight],
+    width: usize,
+    len: usize,
 }
+
+/// One vector of points. Its columns are those of a [`Layout`](crate::decomposition::Layout).
+#[derive(Clone, Copy)]
+pub struct Columns<'a>(pub &'a [Eight]);
 
 impl Columns<'_> {
     #[inline(always)]
-    pub fn load<R: Registers>(&self, column: usize, at: usize) -> Lanes<R> {
-        Lanes::load(self.values, column * self.stride + at)
+    pub fn get<R: Registers>(self, column: usize) -> Lanes<R> {
+        Lanes::new(self.0[column])
     }
 
-    pub fn row(&self, column: usize, len: usize) -> &[f64] {
-        &self.values[column * self.stride..][..len]
+    /// The last column.
+    #[inline(always)]
+    pub fn weights<R: Registers>(self) -> Lanes<R> {
+        self.get(self.0.len() - 1)
     }
 
-    pub fn get(&self, column: usize, at: usize) -> f64 {
-        self.values[column * self.stride + at]
+    /// Those from `start` on.
+    #[inline(always)]
+    pub fn from(self, start: usize) -> Self {
+        Self(&self.0[start..])
+    }
+
+    /// The product of the columns in the bits `axes`.
+    #[inline(always)]
+    pub fn product<R: Registers>(self, mut axes: u8) -> Lanes<R> {
+        let mut product = Lanes::one();
+        while axes != 0 {
+            product *= self.get::<R>(axes.trailing_zeros() as usize);
+            axes &= axes - 1;
+        }
+        product
+    }
+}
+
+impl<'a> Vectors<'a> {
+    /// A single vector.
+    #[inline(always)]
+    pub fn one(Columns(values): Columns<'a>) -> Self {
+        Self {
+            values,
+            width: values.len(),
+            len: 1,
+        }
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub fn get(self, vector: usize) -> Columns<'a> {
+        Columns(&self.values[vector * self.width..][..self.width])
+    }
+
+    #[inline(always)]
+    pub fn part(self, range: Range<usize>) -> Self {
+        Self {
+            values: &self.values[range.start * self.width..],
+            len: range.len(),
+            ..self
+        }
     }
 }
 
 impl Block {
     /// What a block of this size occupies.
     pub fn bytes(width: usize, count: usize) -> usize {
-        (width + 1) * (padded(count) + LANES) * size_of::<f64>()
+        (width * padded(count) + LANES) * size_of::<f64>()
     }
 
-    /// Makes room, and returns the values with their stride. A whole vector fits after any point.
+    /// Makes room for `count` points of `width` numbers, weights included.
     #[inline]
-    pub fn resize(&mut self, width: usize, count: usize) -> Result<(&mut [f64], usize)> {
-        let stride = padded(count) + LANES;
-        (self.width, self.stride, self.count) = (width, stride, count);
-        Ok((self.values.resize((width + 1) * stride)?, stride))
-    }
-
-    /// Fills the last vector.
-    #[inline]
-    pub fn pad(&mut self) {
-        let (count, width) = (self.count, self.width);
-        for (column, row) in self
-            .values
-            .as_mut_slice()
-            .chunks_exact_mut(self.stride)
-            .enumerate()
-        {
-            let value = if column < width { row[count - 1] } else { 0.0 };
-            <Lanes>::splat(value).store(row, count);
-        }
+    pub fn resize(&mut self, width: usize, count: usize) -> Result<&mut [Eight]> {
+        (self.width, self.count) = (width, count);
+        Ok(self.values.resize(width * padded(count))?.as_chunks_mut().0)
     }
 
     #[inline(always)]
@@ -70,16 +106,16 @@ impl Block {
     }
 
     #[inline(always)]
-    pub fn columns(&self) -> Columns<'_> {
-        Columns {
-            values: self.values.as_slice(),
-            stride: self.stride,
-        }
+    pub fn values(&self) -> &[Eight] {
+        self.values.as_slice().as_chunks().0
     }
 
-    /// The weights, with their padding.
     #[inline(always)]
-    pub fn weights(&self) -> &[f64] {
-        &self.values.as_slice()[self.width * self.stride..][..padded(self.count)]
+    pub fn vectors(&self) -> Vectors<'_> {
+        Vectors {
+            values: self.values(),
+            width: self.width,
+            len: self.count.div_ceil(LANES),
+        }
     }
 }

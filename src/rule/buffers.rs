@@ -1,6 +1,7 @@
 //! The arrays that finished points are written to.
 
-use crate::vector::{Lanes, Registers, padded};
+use super::{Columns, Vectors};
+use crate::vector::{LANES, Lanes, Registers, padded};
 
 /// The caller's arrays for a block of points. Coordinate `c` of point `q` goes to
 /// `c * block_size + q`. Those that are `None` are skipped.
@@ -81,11 +82,29 @@ impl<'a> Target<'a> {
         }
     }
 
-    /// Writes a vector at point `at` of the block. What spills past it is overwritten by the next.
+    /// Writes the first `rows` of the values of each vector. What spills past the block's last point
+    /// is overwritten by the next block.
     #[inline(always)]
-    pub fn put<R: Registers>(&mut self, row: usize, at: usize, value: Lanes<R>) {
-        let at = self.first + at;
-        value.store_first(self.stride - at, self.values, row * self.stride + at);
+    pub fn fill<R: Registers, const M: usize>(
+        self,
+        rows: usize,
+        vectors: Vectors<'_>,
+        values: impl Fn(Columns<'_>) -> [Lanes<R>; M],
+    ) {
+        let (mut rest, mut slices) = (self.values, [const { None }; M]);
+        for slice in slices.iter_mut().take(rows) {
+            let row;
+            (row, rest) = rest.split_at_mut(self.stride);
+            *slice = Some(&mut row[self.first..]);
+        }
+        for vector in 0..vectors.len() {
+            let values = values(vectors.get(vector));
+            for m in 0..M {
+                if let Some(row) = &mut slices[m] {
+                    values[m].store_what_fits(row, vector * LANES);
+                }
+            }
+        }
     }
 }
 

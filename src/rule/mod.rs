@@ -8,7 +8,7 @@ mod placement;
 mod plan;
 mod sampler;
 
-pub use block::{Block, Columns};
+pub use block::{Block, Columns, Vectors};
 pub use buffers::{Buffers, Rows, Sink, Target};
 pub use face::{FaceRule, Faces, Singularity};
 pub use flat::{Header, Rule};

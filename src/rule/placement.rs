@@ -1,10 +1,10 @@
 //! From frame coordinates to the caller's reference cell.
 
-use super::{Block, Columns, Sink, Target};
+use super::{Block, Columns, Sink, Target, Vectors};
 use crate::contact::Frame;
 use crate::limits::MAX_DIM;
 use crate::polytope::{Cell, Convention};
-use crate::vector::{LANES, Lanes, Registers, vectorized};
+use crate::vector::{Lanes, Registers, vectorized};
 use nalgebra::DMatrix;
 
 /// The symmetry of a cell that takes a frame to the caller's numbering.
@@ -71,84 +71,75 @@ impl Placement {
             .collect()
     }
 
+    /// The reference coordinates of points of `dim` dimensions.
     #[inline(always)]
-    fn coordinate<R: Registers>(
-        &self,
-        dim: usize,
-        c: usize,
-        columns: Columns<'_>,
-        start: usize,
-        at: usize,
-    ) -> Lanes<R> {
-        let mut sum = Lanes::splat(self.origin[c]);
-        for axis in 0..dim {
-            sum += columns.load::<R>(start + axis, at) * self.matrix[c][axis];
-        }
-        sum
-    }
-
-    /// The side of the collapsed pyramid's cross-section.
-    #[inline(always)]
-    fn section<R: Registers>(&self, columns: Columns<'_>, start: usize, at: usize) -> Lanes<R> {
-        (Lanes::<R>::one() - self.coordinate::<R>(3, 2, columns, start, at)).max(f64::EPSILON)
-    }
-
-    /// Writes the reference coordinates of `count` points, whose columns begin at `start`.
-    #[inline(always)]
-    pub fn write<R: Registers>(
-        &self,
-        columns: Columns<'_>,
-        start: usize,
-        count: usize,
-        target: Target<'_>,
-    ) {
-        match self.dim {
-            2 if const { R::TUNED } => self.write_in::<R>(2, columns, start, count, target),
-            dim => self.write_in::<R>(dim, columns, start, count, target),
-        }
-    }
-
-    #[inline(always)]
-    fn write_in<R: Registers>(
-        &self,
-        dim: usize,
-        columns: Columns<'_>,
-        start: usize,
-        count: usize,
-        mut target: Target<'_>,
-    ) {
-        for at in (0..count).step_by(LANES) {
-            for c in 0..dim {
-                let mut value = self.coordinate::<R>(dim, c, columns, start, at);
-                if dim == 3 && self.collapsed && c < 2 {
-                    value = (value / self.section::<R>(columns, start, at)).min(1.0);
-                }
-                target.put(c, at, value);
+    fn apply<R: Registers, const M: usize>(&self, dim: usize, place: Columns<'_>) -> [Lanes<R>; M] {
+        let mut point = [Lanes::zero(); M];
+        for c in 0..dim {
+            point[c] = Lanes::splat(self.origin[c]);
+            for axis in 0..dim {
+                point[c] += place.get::<R>(axis) * self.matrix[c][axis];
             }
+        }
+        if M > 2 && self.collapsed {
+            let section = section(point[M.min(3) - 1]);
+            (point[0], point[1]) = ((point[0] / section).min(1.0), (point[1] / section).min(1.0));
+        }
+        point
+    }
+
+    /// Writes the reference coordinates of points whose columns begin at `start`.
+    #[inline(always)]
+    pub fn write<R: Registers>(&self, vectors: Vectors<'_>, start: usize, target: Target<'_>) {
+        match self.dim {
+            2 if const { R::TUNED } => target.fill(
+                2,
+                vectors,
+                #[inline(always)]
+                |columns| self.apply::<R, 2>(2, columns.from(start)),
+            ),
+            3 if const { R::TUNED } => target.fill(
+                3,
+                vectors,
+                #[inline(always)]
+                |columns| self.apply::<R, 3>(3, columns.from(start)),
+            ),
+            dim => target.fill(
+                dim,
+                vectors,
+                #[inline(always)]
+                |columns| self.apply::<R, MAX_DIM>(dim, columns.from(start)),
+            ),
         }
     }
 
     /// Appends a block to a rule on the two reference cells.
     pub fn write_rule(pair: &[Self; 2], block: &Block, sink: &mut Sink<'_>) {
-        let (starts, columns) = ([0, pair[0].dim], block.columns());
+        let (starts, vectors) = ([0, pair[0].dim], block.vectors());
         vectorized!(R => {
             let [x, y, _, w, ref_x, ref_y] = sink.targets();
             for (at, target) in [x, y, ref_x, ref_y].into_iter().enumerate() {
                 if let Some(target) = target {
-                    pair[at % 2].write::<R>(columns, starts[at % 2], block.count(), target);
+                    pair[at % 2].write::<R>(vectors, starts[at % 2], target);
                 }
             }
-            let Some(mut target) = w else { return };
-            for at in (0..block.count()).step_by(LANES) {
-                let mut weight = Lanes::<R>::load(block.weights(), at) * (pair[0].measure * pair[1].measure);
+            let Some(target) = w else { return };
+            target.fill(1, vectors, #[inline(always)] |columns| {
+                let mut weight = columns.weights::<R>() * (pair[0].measure * pair[1].measure);
                 for (placement, start) in pair.iter().zip(starts) {
                     if placement.collapsed {
-                        weight = weight / placement.section::<R>(columns, start, at).powi(2);
+                        weight = weight / section(placement.apply::<R, 3>(3, columns.from(start))[2]).powi(2);
                     }
                 }
-                target.put(0, at, weight);
-            }
+                [weight]
+            });
         });
         sink.count += block.count();
     }
+}
+
+/// The side of the collapsed pyramid's cross-section at a height.
+#[inline(always)]
+fn section<R: Registers>(height: Lanes<R>) -> Lanes<R> {
+    (Lanes::<R>::one() - height).max(f64::EPSILON)
 }

@@ -1,11 +1,26 @@
 //! Which patches make up a rule, and at which degrees.
 
 use super::Faces;
-use crate::decomposition::{Direction, Layout, MAX_FACTORS, Patch, Patches, Shape};
+use crate::decomposition::{Direction, Layout, Patch, Patches, Shape};
 use crate::error::{Result, fail};
 
 /// The degree of the rule on each factor of a patch, with all that the Jacobian adds.
-pub type FactorDegrees = [u8; MAX_FACTORS];
+/// They are kept in one word, a byte each, to stay in registers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FactorDegrees(u128);
+
+impl FactorDegrees {
+    /// Sets one that is still zero.
+    #[inline(always)]
+    pub fn set(&mut self, factor: usize, degree: u8) {
+        self.0 |= u128::from(degree) << (8 * factor);
+    }
+
+    #[inline(always)]
+    pub fn all(self) -> [u8; 16] {
+        self.0.to_le_bytes()
+    }
+}
 
 /// The points of one patch.
 #[derive(Clone, Copy, Debug)]
@@ -23,10 +38,7 @@ impl Job {
     /// Equal for jobs with the same points, among those of one contact type that are not refined.
     #[inline]
     pub fn key(&self) -> u128 {
-        let mut bytes = [0; 16];
-        bytes[..4].copy_from_slice(&self.patch.to_le_bytes());
-        bytes[4..].copy_from_slice(&self.degrees);
-        u128::from_le_bytes(bytes)
+        self.degrees.0 << 32 | u128::from(self.patch)
     }
 }
 
@@ -53,7 +65,7 @@ impl Plan {
     }
 
     /// Appends a job for the piece with this number, or else for the last of the parts.
-    #[inline]
+    #[inline(always)]
     pub fn push(
         &mut self,
         faces: &Faces,
@@ -63,7 +75,7 @@ impl Plan {
         degrees: FactorDegrees,
     ) -> Result<()> {
         let mut count = 1u64;
-        for (factor, &degree) in shape.factors.iter().zip(&degrees) {
+        for (factor, degree) in shape.factors.iter().zip(degrees.all()) {
             count = count.saturating_mul(faces.size(layout, factor, degree));
         }
         let first = self.count;
@@ -98,12 +110,13 @@ impl Plan {
         self.clear();
         for (index, piece) in pieces.iter().enumerate() {
             let mut degrees = FactorDegrees::default();
-            for (degree, factor) in degrees.iter_mut().zip(&piece.shape.factors) {
+            for (f, factor) in piece.shape.factors.iter().enumerate() {
                 let asked = degree_of(factor.direction);
-                *degree = asked as u8 + factor.fade_degree;
+                let degree = asked as u8 + factor.fade_degree;
+                degrees.set(f, degree);
                 if let Some(limit) = faces
                     .degree_limit(factor)
-                    .filter(|&limit| *degree as usize > limit)
+                    .filter(|&limit| degree as usize > limit)
                 {
                     fail!(
                         TooLarge,

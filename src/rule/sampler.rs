@@ -6,11 +6,16 @@
 use super::{Block, FaceRule};
 use crate::decomposition::{Direction, Factor, MAX_FACTORS, Patch, Shape};
 use crate::error::Result;
-use crate::vector::{Eight, LANES, Lanes, Registers, vectorized};
+use crate::vector::{Aligned, Eight, LANES, Lanes, Registers, vectorized};
 
-/// The memory of a sampler: the table of corners, and what each outer factor leaves of it.
+/// The memory of a sampler.
 #[derive(Debug, Default)]
-pub struct Tables(Vec<Eight>);
+pub struct Tables {
+    /// The table of corners, and what each outer factor leaves of it.
+    corners: Vec<Eight>,
+    /// The points by column, where a vector may start at any of them.
+    rows: Aligned,
+}
 
 /// One factor, in the order of contraction.
 #[derive(Clone, Copy, Default)]
@@ -28,6 +33,7 @@ struct Level<'a> {
 pub struct Sampler<'a> {
     shape: &'a Shape,
     tables: &'a mut [Eight],
+    rows: &'a mut Aligned,
     /// The outer factors, then the inner one, which may be a mere point.
     levels: [Level<'a>; MAX_FACTORS + 1],
     outer: usize,
@@ -121,7 +127,10 @@ impl<'a> Sampler<'a> {
             end += len;
             len /= level.corners;
         }
-        let tables = &mut tables.0;
+        let Tables {
+            corners: tables,
+            rows,
+        } = tables;
         tables.clear();
         tables.try_reserve(end)?;
         tables.resize(end, [0.0; LANES]);
@@ -146,6 +155,7 @@ impl<'a> Sampler<'a> {
         Ok(Self {
             shape,
             tables,
+            rows,
             levels,
             outer,
             width,
@@ -186,10 +196,22 @@ impl<'a> Sampler<'a> {
 
     /// Writes `count` points from `first` on.
     pub fn fill(&mut self, first: u64, count: usize, block: &mut Block) -> Result<()> {
-        let (values, stride) = block.resize(self.width, count)?;
-        let nodes = self.nodes(first);
-        vectorized!(R => self.run::<R>(nodes, count, values, stride));
-        block.pad();
+        const CHUNK: usize = 256;
+        let (width, stride) = (self.width + 1, CHUNK + LANES);
+        let mut memory = std::mem::take(self.rows);
+        let (rows, packed) = (memory.resize(width * stride)?, block.resize(width, count)?);
+        vectorized!(R => for start in (0..count).step_by(CHUNK) {
+            let count = CHUNK.min(count - start);
+            self.run::<R>(self.nodes(first + start as u64), count, rows, stride);
+            let packed = &mut packed[start / LANES * width..];
+            for (c, row) in rows.chunks_exact_mut(stride).enumerate() {
+                Lanes::<R>::splat(if c < self.width { row[count - 1] } else { 0.0 }).store(row, count);
+                for (vector, values) in row.as_chunks().0[..count.div_ceil(LANES)].iter().enumerate() {
+                    packed[vector * width + c] = *values;
+                }
+            }
+        });
+        *self.rows = memory;
         Ok(())
     }
 

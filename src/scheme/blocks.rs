@@ -52,7 +52,7 @@ impl Scheme {
             with_radial,
             |f, factor| {
                 self.faces
-                    .get(&self.budget, source.layout, factor, job.degrees[f])
+                    .get(&self.budget, source.layout, factor, job.degrees.all()[f])
             },
         )
     }
@@ -82,7 +82,7 @@ impl Scheme {
         tables: &mut Tables,
     ) -> Option<&'a Block> {
         let count = job.count as usize;
-        let bytes = Block::bytes(source.plan.patch(source.pieces, job).shape.width, count);
+        let bytes = Block::bytes(source.plan.patch(source.pieces, job).shape.width + 1, count);
         let mut build = || {
             let mut block = Block::default();
             self.sampler(source, job, tables, 0, false)?

@@ -6,13 +6,12 @@ use super::{Scheme, Workspace};
 use crate::basis::Basis;
 use crate::error::{Result, fail};
 use crate::physical::{Element, Pair, with_pair};
-use crate::rule::{Block, Columns, Target};
-use crate::vector::{LANES, Lanes, Registers, padded, vectorized};
-use std::ops::Range;
+use crate::rule::{Target, Vectors};
+use crate::vector::{Eight, LANES, Lanes, Registers, vectorized};
 use tinyvec::ArrayVec;
 
 /// The most points of a batch. Not a power of two, so that its rows do not collide in the cache.
-const BATCH: usize = 520;
+const BATCH: usize = 264;
 
 /// Points at which a kernel is wanted.
 #[derive(Debug)]
@@ -30,23 +29,16 @@ pub struct Batch<'a> {
     pub im: &'a mut [f64],
 }
 
-/// Whole vectors of points of a block of moments.
-#[derive(Default)]
-struct Stretch<'a> {
-    columns: Columns<'a>,
-    points: Range<usize>,
-}
-
-/// Evaluates the kernel on stretches, and sums it against their weights.
+/// Evaluates the kernel on blocks of moments, and sums it against their weights.
 struct Contraction<'a, const N: usize> {
     pair: &'a Pair<N>,
     kernel: &'a mut dyn FnMut(Batch<'_>) -> i32,
     /// 1 for a real kernel, 2 for a complex one.
     parts: usize,
-    /// Shape: [coordinate, point], then [part, point].
+    /// Shape: [coordinate, point], then [part, point], then the stretches of a warped pair.
     batch: &'a mut [f64],
     /// Shape: [entry, part, lane].
-    sums: &'a mut [f64],
+    sums: &'a mut [Eight],
 }
 
 impl Scheme {
@@ -84,13 +76,13 @@ impl Scheme {
         }
         let (origin, reduction) =
             self.prepare_bases(space_dim, [x, y], bases, prepared, planning)?;
-        let batch_len = (space_dim + parts) * BATCH;
+        let batch_len = (space_dim + parts + 1) * BATCH;
         let (batch, sums) = output
             .resize(batch_len + len * LANES)?
             .split_at_mut(batch_len);
         with_pair!(&prepared.geometry, pair => {
             let task = self.task(pair, prepared.source(origin), reduction, bases);
-            let mut contraction = Contraction { pair, kernel, parts, batch, sums };
+            let mut contraction = Contraction { pair, kernel, parts, batch, sums: sums.as_chunks_mut().0 };
             contraction.integrate(&task, reducing, matrix)
         })
     }
@@ -104,72 +96,51 @@ impl<const N: usize> Contraction<'_, N> {
         reducing: &mut Reducing,
         matrix: &mut [f64],
     ) -> Result<()> {
-        vectorized!(R if N == 3 => self.run::<R>(task, reducing, matrix))
-    }
-
-    #[inline(always)]
-    fn run<R: Registers>(
-        &mut self,
-        task: &Task<'_, N>,
-        reducing: &mut Reducing,
-        matrix: &mut [f64],
-    ) -> Result<()> {
-        for at in (0..self.sums.len()).step_by(LANES) {
-            Lanes::<R>::zero().store(self.sums, at);
-        }
+        self.sums.fill([0.0; LANES]);
         // Small pieces go to the kernel together.
-        let (mut waiting, mut count) = (ArrayVec::<[Stretch<'_>; 8]>::new(), 0);
+        let (mut waiting, mut room) = (ArrayVec::<[Vectors<'_>; 8]>::new(), BATCH / LANES);
         for job in &task.source.plan.jobs {
             let Some(block) = task.cached(job, reducing) else {
-                task.each_chunk(job, reducing, |_, block| self.add_block(block))?;
+                task.each_chunk(job, reducing, |_, block| self.add(&[block.vectors()]))?;
                 continue;
             };
-            let (mut first, end) = (0, padded(block.count()));
-            while first < end {
-                if count == BATCH || waiting.len() == waiting.capacity() {
-                    self.add_apart(&waiting)?;
+            let (mut first, vectors) = (0, block.vectors());
+            while first < vectors.len() {
+                if room == 0 || waiting.len() == waiting.capacity() {
+                    self.add(&waiting)?;
                     waiting.clear();
-                    count = 0;
+                    room = BATCH / LANES;
                 }
-                let points = first..end.min(first + BATCH - count);
-                (first, count) = (points.end, count + points.len());
-                waiting.push(Stretch {
-                    columns: block.columns(),
-                    points,
-                });
+                let len = room.min(vectors.len() - first);
+                waiting.push(vectors.part(first..first + len));
+                (first, room) = (first + len, room - len);
             }
         }
-        self.add::<R>(&waiting)?;
-        self.finish::<R>(&task.reduction.functions, matrix)
+        if !waiting.is_empty() {
+            self.add(&waiting)?;
+        }
+        vectorized!(R if N == 3 => self.finish::<R>(&task.reduction.functions, matrix))
     }
 
-    fn add_block(&mut self, block: &Block) -> Result<()> {
-        self.add_apart(&[Stretch {
-            columns: block.columns(),
-            points: 0..padded(block.count()),
-        }])
-    }
-
-    /// Keeps the rare calls out of the common path's code.
+    /// Adds the sums over one batch.
     #[inline(never)]
-    fn add_apart(&mut self, stretches: &[Stretch<'_>]) -> Result<()> {
-        vectorized!(R if N == 3 => self.add::<R>(stretches))
+    fn add(&mut self, blocks: &[Vectors<'_>]) -> Result<()> {
+        vectorized!(R if N == 3 => self.add_with::<R>(blocks))
     }
 
     #[inline(always)]
-    fn add<R: Registers>(&mut self, stretches: &[Stretch<'_>]) -> Result<()> {
+    fn add_with<R: Registers>(&mut self, blocks: &[Vectors<'_>]) -> Result<()> {
         let (z, values) = self.batch.split_at_mut(self.pair.space_dim * BATCH);
+        let (values, stretches) = values.split_at_mut(self.parts * BATCH);
         let mut count = 0;
-        for stretch in stretches {
-            self.pair.write_differences::<R>(
-                stretch.columns,
-                stretch.points.clone(),
-                Target::new(z, BATCH, count),
-            );
-            count += stretch.points.len();
-        }
-        if count == 0 {
-            return Ok(());
+        for &vectors in blocks {
+            self.pair
+                .write_differences::<R>(vectors, Target::new(z, BATCH, count));
+            if !self.pair.is_affine {
+                self.pair
+                    .write_stretches(vectors, Target::new(stretches, BATCH, count));
+            }
+            count += vectors.len() * LANES;
         }
         let (re, im) = values.split_at_mut(BATCH);
         let (re, im) = (&mut re[..count], &mut im[..count * (self.parts - 1)]);
@@ -183,20 +154,17 @@ impl<const N: usize> Contraction<'_, N> {
             0 => {}
             status => fail!(KernelFailed, "the kernel returned {status}"),
         }
-        let (first_weight, mut first) = (self.pair.layout.columns(), 0);
-        for Stretch { columns, points } in stretches {
-            let weights = &columns.values[first_weight * columns.stride + points.start..];
-            let (re, len) = (&re[first..][..points.len()], points.len());
-            match self.parts {
-                1 => contract::<R, _>(weights, columns.stride, [re], self.sums),
-                _ => contract::<R, _>(
-                    weights,
-                    columns.stride,
-                    [re, &im[first..][..len]],
-                    self.sums,
-                ),
+        let (re, im) = (re.as_chunks_mut().0, im.as_chunks_mut().0);
+        if !self.pair.is_affine {
+            for part in [&mut *re, &mut *im] {
+                for (value, &stretch) in part.iter_mut().zip(stretches.as_chunks::<LANES>().0) {
+                    *value = (Lanes::<R>::new(*value) * stretch).to_array();
+                }
             }
-            first += len;
+        }
+        match self.parts {
+            1 => contract::<R, 1>(blocks, self.pair.layout.columns(), [re], self.sums),
+            _ => contract::<R, 2>(blocks, self.pair.layout.columns(), [re, im], self.sums),
         }
         Ok(())
     }
@@ -211,10 +179,10 @@ impl<const N: usize> Contraction<'_, N> {
         for i in rows {
             for j in columns {
                 for part in 0..self.parts {
-                    let value = Lanes::<R>::load(self.sums, from).sum() * measure;
+                    let value = Lanes::<R>::new(self.sums[from]).sum() * measure;
                     matrix[(i * columns.len() + j) * self.parts + part] = value;
                     largest = value.abs().to_bits().max(largest);
-                    from += LANES;
+                    from += 1;
                 }
             }
         }
@@ -228,51 +196,49 @@ impl<const N: usize> Contraction<'_, N> {
     }
 }
 
-/// Adds each row of weights times each part of the kernel to its sum.
+/// Adds each column of weights, from `first` on, times each part of the kernel to its sum.
 #[inline(always)]
 fn contract<R: Registers, const PARTS: usize>(
-    weights: &[f64],
-    stride: usize,
-    values: [&[f64]; PARTS],
-    sums: &mut [f64],
+    blocks: &[Vectors<'_>],
+    mut first: usize,
+    values: [&[Eight]; PARTS],
+    mut sums: &mut [Eight],
 ) {
-    // Three rows at a time hide the latency of the additions.
-    let mut groups = sums.chunks_exact_mut(3 * PARTS * LANES);
-    let mut first = 0;
-    for sums in &mut groups {
-        contract_rows::<R, 3, PARTS>(&weights[first..], stride, values, sums);
-        first += 3 * stride;
-    }
-    for sums in groups.into_remainder().chunks_exact_mut(PARTS * LANES) {
-        contract_rows::<R, 1, PARTS>(&weights[first..], stride, values, sums);
-        first += stride;
+    // As many at a time as stay in registers.
+    while !sums.is_empty() {
+        let done = match sums.len() / PARTS {
+            9 | 18.. if const { R::TUNED } => {
+                contract_some::<R, 9, PARTS>(blocks, first, values, sums)
+            }
+            4.. => contract_some::<R, 4, PARTS>(blocks, first, values, sums),
+            _ => contract_some::<R, 1, PARTS>(blocks, first, values, sums),
+        };
+        (first, sums) = (first + done, &mut sums[done * PARTS..]);
     }
 }
 
 #[inline(always)]
-fn contract_rows<R: Registers, const ROWS: usize, const PARTS: usize>(
-    weights: &[f64],
-    stride: usize,
-    values: [&[f64]; PARTS],
-    sums: &mut [f64],
-) {
-    let vectors = values[0].len() / LANES;
-    let (mut rows, mut parts) = ([&[][..]; ROWS], [&[][..]; PARTS]);
-    for r in 0..ROWS {
-        rows[r] = &weights[r * stride..].as_chunks::<LANES>().0[..vectors];
-    }
-    for p in 0..PARTS {
-        parts[p] = &values[p].as_chunks::<LANES>().0[..vectors];
-    }
-    let mut totals = [[Lanes::<R>::zero(); PARTS]; ROWS];
-    for v in 0..vectors {
-        for r in 0..ROWS {
-            for p in 0..PARTS {
-                totals[r][p] += Lanes::<R>::new(rows[r][v]) * parts[p][v];
+fn contract_some<R: Registers, const COUNT: usize, const PARTS: usize>(
+    blocks: &[Vectors<'_>],
+    first: usize,
+    values: [&[Eight]; PARTS],
+    sums: &mut [Eight],
+) -> usize {
+    let (mut totals, mut at) = ([[Lanes::<R>::zero(); PARTS]; COUNT], 0);
+    for vectors in blocks {
+        for vector in 0..vectors.len() {
+            let weights = &vectors.get(vector).0[first..][..COUNT];
+            for part in 0..PARTS {
+                let value = Lanes::<R>::new(values[part][at]);
+                for entry in 0..COUNT {
+                    totals[entry][part] += value * weights[entry];
+                }
             }
+            at += 1;
         }
     }
-    for (at, total) in totals.as_flattened().iter().enumerate() {
-        (Lanes::<R>::load(sums, at * LANES) + *total).store(sums, at * LANES);
+    for (sum, total) in sums[..COUNT * PARTS].iter_mut().zip(totals.as_flattened()) {
+        *sum = (*total + *sum).to_array();
     }
+    COUNT
 }

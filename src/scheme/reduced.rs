@@ -11,10 +11,13 @@ use crate::cache::Need;
 use crate::error::{Result, fail};
 use crate::physical::{Element, Pair, Reducer, with_pair};
 use crate::rule::{Block, Job, Singularity, Target};
-use crate::vector::{LANES, padded, vectorized};
+use crate::vector::{LANES, Lanes, padded, vectorized};
 
 /// The most numbers in the cached moments of one piece.
 const MOST_CACHED: u64 = 1 << 20;
+
+/// The vectors of points that are written at a time.
+const STRETCH: usize = 16;
 
 /// The sum over `q` of `w[(i * columns + j) * stride + q] k(z_q)` approximates the integral of
 /// φ_i(x) ψ_j(y) k(x - y). The rows are aligned and padded like those of [`Points`](super::Points).
@@ -114,6 +117,17 @@ impl Scheme {
             prepared,
             planning,
         )?;
+        for side in 0..2 {
+            if demand.basis_degrees[side] > 0
+                && with_pair!(&prepared.geometry, pair => pair.hides_a_tip(side))
+            {
+                fail!(
+                    ToleranceUnreachable,
+                    "on a pyramid whose base is not a parallelogram, polynomials in the reference \
+                     coordinates are not smooth at the tip; use a constant basis, or fixed degrees"
+                );
+            }
+        }
         Ok((
             origin,
             self.reduction(origin.oriented().expect("elements have cells"), bases)?,
@@ -154,11 +168,17 @@ impl<'a, const N: usize> Task<'a, N> {
         let factors = shape
             .factors
             .iter()
-            .zip(job.degrees)
+            .zip(job.degrees.all())
             .skip(self.reducer.summed(shape));
         factors
             .map(|(factor, degree)| self.scheme.faces.size(self.source.layout, factor, degree))
             .product()
+    }
+
+    /// Warped pairs keep all their points, under keys of their own. No piece has so high a number.
+    #[inline]
+    fn key(&self, job: &Job) -> u128 {
+        job.key() | u128::from(!self.reducer.pair.is_affine) << 31
     }
 
     fn width(&self) -> usize {
@@ -167,12 +187,12 @@ impl<'a, const N: usize> Task<'a, N> {
 
     #[inline]
     pub fn cached(&self, job: &Job, reducing: &mut Reducing) -> Option<&'a Block> {
-        if job.refined || self.source.kind.is_none() || !self.reducer.pair.is_affine {
+        if job.refined || self.source.kind.is_none() {
             return None;
         }
         self.reduction
             .moments
-            .get(&job.key())
+            .get(&self.key(job))
             .or_else(|| self.cache(job, reducing))
     }
 
@@ -186,12 +206,10 @@ impl<'a, const N: usize> Task<'a, N> {
         let (count, bytes) = (count as usize, Block::bytes(self.width(), count as usize));
         let mut build = || {
             let mut block = Block::default();
-            let (moments, stride) = block.resize(self.width(), count)?;
+            let moments = block.resize(self.width(), count)?;
             self.each_chunk(job, reducing, |first, chunk| {
-                let len = padded(chunk.count());
-                for (c, row) in moments.chunks_mut(stride).take(self.width()).enumerate() {
-                    row[first..][..len].copy_from_slice(chunk.columns().row(c, len));
-                }
+                moments[first / LANES * self.width()..][..chunk.values().len()]
+                    .copy_from_slice(chunk.values());
                 Ok(())
             })?;
             Ok(block)
@@ -204,10 +222,12 @@ impl<'a, const N: usize> Task<'a, N> {
                     .spend(bytes, Need::Optional, format_args!("a piece"), &mut build),
             )
         };
-        scheme
-            .budget
-            .allows(bytes, Need::Optional)
-            .then(|| self.reduction.moments.get_or_build(&job.key(), store).ok())?
+        scheme.budget.allows(bytes, Need::Optional).then(|| {
+            self.reduction
+                .moments
+                .get_or_build(&self.key(job), store)
+                .ok()
+        })?
     }
 
     /// Makes a job's moments, and hands each chunk to `take` with the number of its first point.
@@ -270,15 +290,25 @@ impl<'a, const N: usize> Task<'a, N> {
         let (pair, [rows, columns]) = (self.reducer.pair, &self.reduction.functions);
         let mut count = 0;
         let mut append = |block: &Block| {
+            let vectors = block.vectors();
             vectorized!(R if N == 3 => {
-                pair.write_differences::<R>(block.columns(), 0..block.count(), Target::new(z, stride, count));
-                let (mut from, measure, mut target) = (pair.layout.columns(), pair.measure(), Target::new(w, stride, count));
-                for i in rows {
-                    for j in columns {
-                        for at in (0..block.count()).step_by(LANES) {
-                            target.put(i * columns.len() + j, at, block.columns().load::<R>(from, at) * measure);
+                pair.write_differences::<R>(vectors, Target::new(z, stride, count));
+                for first in (0..vectors.len()).step_by(STRETCH) {
+                    let part = vectors.part(first..vectors.len().min(first + STRETCH));
+                    let mut stretches = [[1.0; LANES]; STRETCH];
+                    if !pair.is_affine {
+                        pair.write_stretches(part, Target::new(stretches.as_flattened_mut(), STRETCH * LANES, 0));
+                    }
+                    let mut from = pair.layout.columns();
+                    for i in rows {
+                        for j in columns {
+                            let row = &mut w[(i * columns.len() + j) * stride..][count + first * LANES..stride];
+                            for at in 0..part.len() {
+                                let weight: Lanes<R> = part.get(at).get(from);
+                                (weight * stretches[at] * pair.measure()).store_what_fits(row, at * LANES);
+                            }
+                            from += 1;
                         }
-                        from += 1;
                     }
                 }
             });

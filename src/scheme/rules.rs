@@ -6,6 +6,7 @@ use super::types::Oriented;
 use super::workspace::Sampling;
 use super::{Scheme, counted};
 use crate::cache::Need;
+use crate::contact::Matching;
 use crate::error::Result;
 use crate::polytope::Cell;
 use crate::rule::{Placement, Plan, Rule};
@@ -48,6 +49,20 @@ impl Scheme {
     pub fn rule(&self, cell_x: Cell, ids_x: &[i64], cell_y: Cell, ids_y: &[i64]) -> Result<&Rule> {
         let oriented = self.oriented(cell_x, ids_x, cell_y, ids_y)?;
         oriented.rule.get_or_build(|| self.build_rule(oriented))
+    }
+
+    /// The rule, if it is built already. This does no floating-point arithmetic.
+    #[inline(always)]
+    #[allow(dead_code)]
+    pub(crate) fn cached_rule(
+        &self,
+        cell_x: Cell,
+        ids_x: &[i64],
+        cell_y: Cell,
+        ids_y: &[i64],
+    ) -> Option<&Rule> {
+        let matching = Matching::new(cell_x, ids_x, cell_y, ids_y).ok()?;
+        self.orientations.get(&matching.key())?.rule.get()
     }
 
     /// The number of points of that rule, without building it.

@@ -49,13 +49,12 @@ impl<R: Registers> Lanes<R> {
         *values[at..].first_chunk_mut().expect("rows are padded") = self.to_array();
     }
 
-    /// Stores the first `count` lanes.
+    /// Stores as many lanes as there is room for.
     #[inline(always)]
-    pub fn store_first(self, count: usize, values: &mut [f64], at: usize) {
-        if count >= LANES {
-            self.store(values, at);
-        } else {
-            copy_part(self.to_array(), &mut values[at..at + count]);
+    pub fn store_what_fits(self, values: &mut [f64], at: usize) {
+        match values.get_mut(at..at + LANES) {
+            Some(values) => self.store(values, 0),
+            None => copy_part(self.to_array(), values, at),
         }
     }
 
@@ -123,9 +122,12 @@ impl<R: Registers> Lanes<R> {
 }
 
 /// Out of line, so that the whole vectors on the common path stay in registers.
-#[inline(never)]
-fn copy_part(lanes: Eight, values: &mut [f64]) {
-    values.copy_from_slice(&lanes[..values.len()]);
+#[cold]
+fn copy_part(lanes: Eight, values: &mut [f64], at: usize) {
+    values[at..]
+        .iter_mut()
+        .zip(lanes)
+        .for_each(|(value, lane)| *value = lane);
 }
 
 /// Lanes, in registers or in memory, or one number for all of them.

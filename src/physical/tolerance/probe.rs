@@ -5,7 +5,7 @@ use crate::cache::Table;
 use crate::decomposition::{Direction, Factor, Layout, Patch, Shape};
 use crate::error::Result;
 use crate::rule::{Block, Columns, FaceRule, Sampler, Tables};
-use crate::vector::{Aligned, Baseline, LANES, Lanes, Registers};
+use crate::vector::{Aligned, Baseline, Eight, LANES, Lanes, Registers};
 use std::ops::Range;
 
 /// Stands for zero on a singular radial factor, where x - y is divided by λ.
@@ -140,12 +140,13 @@ pub struct Probes {
     pub traits: Vec<Traits>,
     /// Shape: [row, point, lane]. See [`Row`].
     values: Aligned,
+    sizes: (usize, usize),
 }
 
 /// A vector of chords: the start, the end, on a warped pair the middle, and then the weights.
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
-    values: &'a [f64],
+    values: &'a [Eight],
     width: usize,
 }
 
@@ -157,28 +158,25 @@ fn sizes(columns: usize, is_affine: bool) -> (usize, usize) {
     } else {
         (columns + 1, 3)
     };
-    (width, (points * width + 1) * LANES)
+    (width, points * width + 1)
 }
 
 impl<'a> Row<'a> {
     #[inline(always)]
     pub fn point(&self, point: usize) -> Columns<'a> {
-        Columns {
-            values: &self.values[point * self.width * LANES..][..self.width * LANES],
-            stride: LANES,
-        }
+        Columns(&self.values[point * self.width..][..self.width])
     }
 
     /// On a warped pair, what takes x - y at a point to the end of the radial span.
     #[inline(always)]
     pub fn scale<R: Registers>(&self, point: usize) -> Lanes<R> {
-        self.point(point).load(self.width - 1, 0)
+        self.point(point).get(self.width - 1)
     }
 
     /// Over all rows of a slot they sum to one.
     #[inline(always)]
     pub fn weights<R: Registers>(&self) -> Lanes<R> {
-        Lanes::load(self.values, self.values.len() - LANES)
+        Columns(self.values).weights()
     }
 }
 
@@ -223,19 +221,13 @@ impl Prober<'_> {
 }
 
 impl Probes {
-    /// The rows of a slot. `columns` is the layout's number of them, which may be a constant.
     #[inline(always)]
-    pub fn rows(
-        &self,
-        slot: &Slot,
-        columns: usize,
-        is_affine: bool,
-    ) -> impl Iterator<Item = Row<'_>> {
-        let (width, row_len) = sizes(columns, is_affine);
-        let values = &self.values.as_slice()[slot.rows.start * row_len..slot.rows.end * row_len];
-        values
-            .chunks_exact(row_len)
-            .map(move |values| Row { values, width })
+    pub fn row(&self, row: usize) -> Row<'_> {
+        let (width, len) = self.sizes;
+        Row {
+            values: &self.values.as_slice().as_chunks().0[row * len..][..len],
+            width,
+        }
     }
 
     /// Lists the slots of these patches, and returns the bytes that [`Self::fill`] will take.
@@ -244,7 +236,7 @@ impl Probes {
         prober: &Prober<'_>,
         patches: impl Iterator<Item = Patch<'a>>,
     ) -> Result<usize> {
-        let (_, row_len) = sizes(prober.layout.columns(), prober.is_affine);
+        self.sizes = sizes(prober.layout.columns(), prober.is_affine);
         self.slots.clear();
         self.traits.clear();
         let mut row = 0;
@@ -280,7 +272,7 @@ impl Probes {
                 traits.set(lane, prober.goal, shape, factor, probed.clone().count());
             }
         }
-        Ok(row * row_len * size_of::<f64>()
+        Ok(row * self.sizes.1 * size_of::<Eight>()
             + size_of_val(&self.slots[..])
             + size_of_val(&self.traits[..]))
     }
@@ -294,10 +286,12 @@ impl Probes {
         block: &mut Block,
     ) -> Result<()> {
         let columns = prober.layout.columns();
-        let (width, row_len) = sizes(columns, prober.is_affine);
+        let (width, row_len) = self.sizes;
         let values = self
             .values
-            .resize(self.slots.last().map_or(0, |slot| slot.rows.end) * row_len)?;
+            .resize(self.slots.last().map_or(0, |slot| slot.rows.end) * row_len * LANES)?
+            .as_chunks_mut()
+            .0;
         for slot in &mut self.slots {
             let Patch { shape, corners } = patch(slot.piece);
             // Fades vanish at corners, whose chords count all the same.
@@ -322,21 +316,23 @@ impl Probes {
                 )?;
                 sampler.fill(0, slot.count, block)?;
                 slot.period = sampler.period(slot.factor);
-                slot.volume = block.weights().iter().sum::<f64>().max(f64::MIN_POSITIVE);
-                let rows = values[slot.rows.start * row_len..slot.rows.end * row_len]
-                    .chunks_exact_mut(row_len);
-                for (row, at) in rows.zip((0..).step_by(LANES)) {
-                    let (start, load) = (p * width, |c| block.columns().load::<Baseline>(c, at));
-                    (0..columns).for_each(|c| load(c).store(row, (start + c) * LANES));
+                let vectors = (0..slot.rows.len()).map(|vector| block.vectors().get(vector));
+                let volume: f64 = vectors
+                    .clone()
+                    .map(|vector| vector.weights::<Baseline>().sum())
+                    .sum();
+                slot.volume = volume.max(f64::MIN_POSITIVE);
+                for (row, vector) in values[slot.rows.start * row_len..]
+                    .chunks_exact_mut(row_len)
+                    .zip(vectors)
+                {
+                    row[p * width..][..columns].copy_from_slice(&vector.0[..columns]);
                     if !prober.is_affine {
-                        let scale = if is_singular {
-                            <Lanes>::one() / load(shape.width)
-                        } else {
-                            <Lanes>::one()
-                        };
-                        scale.store(row, (start + columns) * LANES);
+                        row[p * width + columns] = vector.0[shape.width]
+                            .map(|lambda| if is_singular { 1.0 / lambda } else { 1.0 });
                     }
-                    (<Lanes>::load(block.weights(), at) / slot.volume).store(row, row_len - LANES);
+                    row[row_len - 1] =
+                        (vector.weights::<Baseline>() * (1.0 / slot.volume)).to_array();
                 }
             }
         }

@@ -219,13 +219,16 @@ impl<const N: usize> Planner<'_, N> {
     ) -> Option<FactorDegrees> {
         let mut degrees = FactorDegrees::default();
         let mut slots = slots.peekable();
-        for (f, (degree, factor)) in degrees.iter_mut().zip(&shape.factors).enumerate() {
-            *degree = match slots.next_if(|&slot| probes.slots[slot].factor == f) {
+        for (f, factor) in shape.factors.iter().enumerate() {
+            let degree = match slots.next_if(|&slot| probes.slots[slot].factor == f) {
                 Some(slot) => self.slot_degree(factor, slot, findings)?,
                 None => self.least_degree(factor) as u8,
             };
             // Rules on lines come in odd degrees. One name for each keeps the cache small.
-            *degree |= u8::from(factor.dim == 1 && !factor.is_singular());
+            degrees.set(
+                f,
+                degree | u8::from(factor.dim == 1 && !factor.is_singular()),
+            );
         }
         Some(degrees)
     }

@@ -9,6 +9,7 @@ use super::probe::{Probes, Row, Slot, edges};
 use crate::error::Result;
 use crate::physical::chart::inner;
 use crate::physical::pair::Pair;
+use crate::physical::surface::{Terms, Twists};
 use crate::vector::{Baseline, Eight, LANES, Lanes, Registers, vectorized};
 
 /// What was found for a vector of slots.
@@ -34,6 +35,14 @@ struct Chords<R> {
     length: Lanes<R>,
 }
 
+/// How x - y is computed. Each case is compiled by itself, without branches in its loop.
+enum Form<const N: usize> {
+    Short(Terms<N>),
+    Twisted(Terms<N>, Twists<N>),
+    Affine,
+    Warped,
+}
+
 /// Where a factor is best cut.
 pub struct Cut {
     pub edge: [usize; 2],
@@ -44,20 +53,10 @@ pub struct Cut {
 }
 
 impl<const N: usize> Pair<N> {
-    /// `dims` are those of an affine pair, or `None` for a warped one.
     #[inline(always)]
-    fn chords<R: Registers>(&self, dims: Option<[usize; 3]>, row: Row<'_>) -> Chords<R> {
+    fn chords<R: Registers>(&self, form: &Form<N>, row: Row<'_>) -> Chords<R> {
         let len = self.len();
-        let (a, b) = match dims {
-            Some(dims) => (
-                self.affine_difference::<R>(dims, row.point(0), 0),
-                self.affine_difference::<R>(dims, row.point(1), 0),
-            ),
-            None => (
-                self.scaled_difference::<R>(row, 0),
-                self.scaled_difference::<R>(row, 1),
-            ),
-        };
+        let (a, b) = (self.end::<R>(form, row, 0), self.end::<R>(form, row, 1));
         let mut change = a;
         for c in 0..len {
             change[c] -= b[c];
@@ -65,7 +64,7 @@ impl<const N: usize> Pair<N> {
         let distances = [inner(&a, &a, len).sqrt(), inner(&b, &b, len).sqrt()];
         let sum = distances[0] + distances[1] + 1e-17 * self.extent();
         let (inverse, length) = (Lanes::<R>::one() / sum, inner(&change, &change, len));
-        if dims.is_some() {
+        if matches!(form, Form::Short(_) | Form::Affine) {
             return Chords {
                 square: length * inverse * inverse,
                 distances,
@@ -74,7 +73,7 @@ impl<const N: usize> Pair<N> {
             };
         }
         // A parabola that sags by c cannot vanish while c σ² + |a - b| σ / 2 < (|a| + |b|) / 2.
-        let mut sag = self.scaled_difference::<R>(row, 2);
+        let mut sag = self.end::<R>(form, row, 2);
         for c in 0..len {
             sag[c] -= (a[c] + b[c]) * 0.5;
         }
@@ -90,11 +89,33 @@ impl<const N: usize> Pair<N> {
     }
 
     #[inline(always)]
-    fn scaled_difference<R: Registers>(&self, row: Row<'_>, point: usize) -> [Lanes<R>; N] {
-        let (values, mut difference) =
-            (self.differences(row.point(point)), [Lanes::<R>::zero(); N]);
+    fn general_form(&self) -> Form<N> {
+        if self.is_affine {
+            Form::Affine
+        } else {
+            Form::Warped
+        }
+    }
+
+    /// x - y at one point of each chord.
+    #[inline(always)]
+    fn end<R: Registers>(&self, form: &Form<N>, row: Row<'_>, point: usize) -> [Lanes<R>; N] {
+        let (columns, mut difference) = (row.point(point), [Lanes::zero(); N]);
+        match form {
+            Form::Short(terms) => return terms.at(columns),
+            Form::Affine => return self.affine_difference(columns),
+            Form::Twisted(terms, twists) => {
+                difference = terms.at(columns);
+                twists.add(&mut difference, columns);
+            }
+            Form::Warped => {
+                for (lanes, values) in difference.iter_mut().zip(self.differences(columns)) {
+                    *lanes = Lanes::new(values);
+                }
+            }
+        }
         for c in 0..self.len() {
-            difference[c] = row.scale::<R>(point) * values[c];
+            difference[c] *= row.scale::<R>(point);
         }
         difference
     }
@@ -111,11 +132,10 @@ impl<const N: usize> Pair<N> {
         findings.try_reserve(probes.traits.len())?;
         vectorized!(R if N == 3 => for (slots, traits) in probes.slots.chunks(LANES).zip(&probes.traits) {
             let mut found = Findings::default();
-            // Surface elements get code of their own, without loops over axes.
-            let rates = match (self.is_affine, self.dims()) {
-                (true, dims @ [2, 2, 0]) if const { R::TUNED } => self.measure_slots::<R>(Some(dims), probes, slots, goal, &mut found),
-                (true, dims @ [2, 2, 1]) if const { R::TUNED } => self.measure_slots::<R>(Some(dims), probes, slots, goal, &mut found),
-                (is_affine, dims) => self.measure_slots::<R>(is_affine.then_some(dims), probes, slots, goal, &mut found),
+            let rates = match self.short_difference() {
+                Some((terms, None)) if const { R::TUNED } => self.measure_slots::<R>(&Form::Short(terms), probes, slots, goal, &mut found),
+                Some((terms, Some(twists))) if const { R::TUNED } => self.measure_slots::<R>(&Form::Twisted(terms, twists), probes, slots, goal, &mut found),
+                _ => self.measure_slots::<R>(&self.general_form(), probes, slots, goal, &mut found),
             };
             let bendings = [&self.charts[0].bending, &self.charts[1].bending];
             let bendings = (!self.is_affine).then_some((bendings, self.layout.dims));
@@ -129,17 +149,14 @@ impl<const N: usize> Pair<N> {
     #[inline(always)]
     fn measure_slots<R: Registers>(
         &self,
-        dims: Option<[usize; 3]>,
+        form: &Form<N>,
         probes: &Probes,
         slots: &[Slot],
         goal: &Goal,
         found: &mut Findings,
     ) -> Rates<R> {
         let (extent, has_waves) = (2.0 * self.extent(), goal.wavenumber > 0.0);
-        let (columns, per_extent) = (
-            dims.unwrap_or(self.dims()).iter().sum(),
-            1.0 / (extent * extent),
-        );
+        let per_extent = 1.0 / (extent * extent);
         let [
             mut closest,
             mut plain_error,
@@ -150,8 +167,9 @@ impl<const N: usize> Pair<N> {
         for (lane, slot) in slots.iter().enumerate().take(LANES) {
             let [mut square, mut plain_errors, mut errors, mut kernels] = [Lanes::<R>::zero(); 4];
             let [mut paths, mut wave_errors] = [Lanes::<R>::zero(); 2];
-            for row in probes.rows(slot, columns, dims.is_some()) {
-                let (chords, weights) = (self.chords::<R>(dims, row), row.weights::<R>());
+            for row in slot.rows.clone() {
+                let row = probes.row(row);
+                let (chords, weights) = (self.chords::<R>(form, row), row.weights::<R>());
                 let kernel = (chords.inverse * extent).powi(goal.power);
                 let share = weights * error_at_degree_seven(chords.square);
                 square = square.max(chords.square);
@@ -207,11 +225,8 @@ impl<const N: usize> Pair<N> {
             },
             0.0,
         );
-        for (row, first) in probes
-            .rows(slot, self.layout.columns(), self.is_affine)
-            .zip((0..).step_by(LANES))
-        {
-            let chords = self.chords::<Baseline>(self.is_affine.then_some(self.dims()), row);
+        for (row, first) in slot.rows.clone().zip((0..).step_by(LANES)) {
+            let chords = self.chords::<Baseline>(&self.general_form(), probes.row(row));
             for lane in 0..LANES.min(slot.count - first) {
                 let Some(edge) = edges(corners).nth((first + lane) / slot.period % slot.chords)
                 else {
