@@ -234,7 +234,7 @@ fn run() -> Result<()> {
         .iter()
         .filter(|row| request.accuracies.contains(&row.accuracy))
         .collect();
-    let mut targets = targets::of_rows(&rows);
+    let mut targets = targets::of_rows(&rows, &all);
     for (name, part) in PARTS
         .into_iter()
         .filter(|part| allows(&request.parts, part.0))

@@ -47,7 +47,10 @@ fn panel(key: Key, rows: &[Row]) -> Panel {
     );
     panel.line("pyraquad, matrix", curve(|row| row.matrix));
     panel.dashed("pyraquad, points", curve(|row| row.points));
-    panel.line("Sauter-Schwab, best orders", curve(|row| row.baseline));
+    // Past its largest rule the baseline's error stays the same.
+    let mut baseline: Vec<_> = curve(|row| row.baseline).collect();
+    baseline.dedup_by_key(|point| point.1);
+    panel.line("Sauter-Schwab, best orders", baseline);
     panel
 }
 

@@ -1,6 +1,6 @@
 //! The one loop that turns points into a local matrix, for the peer and for the library alike.
 //!
-//! It sums moments against the multilinear monomials of the reference coordinates, all in registers.
+//! It sums moments against the multilinear monomials of the reference coordinates.
 
 #![allow(
     clippy::needless_range_loop,
@@ -99,20 +99,22 @@ fn monomials<S: Simd, const DIM: usize, const N: usize>(
     values
 }
 
-/// A function of its own, so that its loops are small enough to be unrolled.
+/// The sums that are kept in registers at a time, where not all fit.
+const HELD: usize = 16;
+/// The kernel's values are then stored for this many registers of points.
+const CHUNK: usize = 32;
+
 #[inline(always)]
-fn add_products<S: Simd, const N: usize>(
-    sums: &mut [[Lanes<S>; N]; N],
-    value: Lanes<S>,
-    x: &[Lanes<S>; N],
-    y: &[Lanes<S>; N],
-) {
-    for a in 0..N {
-        let term = value * x[a];
-        for b in 0..N {
-            sums[a][b] = term.mul_add(y[b], sums[a][b]);
-        }
+fn coordinates<S: Simd, const DIM: usize>(
+    simd: S,
+    rows: &[&[S::f64s]; DIM],
+    q: usize,
+) -> [Lanes<S>; DIM] {
+    let mut t = [Lanes::splat(simd, 0.0); DIM];
+    for c in 0..DIM {
+        t[c] = Lanes(simd, rows[c][q]);
     }
+    t
 }
 
 impl<const KIND: u8, const DIM: usize, const N: usize, const MAP: usize> WithSimd
@@ -142,45 +144,70 @@ impl<const KIND: u8, const DIM: usize, const N: usize, const MAP: usize> WithSim
             ),
             Geometry::Maps(maps) => ([weights; 3], maps.edges, maps.jacobians),
         };
-        let mut sums = [[[zero; N]; N]; 2];
-        for q in 0..len {
-            let (mut t, mut z, mut w) = ([[zero; DIM]; 2], [zero; 3], Lanes(simd, weights[q]));
-            for side in 0..2 {
-                for c in 0..DIM {
-                    t[side][c] = Lanes(simd, reference[side][c][q]);
-                }
-            }
-            if MAP == 0 {
-                z = [
-                    Lanes(simd, diff[0][q]),
-                    Lanes(simd, diff[1][q]),
-                    Lanes(simd, diff[2][q]),
+        let fits = N * N * width <= 18;
+        let (mut sums, mut stored) = ([[[zero; N]; N]; 2], [[zero; 2]; CHUNK]);
+        let step = if fits { len.max(1) } else { CHUNK };
+        for start in (0..len).step_by(step) {
+            let chunk = start..len.min(start + step);
+            for q in chunk.clone() {
+                let t = [
+                    coordinates(simd, &reference[0], q),
+                    coordinates(simd, &reference[1], q),
                 ];
-            } else {
-                for side in 0..2 {
-                    let terms = monomials::<S, DIM, 4>(simd, t[side]);
-                    let mut jacobian = Lanes::splat(simd, jacobians[side][0]);
-                    for a in 0..MAP {
-                        for c in 0..3 {
-                            z[c] =
-                                terms[a + 1].mul_add(Lanes::splat(simd, edges[side][a][c]), z[c]);
+                let (mut z, mut w) = ([zero; 3], Lanes(simd, weights[q]));
+                if MAP == 0 {
+                    z = coordinates(simd, &diff, q);
+                } else {
+                    for side in 0..2 {
+                        let terms = monomials::<S, DIM, 4>(simd, t[side]);
+                        let mut jacobian = Lanes::splat(simd, jacobians[side][0]);
+                        for a in 0..MAP {
+                            for c in 0..3 {
+                                z[c] = terms[a + 1]
+                                    .mul_add(Lanes::splat(simd, edges[side][a][c]), z[c]);
+                            }
+                            if MAP == 3 && a < 2 {
+                                jacobian = terms[a + 1]
+                                    .mul_add(Lanes::splat(simd, jacobians[side][a + 1]), jacobian);
+                            }
                         }
-                        if MAP == 3 && a < 2 {
-                            jacobian = terms[a + 1]
-                                .mul_add(Lanes::splat(simd, jacobians[side][a + 1]), jacobian);
+                        w = w * jacobian;
+                    }
+                }
+
+                let value = kernel.at::<S, KIND>(z, w);
+                if !fits {
+                    stored[q - start] = value;
+                    continue;
+                }
+                let (x, y) = (
+                    monomials::<S, DIM, N>(simd, t[0]),
+                    monomials::<S, DIM, N>(simd, t[1]),
+                );
+                for part in 0..width {
+                    for a in 0..N {
+                        let term = value[part] * x[a];
+                        for b in 0..N {
+                            sums[part][a][b] = term.mul_add(y[b], sums[part][a][b]);
                         }
                     }
-                    w = w * jacobian;
                 }
             }
-            let value = kernel.at::<S, KIND>(z, w);
-            let (x, y) = (
-                monomials::<S, DIM, N>(simd, t[0]),
-                monomials::<S, DIM, N>(simd, t[1]),
-            );
-            add_products(&mut sums[0], value[0], &x, &y);
-            if width == 2 {
-                add_products(&mut sums[1], value[1], &x, &y);
+            for group in 0..if fits { 0 } else { N * N * width / HELD } {
+                let (part, first) = (group * HELD / (N * N), group * HELD / N % N);
+                let mut held = [zero; HELD];
+                for q in chunk.clone() {
+                    let x = monomials::<S, DIM, N>(simd, coordinates(simd, &reference[0], q));
+                    let y = monomials::<S, DIM, N>(simd, coordinates(simd, &reference[1], q));
+                    for k in 0..HELD {
+                        held[k] =
+                            (stored[q - start][part] * x[first + k / N]).mul_add(y[k % N], held[k]);
+                    }
+                }
+                for k in 0..HELD {
+                    let sum = &mut sums[part][first + k / N][k % N];
+                    *sum = *sum + held[k];
+                }
             }
         }
         for part in 0..width {
@@ -206,9 +233,27 @@ pub fn to_lagrange(
     order: &[[usize; 8]; 2],
     out: &mut [f64],
 ) {
-    if n == 1 {
-        return out[..width].copy_from_slice(&moments[..width]);
+    // The common sizes get code without loops.
+    match (n, width, cells) {
+        (1, ..) => out[..width].copy_from_slice(&moments[..width]),
+        (3, 1, _) => convert(moments, 3, 1, [Cell::TRIANGLE; 2], order, out),
+        (3, 2, _) => convert(moments, 3, 2, [Cell::TRIANGLE; 2], order, out),
+        (4, 1, [Cell::QUADRILATERAL, Cell::QUADRILATERAL]) => {
+            convert(moments, 4, 1, [Cell::QUADRILATERAL; 2], order, out)
+        }
+        _ => convert(moments, n, width, cells, order, out),
     }
+}
+
+#[inline(always)]
+fn convert(
+    moments: &mut [f64],
+    n: usize,
+    width: usize,
+    cells: [Cell; 2],
+    order: &[[usize; 8]; 2],
+    out: &mut [f64],
+) {
     for (cell, along, across) in [(cells[0], n * width, width), (cells[1], width, n * width)] {
         // Each step takes one monomial's moment from another's: 1 - s - t, or (1 - s)(1 - t) by axes.
         let steps: &[[usize; 2]] = match cell {
@@ -238,7 +283,7 @@ pub fn to_lagrange(
             }
         }
     }
-    let [count_x, count_y] = cells.map(Cell::vertex_count);
+    let [count_x, count_y] = cells.map(|cell| if cell == Cell::TRIANGLE { 3 } else { n });
     for a in 0..count_x {
         for b in 0..count_y {
             for part in 0..width {

@@ -72,8 +72,8 @@ pub fn table(targets: &[Target]) -> String {
     )
 }
 
-/// The targets that these rows bear on.
-pub fn of_rows(rows: &[&Row]) -> Vec<Target> {
+/// The targets that these rows bear on. `all` may add rows at other accuracies.
+pub fn of_rows(rows: &[&Row], all: &[Row]) -> Vec<Target> {
     let find = |mesh, kind, linear, accuracy| {
         rows.iter()
             .find(|row| row.key == Key { mesh, kind, linear } && row.accuracy == accuracy)
@@ -102,17 +102,29 @@ pub fn of_rows(rows: &[&Row]) -> Vec<Target> {
     for (mesh, kind, accuracy, least) in gains {
         targets.extend(find(mesh, kind, true, accuracy).map(|row| {
             let measure = format!("Speed over the peer: {}, {accuracy:.0e}", row.key);
-            let note = if row.baseline_arrives() {
-                ""
-            } else {
-                "the peer does not get there"
+            let enough = all
+                .iter()
+                .filter(|other| other.key == row.key && other.matrix.error <= accuracy);
+            let note = match enough.max_by(|a, b| a.accuracy.total_cmp(&b.accuracy)) {
+                _ if !row.baseline_arrives() => format!(
+                    "the peer's largest rule stops at {:.0e}",
+                    row.baseline.error
+                ),
+                Some(loosest) if loosest.accuracy > accuracy => {
+                    let gain = number(row.baseline.seconds / loosest.matrix.seconds);
+                    format!(
+                        "{gain}× with the tolerance {:.0e}, which is enough here",
+                        loosest.accuracy
+                    )
+                }
+                _ => String::new(),
             };
             Target::new(
                 measure,
                 Bound::AtLeast(least),
                 row.baseline.seconds / row.matrix.seconds,
                 "×",
-                note.into(),
+                note,
             )
         }));
     }
