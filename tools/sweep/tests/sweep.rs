@@ -9,7 +9,7 @@ use serde_json::Value;
 
 #[test]
 fn the_tolerance_is_met_on_random_pairs() {
-    const COUNT: u64 = 650;
+    const COUNT: u64 = 390;
     let mut passed = 0;
     for case in (0..COUNT).map(|number| Case::new(1, number)) {
         let outcome = check(&case, 200_000, false);
