@@ -1,0 +1,18 @@
+// Results on a mesh, as files to look at.
+#pragma once
+
+#include "mesh.hpp"
+
+struct Field {
+  std::string name; // without spaces
+  std::vector<double> values;
+};
+
+enum class Per { face, vertex };
+
+// A legacy VTK file, which ParaView opens.
+void write_vtk(const std::string &path, const Mesh &mesh, Per per,
+               const std::vector<Field> &fields);
+
+// A view of a convex surface for each field of errors per face, on one logarithmic colour scale.
+void write_error_svg(const std::string &path, const Mesh &mesh, const std::vector<Field> &errors);
