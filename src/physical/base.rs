@@ -178,29 +178,33 @@ impl<'a, const N: usize> Base<'a, N> {
             longest,
         };
         let mut best = at_corner;
-        for round in 0..if self.pair.is_affine { 1 } else { 30 } {
+        // The tangent map is trusted on the face shrunk to this size about the best point. On the
+        // whole face its zeros lie anywhere, and steps to them would never close in on a clash.
+        let mut trust = 1.0;
+        for round in 0..if self.pair.is_affine { 1 } else { 60 } {
             if round > 0 {
-                self.linearize(face, &best.point, corners, images);
+                self.linearize(face, &best.point, trust, corners, images);
             }
-            nearest(images, weights);
-            let mut target = BasePoint::default();
+            let promised = norm(&nearest(images, weights));
+            let gain = best.distance - promised;
+            if round > 0 && gain <= 1e-3 * trust * best.distance {
+                break;
+            }
+            let mut point = best.point.map(|share| (1.0 - trust) * share);
             for (&corner, weight) in corners.iter().zip(weights.iter()) {
-                members(corner).for_each(|v| target[v] += weight);
+                members(corner).for_each(|v| point[v] += trust * weight);
             }
-            let toward = |step: f64| {
-                std::array::from_fn(|v| (1.0 - step) * best.point[v] + step * target[v])
-            };
-            let steps = [1.0, 0.25, 0.05]
-                .map(toward)
-                .into_iter()
-                .map(|point| (point, self.distance(&point)));
-            match steps
-                .take(if round == 0 { 1 } else { 3 })
-                .find(|step| step.1 < 0.999 * best.distance)
-            {
-                Some(step) => (best.point, best.distance) = step,
-                None if round > 0 => break,
-                None => {}
+            let distance = self.distance(&point);
+            if round > 0 {
+                // The shortfall goes as the square of the step.
+                let shortfall = (distance - promised).max(0.02 * gain);
+                trust = (trust * (0.08 * gain / shortfall).sqrt().max(0.1)).min(1.0);
+            }
+            if distance < best.distance * if round > 0 { 1.0 } else { 0.999 } {
+                (best.point, best.distance) = (point, distance);
+            }
+            if best.distance <= self.pair.slack {
+                break;
             }
         }
         Ok(if least <= leeway * best.distance {
@@ -210,11 +214,12 @@ impl<'a, const N: usize> Base<'a, N> {
         })
     }
 
-    /// The images of the corners under the tangent map at a point.
+    /// The images of the corners under the tangent map at a point, shrunk about it to `size`.
     fn linearize(
         &self,
         face: BaseFace,
         point: &BasePoint,
+        size: f64,
         corners: &[BaseFace],
         images: &mut [[f64; N]],
     ) {
@@ -239,7 +244,7 @@ impl<'a, const N: usize> Base<'a, N> {
         let here = moved[MAX_BASE_VERTICES];
         for (image, &corner) in images.iter_mut().zip(corners) {
             *image = std::array::from_fn(|c| {
-                here[c] + members(corner).map(|v| moved[v][c] - here[c]).sum::<f64>() / STEP
+                here[c] + members(corner).map(|v| moved[v][c] - here[c]).sum::<f64>() * (size / STEP)
             });
         }
     }
