@@ -114,8 +114,11 @@ impl Outcome {
 /// `budget` bounds the points of the rule under test; a reference may have ten times as many.
 pub fn check(case: &Case, budget: u64, search_fewest: bool) -> Outcome {
     let mut outcome = Outcome::default();
-    let Some(tested) = outcome.accept(integrate::direct(case, case.options(), budget), "as given")
-    else {
+    let result = integrate::direct(case, case.options(), budget);
+    if let Err(Failure::OverBudget(points)) = result {
+        outcome.points = points;
+    }
+    let Some(tested) = outcome.accept(result, "as given") else {
         return outcome;
     };
     outcome.points = tested.points;

@@ -19,7 +19,8 @@ pub struct Integrals {
 
 pub enum Failure {
     Refused(pyraquad::Error),
-    OverBudget,
+    /// With the points so far.
+    OverBudget(u64),
 }
 
 impl From<pyraquad::Error> for Failure {
@@ -49,7 +50,7 @@ pub fn over_parts(
             let stream = open(&scheme, case, if swap { [y, x] } else { [x, y] })?;
             points += stream.count();
             if points > budget {
-                return Err(Failure::OverBudget);
+                return Err(Failure::OverBudget(points));
             }
             streams.push(([x, y], stream));
         }

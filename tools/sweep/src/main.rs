@@ -20,6 +20,7 @@ Checks the promise of the tolerance on seeded random pairs. Fails on a miss or a
   --budget N      skip a rule with more points (1000000)
   --fewest N      search the fewest points that would do in every Nth case (10; 0 for never)
   --list RATIO    list the cases whose error / tolerance is above this (1)
+  --large N       list the cases with more points than this
   --case N        run one case without a budget, and print it as Rust
   --curved        measure what curved elements lose, and nothing else";
 
@@ -66,6 +67,7 @@ fn run() -> Result<bool, Box<dyn Error>> {
         .unwrap_or(1_000_000);
     let fewest: u64 = arguments.opt_value_from_str("--fewest")?.unwrap_or(10);
     let listed = arguments.opt_value_from_str("--list")?.unwrap_or(1.0);
+    let large = arguments.opt_value_from_str("--large")?.unwrap_or(u64::MAX);
     let single = arguments.opt_value_from_str("--case")?;
     if let Some(unknown) = arguments.finish().first() {
         return Err(format!("unknown argument {}\n\n{USAGE}", unknown.display()).into());
@@ -93,7 +95,8 @@ fn run() -> Result<bool, Box<dyn Error>> {
         .take(count)
     {
         let outcome = check(&case, budget, fewest > 0 && case.seed % fewest == 0);
-        if !holds(&outcome) || outcome.ratio().is_some_and(|ratio| ratio > listed) {
+        let is_large = outcome.points > large;
+        if !holds(&outcome) || is_large || outcome.ratio().is_some_and(|ratio| ratio > listed) {
             println!("{}", line(&case, &outcome));
         }
         results.push((case, outcome));

@@ -87,7 +87,7 @@ pub fn tables(results: &[(Case, Outcome)]) -> String {
         text += &errors(&name, &select(&inside));
     }
 
-    text += "\nPoints used, and on a sample, points used / fewest that would have done:\n\n";
+    text += "\nPoints used, skipped cases included, and on a sample, points used / fewest that would have done:\n\n";
     text += &header("Family | Median | 90% | 99% | Most | Sample | Median | 90% | 99% | Worst");
     text.extend(families.iter().map(|(name, results)| costs(name, results)));
 
