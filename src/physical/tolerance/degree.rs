@@ -1,4 +1,4 @@
-//! The degree at which a factor's error falls below its share of the tolerance.
+//! The degree at which a factor's error falls below the tolerance.
 //!
 //! If the integrand is analytic inside the Bernstein ellipse ρ and bounded there by M, a rule that
 //! first fails at degree k has an error of about C M ρ^-k. The kernel's singularity bounds ρ; basis
@@ -10,9 +10,19 @@ use crate::rule::Singularity;
 use crate::vector::{Eight, Lanes, Registers};
 use std::f64::consts::{E, LN_2};
 
-/// The constant C for lines and for simplices. Gauss-Legendre rules have π/2 for a pole; the margin
-/// above that, and the value for simplices, are what the sweep needs.
-const CONSTANTS: [f64; 2] = [2.0, 0.8];
+/// The constant C for a factor of a patch, given that each factor may use the whole tolerance.
+///
+/// Gauss-Legendre rules have π/2 for a pole. The rest is what the worst cases of the sweep need. On
+/// a touching pair the errors along several factors partly cancel; from afar they all add up, and a
+/// simplex by itself has no other factor to average its rule's errors.
+fn constant(shape: &Shape) -> f64 {
+    let angular = &shape.factors[shape.first_angular()..];
+    match angular {
+        [factor] if factor.dim > 1 => 3.5,
+        _ if shape.first_angular() > 0 => 2.2,
+        _ => 2.5 * angular.len().min(3) as f64,
+    }
+}
 
 /// What a scheme's tolerance asks for.
 #[derive(Clone, Copy, Debug)]
@@ -32,7 +42,7 @@ pub struct Goal {
 /// What the geometry does not change about a vector of slots.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
-    /// The logarithm of C times the number of slots that share the patch's tolerance.
+    /// The logarithm of C.
     constant: Eight,
     moves: [Eight; 2],
     reach: [Eight; 2],
@@ -52,9 +62,9 @@ pub struct Rates<R> {
 }
 
 impl Traits {
-    pub fn set(&mut self, lane: usize, goal: &Goal, shape: &Shape, f: usize, slots: usize) {
+    pub fn set(&mut self, lane: usize, goal: &Goal, shape: &Shape, f: usize) {
         let factor = &shape.factors[f];
-        self.constant[lane] = (CONSTANTS[usize::from(factor.dim > 1)] * slots as f64).ln();
+        self.constant[lane] = constant(shape).ln();
         for side in 0..2 {
             self.moves[side][lane] = factor.moves[side].into();
             self.reach[side][lane] = factor.reach[side].into();

@@ -241,8 +241,8 @@ impl Probes {
         self.traits.clear();
         let mut row = 0;
         for (piece, Patch { shape, .. }) in patches.enumerate() {
-            let probed = (0..shape.factors.len()).filter(|&f| prober.is_probed(&shape.factors[f]));
-            for factor in probed.clone() {
+            for factor in (0..shape.factors.len()).filter(|&f| prober.is_probed(&shape.factors[f]))
+            {
                 let size = |f| {
                     prober
                         .rule(shape, factor, Sample::Start, f)
@@ -269,7 +269,7 @@ impl Probes {
                     self.traits.push(Traits::default());
                 }
                 let traits = self.traits.last_mut().expect("every slot has its traits");
-                traits.set(lane, prober.goal, shape, factor, probed.clone().count());
+                traits.set(lane, prober.goal, shape, factor);
             }
         }
         Ok(row * self.sizes.1 * size_of::<Eight>()
