@@ -244,7 +244,8 @@ impl<'a, const N: usize> Base<'a, N> {
         let here = moved[MAX_BASE_VERTICES];
         for (image, &corner) in images.iter_mut().zip(corners) {
             *image = std::array::from_fn(|c| {
-                here[c] + members(corner).map(|v| moved[v][c] - here[c]).sum::<f64>() * (size / STEP)
+                here[c]
+                    + members(corner).map(|v| moved[v][c] - here[c]).sum::<f64>() * (size / STEP)
             });
         }
     }

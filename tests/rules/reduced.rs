@@ -569,3 +569,48 @@ fn bad_bases_and_kernels_are_refused() {
         "afterwards",
     );
 }
+
+#[test]
+fn higher_lagrange_bases_keep_their_order_in_every_contact() {
+    let mut random = Random::new(5);
+    let cells = [
+        Cell::TRIANGLE,
+        Cell::QUADRILATERAL,
+        Cell::TETRAHEDRON,
+        Cell::HEXAHEDRON,
+        Cell::PRISM,
+        Cell::cube(4).unwrap(),
+    ];
+    for (number, cell) in cells.into_iter().enumerate() {
+        let convention = CONVENTIONS[number % 3];
+        let scheme = scheme(|o| {
+            (o.singularity, o.degree, o.convention) = (Singularity::Power(-2.0), 6, convention)
+        });
+        let f = |u: &[f64]| {
+            (0.3 + dot(u, &[0.9, -0.4, 0.6, 0.2])).powi(if u.len() == 1 { 3 } else { 2 })
+        };
+        let bases = [(cell, 2), (Cell::INTERVAL, 3)]
+            .map(|(cell, degree)| scheme.lagrange_basis(cell, degree).unwrap());
+        let [x, y] = bases.map(|basis| {
+            basis
+                .nodes()
+                .chunks(basis.cell().dim())
+                .map(f)
+                .collect::<Point>()
+        });
+        let mut all = gluings([cell, Cell::INTERVAL]);
+        random.shuffle(&mut all);
+        for gluing in all.iter().take(6) {
+            let pair = gluing.place(&mut random).in_order_of(convention);
+            let matrix = by_callback(&scheme, &pair, bases, false, &quadratic).unwrap();
+            let value = sum(matrix
+                .chunks(y.len())
+                .zip(&x)
+                .map(|(row, x)| x * dot(row, &y)));
+            let expected = integrate(&scheme, pair.domain(), |p| {
+                f(&p.ref_x) * f(&p.ref_y) * quadratic(&p.diff)
+            });
+            assert_close(value, expected, 1e-12, format_args!("{pair:?}"));
+        }
+    }
+}
