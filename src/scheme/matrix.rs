@@ -1,6 +1,6 @@
 //! The local matrix of a kernel, from reduced rules.
 
-use super::reduced::Task;
+use super::task::Task;
 use super::workspace::Reducing;
 use super::{Scheme, Workspace};
 use crate::basis::Basis;

@@ -11,6 +11,7 @@ mod prepare;
 mod reduced;
 mod rules;
 mod stream;
+mod task;
 mod types;
 mod workspace;
 

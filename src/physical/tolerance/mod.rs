@@ -3,14 +3,17 @@
 //! Along a chord of a patch, |x - y|² has two complex zeros. How close they are sets the rate at
 //! which Gauss rules converge. `probe` picks chords, `survey` measures them, and `degree` turns
 //! rates into degrees. Where the rate is too slow, `cone` cuts the base into pyramids about its
-//! nearest points, and `refine` splits what is left.
+//! nearest points, and `refine` splits what is left. `planner` runs them all.
 
 mod cone;
 mod degree;
+mod planner;
 mod probe;
 mod refine;
+mod samples;
 mod survey;
 
 pub use degree::Goal;
-pub use probe::{Probes, Samples};
-pub use refine::{Planner, Scratch};
+pub use planner::{Planner, Scratch};
+pub use probe::Probes;
+pub use samples::Samples;

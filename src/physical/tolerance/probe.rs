@@ -1,118 +1,12 @@
 //! The chords of patches along which the kernel's smoothness is measured.
 
 use super::degree::{Goal, Traits};
-use crate::cache::Table;
+use super::samples::{Sample, Samples};
 use crate::decomposition::{Direction, Factor, Layout, Patch, Shape};
 use crate::error::Result;
 use crate::rule::{Block, Columns, FaceRule, Sampler, Tables};
 use crate::vector::{Aligned, Baseline, Eight, LANES, Lanes, Registers};
 use std::ops::Range;
-
-/// Stands for zero on a singular radial factor, where x - y is divided by λ.
-const NEARLY_ZERO: f64 = 1e-8;
-
-/// The points that are taken on a factor.
-#[derive(Clone, Copy, PartialEq)]
-enum Sample {
-    /// The two ends and the middle of its chords: the edges, then the medians.
-    Start,
-    End,
-    Middle,
-    /// The vertices, the middles of the edges, and the centre.
-    Grid,
-    Centre,
-    LastVertex,
-}
-
-/// The sets of points of a scheme's probes, in the form of rules. There are few.
-#[derive(Default)]
-pub struct Samples(Table<u128, FaceRule, 16>);
-
-/// The vertices that each edge of a simplex joins, in the order of its chords.
-pub fn edges(corners: usize) -> impl Iterator<Item = [usize; 2]> + Clone {
-    (1..corners).flat_map(|b| (0..b).map(move |a| [a, b]))
-}
-
-impl Sample {
-    /// Each point as the mean of some vertices, given as bits, with its weight.
-    fn points(self, corners: usize) -> Vec<(u32, f64)> {
-        let all = (1 << corners) - 1;
-        let vertices = (0..corners).map(|v| 1u32 << v);
-        let medians = vertices
-            .clone()
-            .filter(|_| corners > 2)
-            .map(|v| [v, all ^ v]);
-        let chords = edges(corners)
-            .map(|edge| edge.map(|v| 1 << v))
-            .chain(medians);
-        match self {
-            // The middle is found from the ends.
-            Self::Start | Self::Middle => chords.map(|chord| (chord[0], 1.0)).collect(),
-            Self::End => chords.map(|chord| (chord[1], 1.0)).collect(),
-            Self::Grid if corners == 2 => vec![(1, 1.0), (3, 4.0), (2, 1.0)],
-            Self::Grid => {
-                let (count, pairs) = (corners as f64, edges(corners).count() as f64);
-                let middles = edges(corners).map(|[a, b]| (1 << a | 1 << b, 0.4 / pairs));
-                vertices
-                    .map(|v| (v, 0.15 / count))
-                    .chain(middles)
-                    .chain([(all, 0.45)])
-                    .collect()
-            }
-            Self::Centre => vec![(all, 1.0)],
-            Self::LastVertex => vec![(1 << (corners - 1), 1.0)],
-        }
-    }
-
-    /// The weights sum to what those of the factor's true rule do, and roughly follow them.
-    fn rule(self, factor: &Factor) -> Result<FaceRule> {
-        let (corners, [s, r]) = (factor.corners(), factor.weight_powers());
-        let (points, ends) = (self.points(corners), Self::End.points(corners));
-        let mean = |bits: u32, v: usize| f64::from(bits >> v & 1) / f64::from(bits.count_ones());
-        let coordinate = |q: usize, v: usize| {
-            let value = match self {
-                Self::Middle => 0.5 * (mean(points[q].0, v) + mean(ends[q].0, v)),
-                _ => mean(points[q].0, v),
-            };
-            if factor.is_singular() && v == 1 {
-                value.max(NEARLY_ZERO)
-            } else {
-                value
-            }
-        };
-        let weight = |q: usize| {
-            let t = 0.15 + 0.7 * coordinate(q, 1);
-            points[q].1 * (1.0 - t).powi(s.into()) * t.powi(r.into())
-        };
-        let factorial = |n: u8| (1..=n).map(f64::from).product::<f64>();
-        let total = factorial(s) * factorial(r) / factorial(s + r + factor.dim);
-        let scale = total / (0..points.len()).map(weight).sum::<f64>();
-        FaceRule::new(
-            corners,
-            &(0..points.len())
-                .map(|q| scale * weight(q))
-                .collect::<Vec<_>>(),
-            coordinate,
-        )
-    }
-}
-
-impl Samples {
-    fn get(&self, sample: Sample, factor: &Factor) -> Result<&FaceRule> {
-        let [s, r] = factor.weight_powers();
-        let key = u64::from_le_bytes([
-            sample as u8,
-            factor.dim,
-            s,
-            r,
-            factor.is_singular().into(),
-            0,
-            0,
-            0,
-        ]);
-        self.0.get_or_build(&key.into(), || sample.rule(factor))
-    }
-}
 
 /// The chords along one factor of one patch.
 #[derive(Clone, Debug)]

@@ -1,276 +1,25 @@
-//! Makes the plan: a degree for every factor, after cutting the pieces that no degree would serve.
+//! Cuts a piece that no degree would serve into parts.
 
 use super::cone::push_cones;
-use super::degree::Goal;
-use super::probe::{Prober, Probes, Samples};
-use super::survey::{Cut, Findings};
-use crate::decomposition::{Factor, Patch, Patches, Shape};
+use super::planner::{Planner, Scratch, Single, TOO_CLOSE};
+use super::survey::Cut;
+use crate::decomposition::{Patch, Shape};
 use crate::error::{Result, fail};
-use crate::limits::MAX_PHASE;
-use crate::physical::base::{Base, Hulls};
-use crate::physical::pair::Pair;
 use crate::physical::separation::clashing;
-use crate::rule::{Block, Faces, FactorDegrees, Plan, Singularity, Tables};
+use crate::rule::Plan;
 use crate::vector::LANES;
-use std::ops::Range;
 
-/// Past this closeness two halves need fewer points than the whole, and the chords between the
-/// samples may be much worse than those measured.
-const TOO_CLOSE: f64 = 0.84;
-/// A base is narrow if its distance is less than this fraction of its longest edge.
-const NARROW: f64 = 0.1;
-/// A factor that needs a higher degree than this, besides that of its polynomials, is cut.
-const HIGHEST_DEGREE: usize = 72;
 /// A cut leaves each side at least this much. It is also the ratio of geometric grading.
 const LEAST_PART: f64 = 0.2;
 
-/// The memory of a planner.
-#[derive(Debug, Default)]
-pub struct Scratch {
-    pub hulls: Hulls,
-    /// For the pieces of a contact type.
-    findings: Vec<Findings>,
-    single: Single,
-    /// The parts that wait, and the one in hand.
-    stack: Patches,
-    current: Patches,
-}
-
-/// For one patch at a time.
-#[derive(Debug, Default)]
-struct Single {
-    probes: Probes,
-    findings: Vec<Findings>,
-    tables: Tables,
-    block: Block,
-}
-
-/// Plans the rule for one pair.
-pub struct Planner<'a, const N: usize> {
-    pub pair: &'a Pair<N>,
-    pub goal: &'a Goal,
-    pub faces: &'a Faces,
-    pub samples: &'a Samples,
-    pub basis_degrees: [u32; 2],
-    /// The most points, and the most bytes of parts.
-    pub most: u64,
-    pub limit: usize,
-}
-
 /// The integrals of the kernel and of its ratio to |x - y| over the parts, roughly.
 #[derive(Default)]
-struct Sensitivity([f64; 2]);
+pub(super) struct Sensitivity([f64; 2]);
 
 impl<const N: usize> Planner<'_, N> {
-    fn prober(&self) -> Prober<'_> {
-        Prober {
-            samples: self.samples,
-            goal: self.goal,
-            layout: &self.pair.layout,
-            is_affine: self.pair.is_affine,
-        }
-    }
-
-    /// The probes of all pieces, to be kept; `None` unless `has_room` for their bytes.
-    pub fn probe_all(
-        &self,
-        pieces: &Patches,
-        has_room: impl FnOnce(usize) -> bool,
-    ) -> Result<Option<Probes>> {
-        let mut probes = Probes::default();
-        if !has_room(probes.lay_out(&self.prober(), pieces.iter())?) {
-            return Ok(None);
-        }
-        probes.fill(
-            &self.prober(),
-            |piece| pieces.get(piece),
-            &mut Tables::default(),
-            &mut Block::default(),
-        )?;
-        Ok(Some(probes))
-    }
-
-    /// Measures the probes of all the pieces, if they are at hand. The next two calls build on it.
-    #[inline]
-    pub fn survey(&self, probes: Option<&Probes>, scratch: &mut Scratch) -> Result<()> {
-        let wavenumber = self.goal.wavenumber;
-        if wavenumber * self.pair.extent() > MAX_PHASE {
-            fail!(
-                TooLarge,
-                "wavenumber {wavenumber:e} times the elements' size is past the limit of {MAX_PHASE}"
-            );
-        }
-        probes.map_or(Ok(()), |probes| {
-            self.pair
-                .survey(probes, self.goal, self.basis_degrees, &mut scratch.findings)
-        })
-    }
-
-    /// Whether a base comes so close to the singularity that a warped pair is better straightened.
-    pub fn is_narrow(
-        &self,
-        pieces: &Patches,
-        probes: Option<&Probes>,
-        scratch: &mut Scratch,
-    ) -> Result<bool> {
-        if probes.is_some()
-            && scratch
-                .findings
-                .iter()
-                .flat_map(|found| found.closeness)
-                .all(|closeness| closeness <= TOO_CLOSE)
-        {
-            return Ok(false);
-        }
-        for piece in pieces.iter() {
-            let base = Base::new(self.pair, piece);
-            let nearest = base.nearest(base.whole(), 1.0, &mut scratch.hulls)?;
-            if nearest.distance < NARROW * nearest.longest {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Plans every piece, or its parts.
-    #[inline]
-    pub fn plan(
-        &self,
-        pieces: &Patches,
-        probes: Option<&Probes>,
-        plan: &mut Plan,
-        scratch: &mut Scratch,
-    ) -> Result<()> {
-        plan.clear();
-        self.check_pair(pieces, &mut scratch.hulls)?;
-        let (mut sensitivity, mut end) = (Sensitivity::default(), 0);
-        for (index, piece) in pieces.iter().enumerate() {
-            let degrees = match probes {
-                Some(probes) => {
-                    let start = end;
-                    end += probes.slots[start..]
-                        .iter()
-                        .take_while(|slot| slot.piece == index)
-                        .count();
-                    self.degrees(piece.shape, probes, start..end, &scratch.findings)
-                }
-                None => self.survey_one(piece, &mut scratch.single)?,
-            };
-            match degrees {
-                Some(degrees) => self.push(plan, Some(index), piece.shape, degrees)?,
-                None => self.refine(piece, plan, scratch, &mut sensitivity)?,
-            }
-        }
-        self.check_rounding(&sensitivity)
-    }
-
-    #[inline]
-    fn check_pair(&self, pieces: &Patches, hulls: &mut Hulls) -> Result<()> {
-        let pair = self.pair;
-        if pair.is_rational() {
-            fail!(
-                ToleranceUnreachable,
-                "a pyramid whose base is not a parallelogram has a map that is not smooth at the tip; \
-                 for a tolerance its base must be flat, and the other element affine, a flat \
-                 quadrilateral or such a pyramid. Use fixed degrees, or split it into tetrahedra"
-            );
-        }
-        // Where the bases are points, there is no chord to show a clash.
-        let [x, y, shared] = pair.dims();
-        if x + y - shared <= 1 && pair.is_two_elements() {
-            pair.check_separation(pieces, hulls)?;
-        }
-        Ok(())
-    }
-
-    /// The degree that a slot needs, or `None` if it must be cut.
-    #[inline(always)]
-    fn slot_degree(&self, factor: &Factor, slot: usize, findings: &[Findings]) -> Option<u8> {
-        let (found, lane) = (&findings[slot / LANES], slot % LANES);
-        let least = self.least_degree(factor);
-        let degree = (found.degree[lane].min(255.0) as usize + factor.own_degree())
-            .max(if factor.is_singular() { least } else { 0 });
-        let highest = self
-            .faces
-            .degree_limit(factor)
-            .unwrap_or(HIGHEST_DEGREE + least);
-        (found.closeness[lane] <= TOO_CLOSE && degree <= highest).then_some(degree as u8)
-    }
-
-    /// The degree of the polynomials along a factor. A power weaker by one than the scheme's is
-    /// among them: that seldom costs a point, and gives the single layer with the double layer.
-    #[inline(always)]
-    fn least_degree(&self, factor: &Factor) -> usize {
-        let weaker =
-            factor.is_singular() && matches!(self.faces.singularity, Singularity::Power(_));
-        let basis = self.basis_degrees[0] * u32::from(factor.moves[0])
-            + self.basis_degrees[1] * u32::from(factor.moves[1]);
-        basis as usize + factor.own_degree() + usize::from(weaker)
-    }
-
-    /// The degrees of a patch whose slots these are, or `None` if it must be cut.
-    #[inline(always)]
-    fn degrees(
-        &self,
-        shape: &Shape,
-        probes: &Probes,
-        slots: Range<usize>,
-        findings: &[Findings],
-    ) -> Option<FactorDegrees> {
-        let mut degrees = FactorDegrees::default();
-        let mut slots = slots.peekable();
-        for (f, factor) in shape.factors.iter().enumerate() {
-            let degree = match slots.next_if(|&slot| probes.slots[slot].factor == f) {
-                Some(slot) => self.slot_degree(factor, slot, findings)?,
-                None => self.least_degree(factor) as u8,
-            };
-            // Rules on lines come in odd degrees. One name for each keeps the cache small.
-            degrees.set(
-                f,
-                degree | u8::from(factor.dim == 1 && !factor.is_singular()),
-            );
-        }
-        Some(degrees)
-    }
-
-    fn survey_one(&self, patch: Patch<'_>, single: &mut Single) -> Result<Option<FactorDegrees>> {
-        let Single {
-            probes,
-            findings,
-            tables,
-            block,
-        } = single;
-        probes.lay_out(&self.prober(), std::iter::once(patch))?;
-        probes.fill(&self.prober(), |_| patch, tables, block)?;
-        self.pair
-            .survey(probes, self.goal, self.basis_degrees, findings)?;
-        Ok(self.degrees(patch.shape, probes, 0..probes.slots.len(), findings))
-    }
-
-    #[inline]
-    fn push(
-        &self,
-        plan: &mut Plan,
-        piece: Option<usize>,
-        shape: &Shape,
-        degrees: FactorDegrees,
-    ) -> Result<()> {
-        plan.push(self.faces, &self.pair.layout, piece, shape, degrees)?;
-        if plan.count > self.most {
-            fail!(
-                MemoryLimit,
-                "the tolerance {:e} needs more than {} points for this pair, which is all that the \
-                 memory limit of {} bytes holds; raise either, or use a stream",
-                self.goal.tolerance,
-                self.most,
-                self.limit
-            );
-        }
-        Ok(())
-    }
-
+    /// Appends jobs for parts that fill a piece.
     #[cold]
-    fn refine(
+    pub(super) fn refine(
         &self,
         piece: Patch<'_>,
         plan: &mut Plan,
@@ -355,7 +104,10 @@ impl<const N: usize> Planner<'_, N> {
 
     /// Refuses a tolerance below what the rounding of x - y and of the Jacobians allows.
     #[inline]
-    fn check_rounding(&self, Sensitivity([kernel, steepness]): &Sensitivity) -> Result<()> {
+    pub(super) fn check_rounding(
+        &self,
+        Sensitivity([kernel, steepness]): &Sensitivity,
+    ) -> Result<()> {
         /// Rounding errors of many points mostly cancel.
         const NOISE: f64 = 0.1 * f64::EPSILON;
         let [x, y] = &self.pair.charts;

@@ -5,7 +5,8 @@
 //! the kernel is constant, and 1 where it is singular.
 
 use super::degree::{Goal, Rates, fourth_power};
-use super::probe::{Probes, Row, Slot, edges};
+use super::probe::{Probes, Row, Slot};
+use super::samples::edges;
 use crate::error::Result;
 use crate::physical::chart::inner;
 use crate::physical::pair::Pair;
