@@ -73,12 +73,20 @@ else()
   set(finish COMMAND "${CMAKE_COMMAND}" -E copy "${cargo_archive}" "${pyraquad_archive}")
 endif()
 
+# The tools turn on more features of some dependencies. Naming them too lets the tests reuse what
+# `cargo test --workspace` has built.
+if(PYRAQUAD_TESTS)
+  set(packages --workspace)
+else()
+  set(packages --package pyraquad-archive)
+endif()
+
 # Cargo runs only when a source has changed, so `sudo make install` needs no Rust of its own.
 # The build is optimised whatever CMake's build type: rules take far too long otherwise.
 file(GLOB_RECURSE rust_sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/*")
 add_custom_command(OUTPUT "${pyraquad_archive}"
   COMMAND "${CMAKE_COMMAND}" -E env ${cargo_environment}
-          "${PYRAQUAD_CARGO}" build --package pyraquad-archive --locked ${target_flag}
+          "${PYRAQUAD_CARGO}" build ${packages} --lib --locked ${target_flag}
           --profile "${PYRAQUAD_CARGO_PROFILE}"
           --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml"
           --target-dir "${PYRAQUAD_CARGO_TARGET_DIR}"
