@@ -14,7 +14,8 @@ set(PYRAQUAD_CARGO_PROFILE release CACHE STRING "release, or dev for Rust's own 
 set(PYRAQUAD_RUST_TARGET "" CACHE STRING "Rust's target triple, if it is not the host's")
 
 set(target_flag "")
-set(cargo_environment "RUSTC=${PYRAQUAD_RUSTC}")
+# Make names its job server in MAKEFLAGS, but does not open it to this command.
+set(cargo_environment --unset=MAKEFLAGS "RUSTC=${PYRAQUAD_RUSTC}")
 if(PYRAQUAD_RUST_TARGET)
   set(target_flag "--target=${PYRAQUAD_RUST_TARGET}")
   # Cargo links the crate's own shared library on the way.

@@ -2,7 +2,7 @@
 #
 # A sample that is not a whole program becomes the body of one, by the template for its language.
 # A comment on the line above the fence changes that:
-#   <!-- given: DECLARATIONS -->   they go in front of the body, and the program is not run
+#   <!-- given: DECLARATIONS -->   they go in front of the body, and the program is only compiled
 #   <!-- from: FILE -->            the sample must stand in that file, which another test builds
 
 set(extension_c c)
@@ -33,18 +33,21 @@ function(add_sample name language code given)
   if(language STREQUAL "rust")
     cmake_path(GET cargo_archive PARENT_PATH libraries)
     add_custom_command(OUTPUT "${program}.stamp"
-      COMMAND "${PYRAQUAD_RUSTC}" --edition 2024 -D warnings -A unused "${source}" -o "${program}"
+      COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS
+              "${PYRAQUAD_RUSTC}" --edition 2024 -D warnings -A unused "${source}" -o "${program}"
               --extern "pyraquad=${libraries}/deps/libpyraquad.rlib" -L "dependency=${libraries}/deps"
       COMMAND "${CMAKE_COMMAND}" -E touch "${program}.stamp"
       DEPENDS "${source}" "${pyraquad_archive}" pyraquad_archive VERBATIM)
     add_custom_target(${name} ALL DEPENDS "${program}.stamp")
   else()
-    add_executable(${name} "${source}")
-    set_target_properties(${name} PROPERTIES C_STANDARD 99 CXX_STANDARD 17)
-    target_compile_options(${name} PRIVATE -O0 -Wno-unused)
-    if(NOT given STREQUAL "")
+    if(given STREQUAL "")
+      add_executable(${name} "${source}")
+    else()
+      add_library(${name} OBJECT "${source}")
       target_compile_options(${name} PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
     endif()
+    set_target_properties(${name} PROPERTIES C_STANDARD 99 CXX_STANDARD 17)
+    target_compile_options(${name} PRIVATE -O0 -Wno-unused)
     if(language STREQUAL "fortran")
       target_link_libraries(${name} PRIVATE pyraquad::fortran)
       target_compile_options(${name} PRIVATE -ffree-line-length-none)
