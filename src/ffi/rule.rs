@@ -1,12 +1,14 @@
 //! Rules on reference cells, and what can be asked before one is built.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::ptr;
 
 use super::arguments::{Output, lent};
 use super::cell::{pyraquad_cell, reference_pair};
 use super::guard::guard;
 use super::scheme::{pyraquad_scheme, scheme_of};
-use super::status::pyraquad_status;
+use super::status::{PYRAQUAD_OK, pyraquad_status};
+use crate::Rule;
 use crate::rule::Header;
 
 /// The sum of w[q] f(x_q, y_q) approximates the integral of the whole integrand f, singular factor
@@ -40,13 +42,60 @@ pub unsafe extern "C" fn pyraquad_rule_get(
     rule: *mut *const pyraquad_rule,
 ) -> pyraquad_status {
     // SAFETY: the C contract.
-    guard(move || unsafe {
+    unsafe {
+        if lend_cached(scheme, cell_x, ids_x, cell_y, ids_y, rule).is_some() {
+            return PYRAQUAD_OK;
+        }
+        lend_built(scheme, cell_x, ids_x, cell_y, ids_y, rule)
+    }
+}
+
+/// A hit only compares integers and follows pointers, so it is spared the cost of the guard.
+///
+/// # Safety
+/// The C contract.
+#[inline(always)]
+unsafe fn lend_cached(
+    scheme: *const pyraquad_scheme,
+    cell_x: pyraquad_cell,
+    ids_x: *const i64,
+    cell_y: pyraquad_cell,
+    ids_y: *const i64,
+    rule: *mut *const pyraquad_rule,
+) -> Option<()> {
+    // SAFETY: the same contract.
+    let hit = || unsafe {
+        let (cell_x, ids_x, cell_y, ids_y) = reference_pair(cell_x, ids_x, cell_y, ids_y).ok()?;
+        let cached = (scheme_of(scheme).ok()?).cached_rule(cell_x, ids_x, cell_y, ids_y)?;
+        lent("rule", rule).ok()?.set(view(cached));
+        Some(())
+    };
+    panic::catch_unwind(AssertUnwindSafe(hit)).ok()?
+}
+
+/// # Safety
+/// The C contract.
+#[cold]
+#[inline(never)]
+unsafe fn lend_built(
+    scheme: *const pyraquad_scheme,
+    cell_x: pyraquad_cell,
+    ids_x: *const i64,
+    cell_y: pyraquad_cell,
+    ids_y: *const i64,
+    rule: *mut *const pyraquad_rule,
+) -> pyraquad_status {
+    // SAFETY: the same contract.
+    guard(|| unsafe {
         let mut rule = lent("rule", rule)?;
-        let scheme = scheme_of(scheme)?;
         let (cell_x, ids_x, cell_y, ids_y) = reference_pair(cell_x, ids_x, cell_y, ids_y)?;
-        rule.set(ptr::from_ref(scheme.rule(cell_x, ids_x, cell_y, ids_y)?.header()).cast());
+        rule.set(view(scheme_of(scheme)?.rule(cell_x, ids_x, cell_y, ids_y)?));
         Ok(())
     })
+}
+
+fn view(rule: &Rule) -> *const pyraquad_rule {
+    ptr::from_ref(rule.header()).cast()
 }
 
 /// The number of points of that rule, without building it.

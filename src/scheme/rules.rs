@@ -53,7 +53,6 @@ impl Scheme {
 
     /// The rule, if it is built already. This does no floating-point arithmetic.
     #[inline(always)]
-    #[allow(dead_code)]
     pub(crate) fn cached_rule(
         &self,
         cell_x: Cell,
