@@ -15,7 +15,7 @@ set(PYRAQUAD_RUST_TARGET "" CACHE STRING "Rust's target triple, if it is not the
 
 set(target_flag "")
 # Make names its job server in MAKEFLAGS, but does not open it to this command.
-set(cargo_environment --unset=MAKEFLAGS "RUSTC=${PYRAQUAD_RUSTC}")
+set(cargo_environment --unset=MAKEFLAGS --unset=MFLAGS "RUSTC=${PYRAQUAD_RUSTC}")
 if(PYRAQUAD_RUST_TARGET)
   set(target_flag "--target=${PYRAQUAD_RUST_TARGET}")
   # Cargo links the crate's own shared library on the way.

@@ -33,7 +33,7 @@ function(add_sample name language code given)
   if(language STREQUAL "rust")
     cmake_path(GET cargo_archive PARENT_PATH libraries)
     add_custom_command(OUTPUT "${program}.stamp"
-      COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS
+      COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS
               "${PYRAQUAD_RUSTC}" --edition 2024 -D warnings -A unused "${source}" -o "${program}"
               --extern "pyraquad=${libraries}/deps/libpyraquad.rlib" -L "dependency=${libraries}/deps"
       COMMAND "${CMAKE_COMMAND}" -E touch "${program}.stamp"
