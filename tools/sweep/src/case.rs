@@ -41,26 +41,26 @@ pub struct Case {
     pub tolerance: f64,
     pub basis_degree: u32,
     pub wavenumber: f64,
-    /// The double layer's n.
-    pub direction: Vector,
+    /// The double layer's n. None stands for each of the three axes in turn.
+    pub direction: Option<Vector>,
     pub kernels: Vec<Kernel>,
-    /// The first is the constant.
+    /// In the random sweep the first is the constant.
     pub products: Vec<Product>,
     /// Seeds the choices that references make.
     pub seed: u64,
 }
 
+pub(crate) fn generator(seed: u64, number: u64) -> Rng {
+    Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(!number).u64(..))
+}
+
 impl Case {
     /// A case depends on nothing but the seed and its number.
     pub fn new(seed: u64, number: u64) -> Self {
-        let rng =
-            &mut Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(!number).u64(..));
+        let rng = &mut generator(seed, number);
         let family = FAMILIES[number as usize % FAMILIES.len()].0;
         let pair = Pair::random(family, rng);
-        let dims: usize = pair.sides.iter().map(|side| side.shape.dim).sum();
-        let limit = pair
-            .contact
-            .map_or(f64::INFINITY, |face| (dims - face) as f64);
+        let limit = pair.power_limit();
         let (singularity, mut radials) = match rng.u8(..10) {
             0..4 => (
                 Singularity::WholePowers,
@@ -108,11 +108,11 @@ impl Case {
             } else {
                 0.0
             },
-            direction: if rng.bool() {
+            direction: Some(if rng.bool() {
                 pair.normal
             } else {
                 rng.direction(pair.space_dim)
-            },
+            }),
             kernels,
             products,
             pair,
@@ -174,7 +174,10 @@ impl fmt::Display for Case {
                 writeln!(f, "let {name} = Element {{ {fields} }};")?;
             }
         }
-        write!(f, "let n = {:?};", &self.direction.as_slice()[..space_dim])
+        match self.direction {
+            Some(n) => writeln!(f, "let n = {:?};", &n.as_slice()[..space_dim]),
+            None => Ok(()),
+        }
     }
 }
 

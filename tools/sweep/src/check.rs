@@ -128,9 +128,10 @@ pub fn check(case: &Case, budget: u64, search_fewest: bool) -> Outcome {
         let (kernel, product) = (index / case.products.len(), index % case.products.len());
         let allowed = case.tolerance * tested.scales[kernel];
         let (kernel, goal) = (case.kernels[kernel], 0.02 * allowed);
-        let reference = (product == 0)
-            .then(|| exact::integral(&case.pair, kernel, case.wavenumber, case.direction, goal))
-            .flatten()
+        let reference = case
+            .direction
+            .filter(|_| product == 0)
+            .and_then(|n| exact::integral(&case.pair, kernel, case.wavenumber, n, goal))
             .map(|(value, error)| Reference {
                 method: Method::Divergence,
                 value,

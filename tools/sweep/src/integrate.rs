@@ -1,8 +1,8 @@
 //! Sums a case's integrands over the library's points.
 
-use crate::Complex;
-use crate::case::{Case, Radial};
+use crate::case::{Case, Kernel, Radial};
 use crate::parts::Part;
+use crate::{Complex, Vector};
 use pyraquad::{Buffers, Domain, Element, Options, Polytope, Scheme, Stream, Workspace};
 use qd::Quad;
 
@@ -11,7 +11,7 @@ type Row = [f64; BLOCK];
 
 pub struct Integrals {
     pub points: u64,
-    /// `[kernel * products + product]`
+    /// `[kernel * products + product]`, where a double layer counts once for each normal.
     pub values: Vec<Complex>,
     /// For each kernel, what the tolerance is relative to.
     pub scales: Vec<f64>,
@@ -55,8 +55,20 @@ pub fn over_parts(
             streams.push(([x, y], stream));
         }
     }
+    let normals = case
+        .direction
+        .map_or(vec![Vector::x(), Vector::y(), Vector::z()], |n| vec![n]);
+    let copies = |kernel: &Kernel| {
+        if kernel.double_layer {
+            normals.len()
+        } else {
+            1
+        }
+    };
+    let kernels: usize = case.kernels.iter().map(copies).sum();
     let mut sums = Sums {
-        values: vec![[Quad::ZERO; 2]; case.kernels.len() * case.products.len()],
+        normals,
+        values: vec![[Quad::ZERO; 2]; kernels * case.products.len()],
         scales: vec![0.0; case.kernels.len()],
     };
     let mut workspace = Workspace::new();
@@ -137,6 +149,7 @@ impl Block {
 
 /// Blocks are added in double-double, so that rounding does not grow with the number of points.
 struct Sums {
+    normals: Vec<Vector>,
     values: Vec<[Quad; 2]>,
     scales: Vec<f64>,
 }
@@ -166,11 +179,12 @@ fn dot(a: &Row, b: &Row) -> Quad {
 
 impl Sums {
     fn add(&mut self, case: &Case, parts: [&Part; 2], block: &Block, count: usize) {
-        let (w, [z0, z1, z2], n) = (&block.w, &block.z, case.direction);
+        let (w, [z0, z1, z2]) = (&block.w, &block.z);
         let r = row(count, |q| {
             (z0[q] * z0[q] + z1[q] * z1[q] + z2[q] * z2[q]).sqrt()
         });
-        let cosine = row(count, |q| (z0[q] * n.x + z1[q] * n.y + z2[q] * n.z) / r[q]);
+        let cosine = |n: &Vector| row(count, |q| (z0[q] * n.x + z1[q] * n.y + z2[q] * n.z) / r[q]);
+        let cosines: Vec<Row> = self.normals.iter().map(cosine).collect();
         let waves = (case.wavenumber > 0.0)
             .then(|| [f64::cos, f64::sin].map(|wave| row(count, |q| wave(case.wavenumber * r[q]))));
         // For each product its real part, and with waves its imaginary part.
@@ -192,11 +206,21 @@ impl Sums {
                 None => vec![values],
             });
         }
+        let mut values = self.values.iter_mut();
+        let mut add_kernel = |weighted: &Row| {
+            for (factors, sums) in smooth.iter().zip(&mut values) {
+                sums.iter_mut()
+                    .zip(factors)
+                    .for_each(|(sum, factor)| *sum += dot(weighted, factor));
+            }
+        };
         let (mut weighted, mut scale) = ([0.0; BLOCK], 0.0);
         for (k, kernel) in case.kernels.iter().enumerate() {
             if kernel.double_layer {
                 // It follows the single layer of its power.
-                weighted = row(count, |q| weighted[q] * cosine[q]);
+                for cosine in &cosines {
+                    add_kernel(&row(count, |q| weighted[q] * cosine[q]));
+                }
             } else {
                 weighted = match kernel.radial {
                     Radial::Power(0.0) => row(count, |q| w[q]),
@@ -205,17 +229,13 @@ impl Sums {
                     Radial::Power(alpha) => row(count, |q| w[q] * r[q].powf(-alpha)),
                     Radial::Log => row(count, |q| w[q] * r[q].ln()),
                 };
+                add_kernel(&weighted);
                 scale = weighted.iter().map(|term| term.abs()).sum();
                 if kernel.radial == Radial::Log {
                     scale += w[..count].iter().sum::<f64>();
                 }
             }
             self.scales[k] += scale;
-            for (sums, factors) in self.values[k * smooth.len()..].iter_mut().zip(&smooth) {
-                sums.iter_mut()
-                    .zip(factors)
-                    .for_each(|(sum, factor)| *sum += dot(&weighted, factor));
-            }
         }
     }
 }

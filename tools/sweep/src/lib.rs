@@ -7,6 +7,7 @@ pub mod exact;
 pub mod pair;
 pub mod report;
 pub mod shape;
+pub mod worst;
 
 mod fewest;
 mod integrate;

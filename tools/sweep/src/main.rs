@@ -1,10 +1,11 @@
 //! The command line of the sweep.
 
+use pico_args::Arguments;
 use pyraquad_sweep::case::Case;
 use pyraquad_sweep::check::{Outcome, Verdict, check};
 use pyraquad_sweep::pair::FAMILIES;
 use pyraquad_sweep::shape::SHAPES;
-use pyraquad_sweep::{curved, report};
+use pyraquad_sweep::{curved, report, worst};
 use std::error::Error;
 use std::process::ExitCode;
 use std::time::Instant;
@@ -22,7 +23,18 @@ Checks the promise of the tolerance on seeded random pairs. Fails on a miss or a
   --list RATIO    list the cases whose error / tolerance is above this (1)
   --large N       list the cases with more points than this
   --case N        run one case without a budget, and print it as Rust
-  --curved        measure what curved elements lose, and nothing else";
+  --curved        measure what curved elements lose, and nothing else
+  --worst         search for the worst cases instead
+
+With --worst, each pair is checked at every third of a decade of the tolerance, with both simplex
+families, for the worst linear basis functions and the worst normal. The pairs are other ones.
+
+  --count N       pairs to scan (2000)
+  --seed N        (1)
+  --max-dim N     only cells up to this dimension (3)
+  --budget N      the most points of a reference, which ends the scan 100 times above it (100000)
+  --list RATIO    print the pairs whose error / tolerance is above this as Rust (1)
+  --case N        scan one pair, and print every step";
 
 fn main() -> ExitCode {
     match run() {
@@ -44,11 +56,21 @@ fn place(name: Option<String>, names: Vec<&str>) -> Result<Option<usize>, String
     name.map(find).transpose()
 }
 
+fn finish(arguments: Arguments) -> Result<(), String> {
+    match arguments.finish().first() {
+        Some(unknown) => Err(format!("unknown argument {}\n\n{USAGE}", unknown.display())),
+        None => Ok(()),
+    }
+}
+
 fn run() -> Result<bool, Box<dyn Error>> {
-    let mut arguments = pico_args::Arguments::from_env();
+    let mut arguments = Arguments::from_env();
     if arguments.contains(["-h", "--help"]) {
         println!("{USAGE}");
         return Ok(true);
+    }
+    if arguments.contains("--worst") {
+        return run_worst(arguments);
     }
     let only_curved = arguments.contains("--curved");
     let count: usize = arguments.opt_value_from_str("--count")?.unwrap_or(10_000);
@@ -69,9 +91,7 @@ fn run() -> Result<bool, Box<dyn Error>> {
     let listed = arguments.opt_value_from_str("--list")?.unwrap_or(1.0);
     let large = arguments.opt_value_from_str("--large")?.unwrap_or(u64::MAX);
     let single = arguments.opt_value_from_str("--case")?;
-    if let Some(unknown) = arguments.finish().first() {
-        return Err(format!("unknown argument {}\n\n{USAGE}", unknown.display()).into());
-    }
+    finish(arguments)?;
     if only_curved {
         print!("{}", curved::table()?);
         return Ok(true);
@@ -82,7 +102,7 @@ fn run() -> Result<bool, Box<dyn Error>> {
 
     let wanted = |case: &Case| {
         let shapes = case.pair.sides.each_ref().map(|side| side.shape);
-        shapes.iter().all(|shape| shape.dim <= max_dim)
+        case.pair.dim() <= max_dim
             && cell.is_none_or(|cell| shapes.iter().any(|shape| shape.name == SHAPES[cell].name))
     };
     // Bounded, since the filters may exclude each other.
@@ -111,6 +131,49 @@ fn run() -> Result<bool, Box<dyn Error>> {
     Ok(results.iter().all(|(_, outcome)| holds(outcome)))
 }
 
+fn run_worst(mut arguments: Arguments) -> Result<bool, Box<dyn Error>> {
+    let count: usize = arguments.opt_value_from_str("--count")?.unwrap_or(2000);
+    let seed = arguments.opt_value_from_str("--seed")?.unwrap_or(1);
+    let max_dim = arguments.opt_value_from_str("--max-dim")?.unwrap_or(3);
+    let budget = arguments.opt_value_from_str("--budget")?.unwrap_or(100_000);
+    let listed = arguments.opt_value_from_str("--list")?.unwrap_or(1.0);
+    let single = arguments.opt_value_from_str("--case")?;
+    finish(arguments)?;
+    if let Some(number) = single {
+        let case = worst::case(seed, number);
+        let scan = worst::scan(&case, budget);
+        for step in &scan.steps {
+            println!(
+                "{:?}, tolerance {:.1e}, {} points: {:.3}",
+                step.simplex_family, step.tolerance, step.points, step.ratio
+            );
+        }
+        print!("\n{}", scan.describe(&case));
+        return Ok(scan.holds());
+    }
+    if count == 0 || max_dim == 0 {
+        return Err("no case passes the filters".into());
+    }
+
+    let mut results = Vec::new();
+    let cases = (0..).map(|number| worst::case(seed, number));
+    for case in cases.filter(|case| case.pair.dim() <= max_dim).take(count) {
+        let scan = worst::scan(&case, budget);
+        if !scan.holds() || scan.worst().is_some_and(|step| step.ratio > listed) {
+            println!("{}", scan.describe(&case));
+        }
+        results.push((case, scan));
+    }
+    if results
+        .iter()
+        .all(|(_, scan)| scan.holds() && scan.steps.is_empty())
+    {
+        return Err("no reference is within the budget".into());
+    }
+    print!("{}", report::worst_table(&results));
+    Ok(results.iter().all(|(_, scan)| scan.holds()))
+}
+
 fn holds(outcome: &Outcome) -> bool {
     !matches!(outcome.verdict(), Verdict::Missed | Verdict::Refused)
 }
@@ -132,7 +195,7 @@ fn line(case: &Case, outcome: &Outcome) -> String {
 }
 
 fn show(case: &Case) -> bool {
-    println!("{case}\n");
+    println!("{case}");
     let outcome = check(case, u64::MAX / 100, true);
     for (index, comparison) in outcome.comparisons.iter().enumerate() {
         let kernel = case.kernels[index / case.products.len()];

@@ -10,7 +10,7 @@ use fastrand::Rng;
 use nalgebra::{Matrix3, Quaternion, UnitQuaternion};
 use pyraquad::Cell;
 
-const MAX_ASPECT: f64 = 1000.0;
+pub(crate) const MAX_ASPECT: f64 = 1000.0;
 const GOOD_ASPECT: f64 = 4.0;
 const MIN_GAP: f64 = 1e-3;
 
@@ -124,6 +124,18 @@ impl Pair {
         self.sides[0].diameter().max(self.sides[1].diameter())
     }
 
+    /// The highest dimension of the elements.
+    pub fn dim(&self) -> usize {
+        self.sides[0].shape.dim.max(self.sides[1].shape.dim)
+    }
+
+    /// The integral of r^-a exists for every a below this.
+    pub fn power_limit(&self) -> f64 {
+        let dims: usize = self.sides.iter().map(|side| side.shape.dim).sum();
+        self.contact
+            .map_or(f64::INFINITY, |face| (dims - face) as f64)
+    }
+
     /// The greatest distance from one element to the other.
     pub fn reach(&self) -> f64 {
         reach(&self.sides[0].vertices, &self.sides[1].vertices)
@@ -178,7 +190,7 @@ fn snap(v: Vector) -> Vector {
     v.map(|c| (c * STEPS).round() / STEPS)
 }
 
-fn aspect(vertices: &[Vector], dim: usize) -> f64 {
+pub(crate) fn aspect(vertices: &[Vector], dim: usize) -> f64 {
     match (dim, heights(vertices)) {
         (0, _) => 1.0,
         (_, heights) if heights.len() < dim => f64::INFINITY,
@@ -191,7 +203,7 @@ fn mapped(edges: &Matrix3<f64>, template: &[Vector]) -> Vec<Vector> {
 }
 
 /// Whether the Jacobian at every corner keeps its sense and a fifth of its size.
-fn keeps_corners(shape: &Shape, before: &[Vector], after: &[Vector]) -> bool {
+pub(crate) fn keeps_corners(shape: &Shape, before: &[Vector], after: &[Vector]) -> bool {
     (0..before.len()).all(|corner| {
         let ends = shape.neighbours(corner);
         let gram = |other: &[Vector]| {

@@ -2,7 +2,9 @@
 
 use crate::case::Case;
 use crate::check::{METHODS, Outcome, Verdict};
-use crate::pair::FAMILIES;
+use crate::pair::{FAMILIES, Family};
+use crate::worst::Scan;
+use std::collections::BTreeMap;
 
 type Results<'a> = [&'a (Case, Outcome)];
 
@@ -101,6 +103,37 @@ pub fn tables(results: &[(Case, Outcome)]) -> String {
         });
         let cases = counts.clone().filter(|&count| count > 0).count();
         text += &format!("| {name} | {cases} | {} |\n", counts.sum::<usize>());
+    }
+    text
+}
+
+/// The table of the search for worst cases. A pair without a reference is in no row.
+pub fn worst_table(results: &[(Case, Scan)]) -> String {
+    let mut rows: BTreeMap<_, (usize, usize, f64)> = BTreeMap::new();
+    for (case, scan) in results {
+        let Some(worst) = scan.worst() else { continue };
+        let key = (
+            case.pair.dim(),
+            case.family == Family::Warped,
+            case.pair.contact.is_none(),
+        );
+        let (pairs, rules, ratio) = rows.entry(key).or_default();
+        *pairs += 1;
+        *rules += scan.steps.len();
+        *ratio = ratio.max(worst.ratio);
+    }
+    let mut text = header("Cells | Pairs | Rules checked | Worst error / tolerance");
+    for ((dim, warped, apart), (pairs, rules, ratio)) in rows {
+        let form = if warped { "warped" } else { "affine" };
+        let contact = if apart { "apart" } else { "touching" };
+        text += &format!("| {dim}-D, {form}, {contact} | {pairs} | {rules} | {ratio:.2} |\n");
+    }
+    let skipped = results
+        .iter()
+        .filter(|(_, scan)| scan.steps.is_empty())
+        .count();
+    if skipped > 0 {
+        text += &format!("\nPairs left out for want of a reference: {skipped}\n");
     }
     text
 }

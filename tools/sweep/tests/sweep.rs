@@ -1,10 +1,11 @@
 //! A small sweep, and a check of the independent reference that it leans on.
 
+use pyraquad::Singularity;
 use pyraquad_sweep::case::{Case, Kernel, Radial};
 use pyraquad_sweep::check::{Verdict, check};
 use pyraquad_sweep::pair::{Pair, Side};
 use pyraquad_sweep::shape::SHAPES;
-use pyraquad_sweep::{Vector, exact};
+use pyraquad_sweep::{Vector, exact, worst};
 use serde_json::Value;
 
 #[test]
@@ -17,7 +18,7 @@ fn the_tolerance_is_met_on_random_pairs() {
             Verdict::Passed => passed += 1,
             Verdict::Missed | Verdict::Refused => {
                 panic!(
-                    "{}\n{case}\n{:?} {:?}",
+                    "{}\n{case}{:?} {:?}",
                     case.summary(),
                     outcome.ratio(),
                     outcome.refusal
@@ -30,6 +31,46 @@ fn the_tolerance_is_met_on_random_pairs() {
         3 * passed >= 2 * COUNT,
         "only {passed} of {COUNT} cases were checked"
     );
+}
+
+/// Scans the first `count` worst cases that are wanted, and returns the worst error / tolerance.
+fn scan_worst(count: usize, wanted: fn(&Case) -> bool) -> f64 {
+    let (mut checked, mut ratio) = (0, 0.0);
+    for case in (0..)
+        .map(|number| worst::case(1, number))
+        .filter(wanted)
+        .take(count)
+    {
+        let scan = worst::scan(&case, 20_000);
+        assert!(scan.holds(), "{}", scan.describe(&case));
+        if let Some(step) = scan.worst() {
+            checked += 1;
+            ratio = step.ratio.max(ratio);
+        }
+    }
+    assert!(
+        3 * checked >= 2 * count,
+        "only {checked} of {count} pairs were checked"
+    );
+    ratio
+}
+
+#[test]
+fn the_tolerance_is_met_for_the_worst_integrands() {
+    scan_worst(50, |_| true);
+}
+
+/// With no other factor to average its errors, a triangle's rule is at its worst here.
+#[test]
+fn the_tolerance_is_met_on_triangles_seen_from_points_and_intervals() {
+    let ratio = scan_worst(120, |case| {
+        let mut names = case.pair.sides.each_ref().map(|side| side.shape.name);
+        names.sort_unstable();
+        matches!(names, ["point" | "interval", "triangle"])
+            && case.pair.contact.is_none()
+            && case.singularity == Singularity::Power(1.0)
+    });
+    assert!(ratio > 0.1, "the search is blind: its worst is {ratio:e}");
 }
 
 fn vector(coordinates: &Value) -> Vector {

@@ -11,7 +11,8 @@ fn an_integral_is_the_sum_over_halved_elements() {
             continue;
         };
         let kernel = case.kernels[case.kernels.len() - 1];
-        let of = |pair: &Pair, kernel, k, goal| integral(pair, kernel, k, case.direction, goal);
+        let n = case.direction.expect("a random case has a normal");
+        let of = |pair: &Pair, kernel, k, goal| integral(pair, kernel, k, n, goal);
         let single = Kernel {
             double_layer: false,
             ..kernel
