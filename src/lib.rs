@@ -29,7 +29,7 @@
 mod basis;
 mod cache;
 mod contact;
-pub mod cubature;
+mod cubature;
 mod decomposition;
 mod error;
 mod ffi;

@@ -12,7 +12,7 @@ mod simplex_table;
 mod tables;
 
 pub(crate) use double_double::DoubleDouble;
-pub use jacobi::{MAX_POINTS, gauss_jacobi};
+pub use jacobi::gauss_jacobi;
 pub use line::LineRule;
 pub use log::{MAX_LOG_POINTS, gauss_log};
 pub use simplex::{SimplexFamily, SimplexRule, simplex_rule, simplex_rule_size};

@@ -1,7 +1,7 @@
 use super::SimplexFamily::{Collapsed, Fewest};
 use super::*;
-use crate::cubature::MAX_POINTS;
 use crate::cubature::double_double::DoubleDouble;
+use crate::cubature::jacobi::MAX_POINTS;
 use crate::cubature::tables::SIMPLEX_TABLES;
 
 /// Published node counts for dimensions 2 to 5 and degrees 1, 2, ...
@@ -114,7 +114,7 @@ fn counts_are_within_15_percent_of_the_published_ones() {
 
 #[test]
 fn tables_reach_the_documented_degrees() {
-    for (dim, highest) in [(2, 30), (3, 22), (4, 14), (5, 14), (6, 8)] {
+    for (dim, highest) in [(2, 40), (3, 22), (4, 14), (5, 14), (6, 8)] {
         for degree in 4..=highest {
             assert!(
                 SIMPLEX_TABLES
@@ -166,4 +166,24 @@ fn the_highest_degree_falls_back_to_the_collapsed_rule() {
     let degree = 2 * MAX_POINTS - 1;
     assert_well_formed(&simplex_rule(2, degree, Fewest), 2, MAX_POINTS * MAX_POINTS);
     assert_eq!(simplex_rule_size(12, degree, Fewest), usize::MAX);
+}
+
+#[test]
+fn the_documented_counts_are_the_present_ones() {
+    let page = include_str!("../../../docs/cubature.md");
+    let rows = page.lines().filter_map(|line| {
+        let (degree, counts) = line.strip_prefix("| ")?.split_once(" |")?;
+        Some((degree.parse().ok()?, counts))
+    });
+    let mut checked = 0;
+    for (degree, counts) in rows {
+        for (dim, cell) in (2..).zip(counts.split('|')) {
+            if let Some(count) = cell.split_whitespace().next() {
+                let size = simplex_rule_size(dim, degree, Fewest);
+                assert_eq!(count, size.to_string(), "dimension {dim}, degree {degree}");
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked >= SIMPLEX_TABLES.len());
 }

@@ -1,5 +1,7 @@
 //! Newton steps with a double-double residual, so that a table is an exact rule, rounded once.
 
+use std::slice::IterMut;
+
 use nalgebra::DVector;
 
 use super::MAX_VERTICES;
@@ -58,21 +60,42 @@ pub fn polish(moments: &mut Moments, rule: &[Orbit]) -> Option<Table> {
     None
 }
 
-/// The largest relative error for the highest power of one coordinate. These moments magnify the
-/// rounding most, because a few nodes near a vertex decide them.
+/// The largest relative error for a barycentric monomial of the full degree, which magnifies the
+/// rounding of the nodes. The integral of λ^α is α! / (|α| + dim)!.
 fn rounding_error(moments: &Moments, rule: &[Orbit], rows: &[(f64, Point)]) -> f64 {
     let (vertices, degree) = (moments.group.vertices, moments.degree);
-    let mut sums = vec![DoubleDouble::ZERO; vertices];
+    let mut sums = vec![DoubleDouble::ZERO; moments.polynomials()];
     for (orbit, &(weight, point)) in rule.iter().zip(rows) {
         for classes in images(&moments.group, &orbit.classes) {
-            for (sum, lambda) in sums.iter_mut().zip(compose(&point, &classes)) {
-                *sum = *sum + (0..degree).fold(DoubleDouble::from(weight), |term, _| term * lambda);
-            }
+            let node = compose(&point, &classes);
+            add_monomials(
+                &node[..vertices],
+                degree,
+                weight.into(),
+                &mut sums.iter_mut(),
+            );
         }
     }
-    let reciprocal = (degree + 1..degree + vertices).product::<usize>() as f64;
-    let error = |sum: DoubleDouble| (sum * reciprocal - 1.0).hi.abs();
+    let scaled = |sum: DoubleDouble| (1..degree + vertices).fold(sum, |sum, k| sum * k as f64);
+    let error = |sum| (scaled(sum) - 1.0).hi.abs();
     sums.into_iter().map(error).fold(0.0, f64::max)
+}
+
+/// Adds `term` λ^α / α! to the next sum, for each α of this degree in turn.
+fn add_monomials(
+    lambda: &[f64],
+    degree: usize,
+    mut term: DoubleDouble,
+    sums: &mut IterMut<DoubleDouble>,
+) {
+    for power in 1..=degree {
+        if lambda.len() > 1 {
+            add_monomials(&lambda[1..], degree + 1 - power, term, sums);
+        }
+        term = term * lambda[0] / power as f64;
+    }
+    let sum = sums.next().expect("there is a sum for each monomial");
+    *sum = *sum + term;
 }
 
 /// The error for every polynomial, summed over every node. The invariant basis is known to double
