@@ -1,6 +1,6 @@
 //! From a block in frame coordinates to physical points and weights.
 
-use super::chart::{add_scaled, splat};
+use super::chart::{add_scaled, inner, splat};
 use super::pair::Pair;
 use crate::rule::{Block, Columns, Placement, Sink, Target, Vectors};
 use crate::vector::{Eight, LANES, Lanes, Registers, vectorized};
@@ -168,7 +168,8 @@ impl<const N: usize> Pair<N> {
         vectorized!(R if N == 3 => target.fill(1, vectors, #[inline(always)] |columns| {
             let mut product = if weighted { columns.weights::<R>() } else { Lanes::one() };
             if let Some([x, y]) = &normals {
-                product *= (x.square::<R>(columns) * y.square::<R>(columns.from(2))).sqrt();
+                let (x, y) = (x.at::<R>(columns), y.at::<R>(columns.from(2)));
+                product *= (inner(&x, &x, N) * inner(&y, &y, N)).sqrt();
             } else {
                 for (side, chart) in self.charts.iter().enumerate() {
                     product *= chart.jacobian::<R>(columns.from(self.layout.start(side)), self.len());

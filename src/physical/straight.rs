@@ -26,6 +26,24 @@ pub struct Unwarp {
 }
 
 impl Unwarp {
+    /// The factor w of the vector is the lesser root of `vector[a] vector[b] w² - middle w + product`.
+    /// Returns the last two coefficients.
+    fn quadratic(&self, place: Columns<'_>) -> (Lanes, Lanes) {
+        let ([a, b], vector) = (self.axes, self.vector);
+        let (along_a, along_b) = (place.get::<Baseline>(a), place.get::<Baseline>(b));
+        let height = self.height.map_or(Lanes::one(), |height| height.at(place));
+        (
+            height + along_b * vector[a] + along_a * vector[b],
+            along_a * along_b,
+        )
+    }
+
+    /// On a quadrilateral, the square of the Jacobian. The inverse has branch points at its zeros.
+    pub fn discriminant(&self, place: Columns<'_>) -> Lanes {
+        let (middle, product) = self.quadratic(place);
+        middle * middle - product * (4.0 * self.vector[self.axes[0]] * self.vector[self.axes[1]])
+    }
+
     /// Writes the reference coordinates of points whose affine coordinates begin at column `start`.
     pub fn write(
         &self,
@@ -34,23 +52,16 @@ impl Unwarp {
         start: usize,
         target: Target<'_>,
     ) {
-        let ([a, b], vector) = (self.axes, self.vector);
         for at in 0..vectors.len() {
             let place = vectors.get(at).from(start);
-            let (along_a, along_b) = (place.get::<Baseline>(a), place.get::<Baseline>(b));
-            let height = self.height.map_or(Lanes::one(), |height| height.at(place));
-            // The factor of the vector is the lesser root of a quadratic.
-            let (product, middle) = (
-                along_a * along_b,
-                height + along_b * vector[a] + along_a * vector[b],
+            let ((middle, product), root) = (
+                self.quadratic(place),
+                self.discriminant(place).max(0.0).sqrt(),
             );
-            let root = (middle * middle - product * (4.0 * vector[a] * vector[b]))
-                .max(0.0)
-                .sqrt();
             let factor = product * 2.0 / (middle + root).max(f64::MIN_POSITIVE);
             let mut values = [[0.0; LANES]; 3];
             for c in 0..placement.dim {
-                values[c] = (place.get::<Baseline>(c) - factor * vector[c]).to_array();
+                values[c] = (place.get::<Baseline>(c) - factor * self.vector[c]).to_array();
             }
 
             placement.write::<Baseline>(
@@ -140,15 +151,10 @@ impl<const N: usize> Pair<N> {
                 vector,
                 height: chart.height.take(),
             });
-            let variation = std::mem::take(&mut chart.bending).variation;
+            chart.bending = Bending::default();
             if frame.cell == Cell::QUADRILATERAL && degrees[side] > 0 {
-                // The inverse has branch points where the square of the Jacobian vanishes.
-                let closeness = 2.0 * variation / (1.0 + variation * variation);
-                chart.bending = Bending {
-                    variation: 0.0,
-                    tilt: 1.0,
-                    closeness,
-                };
+                // What is not a polynomial is then the basis itself.
+                chart.bending.tilt = 1.0;
                 self.is_affine = false;
             }
         }

@@ -1,6 +1,6 @@
 //! Short formulas for the commonest pairs, in at most three dimensions of space.
 
-use super::chart::{Chart, add_scaled, inner, splat};
+use super::chart::{Chart, add_scaled, splat};
 use super::pair::Pair;
 use crate::rule::Columns;
 use crate::vector::{Lanes, Registers};
@@ -67,13 +67,13 @@ impl<const N: usize> Twists<N> {
 }
 
 impl<const N: usize> Normal<N> {
-    /// The square of the Jacobian, in the chart's unit.
+    /// Its length is the Jacobian, in the chart's unit.
     #[inline(always)]
-    pub fn square<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {
+    pub fn at<R: Registers>(&self, place: Columns<'_>) -> [Lanes<R>; N] {
         let mut normal = splat::<R, N>(&self.0[0]);
         add_scaled(&mut normal, place.get(0), &self.0[1], N);
         add_scaled(&mut normal, place.get(1), &self.0[2], N);
-        inner(&normal, &normal, N)
+        normal
     }
 }
 

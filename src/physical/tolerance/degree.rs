@@ -13,13 +13,19 @@ use std::f64::consts::{E, LN_2};
 /// The constant C for a factor of a patch, given that each factor may use the whole tolerance.
 ///
 /// Gauss-Legendre rules have π/2 for a pole. The rest is what the worst cases of the sweep need. On
-/// a touching pair the errors along several factors partly cancel; from afar they all add up, and a
+/// a pyramid the errors along several factors partly cancel; from afar they all add up, and a
 /// simplex by itself has no other factor to average its rule's errors.
 fn constant(shape: &Shape) -> f64 {
     let angular = &shape.factors[shape.first_angular()..];
     match angular {
         [factor] if factor.dim > 1 => 3.5,
-        _ if shape.first_angular() > 0 => 2.2,
+        _ if shape
+            .factors
+            .iter()
+            .any(|factor| factor.powers != [0, 0] || factor.is_singular()) =>
+        {
+            2.2
+        }
         _ => 2.5 * angular.len().min(3) as f64,
     }
 }
@@ -45,7 +51,7 @@ pub struct Traits {
     /// The logarithm of C.
     constant: Eight,
     moves: [Eight; 2],
-    reach: [Eight; 2],
+    pub reach: [Eight; 2],
     /// The mean of λ is rise / (rise + fall). The reach of an angular factor shrinks with it.
     rise: Eight,
     fall: Eight,
@@ -59,6 +65,14 @@ pub struct Rates<R> {
     /// With waves: the most that |x - y| changes along a chord, and the share of their error.
     pub path: Lanes<R>,
     pub wave_share: Lanes<R>,
+}
+
+/// One element of a pair that is not affine.
+pub struct Warped {
+    pub bending: Bending,
+    pub dim: usize,
+    /// The closeness of its branch points on a vector of slots, if it has any.
+    pub branches: Option<Eight>,
 }
 
 impl Traits {
@@ -121,7 +135,7 @@ struct Smooth<'a, R> {
     reach: [Lanes<R>; 2],
     /// Half the change of the phase along a chord, and the share of the error.
     waves: Option<[Lanes<R>; 2]>,
-    bendings: Option<([&'a Bending; 2], [usize; 2])>,
+    warps: Option<&'a [Warped; 2]>,
 }
 
 impl<R: Registers> Smooth<'_, R> {
@@ -134,13 +148,13 @@ impl<R: Registers> Smooth<'_, R> {
             if highest > 0.0 {
                 bound += growth(self.degrees[side], self.reach[side], sigma, highest <= 1.0);
             }
-            if let Some((bendings, dims)) = self.bendings
-                && bendings[side].variation > 0.0
+            if let Some(warps) = self.warps
+                && warps[side].bending.variation > 0.0
             {
                 // The Jacobian is 1 + variation × a polynomial, and ln(1 + e^y) is close to this.
-                let most = dims[side] as f64 - 1.0;
+                let most = warps[side].dim as f64 - 1.0;
                 let degree = (self.moves[side] * most).min(most * most);
-                let variation = Lanes::<R>::splat(1.5 * bendings[side].variation).rough_ln();
+                let variation = Lanes::<R>::splat(1.5 * warps[side].bending.variation).rough_ln();
                 let y = growth(degree, self.reach[side], sigma, false) + variation;
                 bound += (y.max(0.0) + (Lanes::<R>::one() - y.abs() * 0.3).max(0.0) * LN_2)
                     * degree.min(1.0);
@@ -174,14 +188,14 @@ impl Goal {
         }
     }
 
-    /// The degrees for a vector of slots. Warped pairs come with their bendings and dimensions.
+    /// The degrees for a vector of slots.
     #[inline(always)]
     pub fn degrees<R: Registers>(
         &self,
         traits: &Traits,
         rates: &Rates<R>,
         basis_degrees: [u32; 2],
-        bendings: Option<([&Bending; 2], [usize; 2])>,
+        warps: Option<&[Warped; 2]>,
     ) -> Lanes<R> {
         let moves = [
             Lanes::<R>::new(traits.moves[0]),
@@ -208,26 +222,20 @@ impl Goal {
             degrees,
             reach,
             waves,
-            bendings,
+            warps,
         };
         let needed = Lanes::<R>::new(traits.constant) + self.offset;
 
         let mut first_miss = self.first_miss(&smooth, needed, rates.closeness, rates.share);
-        if let Some((bendings, _)) = bendings {
-            for (side, bending) in bendings.into_iter().enumerate() {
-                if bending.tilt > 0.0 {
-                    // The branch points of the Jacobian, as a shorter chord sees them.
-                    let reach = Lanes::<R>::new(traits.reach[side]);
-                    let closeness =
-                        reach / (reach + (1.0 / bending.closeness.clamp(1e-30, 0.999) - 1.0));
-                    let needed = needed + Lanes::<R>::splat(bending.tilt.min(0.3)).rough_ln();
-                    first_miss = first_miss.max(self.first_miss(
-                        &smooth,
-                        needed,
-                        closeness,
-                        Lanes::<R>::one(),
-                    ));
-                }
+        for warped in warps.into_iter().flatten() {
+            if let Some(closeness) = warped.branches {
+                let needed = needed + Lanes::<R>::splat(warped.bending.tilt.min(0.3)).rough_ln();
+                first_miss = first_miss.max(self.first_miss(
+                    &smooth,
+                    needed,
+                    Lanes::new(closeness),
+                    Lanes::one(),
+                ));
             }
         }
         // Truncating this gives the least whole degree below which there is no miss.

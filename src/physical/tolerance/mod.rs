@@ -5,6 +5,7 @@
 //! rates into degrees. Where the rate is too slow, `cone` cuts the base into pyramids about its
 //! nearest points, and `refine` splits what is left. `planner` runs them all.
 
+mod branch;
 mod cone;
 mod degree;
 mod planner;

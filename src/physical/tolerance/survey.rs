@@ -4,11 +4,11 @@
 //! semi-major axis is (|a| + |b|) / |a - b|. The inverse of that is the chord's *closeness*: 0 where
 //! the kernel is constant, and 1 where it is singular.
 
-use super::degree::{Goal, Rates, fourth_power};
+use super::degree::{Goal, Rates, Warped, fourth_power};
 use super::probe::{Probes, Row, Slot};
 use super::samples::edges;
 use crate::error::Result;
-use crate::physical::chart::inner;
+use crate::physical::chart::{Chart, inner};
 use crate::physical::pair::Pair;
 use crate::physical::surface::{Terms, Twists};
 use crate::vector::{Baseline, Eight, LANES, Lanes, Registers, vectorized};
@@ -73,13 +73,12 @@ impl<const N: usize> Pair<N> {
                 length,
             };
         }
-        // A parabola that sags by c cannot vanish while c σ² + |a - b| σ / 2 < (|a| + |b|) / 2.
         let mut sag = self.end::<R>(form, row, 2);
         for c in 0..len {
             sag[c] -= (a[c] + b[c]) * 0.5;
         }
         let (sag, straight) = (inner(&sag, &sag, len).sqrt(), length.sqrt());
-        let closeness = (straight + (length + sag * sum * 8.0).sqrt()) * inverse * 0.5;
+        let closeness = parabola_closeness(straight, sag, sum) * inverse;
         let length = straight + sag * 4.0;
         Chords {
             square: (closeness * closeness).min(1.0),
@@ -138,10 +137,16 @@ impl<const N: usize> Pair<N> {
                 Some((terms, Some(twists))) if const { R::TUNED } => self.measure_slots::<R>(&Form::Twisted(terms, twists), probes, slots, goal, &mut found),
                 _ => self.measure_slots::<R>(&self.general_form(), probes, slots, goal, &mut found),
             };
-            let bendings = [&self.charts[0].bending, &self.charts[1].bending];
-            let bendings = (!self.is_affine).then_some((bendings, self.layout.dims));
+            let mut warps = None;
+            if !self.is_affine {
+                warps = Some([0, 1].map(|side| {
+                    let Chart { bending, dim, .. } = self.charts[side];
+                    let branches = (bending.tilt > 0.0).then(|| self.branch_closeness(side, probes, slots, traits.reach[side]));
+                    Warped { bending, dim, branches }
+                }));
+            }
             found.closeness = rates.closeness.to_array();
-            found.degree = goal.degrees(traits, &rates, basis_degrees, bendings).to_array();
+            found.degree = goal.degrees(traits, &rates, basis_degrees, warps.as_ref()).to_array();
             findings.push(found);
         });
         Ok(())
@@ -247,6 +252,17 @@ impl<const N: usize> Pair<N> {
         }
         cut
     }
+}
+
+/// The closeness of a parabola from a to b, times `sum` = |a| + |b|. With `length` = |a - b|, it
+/// cannot vanish while sag σ² + length σ / 2 < sum / 2.
+#[inline(always)]
+pub fn parabola_closeness<R: Registers>(
+    length: Lanes<R>,
+    sag: Lanes<R>,
+    sum: Lanes<R>,
+) -> Lanes<R> {
+    (length + (length * length + sag * sum * 8.0).sqrt()) * 0.5
 }
 
 /// Proportional to the eighth power of the rate, roughly, given the square of the closeness.

@@ -1,0 +1,52 @@
+//! How close chords pass to the branch points of a warped element's Jacobian, or of a straightened
+//! one's inverse map.
+
+use super::probe::{Probes, Row, Slot};
+use super::survey::parabola_closeness;
+use crate::physical::chart::inner;
+use crate::physical::pair::Pair;
+use crate::vector::{Baseline, Eight, LANES, Lanes};
+
+impl<const N: usize> Pair<N> {
+    /// The closeness for one side, on a vector of slots whose factors have this reach.
+    #[inline(never)]
+    pub(super) fn branch_closeness(
+        &self,
+        side: usize,
+        probes: &Probes,
+        slots: &[Slot],
+        reach: Eight,
+    ) -> Eight {
+        let (chart, start) = (&self.charts[side], self.layout.start(side));
+        let worst = |closeness: &dyn Fn(Row<'_>) -> Lanes| {
+            let of_slot = |slot: &Slot| {
+                slot.rows
+                    .clone()
+                    .map(|row| closeness(probes.row(row)).largest())
+                    .fold(0.0, f64::max)
+            };
+            std::array::from_fn::<_, LANES, _>(|lane| slots.get(lane).map_or(0.0, of_slot))
+        };
+        if let Some(unwarp) = &chart.unwarp {
+            return worst(&|row| {
+                let [a, b, middle] =
+                    [0, 1, 2].map(|point| unwarp.discriminant(row.point(point).from(start)));
+                let sum = a.abs() + b.abs() + f64::MIN_POSITIVE;
+                parabola_closeness((a - b).abs(), (middle - (a + b) * 0.5).abs(), sum) / sum
+            });
+        }
+        if N == 3 && chart.dim == 2 {
+            // The normal is affine along a chord, as x - y is on an affine pair.
+            let normal = chart.normal();
+            return worst(&|row| {
+                let [a, b] =
+                    [0, 1].map(|point| normal.at::<Baseline>(row.point(point).from(start)));
+                let length = |vector: &[Lanes; N]| inner(vector, vector, N).sqrt();
+                length(&std::array::from_fn(|c| a[c] - b[c])) / (length(&a) + length(&b))
+            });
+        }
+        // The element's worst chord, as a shorter one on the same line sees it.
+        let beyond = 1.0 / chart.bending.closeness.clamp(1e-30, 0.999) - 1.0;
+        reach.map(|reach| reach / (reach + beyond))
+    }
+}
