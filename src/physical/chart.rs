@@ -107,6 +107,16 @@ pub fn inner<R: Registers, const N: usize>(
     sum
 }
 
+/// For three dimensions.
+#[inline(always)]
+pub fn cross<const N: usize>(a: &[f64; N], b: &[f64; N]) -> [f64; N] {
+    let mut product = [0.0; N];
+    for (c, i, j) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
+        product[c] = a[i] * b[j] - a[j] * b[i];
+    }
+    product
+}
+
 /// Takes from `vector` its part along `axis`, whose squared length is `square`.
 #[inline(always)]
 pub fn reject<const N: usize>(vector: &mut [f64; N], axis: &[f64; N], square: f64) {
@@ -130,7 +140,20 @@ impl<const N: usize> Chart<N> {
     pub fn measure_axes(&mut self, dim: usize) {
         self.dim = dim;
         self.unit = unit_for(self.axes[..dim].as_flattened());
-        let (mut rest, scale) = ([[0.0; N]; MAX_DIM], 1.0 / self.unit);
+        let scale = 1.0 / self.unit;
+        if N == 3 && dim == 2 {
+            let (a, b) = (
+                self.axes[0].map(|c| c * scale),
+                self.axes[1].map(|c| c * scale),
+            );
+            let (normal, square) = (cross(&a, &b), dot(&a, &a));
+            let area = dot(&normal, &normal);
+            let height = area / (square + f64::MIN_POSITIVE);
+            let least = if height < square { height } else { square };
+            (self.measure, self.thickness) = (area.sqrt(), least.sqrt() * self.unit);
+            return;
+        }
+        let mut rest = [[0.0; N]; MAX_DIM];
         for a in 0..dim {
             rest[a] = self.axes[a].map(|c| c * scale);
         }

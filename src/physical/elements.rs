@@ -41,38 +41,35 @@ impl<const N: usize> Pair<N> {
         tolerance: f64,
     ) -> Result<()> {
         (self.layout, self.common) = (*layout, orientation.common);
-        // Triangles in space get code of their own, without loops.
-        if N == 3
-            && space_dim == 3
-            && elements
-                .iter()
-                .all(|element| element.cell == Cell::TRIANGLE)
-        {
-            return self
-                .set_affine_parts(orientation, 3, [[2, 3]; 2], elements)
-                .map(|_| ());
-        }
-        let sizes = elements.map(|element| [element.cell.dim(), element.cell.vertex_count()]);
-        let largest = self.set_affine_parts(orientation, space_dim, sizes, elements)?;
+        let largest = match elements.map(|element| element.cell.dim()) {
+            [2, 2] if N == 3 && space_dim == 3 => {
+                self.set_affine_parts::<true>(orientation, space_dim, elements)?
+            }
+            _ => self.set_affine_parts::<false>(orientation, space_dim, elements)?,
+        };
         if elements.iter().all(|element| element.cell.is_simplex()) {
             return Ok(());
         }
         self.set_warps(orientation, elements, largest, tolerance)
     }
 
-    /// `sizes` has each cell's dimension and number of vertices. Returns the largest coordinate.
-    #[inline(always)]
-    fn set_affine_parts(
+    /// Returns the largest coordinate. Surface elements in space get code of their own, with few loops.
+    #[inline(never)]
+    fn set_affine_parts<const SURFACES: bool>(
         &mut self,
         orientation: &Orientation,
         space_dim: usize,
-        sizes: [[usize; 2]; 2],
         elements: [&Element<'_>; 2],
     ) -> Result<f64> {
+        let space_dim = if SURFACES { 3 } else { space_dim };
+        let size = |side: usize| match elements[side].cell {
+            cell if SURFACES => [2, if cell == Cell::TRIANGLE { 3 } else { 4 }],
+            cell => [cell.dim(), cell.vertex_count()],
+        };
         self.space_dim = space_dim;
         let mut largest = [0.0; 2];
         for side in 0..2 {
-            let ([dim, count], element) = (sizes[side], elements[side]);
+            let ([dim, count], element) = (size(side), elements[side]);
             let fits = element.vertices.len() == count * space_dim && dim <= space_dim;
             match fits
                 .then(|| largest_coordinate(&element.vertices[..count * space_dim]))
@@ -87,7 +84,7 @@ impl<const N: usize> Pair<N> {
             point(&elements[side].vertices[v * space_dim..][..space_dim])
         };
         for side in 0..2 {
-            let ([dim, count], chart) = (sizes[side], &mut self.charts[side]);
+            let ([dim, count], chart) = (size(side), &mut self.charts[side]);
             // Where the two copies of a common vertex differ by rounding, that of x counts.
             let owner = |label: usize| if label < orientation.common { 0 } else { side };
             chart.origin = vertex(owner(0), 0);
@@ -124,7 +121,7 @@ impl<const N: usize> Pair<N> {
             }
         }
         let largest = largest[0].max(largest[1]);
-        self.finish(largest, [sizes[0][0], sizes[1][0]])?;
+        self.finish(largest, [size(0)[0], size(1)[0]])?;
         Ok(largest)
     }
 

@@ -1,6 +1,6 @@
 //! Short formulas for the commonest pairs, in at most three dimensions of space.
 
-use super::chart::{Chart, add_scaled, splat};
+use super::chart::{Chart, add_scaled, cross, splat};
 use super::pair::Pair;
 use crate::rule::Columns;
 use crate::vector::{Lanes, Registers};
@@ -88,12 +88,7 @@ impl<const N: usize> Chart<N> {
     pub fn normal(&self) -> Normal<N> {
         let [a, b, twist] =
             [self.axes[0], self.axes[1], self.twist()].map(|vector| vector.map(|c| c / self.unit));
-        let cross = |a: [f64; N], b: [f64; N]| {
-            std::array::from_fn(|c| {
-                a[(c + 1) % 3] * b[(c + 2) % 3] - a[(c + 2) % 3] * b[(c + 1) % 3]
-            })
-        };
-        Normal([cross(a, b), cross(a, twist), cross(twist, b)])
+        Normal([cross(&a, &b), cross(&a, &twist), cross(&twist, &b)])
     }
 }
 

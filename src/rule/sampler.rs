@@ -246,6 +246,12 @@ impl<'a> Sampler<'a> {
                     4 if const { R::TUNED } => {
                         self.spread::<R, 4>(&inner, table, node, values, stride, to)
                     }
+                    5 if const { R::TUNED } => {
+                        self.spread::<R, 5>(&inner, table, node, values, stride, to)
+                    }
+                    6 if const { R::TUNED } => {
+                        self.spread::<R, 6>(&inner, table, node, values, stride, to)
+                    }
                     _ => self.spread::<R, 0>(&inner, table, node, values, stride, to),
                 }
                 let mut weight = inner.weights::<R>(node) * weights[self.outer];

@@ -224,7 +224,9 @@ impl Goal {
             waves,
             warps,
         };
-        let needed = Lanes::<R>::new(traits.constant) + self.offset;
+        // On a warped pair the apex and radial factors add errors too.
+        let margin = if warps.is_some() { 0.4 } else { 0.0 };
+        let needed = Lanes::<R>::new(traits.constant) + (self.offset + margin);
 
         let mut first_miss = self.first_miss(&smooth, needed, rates.closeness, rates.share);
         for warped in warps.into_iter().flatten() {

@@ -188,10 +188,11 @@ impl<const N: usize> Planner<'_, N> {
         let least = self.least_degree(factor);
         let degree = (found.degree[lane].min(255.0) as usize + factor.own_degree())
             .max(if factor.is_singular() { least } else { 0 });
+        // Cutting does not lower the polynomials' degree.
         let highest = self
             .faces
             .degree_limit(factor)
-            .unwrap_or(HIGHEST_DEGREE + least);
+            .map_or(HIGHEST_DEGREE + least, |limit| limit.max(least));
         (found.closeness[lane] <= TOO_CLOSE && degree <= highest).then_some(degree as u8)
     }
 
