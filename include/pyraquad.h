@@ -37,7 +37,8 @@
 #define PYRAQUAD_WHOLE_POWERS 0
 
 /**
- * singularity: |x-y|^-alpha, and powers weaker by a whole number.
+ * singularity: |x-y|^-alpha, and powers weaker by a whole number. A tolerance covers alpha and
+ * alpha - 1.
  */
 #define PYRAQUAD_POWER 1
 

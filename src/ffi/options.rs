@@ -11,7 +11,8 @@ use crate::{Convention, Decomposition, Degrees, Options, Result, SimplexFamily, 
 
 /// singularity, the default: every integrable whole power of |x-y| at once, as Sauter-Schwab.
 pub const PYRAQUAD_WHOLE_POWERS: i32 = 0;
-/// singularity: |x-y|^-alpha, and powers weaker by a whole number.
+/// singularity: |x-y|^-alpha, and powers weaker by a whole number. A tolerance covers alpha and
+/// alpha - 1.
 pub const PYRAQUAD_POWER: i32 = 1;
 /// singularity: f + g log|x-y|, passed unsplit.
 pub const PYRAQUAD_LOG: i32 = 2;

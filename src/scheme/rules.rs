@@ -96,7 +96,12 @@ impl Scheme {
             .budget
             .spend(Rule::bytes(dims, count), Need::Required, what, || {
                 Rule::new(dims, count as usize, |sink| {
-                    let source = Source::of_type(&oriented.kind, &plan);
+                    // The type's patches and face rules are cached. Multiplying them out costs less than
+                    // the memory for a second copy of the points.
+                    let source = Source {
+                        kind: None,
+                        ..Source::of_type(&oriented.kind, &plan)
+                    };
                     let write =
                         |block: &_| Placement::write_rule(&oriented.placements, block, sink);
                     self.each_block(source, 0..count, &mut Sampling::default(), write)

@@ -19,3 +19,4 @@ mod streams;
 mod tolerance;
 
 mod voronoi;
+mod warped;

@@ -4,21 +4,21 @@ use crate::common::cases::{Case, Kernel};
 use crate::common::random::Random;
 use crate::common::{assert_close, dot, sum};
 use crate::singular::singular_integral;
-use crate::support::cells::{cell_pairs, corners, map};
+use crate::support::cells::{cell_pairs, corners};
 use crate::support::exact::{
     normal, polygon_potential, simplex_volume, tetrahedron_potential, triangle_energy,
 };
 use crate::support::pairs::{Hulls, Pair, contacts};
 use crate::support::shapes::{lifted, polygon, rotation};
 use crate::support::{
-    Point, Sample, assert_refused, count, integrate, integrate_streamed, minus, rows, scheme,
-    tolerant, weighted_sum,
+    Point, Sample, assert_refused, count, integrate, integrate_streamed, rows, scheme, tolerant,
+    weighted_sum,
 };
 use pyraquad::{Cell, Domain, ErrorKind, Scheme, Singularity, Workspace};
 
-const COULOMB: Singularity = Singularity::Power(1.0);
+pub const COULOMB: Singularity = Singularity::Power(1.0);
 
-fn energy(scheme: &Scheme, domain: Domain) -> f64 {
+pub fn energy(scheme: &Scheme, domain: Domain) -> f64 {
     integrate_streamed(scheme, domain, |p| p.r().recip())
 }
 
@@ -539,61 +539,14 @@ fn elements_that_meet_without_sharing_ids_are_refused_by_name() {
 }
 
 #[test]
-fn a_pyramid_over_a_saddle_is_refused() {
-    let mut vertices = corners(Cell::PYRAMID);
-    vertices[3][2] = 0.1;
-    let pair = Pair::new([Cell::PYRAMID; 2], &vertices, &vertices);
-    assert_refused(
-        count(&tolerant(COULOMB, 1e-4), pair.domain()),
-        ErrorKind::ToleranceUnreachable,
-        &["pyramid", "flat"],
-    );
-}
-
-#[test]
-fn warped_elements_that_cross_are_refused() {
-    let mut random = Random::new(5);
-    for cells in cell_pairs().filter(|cells| {
-        cells
-            .iter()
-            .all(|&cell| cell.dim() > 1 && cell != Cell::PYRAMID)
-    }) {
-        let [x, y] = cells.map(|cell| {
-            let turn = rotation(3, 3, &mut random);
-            let warp = |p: &Point| turn(&[p[0], p[1], p[2] + 0.2 * p[0] * p[1]]);
-            let vertices: Vec<_> = lifted(&corners(cell), 0.0).iter().map(warp).collect();
-            let inner = map(cell, &vertices, &[0.2, 0.3, 0.25][..cell.dim()]);
-            vertices
-                .iter()
-                .map(|vertex| minus(vertex, &inner))
-                .collect::<Vec<_>>()
-        });
-        for tolerance in [None, Some(1e-3)] {
-            let scheme = scheme(|o| o.tolerance = tolerance);
-            assert_refused(
-                scheme.stream(Pair::new(cells, &x, &y).domain()),
-                ErrorKind::Overlap,
-                &["near"],
-            );
-        }
-    }
-}
-
-#[test]
-fn a_pyramid_over_a_trapezoid_is_the_same_as_its_hull() {
-    let (scheme, mut random) = (tolerant(COULOMB, 1e-5), Random::new(6));
-    for other in [Cell::TRIANGLE, Cell::QUADRILATERAL, Cell::PYRAMID] {
-        for gluing in contacts([Cell::PYRAMID, other], &mut random) {
-            // A projective map keeps every face flat.
-            let pair = gluing
-                .place(&mut random)
-                .moved(|p| p.iter().map(|c| c / (1.0 + 0.1 * p[0])).collect());
-            assert_close(
-                energy(&scheme, pair.domain()),
-                energy(&scheme, pair.hulls().domain()),
-                1e-5,
-                format_args!("{pair:?}"),
-            );
-        }
+fn a_power_scheme_serves_the_next_weaker_power() {
+    for common in 0..=2 {
+        let squares = Pair::cubes(2, common);
+        assert_close(
+            integrate(&tolerant(COULOMB, 1e-6), squares.domain(), |_| 1.0),
+            1.0,
+            1e-6,
+            common,
+        );
     }
 }

@@ -12,6 +12,9 @@ use crate::vector::LANES;
 /// A cut leaves each side at least this much. It is also the ratio of geometric grading.
 const LEAST_PART: f64 = 0.2;
 
+/// More cuts in a row than this would take every factor down to rounding.
+const MOST_CUTS: usize = 600;
+
 /// The integrals of the kernel and of its ratio to |x - y| over the parts, roughly.
 #[derive(Default)]
 pub(super) struct Sensitivity([f64; 2]);
@@ -35,7 +38,16 @@ impl<const N: usize> Planner<'_, N> {
         } = scratch;
         stack.truncate(0);
         push_cones(self.pair, piece, hulls, stack, self.limit)?;
+        let deepest = stack.len() + MOST_CUTS;
         while let Some(last) = stack.len().checked_sub(1) {
+            stack.check_size(self.limit)?;
+            if last > deepest {
+                fail!(
+                    ToleranceUnreachable,
+                    "a part of the pair is not smooth enough for {:e} after {MOST_CUTS} cuts",
+                    self.goal.tolerance
+                );
+            }
             current.truncate(0);
             current.push(stack.get(last))?;
             stack.truncate(last);
@@ -76,27 +88,17 @@ impl<const N: usize> Planner<'_, N> {
                 .is_none()
         });
         let cuts = open.map(|(at, slot)| {
-            let cut = self
-                .pair
-                .cut(probes, slot, shape.factors[slot.factor].corners());
             let is_close = findings[at / LANES].closeness[at % LANES] > TOO_CLOSE;
             (
                 slot.factor,
-                is_close,
-                if is_close {
-                    cut
-                } else {
-                    Cut {
-                        fraction: 0.5,
-                        ..cut
-                    }
-                },
+                self.pair
+                    .cut(probes, slot, shape.factors[slot.factor].corners(), is_close),
             )
         });
-        let (f, is_close, cut) = cuts
-            .max_by(|a, b| a.2.length.total_cmp(&b.2.length))
+        let (f, cut) = cuts
+            .max_by(|a, b| a.1.length.total_cmp(&b.1.length))
             .expect("a slot must be cut");
-        if is_close && cut.length <= self.pair.slack.max(f64::EPSILON * self.pair.extent()) {
+        if cut.is_close && cut.length <= self.pair.slack.max(f64::EPSILON * self.pair.extent()) {
             return Err(clashing());
         }
         Ok((f, cut))

@@ -51,6 +51,8 @@ pub struct Cut {
     pub fraction: f64,
     /// The longest path of x - y along an edge.
     pub length: f64,
+    /// Whether the singularity is why.
+    pub is_close: bool,
 }
 
 impl<const N: usize> Pair<N> {
@@ -221,32 +223,50 @@ impl<const N: usize> Pair<N> {
         rates
     }
 
-    /// Where to cut the factor of a slot that has this many corners.
-    pub fn cut(&self, probes: &Probes, slot: &Slot, corners: usize) -> Cut {
-        let (mut cut, mut worst) = (
-            Cut {
-                edge: [0, 1],
-                fraction: 0.5,
-                length: 0.0,
-            },
-            0.0,
-        );
+    /// Where to cut the factor of a slot that has this many corners. If it `is_close`, that is the
+    /// closest edge near its nearest point. Otherwise waves or a warp need too high a degree, and it is
+    /// the middle of the longest edge.
+    pub fn cut(&self, probes: &Probes, slot: &Slot, corners: usize, is_close: bool) -> Cut {
+        let mut cut = Cut {
+            edge: [0, 1],
+            fraction: 0.5,
+            length: 0.0,
+            is_close,
+        };
+        let mut worst = 0.0;
         for (row, first) in slot.rows.clone().zip((0..).step_by(LANES)) {
-            let chords = self.chords::<Baseline>(&self.general_form(), probes.row(row));
+            let row = probes.row(row);
+            let chords = self.chords::<Baseline>(&self.general_form(), row);
+            let mut urgency = chords.square;
+            if is_close && corners > 2 {
+                // Cutting only the short edges would flatten the simplex, and never shrink it.
+                urgency *= chords.length.sqrt();
+            } else if !is_close {
+                urgency += chords.length / self.extent().powi(2);
+                // x - y may stand still along an edge that moves both points.
+                for c in (0..self.layout.difference()).filter(|_| !self.is_affine) {
+                    urgency +=
+                        (row.point(0).get::<Baseline>(c) - row.point(1).get::<Baseline>(c)).powi(2);
+                }
+            }
+            let [urgency, lengths, starts, ends] = [
+                urgency,
+                chords.length.sqrt(),
+                chords.distances[0],
+                chords.distances[1],
+            ]
+            .map(Lanes::to_array);
             for lane in 0..LANES.min(slot.count - first) {
                 let Some(edge) = edges(corners).nth((first + lane) / slot.period % slot.chords)
                 else {
                     continue;
                 };
-                let length = chords.length.to_array()[lane].sqrt();
-                cut.length = cut.length.max(length);
-                if chords.square.to_array()[lane] > worst {
-                    let [start, end] = chords.distances.map(|distance| distance.to_array()[lane]);
-                    (worst, cut.edge, cut.fraction) = (
-                        chords.square.to_array()[lane],
-                        edge,
-                        0.5 + 0.5 * (start - end) / length,
-                    );
+                cut.length = cut.length.max(lengths[lane]);
+                if urgency[lane] > worst {
+                    (worst, cut.edge) = (urgency[lane], edge);
+                    if is_close {
+                        cut.fraction = 0.5 + 0.5 * (starts[lane] - ends[lane]) / lengths[lane];
+                    }
                 }
             }
         }
