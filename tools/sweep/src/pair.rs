@@ -487,7 +487,13 @@ impl Plan {
             });
             angles.fold(f64::INFINITY, f64::min)
         };
-        elevation(0) + elevation(1)
+        // Edges that all rise a little past the plane between them can span a face that rises a lot.
+        let angles = [0, 1].map(elevation);
+        if angles.iter().any(|&angle| angle < 0.0) {
+            0.0
+        } else {
+            angles[0] + angles[1]
+        }
     }
 
     /// Moves the second element to hang over a point of the first one's face.
