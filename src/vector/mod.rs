@@ -12,7 +12,7 @@ pub use registers::{Baseline, Registers};
 /// best that this processor has. With `R if condition`, a false constant keeps to the baseline.
 ///
 /// The functions that the body calls with `R` must be `#[inline(always)]`, or they are compiled
-/// without its instructions. No operation is fused, so the bits are the same on every processor.
+/// without its instructions. No operation is fused, so each gives the same bits in all registers.
 macro_rules! vectorized {
     ($registers:ident => $body:expr) => {
         $crate::vector::vectorized!($registers if true => $body)

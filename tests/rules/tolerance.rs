@@ -540,6 +540,23 @@ fn elements_that_meet_without_sharing_ids_are_refused_by_name() {
 
 #[test]
 fn a_power_scheme_serves_the_next_weaker_power() {
+    let case = Case::group("cells")
+        .into_iter()
+        .chain(Case::group("shapes"))
+        .filter(|case| matches!(case.kernel, Kernel::Helmholtz(_)));
+    let mut checked = 0;
+    for case in case {
+        let pair = Pair::of(&case);
+        // A power of two does not exist on an element with itself.
+        for tolerance in [1e-4, 1e-6, 1e-8, 1e-10]
+            .into_iter()
+            .filter(|_| case.vertices[0] != case.vertices[1])
+        {
+            assert_meets(&case, pair.domain(), Singularity::Power(2.0), tolerance);
+            checked += 1;
+        }
+    }
+    assert!(checked > 0);
     for common in 0..=2 {
         let squares = Pair::cubes(2, common);
         assert_close(

@@ -186,8 +186,12 @@ impl<const N: usize> Planner<'_, N> {
     ) -> Option<u8> {
         let (found, lane) = (&findings[slot / LANES], slot % LANES);
         let least = self.least_degree(factor);
-        let degree = (found.degree[lane].min(255.0) as usize + factor.own_degree())
-            .max(if factor.is_singular() { least } else { 0 });
+        let mut degree = found.degree[lane].min(255.0) as usize + factor.own_degree();
+        if factor.is_singular() {
+            // The weaker power is one more factor λ. For waves that is paid only if it is singular.
+            let weaker = matches!(self.faces.singularity, Singularity::Power(alpha) if alpha > 1.0 || !self.pair.is_affine);
+            degree = least.max(degree + usize::from(weaker));
+        }
         // Cutting does not lower the polynomials' degree.
         let highest = self
             .faces
