@@ -3,6 +3,7 @@
 use crate::common::random::Random;
 use crate::common::{assert_close, dot};
 use crate::support::cells::{cell_pairs, corners, map};
+use crate::support::exact::cell_rule;
 use crate::support::pairs::{Pair, contacts};
 use crate::support::shapes::{lifted, rotation};
 use crate::support::{
@@ -125,4 +126,32 @@ fn a_hexahedron_with_a_spike_is_planned() {
     let pair = Pair::new([Cell::HEXAHEDRON; 2], &spiked, &beside);
     let volume = integrate_streamed(&tolerant(COULOMB, 1e-2), pair.domain(), |_| 1.0);
     assert_close(volume, 1.0 + 15.0 / 4.0, 1e-2, "spike");
+}
+
+#[test]
+fn a_slight_saddle_has_its_area_from_afar() {
+    for height in [0.003, 0.01, 0.03, 0.1] {
+        let saddle = rows(&[
+            [0.0, 0.0, 0.0],
+            [1.0, 0.0, 0.0],
+            [0.0, 1.0, 0.0],
+            [1.0, 1.0, height],
+        ]);
+        let pair = Pair::new(
+            [Cell::QUADRILATERAL, Cell::POINT],
+            &saddle,
+            &rows(&[[1e12, 0.0, 0.0]]),
+        );
+        let element = |(u, w): &(Point, f64)| w * (1.0 + height * height * dot(u, u)).sqrt();
+        let area: f64 = cell_rule(Cell::QUADRILATERAL, 12).iter().map(element).sum();
+        for digits in 4..22 {
+            let tolerance = 10f64.powf(-0.5 * f64::from(digits));
+            assert_close(
+                energy(&tolerant(COULOMB, tolerance), pair.domain()),
+                area / (1e12 - 0.5),
+                tolerance,
+                height,
+            );
+        }
+    }
 }

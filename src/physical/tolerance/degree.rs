@@ -18,7 +18,7 @@ use std::f64::consts::{E, LN_2};
 fn constant(shape: &Shape) -> f64 {
     let angular = &shape.factors[shape.first_angular()..];
     match angular {
-        [factor] if factor.dim > 1 => 3.5,
+        [factor] if factor.dim > 1 => 4.5,
         _ if shape
             .factors
             .iter()
@@ -231,13 +231,13 @@ impl Goal {
         let mut first_miss = self.first_miss(&smooth, needed, rates.closeness, rates.share);
         for warped in warps.into_iter().flatten() {
             if let Some(closeness) = warped.branches {
-                let needed = needed + Lanes::<R>::splat(warped.bending.tilt.min(0.3)).rough_ln();
-                first_miss = first_miss.max(self.first_miss(
-                    &smooth,
-                    needed,
-                    Lanes::new(closeness),
-                    Lanes::one(),
-                ));
+                // The part out of the plane grows on the way to the branch point.
+                let closeness = Lanes::<R>::new(closeness);
+                let size =
+                    Lanes::<R>::splat(warped.bending.tilt) / (closeness * closeness + 1e-300);
+                let needed = needed + size.min(0.3).rough_ln();
+                first_miss =
+                    first_miss.max(self.first_miss(&smooth, needed, closeness, Lanes::one()));
             }
         }
         // Truncating this gives the least whole degree below which there is no miss.
