@@ -13,12 +13,13 @@ use std::f64::consts::{E, LN_2};
 /// The constant C for a factor of a patch, given that each factor may use the whole tolerance.
 ///
 /// Gauss-Legendre rules have π/2 for a pole. The rest is what the worst cases of the sweep need. On
-/// a pyramid the errors along several factors partly cancel; from afar they all add up, and a
-/// simplex by itself has no other factor to average its rule's errors.
+/// a pyramid the errors along several factors partly cancel; from afar they all add up. A simplex
+/// or a square by itself has no other factor to average its rule's errors.
 fn constant(shape: &Shape) -> f64 {
     let angular = &shape.factors[shape.first_angular()..];
     match angular {
         [factor] if factor.dim > 1 => 4.5,
+        [a, b] if a.dim + b.dim == 2 && shape.first_angular() > 0 => 3.3,
         _ if shape
             .factors
             .iter()
