@@ -43,14 +43,9 @@ impl Bending {
             (0..count).flat_map(|a| (if dim == 2 { a } else { 0 }..=a).map(move |b| (a, b)));
         let middles =
             pairs.map(|(a, b)| std::array::from_fn(|c| 0.5 * (corner(a)[c] + corner(b)[c])));
-        let below_tip = |point: &Point| {
-            chart
-                .height
-                .is_none_or(|h| h.constant + dot(&h.slopes, &[point[0], point[1], point[2]]) > 0.0)
-        };
         let mut points = std::iter::once(centre)
             .chain(middles)
-            .filter(below_tip)
+            .filter(|point| chart.is_below_tip(point))
             .peekable();
 
         let mut plane: Option<([[f64; N]; MAX_CUBE_DIM], f64)> = None;

@@ -169,6 +169,12 @@ impl<const N: usize> Chart<N> {
         (self.measure, self.thickness) = (product.sqrt(), least.sqrt() * self.unit);
     }
 
+    /// False only at a pyramid's tip, for a point in frame coordinates.
+    pub fn is_below_tip(&self, point: &[f64]) -> bool {
+        self.height
+            .is_none_or(|h| h.constant + dot(&h.slopes, &[point[0], point[1], point[2]]) > 0.0)
+    }
+
     /// What divides the warp.
     #[inline(always)]
     pub fn divisor<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {

@@ -88,6 +88,7 @@ impl<const N: usize> Pair<N> {
             // Where the two copies of a common vertex differ by rounding, that of x counts.
             let owner = |label: usize| if label < orientation.common { 0 } else { side };
             chart.origin = vertex(owner(0), 0);
+            chart.vertices.clear();
             chart.vertices.try_reserve(MAX_CELL_VERTICES)?;
             let origin = chart.origin;
             chart.vertices.resize(count, [0.0; N]);
@@ -219,7 +220,7 @@ pub fn check_coordinates(
         return Ok(());
     };
     let (v, c, value) = (at / space_dim, at % space_dim, coordinates[at]);
-    match value.abs().to_bits() < f64::INFINITY.to_bits() {
+    match value.is_finite() {
         true => fail!(
             TooLarge,
             "coordinate {c} of vertex {v} of {what} is {value:e}, past the limit of {MAX_COORDINATE:e}"

@@ -76,7 +76,7 @@ macro_rules! with_pair {
 }
 pub(crate) use with_pair;
 
-/// The largest magnitude, or `None` past the limit. It compares bits, so that a NaN raises no trap.
+/// The largest magnitude, or `None` past the limit. As bits, a NaN is past it too.
 #[inline(always)]
 pub fn largest_coordinate(coordinates: &[f64]) -> Option<f64> {
     let bits = coordinates

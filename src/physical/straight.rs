@@ -76,12 +76,7 @@ impl Unwarp {
 impl<const N: usize> Chart<N> {
     /// Whether it is affine, or a quadrilateral or a pyramid that is flat to within `noise`.
     fn is_polytope(&self, frame: &Frame, noise: f64) -> bool {
-        let on_base = |&label: &usize| {
-            let corner = frame.coordinates[label].map(f64::from);
-            self.height.is_none_or(|h| {
-                h.constant + (0..3).map(|c| h.slopes[c] * corner[c]).sum::<f64>() > 0.0
-            })
-        };
+        let on_base = |&label: &usize| self.is_below_tip(&frame.coordinates[label].map(f64::from));
         self.warps.is_empty()
             || [Cell::QUADRILATERAL, Cell::PYRAMID].contains(&frame.cell)
                 && Flat::span(

@@ -1,16 +1,14 @@
 //! The bases that a scheme owns, and how two of them sit in a contact type.
 
 use super::Scheme;
+use super::blocks::Blocks;
 use super::types::Oriented;
 use crate::basis::Basis;
-use crate::cache::{Budget, Need, Table};
+use crate::cache::{Budget, Need};
 use crate::error::{Result, fail};
 use crate::polytope::Cell;
-use crate::rule::{Block, Placement};
+use crate::rule::Placement;
 use std::sync::Arc;
-
-/// The reduced points of single pieces, by job.
-pub(super) type Moments = Table<u128, Block, 256>;
 
 /// Two bases on an oriented pair.
 ///
@@ -20,7 +18,7 @@ pub(super) struct Reduction {
     pub placements: [Placement; 2],
     /// For each function of x and y in those placements, its number in the caller's basis.
     pub functions: [Vec<usize>; 2],
-    pub moments: Arc<Moments>,
+    pub moments: Arc<Blocks>,
 }
 
 impl Scheme {
@@ -110,7 +108,7 @@ impl Scheme {
         let what = format_args!("a pair of bases");
         let fresh = || {
             self.budget
-                .spend(size_of::<Moments>(), Need::Required, what, || {
+                .spend(size_of::<Blocks>(), Need::Required, what, || {
                     Ok(Arc::default())
                 })
         };

@@ -3,7 +3,7 @@
 use super::types::ContactType;
 use super::workspace::Sampling;
 use super::{Scheme, counted};
-use crate::cache::Need;
+use crate::cache::{Need, Table};
 use crate::decomposition::{Layout, Patches};
 use crate::error::Result;
 use crate::rule::{Block, Job, Plan, Sampler, Tables};
@@ -13,6 +13,9 @@ use std::ops::Range;
 pub(super) const CHUNK: usize = 256;
 /// Making the points of a larger piece again is as fast as fetching them from memory.
 const MOST_CACHED: u64 = 8192;
+
+/// The points of single pieces, plain or reduced, by job.
+pub(super) type Blocks = Table<u128, Block, 256>;
 
 /// A plan with the pieces that it refers to.
 #[derive(Clone, Copy)]
@@ -72,7 +75,6 @@ impl Scheme {
             .or_else(|| self.cache_block(kind, source, job, tables))
     }
 
-    /// `None` if there is no room. Any other fault shows again when the points are made.
     #[cold]
     fn cache_block<'a>(
         &self,
@@ -83,22 +85,36 @@ impl Scheme {
     ) -> Option<&'a Block> {
         let count = job.count as usize;
         let bytes = Block::bytes(source.plan.patch(source.pieces, job).shape.width + 1, count);
-        let mut build = || {
-            let mut block = Block::default();
+        self.keep_block(&kind.blocks, job.key(), bytes, |block| {
             self.sampler(source, job, tables, 0, false)?
-                .fill(0, count, &mut block)?;
+                .fill(0, count, block)
+        })
+    }
+
+    /// Stores the block that `fill` makes. `None` if there is no room; any other fault shows again
+    /// when the block is made on the spot.
+    pub(super) fn keep_block<'a>(
+        &self,
+        blocks: &'a Blocks,
+        key: u128,
+        bytes: usize,
+        fill: impl FnOnce(&mut Block) -> Result<()>,
+    ) -> Option<&'a Block> {
+        if !self.budget.allows(bytes, Need::Optional) {
+            return None;
+        }
+        let build = || {
+            let mut block = Block::default();
+            fill(&mut block)?;
             Ok(block)
         };
         let store = || {
-            counted(
-                &self.rule_count,
-                self.budget
-                    .spend(bytes, Need::Optional, format_args!("a piece"), &mut build),
-            )
+            self.budget
+                .spend(bytes, Need::Optional, format_args!("a piece"), build)
         };
-        self.budget
-            .allows(bytes, Need::Optional)
-            .then(|| kind.blocks.get_or_build(&job.key(), store).ok())?
+        blocks
+            .get_or_build(&key, || counted(&self.rule_count, store()))
+            .ok()
     }
 
     /// Hands the points in `range` to `take`, in order.

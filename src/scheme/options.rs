@@ -81,11 +81,6 @@ impl Default for Options {
     }
 }
 
-/// As `is_finite`, but by bits, so that a NaN raises no trap.
-fn is_finite(value: f64) -> bool {
-    value.abs().to_bits() < f64::INFINITY.to_bits()
-}
-
 impl Options {
     pub(super) fn check(&self) -> Result<()> {
         let all = std::iter::once(&self.degrees).chain(&self.contact_degrees);
@@ -115,7 +110,7 @@ impl Options {
             );
         }
         match self.singularity {
-            Singularity::Power(alpha) if !is_finite(alpha) => {
+            Singularity::Power(alpha) if !alpha.is_finite() => {
                 fail!(BadOption, "alpha is {alpha}, and must be finite")
             }
             Singularity::Power(alpha) if !(-MAX_ALPHA..MAX_ALPHA).contains(&alpha) => {
@@ -133,7 +128,7 @@ impl Options {
             _ => {}
         }
         let wavenumber = self.wavenumber;
-        if !is_finite(wavenumber) || wavenumber < 0.0 {
+        if !wavenumber.is_finite() || wavenumber < 0.0 {
             fail!(
                 BadOption,
                 "wavenumber is {wavenumber}, and must be finite and not negative"
@@ -145,10 +140,7 @@ impl Options {
                 "homogeneous is set, but a kernel with wavenumber {wavenumber} is not homogeneous"
             );
         }
-        if let Some(tolerance) = self
-            .tolerance
-            .filter(|&t| !is_finite(t) || !(MIN_TOLERANCE..1.0).contains(&t))
-        {
+        if let Some(tolerance) = self.tolerance.filter(|t| !(MIN_TOLERANCE..1.0).contains(t)) {
             fail!(
                 BadOption,
                 "tolerance is {tolerance:e}, and must be at least {MIN_TOLERANCE:e} and below 1"

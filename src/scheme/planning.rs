@@ -96,11 +96,9 @@ impl Scheme {
             Some(_) if pair.is_plain() => plan.fix(&self.faces, &pair.layout, pieces, |_| {
                 demand.basis_degrees[0]
             })?,
-            Some(goal) => {
-                let planner = self.planner(pair, goal, demand);
-                planner.survey(None, scratch)?;
-                planner.plan(pieces, None, plan, scratch)?;
-            }
+            Some(goal) => self
+                .planner(pair, goal, demand)
+                .plan(pieces, None, plan, scratch)?,
             None => {
                 if pair.is_two_elements() {
                     pair.check_separation(pieces, &mut scratch.hulls)?;

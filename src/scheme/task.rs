@@ -5,9 +5,8 @@ use super::blocks::{CHUNK, Source};
 use super::planning::Demand;
 use super::prepare::Origin;
 use super::workspace::{Planning, Prepared, Reducing};
-use super::{Domain, Scheme, counted};
+use super::{Domain, Scheme};
 use crate::basis::Basis;
-use crate::cache::Need;
 use crate::error::{Result, fail};
 use crate::physical::{Element, Pair, Reducer, with_pair};
 use crate::rule::{Block, Job, Singularity};
@@ -127,38 +126,22 @@ impl<'a, const N: usize> Task<'a, N> {
             .or_else(|| self.cache(job, reducing))
     }
 
-    /// `None` if there is no room. Any other fault shows again when the moments are made.
     #[cold]
     fn cache(&self, job: &Job, reducing: &mut Reducing) -> Option<&'a Block> {
-        let (scheme, count) = (self.scheme, self.kept(job));
-        if count.saturating_mul(self.width() as u64) > MOST_CACHED {
+        let (count, width) = (self.kept(job), self.width());
+        if count.saturating_mul(width as u64) > MOST_CACHED {
             return None;
         }
-        let (count, bytes) = (count as usize, Block::bytes(self.width(), count as usize));
-        let mut build = || {
-            let mut block = Block::default();
-            let moments = block.resize(self.width(), count)?;
-            self.each_chunk(job, reducing, |first, chunk| {
-                moments[first / LANES * self.width()..][..chunk.values().len()]
-                    .copy_from_slice(chunk.values());
-                Ok(())
-            })?;
-            Ok(block)
-        };
-        let store = || {
-            counted(
-                &scheme.rule_count,
-                scheme
-                    .budget
-                    .spend(bytes, Need::Optional, format_args!("a piece"), &mut build),
-            )
-        };
-        scheme.budget.allows(bytes, Need::Optional).then(|| {
-            self.reduction
-                .moments
-                .get_or_build(&self.key(job), store)
-                .ok()
-        })?
+        let (blocks, bytes) = (&self.reduction.moments, Block::bytes(width, count as usize));
+        self.scheme
+            .keep_block(blocks, self.key(job), bytes, |block| {
+                let moments = block.resize(width, count as usize)?;
+                self.each_chunk(job, reducing, |first, chunk| {
+                    moments[first / LANES * width..][..chunk.values().len()]
+                        .copy_from_slice(chunk.values());
+                    Ok(())
+                })
+            })
     }
 
     /// Makes a job's moments, and hands each chunk to `take` with the number of its first point.

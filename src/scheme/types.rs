@@ -1,6 +1,7 @@
 //! The cached contact types, and the orientations of cells in them.
 
-use super::bases::{Moments, Reduction};
+use super::bases::Reduction;
+use super::blocks::Blocks;
 use super::{Scheme, counted};
 use crate::cache::{Budget, Key, Need, Once, Table};
 use crate::contact::{Labelling, Matching, Orientation};
@@ -8,7 +9,7 @@ use crate::decomposition::{Layout, Patches, Skeleton, cell_patches};
 use crate::error::{Result, fail};
 use crate::physical::tolerance::Probes;
 use crate::polytope::Cell;
-use crate::rule::{Block, Placement, Rule, Singularity};
+use crate::rule::{Placement, Rule, Singularity};
 use std::sync::Arc;
 
 /// All that the orientations of one contact of two cells have in common.
@@ -16,10 +17,9 @@ pub(super) struct ContactType {
     pub id: u64,
     pub layout: Layout,
     pub pieces: Patches,
-    /// The points of single pieces, by job.
-    pub blocks: Table<u128, Block, 256>,
+    pub blocks: Blocks,
     /// What all orientations share, by two Lagrange bases.
-    pub moments: Table<u128, Arc<Moments>, 4>,
+    pub moments: Table<u128, Arc<Blocks>, 4>,
     /// For warped pairs, then for affine ones. `None` where they are too large to keep.
     pub probes: [Once<Option<Probes>>; 2],
     skeleton: Once<Skeleton>,

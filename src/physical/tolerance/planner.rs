@@ -86,13 +86,6 @@ impl<const N: usize> Planner<'_, N> {
     /// Measures the probes of all the pieces, if they are at hand. The next two calls build on it.
     #[inline]
     pub fn survey(&self, probes: Option<&Probes>, scratch: &mut Scratch) -> Result<()> {
-        let wavenumber = self.goal.wavenumber;
-        if wavenumber * self.pair.extent() > MAX_PHASE {
-            fail!(
-                TooLarge,
-                "wavenumber {wavenumber:e} times the elements' size is past the limit of {MAX_PHASE}"
-            );
-        }
         probes.map_or(Ok(()), |probes| {
             self.pair
                 .survey(probes, self.goal, self.basis_degrees, &mut scratch.findings)
@@ -160,6 +153,13 @@ impl<const N: usize> Planner<'_, N> {
     #[inline]
     fn check_pair(&self, pieces: &Patches, hulls: &mut Hulls) -> Result<()> {
         let pair = self.pair;
+        let wavenumber = self.goal.wavenumber;
+        if wavenumber * pair.extent() > MAX_PHASE {
+            fail!(
+                TooLarge,
+                "wavenumber {wavenumber:e} times the elements' size is past the limit of {MAX_PHASE}"
+            );
+        }
         if pair.is_rational() {
             fail!(
                 ToleranceUnreachable,
