@@ -106,6 +106,39 @@ impl Frame {
         label.expect("the cell is not a simplex")
     }
 
+    /// The axes along which a vertex is one step from the origin, as bits.
+    pub fn steps(&self, label: usize) -> u8 {
+        let ones = self.coordinates[label].iter().enumerate();
+        ones.map(|(axis, &c)| u8::from(c == 1) << axis).sum()
+    }
+
+    /// The constant and the slopes of the affine function that is 1 on a pyramid's base and 0 at
+    /// its tip.
+    pub fn height(&self) -> (i8, [i8; 3]) {
+        let corner = self.coordinates[self.label_off_axes()];
+        match corner.contains(&-1) {
+            true => (0, [1; 3]),
+            false => (1, std::array::from_fn(|axis| corner[axis] - 1)),
+        }
+    }
+
+    /// The vertices on either side of a plane through a diagonal of a square face, and on it. That
+    /// is a pyramid's base, and then the plane holds the tip; else it is the face of the first axes.
+    pub fn halves(&self) -> [VertexSet; 2] {
+        let (axes, (constant, slopes)) = match self.cell {
+            Cell::PYRAMID => (self.steps(self.label_off_axes()), self.height()),
+            _ => (0b11, (1, [0; 3])),
+        };
+        let level = |label: usize| {
+            let term = |c: usize| self.coordinates[label][c] * ((axes >> c & 1) as i8 - slopes[c]);
+            (0..3).map(term).sum::<i8>() - constant
+        };
+        [-1, 1].map(|sign| {
+            let labels = 0..self.order.len();
+            labels.filter(|&label| sign * level(label) >= 0).collect()
+        })
+    }
+
     /// The labels of the vertices that lie in the span of these axes.
     pub fn span(&self, axes: u8) -> VertexSet {
         let inside =

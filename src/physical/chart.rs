@@ -1,7 +1,8 @@
 //! The map from frame coordinates to one element.
 
 use super::bending::Bending;
-use super::straight::Unwarp;
+use super::bulge::Bulge;
+use super::unwarp::Unwarp;
 use crate::limits::{MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::dot;
 use crate::polytope::hull::unit_for;
@@ -23,17 +24,21 @@ pub struct Height {
 }
 
 impl Height {
+    /// What it gains from the origin to the points.
+    #[inline(always)]
+    pub fn change<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {
+        place.get::<R>(0) * self.slopes[0]
+            + place.get::<R>(1) * self.slopes[1]
+            + place.get::<R>(2) * self.slopes[2]
+    }
+
     #[inline(always)]
     pub fn at<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {
-        let mut value = Lanes::splat(self.constant);
-        for axis in 0..3 {
-            value += place.get::<R>(axis) * self.slopes[axis];
-        }
-        value.max(1e-100)
+        self.change::<R>(place) + self.constant
     }
 }
 
-/// origin + Σ u_c axes\[c\] + the warps, in a space of up to `N` dimensions.
+/// origin + Σ u_c axes\[c\] + the warps + the bulge, in a space of up to `N` dimensions.
 #[derive(Clone, Debug)]
 pub struct Chart<const N: usize> {
     pub dim: usize,
@@ -50,8 +55,9 @@ pub struct Chart<const N: usize> {
     /// The least distance of an axis's end from the span of the axes before it.
     pub thickness: f64,
     pub bending: Bending,
-    /// Set if the element is warped, but has been given affine coordinates.
+    /// Set if the element is warped, and has been given other coordinates.
     pub unwarp: Option<Unwarp>,
+    pub bulge: Option<Bulge<N>>,
 }
 
 impl<const N: usize> Default for Chart<N> {
@@ -68,6 +74,7 @@ impl<const N: usize> Default for Chart<N> {
             thickness: 1.0,
             bending: Bending::default(),
             unwarp: None,
+            bulge: None,
         }
     }
 }
@@ -131,7 +138,8 @@ impl<const N: usize> Chart<N> {
     #[inline(always)]
     pub fn clear_warps(&mut self) {
         self.warps.clear();
-        (self.height, self.unwarp, self.bending) = (None, None, Bending::default());
+        (self.height, self.bending) = (None, Bending::default());
+        (self.unwarp, self.bulge) = (None, None);
     }
 
     /// Sets `unit`, `measure` and `thickness`, by orthogonalising the axes. A Gram determinant
@@ -179,7 +187,7 @@ impl<const N: usize> Chart<N> {
     #[inline(always)]
     pub fn divisor<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {
         match &self.height {
-            Some(height) => height.at(place),
+            Some(height) => height.at::<R>(place).max(1e-100),
             None => Lanes::one(),
         }
     }
@@ -209,6 +217,9 @@ impl<const N: usize> Chart<N> {
                 &warp.vector,
                 len,
             );
+        }
+        if let Some(Bulge { vector, profile }) = &self.bulge {
+            add_scaled(&mut sum, profile.at::<R>(place), vector, len);
         }
         for c in 0..len {
             sum[c] += self.origin[c];
@@ -240,6 +251,9 @@ impl<const N: usize> Chart<N> {
                 add_scaled(&mut sum, change, &warp.vector, len);
             }
         }
+        if let Some(Bulge { vector, profile }) = &self.bulge {
+            add_scaled(&mut sum, profile.slope::<R>(axis, place), vector, len);
+        }
         let scale = 1.0 / self.unit;
         for c in 0..len {
             sum[c] *= scale;
@@ -250,7 +264,7 @@ impl<const N: usize> Chart<N> {
     /// The Jacobian at the points, in the chart's unit.
     #[inline(always)]
     pub fn jacobian<R: Registers>(&self, place: Columns<'_>, len: usize) -> Lanes<R> {
-        if self.warps.is_empty() {
+        if self.warps.is_empty() && self.bulge.is_none() {
             return Lanes::<R>::splat(self.measure);
         }
         // Only cubes, prisms and pyramids are warped.

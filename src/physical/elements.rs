@@ -2,11 +2,12 @@
 
 use super::bending::Bending;
 use super::chart::{Chart, Height, Warp};
+use super::multilinear::warps;
 use super::pair::{Pair, ROUNDING, largest_coordinate};
 use crate::contact::{Frame, Orientation};
 use crate::decomposition::Layout;
 use crate::error::{Error, ErrorKind, Result, fail};
-use crate::limits::{MAX_COORDINATE, MAX_CUBE_DIM};
+use crate::limits::MAX_COORDINATE;
 use crate::polytope::hull::{difference, norm};
 use crate::polytope::{Cell, MAX_CELL_VERTICES};
 
@@ -140,7 +141,9 @@ impl<const N: usize> Pair<N> {
             chart.warps.try_reserve(MAX_CELL_VERTICES)?;
             match frame.cell {
                 Cell::PYRAMID => chart.warp_pyramid(frame),
-                cell if !cell.is_simplex() => chart.warp_product(frame),
+                cell if !cell.is_simplex() => chart
+                    .warps
+                    .extend(warps(frame, |label| chart.vertices[label])),
                 _ => continue,
             }
             chart.warps.retain(|warp| norm(&warp.vector) > self.noise);
@@ -156,36 +159,11 @@ impl<const N: usize> Pair<N> {
     }
 }
 
-/// The axes along which a vertex is one step from the origin, as bits.
-fn steps(frame: &Frame, label: usize) -> u8 {
-    let ones = frame.coordinates[label].iter().enumerate();
-    ones.map(|(axis, &c)| u8::from(c == 1) << axis).sum()
-}
-
 impl<const N: usize> Chart<N> {
-    /// The multilinear terms, by differences along each axis in turn.
-    fn warp_product(&mut self, frame: &Frame) {
-        let mut terms = [[0.0; N]; 1 << MAX_CUBE_DIM];
-        let all = || (0..self.vertices.len()).map(|label| steps(frame, label) as usize);
-        all()
-            .zip(&self.vertices)
-            .for_each(|(axes, vertex)| terms[axes] = *vertex);
-        for bit in (0..self.dim).map(|axis| 1 << axis) {
-            for axes in all().filter(|axes| axes & bit != 0) {
-                terms[axes] = difference(&terms[axes], &terms[axes ^ bit]);
-            }
-        }
-        let warps = all().filter(|axes| axes.count_ones() > 1);
-        self.warps.extend(warps.map(|axes| Warp {
-            axes: axes as u8,
-            vector: terms[axes],
-        }));
-    }
-
     /// The one rational term, which belongs to the vertex that is on no axis.
     fn warp_pyramid(&mut self, frame: &Frame) {
         let label = frame.label_off_axes();
-        let (corner, axes) = (frame.coordinates[label], steps(frame, label));
+        let (corner, axes) = (frame.coordinates[label], frame.steps(label));
         let affine = |c: usize| {
             (0..3)
                 .map(|axis| f64::from(corner[axis]) * self.axes[axis][c])
@@ -193,15 +171,10 @@ impl<const N: usize> Chart<N> {
         };
         let vector = std::array::from_fn(|c| self.vertices[label][c] - affine(c));
         self.warps.push(Warp { axes, vector });
-        self.height = Some(match corner.contains(&-1) {
-            true => Height {
-                constant: 0.0,
-                slopes: [1.0; 3],
-            },
-            false => Height {
-                constant: 1.0,
-                slopes: std::array::from_fn(|axis| f64::from(corner[axis] - 1)),
-            },
+        let (constant, slopes) = frame.height();
+        self.height = Some(Height {
+            constant: constant.into(),
+            slopes: slopes.map(f64::from),
         });
     }
 }

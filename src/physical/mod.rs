@@ -2,16 +2,20 @@
 
 mod base;
 mod bending;
+mod bulge;
 mod chart;
 mod elements;
 mod mapping;
 mod moments;
+mod multilinear;
 mod pair;
 mod polytopes;
 mod separation;
 mod straight;
 mod surface;
 pub mod tolerance;
+mod twist;
+mod unwarp;
 
 pub use elements::Element;
 pub use moments::Reducer;

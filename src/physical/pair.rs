@@ -1,5 +1,6 @@
 //! Two charts that agree on the common face.
 
+use super::bulge::Bulge;
 use super::chart::{Chart, add_scaled, splat};
 use crate::decomposition::Layout;
 use crate::error::{Result, fail};
@@ -186,6 +187,18 @@ impl<const N: usize> Pair<N> {
                 );
             }
         }
+        let (x, y) = (columns, columns.from(self.layout.start(1)));
+        let is_one = self.layout.dims == [self.layout.shared; 2];
+        if let Some(Bulge { vector, profile }) = &self.charts[0].bulge {
+            let factor = match is_one {
+                true => profile.change::<R>([x, y, columns.from(self.layout.difference())]),
+                false => profile.at(x),
+            };
+            add_scaled(&mut sum, factor, vector, self.len());
+        }
+        if !is_one && let Some(Bulge { vector, profile }) = &self.charts[1].bulge {
+            add_scaled(&mut sum, profile.at::<R>(y) * -1.0, vector, self.len());
+        }
         sum
     }
 
@@ -207,13 +220,7 @@ impl<const N: usize> Pair<N> {
         }
         // A pyramid shares its base or all of itself. Its height falls along its last axis.
         let fall = match (self.layout.shared, &chart_x.height, &chart_y.height) {
-            (3, Some(height), _) => {
-                let slopes = height.slopes;
-                Lanes::<R>::zero()
-                    - (apart.get::<R>(0) * slopes[0]
-                        + apart.get::<R>(1) * slopes[1]
-                        + apart.get::<R>(2) * slopes[2])
-            }
+            (3, Some(height), _) => Lanes::<R>::zero() - height.change::<R>(apart),
             (_, Some(_), Some(_)) => x.get::<R>(2) - y.get::<R>(2),
             (_, Some(_), None) => x.get::<R>(2),
             _ => Lanes::<R>::zero() - y.get::<R>(2),

@@ -250,7 +250,7 @@ impl<const N: usize> Chart<N> {
     }
 }
 
-/// Makes the patches of a skeleton. With `about_point` they are the pyramids from the origin over
+/// Appends the patches of a skeleton. With `about_point` they are the pyramids from the origin over
 /// the facets for which it is false.
 pub fn push_pieces(
     patches: &mut Patches,
@@ -260,7 +260,6 @@ pub fn push_pieces(
     about_point: Option<&dyn Fn(&VertexSet) -> bool>,
     limit: usize,
 ) -> Result<()> {
-    patches.truncate(0);
     let mut push = |apex: &[Local], paths: &[VertexSet], base| {
         for simplices in skeleton.simplices(paths, base) {
             push_simplices(patches, layout, [apex, &locals[0], &locals[1]], simplices)?;

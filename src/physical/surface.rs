@@ -93,10 +93,12 @@ impl<const N: usize> Chart<N> {
 }
 
 impl<const N: usize> Pair<N> {
-    /// Whether it is two surface elements in at most three dimensions.
+    /// Whether it is two affine or bilinear surface elements in at most three dimensions.
     #[inline(always)]
     pub fn is_surface(&self) -> bool {
-        N == 3 && self.layout.dims == [2, 2]
+        N == 3
+            && self.layout.dims == [2, 2]
+            && self.charts.iter().all(|chart| chart.bulge.is_none())
     }
 
     /// x - y, if it is that short.

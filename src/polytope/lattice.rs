@@ -56,6 +56,14 @@ impl Lattice {
         number
     }
 
+    /// The two parts that a plane cuts it into, given their vertices. It must cross no edge.
+    pub fn split(&self, halves: [VertexSet; 2]) -> [Self; 2] {
+        let facets = self.faces[0].facets.iter();
+        let mut facets: Vec<_> = facets.map(|&facet| self.faces[facet].vertices).collect();
+        facets.push(halves[0] & halves[1]);
+        halves.map(|half| Self::new(self.dim(), half, &facets))
+    }
+
     pub fn dim(&self) -> usize {
         self.faces[0].dim
     }

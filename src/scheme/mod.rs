@@ -8,6 +8,7 @@ mod pieces;
 mod planning;
 mod points;
 mod prepare;
+mod rechart;
 mod reduced;
 mod rules;
 mod stream;

@@ -2,13 +2,14 @@
 
 use super::Scheme;
 use super::prepare::Origin;
+use super::rechart::Awkward;
 use super::types::{ContactType, Oriented};
 use super::workspace::Planning;
 use crate::cache::Need;
 use crate::decomposition::Patches;
 use crate::error::{Result, fail};
 use crate::physical::tolerance::{Goal, Planner, Probes, Scratch};
-use crate::physical::{Pair, push_pieces};
+use crate::physical::{Element, Pair};
 use crate::rule::Plan;
 
 /// Larger probes are made anew for each piece: the rule has far more points anyway.
@@ -22,62 +23,69 @@ pub(super) struct Demand {
     pub most: u64,
 }
 
+/// Two elements, with their contact.
+#[derive(Clone, Copy)]
+pub(super) struct Cells<'a, 'e> {
+    pub oriented: &'a Oriented,
+    pub space_dim: usize,
+    pub elements: [&'e Element<'e>; 2],
+}
+
 impl Scheme {
-    /// Plans two elements. If they have to be straightened, their new pieces go to `pieces`.
+    /// Gives `pair` the geometry of two elements, in their reference coordinates.
+    #[inline]
+    pub(super) fn set_cells<const N: usize>(
+        &self,
+        pair: &mut Pair<N>,
+        cells: Cells<'_, '_>,
+    ) -> Result<()> {
+        pair.set_elements(
+            &cells.oriented.orientation,
+            &cells.oriented.kind.layout,
+            cells.space_dim,
+            cells.elements,
+            self.options.tolerance.unwrap_or(1e-10),
+        )
+    }
+
+    /// Plans two elements. If they get other coordinates, their new pieces go to `pieces`.
     #[inline]
     pub(super) fn plan_cells<'a, const N: usize>(
         &self,
         pair: &mut Pair<N>,
-        oriented: &'a Oriented,
+        cells: Cells<'a, '_>,
         demand: Demand,
         (pieces, plan): (&mut Patches, &mut Plan),
-        Planning {
-            locals, scratch, ..
-        }: &mut Planning,
+        planning: &mut Planning,
     ) -> Result<Origin<'a>> {
-        let (kind, orientation) = (&*oriented.kind, &oriented.orientation);
+        self.set_cells(pair, cells)?;
+        let (oriented, scratch) = (cells.oriented, &mut planning.scratch);
+        let kind = &*oriented.kind;
         let Some(goal) = &self.goal else {
-            self.plan_pieces(
-                pair,
-                &kind.pieces,
-                orientation.common_dim,
-                demand,
-                plan,
-                scratch,
-            )?;
+            let common_dim = oriented.orientation.common_dim;
+            self.plan_pieces(pair, &kind.pieces, common_dim, demand, plan, scratch)?;
             return Ok(Origin::Cells(oriented));
         };
-        let planner = self.planner(pair, goal, demand);
-        let probes = self.probes(&planner, kind)?;
-        planner.survey(probes, scratch)?;
-        if pair.is_affine
-            || !pair.is_polytopal(orientation)
-            || !(pair.is_rational() || planner.is_narrow(&kind.pieces, probes, scratch)?)
-        {
-            planner.plan(&kind.pieces, probes, plan, scratch)?;
-            return Ok(Origin::Cells(oriented));
+        if pair.is_affine || !pair.is_rational() {
+            let planner = self.planner(pair, goal, demand);
+            let probes = self.probes(&planner, kind)?;
+            planner.survey(probes, scratch)?;
+            if pair.is_affine || planner.is_clear(probes, scratch) {
+                planner.plan(&kind.pieces, probes, plan, scratch)?;
+                return Ok(Origin::Cells(oriented));
+            }
         }
-        let basis_degrees = pair.straighten(orientation, demand.basis_degrees, locals)?;
-        push_pieces(
-            pieces,
-            &pair.layout,
-            self.cell_skeleton(oriented)?,
-            locals,
-            None,
-            self.budget.limit(),
-        )?;
-        self.plan_pieces(
+        Awkward {
+            scheme: self,
+            goal,
+            cells,
+            demand,
             pair,
             pieces,
-            orientation.common_dim,
-            Demand {
-                basis_degrees,
-                ..demand
-            },
             plan,
-            scratch,
-        )?;
-        Ok(Origin::Straightened(oriented))
+            planning,
+        }
+        .plan()
     }
 
     /// Plans pieces without the help of a contact type.
@@ -96,9 +104,10 @@ impl Scheme {
             Some(_) if pair.is_plain() => plan.fix(&self.faces, &pair.layout, pieces, |_| {
                 demand.basis_degrees[0]
             })?,
-            Some(goal) => self
-                .planner(pair, goal, demand)
-                .plan(pieces, None, plan, scratch)?,
+            Some(goal) => {
+                let planner = self.planner(pair, goal, demand);
+                planner.plan(pieces, None, plan, scratch)?;
+            }
             None => {
                 if pair.is_two_elements() {
                     pair.check_separation(pieces, &mut scratch.hulls)?;
@@ -122,7 +131,7 @@ impl Scheme {
     }
 
     #[inline]
-    fn planner<'a, const N: usize>(
+    pub(super) fn planner<'a, const N: usize>(
         &'a self,
         pair: &'a Pair<N>,
         goal: &'a Goal,
@@ -137,11 +146,12 @@ impl Scheme {
             basis_degrees: demand.basis_degrees,
             most: demand.most,
             limit,
+            patience: usize::MAX,
         }
     }
 
     #[inline]
-    fn probes<'a, const N: usize>(
+    pub(super) fn probes<'a, const N: usize>(
         &self,
         planner: &Planner<'_, N>,
         kind: &'a ContactType,

@@ -2,7 +2,7 @@
 
 use super::Scheme;
 use super::blocks::Source;
-use super::planning::Demand;
+use super::planning::{Cells, Demand};
 use super::types::Oriented;
 use super::workspace::{Planning, Prepared};
 use crate::contact::{FreePoint, Labelling, clash};
@@ -48,8 +48,8 @@ pub enum Domain<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Origin<'a> {
     Cells(&'a Oriented),
-    /// Cells that are integrated as polytopes.
-    Straightened(&'a Oriented),
+    /// Cells that are integrated in other coordinates, with pieces of their own.
+    Recharted(&'a Oriented),
     Polytopes,
 }
 
@@ -57,7 +57,7 @@ impl<'a> Origin<'a> {
     #[inline]
     pub(super) fn oriented(self) -> Option<&'a Oriented> {
         match self {
-            Self::Cells(oriented) | Self::Straightened(oriented) => Some(oriented),
+            Self::Cells(oriented) | Self::Recharted(oriented) => Some(oriented),
             Self::Polytopes => None,
         }
     }
@@ -68,7 +68,7 @@ impl Prepared {
     pub(super) fn source<'a>(&'a self, origin: Origin<'a>) -> Source<'a> {
         match origin {
             Origin::Cells(oriented) => Source::of_type(&oriented.kind, &self.plan),
-            Origin::Straightened(_) | Origin::Polytopes => Source {
+            Origin::Recharted(_) | Origin::Polytopes => Source {
                 layout: self.layout(),
                 pieces: &self.pieces,
                 plan: &self.plan,
@@ -85,7 +85,7 @@ impl Prepared {
     pub(super) fn rows(&self, origin: Origin<'_>) -> Rows {
         let space_dim = self.geometry.space_dim;
         let [ref_x, ref_y] = match origin {
-            Origin::Cells(_) | Origin::Straightened(_) => self.layout().dims,
+            Origin::Cells(_) | Origin::Recharted(_) => self.layout().dims,
             Origin::Polytopes => [space_dim; 2],
         };
         Rows {
@@ -139,8 +139,8 @@ impl Scheme {
         let (kind, orientation) = (&*oriented.kind, &oriented.orientation);
         self.check_integrable(&kind.layout, orientation.common_dim)?;
         with_pair!(&mut prepared.geometry, pair => {
-            pair.set_elements(orientation, &kind.layout, space_dim, elements, self.options.tolerance.unwrap_or(1e-10))?;
-            self.plan_cells(pair, oriented, demand, (&mut prepared.pieces, &mut prepared.plan), planning)
+            let cells = Cells { oriented, space_dim, elements };
+            self.plan_cells(pair, cells, demand, (&mut prepared.pieces, &mut prepared.plan), planning)
         })
     }
 
@@ -167,6 +167,7 @@ impl Scheme {
             let skeleton = self.polytope_skeleton(labels, is_pair, &mut spare)?;
             let holds_point = |facet: &_| labels.facet_holds_point(facet);
             let about_point = about_point.then_some(&holds_point as _);
+            prepared.pieces.truncate(0);
             push_pieces(&mut prepared.pieces, &pair.layout, skeleton, &planning.locals, about_point, self.budget.limit())?;
             self.plan_pieces(pair, &prepared.pieces, common_dim, demand, &mut prepared.plan, &mut planning.scratch)?;
         });

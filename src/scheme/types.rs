@@ -23,6 +23,8 @@ pub(super) struct ContactType {
     /// For warped pairs, then for affine ones. `None` where they are too large to keep.
     pub probes: [Once<Option<Probes>>; 2],
     skeleton: Once<Skeleton>,
+    /// The same after a cut through x, through y, or through both.
+    halves: [Once<Vec<Skeleton>>; 3],
 }
 
 /// A contact type in the caller's numbering.
@@ -77,6 +79,7 @@ impl Scheme {
                 moments: Table::default(),
                 probes: Default::default(),
                 skeleton: Once::default(),
+                halves: Default::default(),
             };
             let stored = self.budget.spend(
                 bytes,
@@ -118,6 +121,33 @@ impl Scheme {
                 .map(|frame| frame.lattice(self.options.convention));
             self.store(Skeleton::new(lattices, *common, true)?, 0)
         })
+    }
+
+    /// The decompositions of all pairs of parts, where the cells that are `creased` are cut in two.
+    pub(super) fn half_skeletons<'a>(
+        &self,
+        oriented: &'a Oriented,
+        creased: [bool; 2],
+    ) -> Result<&'a [Skeleton]> {
+        let Orientation { frames, common, .. } = &oriented.orientation;
+        // A cut through a common base goes on through the other cell.
+        let is_cut = creased.map(|creased| creased || *common >= 4);
+        let wholes = &self.cell_skeleton(oriented)?.lattices;
+        let build = || {
+            Budget::check_headroom(0)?;
+            let [x, y] = [0, 1].map(|side| match is_cut[side] {
+                true => wholes[side].split(frames[side].halves()).to_vec(),
+                false => vec![wholes[side].clone()],
+            });
+            let pairs = x
+                .iter()
+                .flat_map(|x| y.iter().map(|y| [x.clone(), y.clone()]));
+            pairs
+                .map(|lattices| self.store(Skeleton::new(lattices, *common, true)?, 0))
+                .collect()
+        };
+        let halves = &oriented.kind.halves[usize::from(is_cut[0]) + 2 * usize::from(is_cut[1]) - 1];
+        Ok(halves.get_or_build(build)?)
     }
 
     /// The decomposition of labelled polytopes, or of one with its singular set. A Voronoi mesh has

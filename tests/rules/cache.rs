@@ -2,7 +2,7 @@
 
 use crate::common::random::Random;
 use crate::support::allocator::allocated;
-use crate::support::cells::{cell_pairs, contains};
+use crate::support::cells::{cell_pairs, contains, corners};
 use crate::support::pairs::{Hulls, Pair, contacts, gluings, on_cells};
 use crate::support::shapes::{lifted, polygon, prism, rotation, sphere};
 use crate::support::{
@@ -150,6 +150,14 @@ fn a_warm_workspace_allocates_nothing() {
     .concat();
     pairs.push(Pair::cubes(2, 1).moved(|p| vec![p[0], p[1], 0.3 * p[0] * p[1]]));
     pairs.push(Pair::simplices(2, 1).moved(|p| vec![p[0], 1e-3 * p[1]]));
+    // Warped pairs that get other coordinates.
+    pairs.push(
+        Pair::cubes(2, 2)
+            .moved(|p| vec![p[0] * (1.0 - 0.2 * p[1]), 1e-2 * p[1], 1e-3 * p[0] * p[1]]),
+    );
+    let pyramid = corners(Cell::PYRAMID);
+    let pair = Pair::new([Cell::PYRAMID, Cell::INTERVAL], &pyramid, &pyramid[..2]);
+    pairs.push(pair.moved(|p| vec![p[0], p[1], p[2] + 0.2 * p[0] * p[1]]));
     let base = polygon(5, &mut random);
     let hulls = [
         Hulls::new(&base, &base),

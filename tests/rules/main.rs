@@ -12,11 +12,11 @@ mod exactness;
 mod log;
 mod pieces;
 mod polytopes;
+mod pyramids;
 mod reduced;
 mod reference;
 mod singular;
 mod streams;
 mod tolerance;
-
 mod voronoi;
 mod warped;

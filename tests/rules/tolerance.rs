@@ -22,8 +22,10 @@ pub fn energy(scheme: &Scheme, domain: Domain) -> f64 {
     integrate_streamed(scheme, domain, |p| p.r().recip())
 }
 
-fn named(name: &str) -> Case {
-    let mut all = ["shapes", "near"].into_iter().flat_map(Case::group);
+pub fn known(name: &str) -> Case {
+    let mut all = ["cells", "shapes", "near"]
+        .into_iter()
+        .flat_map(Case::group);
     all.find(|case| case.name == name).unwrap()
 }
 
@@ -171,7 +173,7 @@ fn the_cost_is_within_the_stated_counts() {
     let scheme = tolerant(COULOMB, 1e-8);
     let cost = |name: &str| {
         scheme
-            .stream(Pair::of(&named(name)).domain())
+            .stream(Pair::of(&known(name)).domain())
             .unwrap()
             .count()
     };
@@ -221,7 +223,7 @@ fn units_and_offsets_change_nothing() {
         "squares, gap 1/100 beside",
     ] {
         // Coordinates on a grid, so that the offset rounds nothing off.
-        let pair = Pair::of(&named(name)).moved(|p| {
+        let pair = Pair::of(&known(name)).moved(|p| {
             p.iter()
                 .map(|c| (c * 1048576.0).round() / 1048576.0)
                 .collect()
@@ -296,7 +298,7 @@ fn neighbours_of_very_different_size_add_up() {
 
 #[test]
 fn flat_tetrahedra_add_up_to_a_flat_box() {
-    let case = named("flat box 1:100, self");
+    let case = known("flat box 1:100, self");
     let paths = [[1, 3], [1, 5], [2, 3], [2, 6], [4, 5], [4, 6]];
     let parts = paths.map(|[v, w]| [0, v, w, 7].map(|v| case.vertices[0][v].clone()));
     let scheme = tolerant(COULOMB, 1e-3);
@@ -440,7 +442,7 @@ fn rows_of_the_double_layer_on_the_wedge_sum_to_minus_one_half() {
 
 #[test]
 fn a_tolerance_past_the_memory_limit_is_refused_and_streamed() {
-    let case = named("squares, gap 1/100 above");
+    let case = known("squares, gap 1/100 above");
     let scheme =
         scheme(|o| (o.singularity, o.tolerance, o.memory_limit) = (COULOMB, Some(1e-10), 1 << 20));
     let pair = Pair::of(&case);

@@ -1,38 +1,138 @@
 //! A tolerance on elements that are not affine.
 
 use crate::common::random::Random;
-use crate::common::{assert_close, dot};
-use crate::support::cells::{cell_pairs, corners, map};
+use crate::common::{assert_close, dot, norm};
+use crate::support::cells::{cell_pairs, contains, corners, map};
 use crate::support::exact::cell_rule;
-use crate::support::pairs::{Pair, contacts};
+use crate::support::pairs::Pair;
 use crate::support::shapes::{lifted, rotation};
 use crate::support::{
-    Point, Sample, assert_refused, count, integrate, integrate_streamed, minus, rows, scheme,
-    tolerant,
+    Block, Point, Sample, assert_refused, count, integrate, integrate_streamed, minus, rows,
+    scheme, tolerant,
 };
 use crate::tolerance::{COULOMB, energy};
-use pyraquad::{Cell, ErrorKind};
+use pyraquad::{Cell, ErrorKind, Scheme, Workspace};
+
+/// Checks that the reference points and x - y belong to the physical points, on blocks all through
+/// the rule.
+#[track_caller]
+pub fn assert_on_its_cells(scheme: &Scheme, pair: &Pair) {
+    let stream = scheme.stream(pair.domain()).unwrap();
+    let (mut block, mut workspace) = (Block::new(&stream, 8), Workspace::default());
+    let (vertices, mut one) = ([pair.points(0), pair.points(1)], Sample::default());
+    let blocks = stream.count().div_ceil(8);
+    for index in (0..blocks).step_by(1 + blocks as usize / 100) {
+        let count = stream.block(&mut workspace, index, 8, block.buffers());
+        for q in 0..count.unwrap() {
+            let p = block.sample(q, &mut one);
+            for (side, (u, x)) in [(&p.ref_x, &p.x), (&p.ref_y, &p.y)].into_iter().enumerate() {
+                let miss = norm(&minus(&map(pair.cells[side], &vertices[side], u), x));
+                assert!(
+                    miss < 1e-13 && contains(pair.cells[side], u),
+                    "{p:?} on {pair:?}"
+                );
+            }
+            assert!(
+                norm(&minus(&minus(&p.x, &p.y), &p.diff)) < 1e-13,
+                "{p:?} on {pair:?}"
+            );
+        }
+    }
+}
+
+/// Quadrilaterals without a parallel side or a common plane, given their thickness or gap.
+fn awkward_quadrilaterals(gap: f64) -> [Pair; 4] {
+    let scaled = |points: [[f64; 3]; 4], axes: std::ops::Range<usize>| {
+        let mut points = rows(&points);
+        points
+            .iter_mut()
+            .flat_map(|p| &mut p[axes.clone()])
+            .for_each(|c| *c *= gap);
+        points
+    };
+    let [a, b] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0]];
+    let sliver = scaled([a, b, [0.125, 1.0, 0.0], [0.75, 1.25, 0.25]], 1..3);
+    let beside = scaled([a, b, [-0.125, -1.0, 0.25], [1.125, -0.75, -0.5]], 1..3);
+    let plate = scaled([a, b, [0.0, 1.0, 0.0], [0.75, 1.25, -0.5]], 2..3);
+    let folded = scaled([a, b, [-0.125, 0.75, 17.0], [1.25, 1.125, 25.0]], 2..3);
+    let above = [
+        [0.125, 0.0, 1.0],
+        [0.875, 0.125, 1.0],
+        [-0.125, 0.75, 1.5],
+        [1.25, 1.125, 1.0],
+    ];
+    [
+        [&sliver, &sliver],
+        [&sliver, &beside],
+        [&plate, &folded],
+        [&plate, &scaled(above, 2..3)],
+    ]
+    .map(|[x, y]| Pair::new([Cell::QUADRILATERAL; 2], x, y))
+}
 
 #[test]
-fn a_pyramid_over_a_saddle_is_refused() {
-    let mut vertices = corners(Cell::PYRAMID);
-    vertices[3][2] = 0.1;
-    let pair = Pair::new([Cell::PYRAMID; 2], &vertices, &vertices);
-    assert_refused(
-        count(&tolerant(COULOMB, 1e-4), pair.domain()),
-        ErrorKind::ToleranceUnreachable,
-        &["pyramid", "flat"],
-    );
+fn warped_quadrilaterals_cost_a_power_of_the_logarithm_of_the_gap() {
+    let scheme = tolerant(COULOMB, 1e-8);
+    let [wide, narrow] = [1e-3, 1e-4].map(awkward_quadrilaterals);
+    for (wide, narrow) in wide.iter().zip(&narrow) {
+        let costs = [wide, narrow].map(|pair| scheme.stream(pair.domain()).unwrap().count());
+        assert!(
+            costs[0] < 3_000_000 && costs[1] < 3 * costs[0],
+            "{costs:?} on {wide:?}"
+        );
+        assert_on_its_cells(&scheme, wide);
+    }
+}
+
+#[test]
+fn awkward_quadrilaterals_are_the_sums_of_their_halves() {
+    let scheme =
+        scheme(|o| (o.singularity, o.tolerance, o.basis_degree) = (COULOMB, Some(1e-6), 1));
+    let integrand = |p: &Sample| (1.0 - 0.5 * p.x[0]) * (0.5 + 0.25 * p.y[0]) / p.r();
+    for pair in awkward_quadrilaterals(1.0 / 1024.0) {
+        let [x, y] = [0, 1].map(|side| {
+            let at = |u: f64, v: f64| map(Cell::QUADRILATERAL, &pair.points(side), &[u, v]);
+            [0.0, 0.5].map(|u| [at(u, 0.0), at(u + 0.5, 0.0), at(u, 1.0), at(u + 0.5, 1.0)])
+        });
+        let parts = x
+            .iter()
+            .flat_map(|x| y.iter().map(|y| Pair::new(pair.cells, x, y)));
+        assert_close(
+            integrate_streamed(&scheme, pair.domain(), integrand),
+            parts
+                .map(|part| integrate_streamed(&scheme, part.domain(), integrand))
+                .sum(),
+            1e-6,
+            format_args!("{pair:?}"),
+        );
+    }
+}
+
+#[test]
+fn thin_solids_with_flat_faces_are_the_same_as_their_hulls() {
+    let scheme = tolerant(COULOMB, 1e-5);
+    for (cell, taper) in [
+        (Cell::HEXAHEDRON, 0.2),
+        (Cell::PRISM, 0.2),
+        (Cell::HEXAHEDRON, 3.0),
+    ] {
+        let affine = Pair::new([cell; 2], &corners(cell), &corners(cell));
+        // A projective map keeps every face flat.
+        let pair = affine.moved(|p| {
+            let divisor = 1.0 + taper * p[0] + 0.15 * p[2];
+            vec![p[0] / divisor, p[1] / divisor, 1e-3 * p[2] / divisor]
+        });
+        let expected = energy(&scheme, pair.hulls().domain());
+        assert_close(energy(&scheme, pair.domain()), expected, 1e-5, cell);
+        assert!(count(&scheme, pair.domain()).unwrap() < 1_000_000);
+        assert_on_its_cells(&scheme, &pair);
+    }
 }
 
 #[test]
 fn warped_elements_that_cross_are_refused() {
     let mut random = Random::new(5);
-    for cells in cell_pairs().filter(|cells| {
-        cells
-            .iter()
-            .all(|&cell| cell.dim() > 1 && cell != Cell::PYRAMID)
-    }) {
+    for cells in cell_pairs().filter(|cells| cells.iter().all(|cell| cell.dim() > 1)) {
         let [x, y] = cells.map(|cell| {
             let turn = rotation(3, 3, &mut random);
             let warp = |p: &Point| turn(&[p[0], p[1], p[2] + 0.2 * p[0] * p[1]]);
@@ -49,25 +149,6 @@ fn warped_elements_that_cross_are_refused() {
                 scheme.stream(Pair::new(cells, &x, &y).domain()),
                 ErrorKind::Overlap,
                 &["near"],
-            );
-        }
-    }
-}
-
-#[test]
-fn a_pyramid_over_a_trapezoid_is_the_same_as_its_hull() {
-    let (scheme, mut random) = (tolerant(COULOMB, 1e-5), Random::new(6));
-    for other in [Cell::TRIANGLE, Cell::QUADRILATERAL, Cell::PYRAMID] {
-        for gluing in contacts([Cell::PYRAMID, other], &mut random) {
-            // A projective map keeps every face flat.
-            let pair = gluing
-                .place(&mut random)
-                .moved(|p| p.iter().map(|c| c / (1.0 + 0.1 * p[0])).collect());
-            assert_close(
-                energy(&scheme, pair.domain()),
-                energy(&scheme, pair.hulls().domain()),
-                1e-5,
-                format_args!("{pair:?}"),
             );
         }
     }

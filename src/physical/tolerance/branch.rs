@@ -29,10 +29,21 @@ impl<const N: usize> Pair<N> {
         };
         if let Some(unwarp) = &chart.unwarp {
             return worst(&|row| {
-                let [a, b, middle] =
-                    [0, 1, 2].map(|point| unwarp.discriminant(row.point(point).from(start)));
-                let sum = a.abs() + b.abs() + f64::MIN_POSITIVE;
-                parabola_closeness((a - b).abs(), (middle - (a + b) * 0.5).abs(), sum) / sum
+                let places = [0, 1, 2].map(|point| row.point(point).from(start));
+                // The square of this Jacobian is about a quadratic, whose zeros are the branch points.
+                let jacobians = places.map(|place| unwarp.jacobian(place));
+                let [a, b, middle] = jacobians.map(|jacobian| jacobian * jacobian);
+                let sum = a + b + f64::MIN_POSITIVE;
+                let closeness =
+                    parabola_closeness((a - b).abs(), (middle - (a + b) * 0.5).abs(), sum) / sum;
+                if chart.bulge.is_none() {
+                    return closeness;
+                }
+                // A lift also has those of the normal's length, and that is nearly affine.
+                let [a, b, middle] = [0, 1, 2]
+                    .map(|point| jacobians[point] * chart.jacobian(places[point], self.len()));
+                let change = ((a * a + b * b) * 2.0 - middle * middle * 4.0).abs().sqrt();
+                closeness.max(change / (a + b + f64::MIN_POSITIVE))
             });
         }
         if N == 3 && chart.dim == 2 {

@@ -8,7 +8,7 @@ use super::survey::Findings;
 use crate::decomposition::{Factor, Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::limits::MAX_PHASE;
-use crate::physical::base::{Base, Hulls};
+use crate::physical::base::Hulls;
 use crate::physical::pair::Pair;
 use crate::rule::{Block, Faces, FactorDegrees, Plan, Singularity, Tables};
 use crate::vector::LANES;
@@ -17,8 +17,6 @@ use std::ops::Range;
 /// Past this closeness two halves need fewer points than the whole, and the chords between the
 /// samples may be much worse than those measured.
 pub(super) const TOO_CLOSE: f64 = 0.84;
-/// A base is narrow if its distance is less than this fraction of its longest edge.
-const NARROW: f64 = 0.1;
 /// A factor that needs a higher degree than this, besides that of its polynomials, is cut.
 const HIGHEST_DEGREE: usize = 72;
 /// The memory of a planner.
@@ -52,6 +50,8 @@ pub struct Planner<'a, const N: usize> {
     /// The most points, and the most bytes of parts.
     pub most: u64,
     pub limit: usize,
+    /// The most parts that one cone may be cut into before planning is given up.
+    pub patience: usize,
 }
 
 impl<const N: usize> Planner<'_, N> {
@@ -92,33 +92,13 @@ impl<const N: usize> Planner<'_, N> {
         })
     }
 
-    /// Whether a base comes so close to the singularity that a warped pair is better straightened.
-    pub fn is_narrow(
-        &self,
-        pieces: &Patches,
-        probes: Option<&Probes>,
-        scratch: &mut Scratch,
-    ) -> Result<bool> {
-        if probes.is_some()
-            && scratch
-                .findings
-                .iter()
-                .flat_map(|found| found.closeness)
-                .all(|closeness| closeness <= TOO_CLOSE)
-        {
-            return Ok(false);
-        }
-        for piece in pieces.iter() {
-            let base = Base::new(self.pair, piece);
-            let nearest = base.nearest(base.whole(), 1.0, &mut scratch.hulls)?;
-            if nearest.distance < NARROW * nearest.longest {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+    /// Whether the survey has shown that no piece is so close to the singularity that it must be cut.
+    pub fn is_clear(&self, probes: Option<&Probes>, scratch: &Scratch) -> bool {
+        let mut all = scratch.findings.iter().flat_map(|found| found.closeness);
+        probes.is_some() && all.all(|closeness| closeness <= TOO_CLOSE)
     }
 
-    /// Plans every piece, or its parts.
+    /// Plans every piece, or its parts. Returns false if its patience ran out.
     #[inline]
     pub fn plan(
         &self,
@@ -126,7 +106,7 @@ impl<const N: usize> Planner<'_, N> {
         probes: Option<&Probes>,
         plan: &mut Plan,
         scratch: &mut Scratch,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         plan.clear();
         self.check_pair(pieces, &mut scratch.hulls)?;
         let (mut sensitivity, mut end) = (Sensitivity::default(), 0);
@@ -144,10 +124,12 @@ impl<const N: usize> Planner<'_, N> {
             };
             match degrees {
                 Some(degrees) => self.push(plan, Some(index), piece.shape, degrees)?,
-                None => self.refine(piece, plan, scratch, &mut sensitivity)?,
+                None if self.refine(piece, plan, scratch, &mut sensitivity)? => {}
+                None => return Ok(false),
             }
         }
-        self.check_rounding(&sensitivity)
+        self.check_rounding(&sensitivity)?;
+        Ok(true)
     }
 
     #[inline]
@@ -158,14 +140,6 @@ impl<const N: usize> Planner<'_, N> {
             fail!(
                 TooLarge,
                 "wavenumber {wavenumber:e} times the elements' size is past the limit of {MAX_PHASE}"
-            );
-        }
-        if pair.is_rational() {
-            fail!(
-                ToleranceUnreachable,
-                "a pyramid whose base is not a parallelogram has a map that is not smooth at the tip; \
-                 for a tolerance its base must be flat, and the other element affine, a flat \
-                 quadrilateral or such a pyramid. Use fixed degrees, or split it into tetrahedra"
             );
         }
         // Where the bases are points, there is no chord to show a clash.

@@ -20,7 +20,7 @@ const MOST_CUTS: usize = 600;
 pub(super) struct Sensitivity([f64; 2]);
 
 impl<const N: usize> Planner<'_, N> {
-    /// Appends jobs for parts that fill a piece.
+    /// Appends jobs for parts that fill a piece. Returns false if its patience ran out.
     #[cold]
     pub(super) fn refine(
         &self,
@@ -28,7 +28,7 @@ impl<const N: usize> Planner<'_, N> {
         plan: &mut Plan,
         scratch: &mut Scratch,
         sensitivity: &mut Sensitivity,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let Scratch {
             hulls,
             single,
@@ -39,7 +39,11 @@ impl<const N: usize> Planner<'_, N> {
         stack.truncate(0);
         push_cones(self.pair, piece, hulls, stack, self.limit)?;
         let deepest = stack.len() + MOST_CUTS;
+        let (mut cone, mut cuts) = (stack.len(), 0);
         while let Some(last) = stack.len().checked_sub(1) {
+            if last < cone {
+                (cone, cuts) = (last, 0);
+            }
             stack.check_size(self.limit)?;
             if last > deepest {
                 fail!(
@@ -65,6 +69,10 @@ impl<const N: usize> Planner<'_, N> {
                 }
                 continue;
             }
+            cuts += 1;
+            if cuts >= self.patience {
+                return Ok(false);
+            }
             let (f, cut) = self.choose_cut(part.shape, single)?;
             // The nearer side is taken first, so that a clash shows at once.
             let ([a, b], fraction) = (cut.edge, cut.fraction.clamp(LEAST_PART, 1.0 - LEAST_PART));
@@ -74,7 +82,7 @@ impl<const N: usize> Planner<'_, N> {
                 stack.push_side(&self.pair.layout, part, f, edge, fraction)?;
             }
         }
-        Ok(())
+        Ok(true)
     }
 
     /// The longest of the factors that must be cut, and where.

@@ -5,8 +5,9 @@ use crate::decomposition::Factor;
 use crate::error::Result;
 use crate::rule::FaceRule;
 
-/// Stands for zero on a singular radial factor, where x - y is divided by λ.
-const NEARLY_ZERO: f64 = 1e-8;
+/// Stands for zero on a singular radial factor, where x - y is divided by λ. Much less would
+/// let rounding decide on which side of a crease a point is.
+const NEARLY_ZERO: f64 = 1e-5;
 
 /// The points that are taken on a factor.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,10 +72,10 @@ impl Sample {
                 Self::Middle => 0.5 * (mean(points[q].0, v) + mean(ends[q].0, v)),
                 _ => mean(points[q].0, v),
             };
-            if factor.is_singular() && v == 1 {
-                value.max(NEARLY_ZERO)
-            } else {
-                value
+            match v {
+                _ if !factor.is_singular() => value,
+                0 => value.min(1.0 - NEARLY_ZERO),
+                _ => value.max(NEARLY_ZERO),
             }
         };
         let weight = |q: usize| {

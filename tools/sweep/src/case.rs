@@ -190,14 +190,14 @@ fn basis_function(
     chebyshev: bool,
     rng: &mut Rng,
 ) -> Vec<Affine> {
-    let corners = if pair.polytopes {
+    let corners = if pair.is_physical(side) {
         &side.vertices
     } else {
         &side.shape.vertices
     };
     let axes: Vec<(usize, usize)> = match side.shape.cell {
         _ if side.shape.dim == 0 => vec![],
-        _ if pair.polytopes => vec![(0, pair.space_dim)],
+        _ if pair.is_physical(side) => vec![(0, pair.space_dim)],
         Some(Cell::QUADRILATERAL | Cell::HEXAHEDRON) => {
             (0..side.shape.dim).map(|c| (c, 1)).collect()
         }

@@ -72,13 +72,18 @@ pub fn over_parts(
         scales: vec![0.0; case.kernels.len()],
     };
     let mut workspace = Workspace::new();
+    let physical = case
+        .pair
+        .sides
+        .each_ref()
+        .map(|side| case.pair.is_physical(side));
     for (parts, mut stream) in streams {
         let mut block = Block {
             w: [0.0; BLOCK],
             z: [[0.0; BLOCK]; 3],
             reference: [[[0.0; BLOCK]; 3]; 2],
         };
-        while let count @ 1.. = block.fill(&mut stream, &mut workspace, swap)? {
+        while let count @ 1.. = block.fill(&mut stream, &mut workspace, physical, swap)? {
             sums.add(case, parts, &block, count);
         }
     }
@@ -128,16 +133,24 @@ impl Block {
         &mut self,
         stream: &mut Stream,
         workspace: &mut Workspace,
+        physical: [bool; 2],
         swap: bool,
     ) -> pyraquad::Result<usize> {
         let [x, y] = &mut self.reference;
-        let (x, y) = if swap { (y, x) } else { (x, y) };
+        let mut sides =
+            [(x, physical[0]), (y, physical[1])].map(|(rows, physical)| match physical {
+                true => (Some(rows.as_flattened_mut()), None),
+                false => (None, Some(rows.as_flattened_mut())),
+            });
+        sides.rotate_left(swap.into());
+        let [(x, ref_x), (y, ref_y)] = sides;
         let buffers = Buffers {
+            x,
+            y,
             diff: Some(self.z.as_flattened_mut()),
             w: Some(&mut self.w),
-            ref_x: Some(x.as_flattened_mut()),
-            ref_y: Some(y.as_flattened_mut()),
-            ..Buffers::default()
+            ref_x,
+            ref_y,
         };
         let count = stream.next_block(workspace, BLOCK, buffers)?;
         if swap {

@@ -3,6 +3,7 @@
 pub mod case;
 pub mod check;
 pub mod curved;
+mod distort;
 pub mod exact;
 pub mod pair;
 pub mod report;

@@ -4,6 +4,7 @@
 //! to a plane between the elements. Coordinates lie on a binary grid, so that faces are exactly flat.
 
 use crate::Vector;
+use crate::distort::{Distortion, snap};
 use crate::random::Draw;
 use crate::shape::{Face, SHAPES, Shape, heights, reach};
 use fastrand::Rng;
@@ -29,10 +30,14 @@ pub enum Family {
     Tilted,
     Far,
     Polytope,
+    /// Warped trapezoids that are thin, folded or close.
+    Twisted,
+    /// Solids with flat faces that are not affine.
+    Tapered,
 }
 
 /// Each family with its name on the command line and in tables.
-pub const FAMILIES: [(Family, &str); 13] = [
+pub const FAMILIES: [(Family, &str); 15] = [
     (Family::Good, "well-shaped"),
     (Family::Needle, "needle"),
     (Family::Cap, "cap"),
@@ -46,6 +51,8 @@ pub const FAMILIES: [(Family, &str); 13] = [
     (Family::Tilted, "tilted-plates"),
     (Family::Far, "far"),
     (Family::Polytope, "polytope"),
+    (Family::Twisted, "twisted"),
+    (Family::Tapered, "tapered"),
 ];
 
 /// One element.
@@ -98,7 +105,10 @@ pub struct Pair {
 
 /// The choices that stay while shapes are drawn again and again until one is valid.
 struct Plan {
+    /// Gives the affine pair.
     family: Family,
+    /// Tells how that is distorted.
+    distortion: Family,
     shapes: [&'static Shape; 2],
     /// The common face, or the faces that come closest.
     faces: [Face; 2],
@@ -117,6 +127,13 @@ impl Pair {
                 return pair;
             }
         }
+    }
+
+    /// Whether the basis functions on an element are polynomials in the physical coordinates, and
+    /// not in the reference ones.
+    pub fn is_physical(&self, side: &Side) -> bool {
+        let twist = |v: &[Vector]| ((v[0] - v[1]) - (v[2] - v[3])).norm();
+        self.polytopes || side.shape.cell == Some(Cell::PYRAMID) && twist(&side.vertices) > 0.0
     }
 
     /// The diameter of the larger element.
@@ -185,11 +202,6 @@ impl Pair {
     }
 }
 
-fn snap(v: Vector) -> Vector {
-    const STEPS: f64 = (1 << 20) as f64;
-    v.map(|c| (c * STEPS).round() / STEPS)
-}
-
 pub(crate) fn aspect(vertices: &[Vector], dim: usize) -> f64 {
     match (dim, heights(vertices)) {
         (0, _) => 1.0,
@@ -202,24 +214,15 @@ fn mapped(edges: &Matrix3<f64>, template: &[Vector]) -> Vec<Vector> {
     template.iter().map(|t| edges * t).collect()
 }
 
-/// Whether the Jacobian at every corner keeps its sense and a fifth of its size.
-pub(crate) fn keeps_corners(shape: &Shape, before: &[Vector], after: &[Vector]) -> bool {
-    (0..before.len()).all(|corner| {
-        let ends = shape.neighbours(corner);
-        let gram = |other: &[Vector]| {
-            let entry = |i: usize, j: usize| match i.max(j) < shape.dim {
-                true => (before[ends[i]] - before[corner]).dot(&(other[ends[j]] - other[corner])),
-                false => f64::from(i == j),
-            };
-            Matrix3::from_fn(entry).determinant()
-        };
-        gram(after) >= 0.2 * gram(before)
-    })
-}
-
 impl Plan {
     fn random(family: Family, rng: &mut Rng) -> Option<Self> {
         use Family::*;
+        let distortion = family;
+        let family = match distortion {
+            Twisted => rng.pick(&[Needle, Needle, Cap, Fold, Plates, Tilted, Near]),
+            Tapered => rng.pick(&[Good, Needle, Cap, Cap, Fold, Plates, Near]),
+            _ => family,
+        };
         // Volumes are rare because they cost a thousand times more.
         let mut weights = [4, 14, 36, 24, 4, 1, 1, 1, 0, 0, 0, 0];
         if family == Polytope {
@@ -231,10 +234,11 @@ impl Plan {
             .flat_map(|(s, n)| vec![s; n])
             .collect();
         let mut shapes = [rng.pick(&urn), rng.pick(&urn)];
-        match family {
+        match distortion {
             FlatTetrahedron => shapes[0] = &SHAPES[4],
-            Trapezoid => shapes[0] = &SHAPES[3],
-            Warped => shapes[0] = &SHAPES[rng.pick(&[3, 3, 3, 3, 3, 3, 3, 3, 5, 6])],
+            Trapezoid | Twisted => shapes[0] = &SHAPES[3],
+            Tapered => shapes[0] = &SHAPES[rng.usize(5..=7)],
+            Warped => shapes[0] = &SHAPES[rng.pick(&[3, 3, 3, 3, 3, 3, 5, 6, 7, 7])],
             _ => {}
         }
         if rng.chance(0.2) {
@@ -274,6 +278,7 @@ impl Plan {
         let faces = [face(0)?, face(1)?];
         possible.then_some(Self {
             family,
+            distortion,
             shapes,
             faces,
             touching,
@@ -299,15 +304,29 @@ impl Plan {
         }
         let mut edges = self.good_edges(&templates, rng)?;
         self.deform(&mut edges, rng);
-        if self.family == Family::Trapezoid {
-            self.skew(&mut templates, &common, rng)?;
+        let mut distortion = Distortion {
+            shapes: self.shapes,
+            common: &common,
+            rng,
+        };
+        match self.distortion {
+            Family::Trapezoid | Family::Twisted => distortion.skew(&mut templates, self.faces)?,
+            Family::Tapered => distortion.taper(&mut templates)?,
+            _ => {}
         }
         let mut vertices = [0, 1].map(|s| mapped(&edges[s], &templates[s]));
         (0..2)
             .all(|s| aspect(&vertices[s], self.shapes[s].dim) <= MAX_ASPECT)
             .then_some(())?;
-        if self.family == Family::Warped {
-            self.warp(&mut vertices, &common, rng)?;
+        if self.is_warped() {
+            // A warp is most awkward where it is about as large as the gap.
+            let (least, most) = match self.family {
+                Family::Warped => (-2.0, 3),
+                Family::Needle | Family::Cap => (-2.0, 2),
+                _ => (-3.0, 2),
+            };
+            let amount = 0.3 * distortion.rng.decades(least, 0.0) * heights(&vertices[0]).last()?;
+            distortion.warp(&mut vertices, amount, [most, self.dim])?;
         }
         if self.touching {
             let least = if self.keeps_shape() { 30f64 } else { 1f64 };
@@ -320,6 +339,10 @@ impl Plan {
             .all(|s| sizes[s] == 0.0 || sizes[s] * MAX_ASPECT >= sizes[1 - s])
             .then_some(())?;
         Some(self.finish(vertices, &common, rng))
+    }
+
+    fn is_warped(&self) -> bool {
+        matches!(self.distortion, Family::Warped | Family::Twisted)
     }
 
     fn keeps_shape(&self) -> bool {
@@ -426,55 +449,6 @@ impl Plan {
         }
     }
 
-    /// Moves the corners of quadrilaterals within their planes.
-    fn skew(
-        &self,
-        templates: &mut [Vec<Vector>; 2],
-        common: &[[usize; 2]],
-        rng: &mut Rng,
-    ) -> Option<()> {
-        let both = self
-            .shapes
-            .iter()
-            .all(|shape| shape.cell == Some(Cell::QUADRILATERAL));
-        for side in (0..2).filter(|&s| self.shapes[s].cell == Some(Cell::QUADRILATERAL)) {
-            let (before, face) = (templates[side].clone(), self.faces[side]);
-            let whole = face.dim == 2 && (both || !self.touching);
-            for v in (0..4).filter(|&v| whole || !face.has(v)) {
-                let mut step = || f64::from(rng.i32(-6..=6)) / 16.0;
-                templates[side][v] += Vector::new(step(), step(), 0.0);
-            }
-            keeps_corners(self.shapes[side], &before, &templates[side]).then_some(())?;
-        }
-        common
-            .iter()
-            .for_each(|&[v, w]| templates[1][w] = templates[0][v]);
-        Some(())
-    }
-
-    /// Moves the vertices freely, but none of a pyramid.
-    fn warp(
-        &self,
-        vertices: &mut [Vec<Vector>; 2],
-        common: &[[usize; 2]],
-        rng: &mut Rng,
-    ) -> Option<()> {
-        let before = vertices.clone();
-        let amount = 0.3 * rng.decades(-2.0, 0.0) * heights(&before[0]).last()?;
-        for vertex in vertices.iter_mut().flatten() {
-            *vertex += snap(rng.direction(self.dim) * amount);
-        }
-        if self.shapes[1].cell == Some(Cell::PYRAMID) {
-            vertices[1].clone_from(&before[1]);
-        }
-        common
-            .iter()
-            .for_each(|&[v, w]| vertices[0][v] = vertices[1][w]);
-        (0..2)
-            .all(|s| keeps_corners(self.shapes[s], &before[s], &vertices[s]))
-            .then_some(())
-    }
-
     /// A lower bound on the angle between touching elements, seen along their common face.
     fn opening(&self, vertices: &[Vec<Vector>; 2]) -> f64 {
         let elevation = |side: usize| {
@@ -557,12 +531,12 @@ impl Plan {
             sides,
             contact: self.touching.then_some(self.faces[0].dim),
             polytopes,
-            flat: simplices || on_grid && self.family != Family::Warped,
+            flat: simplices || on_grid && !self.is_warped(),
             on_grid,
             normal: Vector::ith(self.dim - 1, 1.0),
         };
-        // A polytope's basis sees physical coordinates, whose rounding would drown the error.
-        pair.place(!polytopes, rng);
+        // Where a basis sees physical coordinates, their rounding would drown the error.
+        pair.place(!pair.sides.iter().any(|side| pair.is_physical(side)), rng);
         pair
     }
 }

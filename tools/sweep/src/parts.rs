@@ -57,7 +57,7 @@ pub fn renumbered(pair: &Pair, rng: &mut Rng) -> [Vec<Part>; 2] {
         let order = rng.pick(&side.shape.symmetries);
         let corners: Vec<Vector> = order.iter().map(|&v| side.shape.vertices[v]).collect();
         let side = side.renumbered(&order);
-        vec![if pair.polytopes {
+        vec![if pair.is_physical(&side) {
             Part::whole(side)
         } else {
             Part::new(side, &corners)

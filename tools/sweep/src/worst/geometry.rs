@@ -4,7 +4,8 @@
 //! where the first coordinate is zero, and is then sheared and stretched as a whole.
 
 use crate::Vector;
-use crate::pair::{Family, MAX_ASPECT, Pair, Side, aspect, keeps_corners};
+use crate::distort::keeps_corners;
+use crate::pair::{Family, MAX_ASPECT, Pair, Side, aspect};
 use crate::random::Draw;
 use crate::shape::{SHAPES, Shape};
 use fastrand::Rng;

@@ -1,0 +1,146 @@
+//! A tolerance on pyramids whose base is not a parallelogram.
+
+use crate::common::random::Random;
+use crate::common::{assert_close, sum};
+use crate::support::cells::{CELLS, corners, faces, map};
+use crate::support::exact::{cell_rule, spanned_volume};
+use crate::support::pairs::{Pair, contacts, gluings, on_cells};
+use crate::support::shapes::lifted;
+use crate::support::{Point, assert_refused, count, integrate_streamed, minus, scheme, tolerant};
+use crate::tolerance::{COULOMB, energy, known};
+use crate::warped::assert_on_its_cells;
+use pyraquad::{Cell, ErrorKind};
+
+/// The integral of a smooth function. Cells are taken as cubes, in which their maps are multilinear.
+fn integral(cell: Cell, vertices: &[Point], f: impl Fn(&[f64]) -> f64) -> f64 {
+    let order: &[usize] = match cell {
+        Cell::TRIANGLE => &[0, 1, 2, 2],
+        Cell::TETRAHEDRON => &[0, 1, 2, 2, 3, 3, 3, 3],
+        Cell::PRISM => &[0, 1, 2, 2, 3, 4, 5, 5],
+        Cell::PYRAMID => &[0, 1, 2, 3, 4, 4, 4, 4],
+        _ => &[0, 1, 2, 3, 4, 5, 6, 7][..vertices.len()],
+    };
+    let cube = Cell::cube(cell.dim()).unwrap();
+    let vertices: Vec<_> = order.iter().map(|&v| vertices[v].clone()).collect();
+    sum(cell_rule(cube, 8).iter().map(|(u, w)| {
+        let end = |axis: usize, t: f64| {
+            map(
+                cube,
+                &vertices,
+                &[&u[..axis], &[t], &u[axis + 1..]].concat(),
+            )
+        };
+        let tangents = (0..u.len()).map(|axis| minus(&end(axis, 1.0), &end(axis, 0.0)));
+        w * spanned_volume(&tangents.collect::<Vec<_>>()) * f(&map(cube, &vertices, u))
+    }))
+}
+
+#[test]
+fn a_warped_pyramid_has_its_moments_in_every_contact() {
+    let scheme =
+        scheme(|o| (o.singularity, o.tolerance, o.basis_degree) = (COULOMB, Some(1e-3), 1));
+    let (mut random, mut seen) = (Random::new(7), Vec::new());
+    for (index, other) in CELLS.into_iter().enumerate().skip(1) {
+        let mut cells = [Cell::PYRAMID, other];
+        cells.rotate_left(index % 2);
+        for gluing in gluings(cells) {
+            let pair = gluing.place(&mut random);
+            let kind = on_cells!(scheme, contact, pair).unwrap().type_id;
+            if seen.contains(&kind) {
+                continue;
+            }
+            seen.push(kind);
+            let twist = |p: &[f64]| p[0] * p[1] + 0.5 * p[1] * p[2] - 0.7 * p[0] * p[2];
+            let pair = pair.moved(|p| {
+                (0..3)
+                    .map(|c| p[c] + [0.01, -0.02, 0.04][c] * twist(p))
+                    .collect()
+            });
+            let f = |p: &[f64]| 1.0 + 0.1 * (p[0] - p[1] + p[2]);
+            let expected = [0, 1].map(|side| integral(cells[side], &pair.points(side), f));
+            let value = integrate_streamed(&scheme, pair.domain(), |p| f(&p.x) * f(&p.y));
+            assert_close(
+                value,
+                expected[0] * expected[1],
+                1e-3,
+                format_args!("{pair:?}"),
+            );
+            assert_on_its_cells(&scheme, &pair);
+        }
+    }
+    assert!(seen.len() > 40, "{} types", seen.len());
+}
+
+#[test]
+fn warped_pyramids_and_a_hexahedron_add_up_to_a_cube() {
+    // A saddle cuts the cube in two. The upper part is six pyramids from a point in it.
+    let cube = corners(Cell::HEXAHEDRON);
+    let (mut lower, mut upper) = (cube.clone(), cube);
+    for (v, height) in [0.3, 0.45, 0.5, 0.25].into_iter().enumerate() {
+        (lower[4 + v][2], upper[v][2]) = (height, height);
+    }
+    let mut parts = vec![(Cell::HEXAHEDRON, lower)];
+    for face in faces(Cell::HEXAHEDRON)
+        .iter()
+        .filter(|face| face.vertices.len() == 4)
+    {
+        let base = face.vertices.iter().map(|&v| upper[v].clone());
+        parts.push((Cell::PYRAMID, base.chain([vec![0.5, 0.45, 0.7]]).collect()));
+    }
+    let scheme = tolerant(COULOMB, 1e-6);
+    let pairs = (0..parts.len()).flat_map(|a| (0..=a).map(move |b| (a, b)));
+    let total = sum(pairs.map(|(a, b)| {
+        let pair = Pair::new([parts[a].0, parts[b].0], &parts[a].1, &parts[b].1);
+        energy(&scheme, pair.domain()) * if a == b { 1.0 } else { 2.0 }
+    }));
+    assert_close(
+        total,
+        known("3-cubes, common 3-face").value,
+        1e-6,
+        "seven parts",
+    );
+}
+
+#[test]
+fn a_pyramid_over_a_trapezoid_is_the_same_as_its_hull() {
+    let (scheme, mut random) = (tolerant(COULOMB, 1e-5), Random::new(6));
+    for other in [
+        Cell::TRIANGLE,
+        Cell::QUADRILATERAL,
+        Cell::PRISM,
+        Cell::PYRAMID,
+    ] {
+        for gluing in contacts([Cell::PYRAMID, other], &mut random) {
+            // A projective map keeps every face flat.
+            let pair = gluing
+                .place(&mut random)
+                .moved(|p| p.iter().map(|c| c / (1.0 + 0.1 * p[0])).collect());
+            assert_close(
+                energy(&scheme, pair.domain()),
+                energy(&scheme, pair.hulls().domain()),
+                1e-5,
+                format_args!("{pair:?}"),
+            );
+        }
+    }
+}
+
+#[test]
+fn a_pyramid_must_lie_in_three_dimensions() {
+    let mut vertices = corners(Cell::PYRAMID);
+    vertices[3][2] = 0.1;
+    let itself = |vertices: &[Point]| Pair::new([Cell::PYRAMID; 2], vertices, vertices);
+    let (scheme, mut raised) = (tolerant(COULOMB, 1e-3), lifted(&vertices, 0.0));
+    assert_close(
+        energy(&scheme, itself(&raised).domain()),
+        energy(&scheme, itself(&vertices).domain()),
+        1e-3,
+        "in four dimensions",
+    );
+    raised[3][3] = 0.1;
+    assert_refused(
+        count(&scheme, itself(&raised).domain()),
+        ErrorKind::ToleranceUnreachable,
+        &["pyramid", "four dimensions"],
+    );
+}
