@@ -1,12 +1,12 @@
 //! How the Jacobian of a warped element varies, and whether it keeps its sign.
 
-use super::chart::{Chart, reject};
+use super::chart::{Chart, cross, reject};
 use crate::contact::Frame;
 use crate::limits::MAX_CUBE_DIM;
 use crate::polytope::dot;
 use crate::polytope::hull::norm;
 use crate::rule::Columns;
-use crate::vector::{Baseline, LANES};
+use crate::vector::{Baseline, Eight, LANES};
 use nalgebra::Matrix4;
 
 /// The Jacobian is the length of a vector of polynomials: one in the element's mean plane, and
@@ -19,6 +19,55 @@ pub struct Bending {
     pub tilt: f64,
     /// The closeness of that part's branch points to a chord of the element, from 0 to 1.
     pub closeness: f64,
+    /// On a surface element in three dimensions, a bound on that closeness along each axis.
+    along: [f64; 2],
+}
+
+/// The Jacobians at some points, split into their parts in and out of the plane at the centre.
+struct Extremes {
+    low: f64,
+    high: f64,
+    /// The square of the part out of the plane, and the same relative to the other.
+    out: f64,
+    tilt: f64,
+}
+
+impl Extremes {
+    const NONE: Self = Self {
+        low: f64::INFINITY,
+        high: 0.0,
+        out: 0.0,
+        tilt: 0.0,
+    };
+
+    /// `None` if `within` is not above `least`.
+    #[inline]
+    fn add(&mut self, within: f64, across: f64, least: f64) -> Option<()> {
+        (self.low, self.high) = (self.low.min(within), self.high.max(within));
+        (self.out, self.tilt) = (
+            self.out.max(across),
+            self.tilt.max(across / (within * within)),
+        );
+        (within > least).then_some(())
+    }
+
+    #[inline]
+    fn bending(&self) -> Bending {
+        let Self {
+            low,
+            high,
+            out,
+            tilt,
+        } = *self;
+        // The chord from the least value to the largest, tilting from one side to the other.
+        let ends = (low * low + out).sqrt() + (high * high + out).sqrt();
+        Bending {
+            variation: (high - low) / (high + low),
+            tilt,
+            closeness: ((high - low).powi(2) + 4.0 * out).sqrt() / ends,
+            along: [0.0; 2],
+        }
+    }
 }
 
 type Point = [f64; MAX_CUBE_DIM];
@@ -26,6 +75,49 @@ type Point = [f64; MAX_CUBE_DIM];
 impl Bending {
     /// `None` if the Jacobian falls to `least` of its value at the centre, or below.
     pub fn of<const N: usize>(
+        chart: &Chart<N>,
+        frame: &Frame,
+        space_dim: usize,
+        least: f64,
+    ) -> Option<Self> {
+        match chart.dim {
+            2 if N == 3 => Self::of_surface(chart, least),
+            _ => Self::by_sampling(chart, frame, space_dim, least),
+        }
+    }
+
+    /// Whether [`Self::gentle_closeness`] is near enough to what the chords themselves would give.
+    #[inline]
+    pub fn is_gentle(&self) -> bool {
+        self.along[0] + self.along[1] <= 0.6
+    }
+
+    /// A bound on the closeness for chords of a surface element that cover these spans of its axes.
+    #[inline(always)]
+    pub fn gentle_closeness(&self, [u, v]: &[Eight; 2]) -> Eight {
+        std::array::from_fn(|lane| u[lane] * self.along[0] + v[lane] * self.along[1])
+    }
+
+    /// The normal is affine, so its extremes are at the corners.
+    fn of_surface<const N: usize>(chart: &Chart<N>, least: f64) -> Option<Self> {
+        let [first, along_u, along_v] = chart.normal().0;
+        let at =
+            |u: f64, v: f64| std::array::from_fn(|c| first[c] + u * along_u[c] + v * along_v[c]);
+        let centre: [f64; N] = at(0.5, 0.5);
+        let mean = Some(norm(&centre)).filter(|&mean| mean > 1e-100)?;
+        let (unit, mut extremes) = (centre.map(|c| c / mean), Extremes::NONE);
+        for normal in [at(0.0, 0.0), at(1.0, 0.0), at(0.0, 1.0), at(1.0, 1.0)] {
+            let across = cross(&normal, &unit);
+            extremes.add(dot(&normal, &unit), dot(&across, &across), least * mean)?;
+        }
+        let along = [along_u, along_v].map(|change| 0.5 * norm(&change) / extremes.low);
+        Some(Self {
+            along,
+            ..extremes.bending()
+        })
+    }
+
+    fn by_sampling<const N: usize>(
         chart: &Chart<N>,
         frame: &Frame,
         space_dim: usize,
@@ -49,7 +141,7 @@ impl Bending {
             .peekable();
 
         let mut plane: Option<([[f64; N]; MAX_CUBE_DIM], f64)> = None;
-        let (mut low, mut high, mut out, mut tilt) = (f64::INFINITY, 0.0f64, 0.0f64, 0.0f64);
+        let mut extremes = Extremes::NONE;
         while points.peek().is_some() {
             let mut values = centre.map(|c| [c; LANES]);
             for (lane, point) in (0..LANES).zip(&mut points) {
@@ -81,29 +173,19 @@ impl Bending {
                     }
                 };
                 let within = Matrix4::from_fn(entry).determinant();
-                if within <= least * mean {
-                    return None;
-                }
-                (low, high) = (low.min(within), high.max(within));
-                if space_dim > dim {
-                    let across = ((length - within) * (length + within)).max(0.0);
-                    (out, tilt) = (out.max(across), tilt.max(across / (within * within)));
-                }
+                let across = ((length - within) * (length + within)).max(0.0);
+                extremes.add(
+                    within,
+                    if space_dim > dim { across } else { 0.0 },
+                    least * mean,
+                )?;
             }
         }
-        // The chord from the least value to the largest, tilting from one side to the other.
-        let ends = (low * low + out).sqrt() + (high * high + out).sqrt();
-        let closeness = ((high - low).powi(2) + 4.0 * out).sqrt() / ends;
-        let closeness = if dim == 2 {
-            closeness
-        } else {
-            closeness.sqrt()
-        };
-        Some(Self {
-            variation: (high - low) / (high + low),
-            tilt,
-            closeness,
-        })
+        let mut bending = extremes.bending();
+        if dim > 2 {
+            bending.closeness = bending.closeness.sqrt();
+        }
+        Some(bending)
     }
 }
 

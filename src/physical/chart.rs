@@ -7,7 +7,7 @@ use crate::limits::{MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::dot;
 use crate::polytope::hull::unit_for;
 use crate::rule::Columns;
-use crate::vector::{Lanes, Registers};
+use crate::vector::{Arithmetic, Lanes, Registers};
 
 /// A term of a multilinear map: `vector` times the product of the coordinates in the bits `axes`.
 #[derive(Clone, Copy, Debug)]
@@ -81,7 +81,7 @@ impl<const N: usize> Default for Chart<N> {
 
 /// `sum += factor * vector`, on the first `len` coordinates.
 #[inline(always)]
-pub fn add_scaled<R: Registers, const N: usize>(
+pub fn add_scaled<R: Arithmetic, const N: usize>(
     sum: &mut [Lanes<R>; N],
     factor: Lanes<R>,
     vector: &[f64; N],
@@ -93,7 +93,7 @@ pub fn add_scaled<R: Registers, const N: usize>(
 }
 
 #[inline(always)]
-pub fn splat<R: Registers, const N: usize>(vector: &[f64; N]) -> [Lanes<R>; N] {
+pub fn splat<R: Arithmetic, const N: usize>(vector: &[f64; N]) -> [Lanes<R>; N] {
     let mut lanes = [Lanes::<R>::zero(); N];
     for c in 0..N {
         lanes[c] = Lanes::<R>::splat(vector[c]);
@@ -102,7 +102,7 @@ pub fn splat<R: Registers, const N: usize>(vector: &[f64; N]) -> [Lanes<R>; N] {
 }
 
 #[inline(always)]
-pub fn inner<R: Registers, const N: usize>(
+pub fn inner<R: Arithmetic, const N: usize>(
     a: &[Lanes<R>; N],
     b: &[Lanes<R>; N],
     len: usize,

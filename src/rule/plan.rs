@@ -7,10 +7,10 @@ use crate::error::{Result, fail};
 /// The degree of the rule on each factor of a patch, with all that the Jacobian adds.
 /// They are kept in one word, a byte each, to stay in registers.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct FactorDegrees(u128);
+pub struct FactorDegrees(pub u128);
 
 impl FactorDegrees {
-    /// Sets one that is still zero.
+    /// Sets the bits of one.
     #[inline(always)]
     pub fn set(&mut self, factor: usize, degree: u8) {
         self.0 |= u128::from(degree) << (8 * factor);

@@ -13,7 +13,7 @@ use crate::physical::{Element, Pair};
 use crate::rule::Plan;
 
 /// Larger probes are made anew for each piece: the rule has far more points anyway.
-const MOST_PROBE_BYTES: usize = 4 << 20;
+const MOST_PROBE_BYTES: usize = 8 << 20;
 
 /// What a call asks of a rule, besides the scheme's options.
 #[derive(Clone, Copy)]
@@ -68,8 +68,7 @@ impl Scheme {
         };
         if pair.is_affine || !pair.is_rational() {
             let planner = self.planner(pair, goal, demand);
-            let probes = self.probes(&planner, kind)?;
-            planner.survey(probes, scratch)?;
+            let probes = self.survey(&planner, kind, &mut planning.probes, scratch)?;
             if pair.is_affine || planner.is_clear(probes, scratch) {
                 planner.plan(&kind.pieces, probes, plan, scratch)?;
                 return Ok(Origin::Cells(oriented));
@@ -150,23 +149,34 @@ impl Scheme {
         }
     }
 
+    /// Surveys the pieces of a contact type at once and returns their probes, unless those are too
+    /// large. What the cache has no room for is made in `spare`, so that the rule is the same.
     #[inline]
-    pub(super) fn probes<'a, const N: usize>(
+    pub(super) fn survey<'a, const N: usize>(
         &self,
         planner: &Planner<'_, N>,
         kind: &'a ContactType,
+        spare: &'a mut Probes,
+        scratch: &mut Scratch,
     ) -> Result<Option<&'a Probes>> {
+        let fits = |bytes| bytes <= MOST_PROBE_BYTES;
         let book = |bytes| {
             self.budget
                 .spend(bytes, Need::Optional, format_args!("probes"), || Ok(()))
         };
         let build = || {
-            planner.probe_all(&kind.pieces, |bytes| {
-                bytes <= MOST_PROBE_BYTES && book(bytes).is_ok()
-            })
+            let mut probes = Probes::default();
+            let has_room = |bytes| fits(bytes) && book(bytes).is_ok();
+            Ok(planner
+                .probe_all(&kind.pieces, &mut probes, scratch, has_room)?
+                .then_some(probes))
         };
-        Ok(kind.probes[usize::from(planner.pair.is_affine)]
-            .get_or_build(build)?
-            .as_ref())
+        let probes = match kind.probes[usize::from(planner.pair.is_affine)].get_or_build(build)? {
+            Some(probes) => probes,
+            None if planner.probe_all(&kind.pieces, spare, scratch, fits)? => spare,
+            None => return Ok(None),
+        };
+        planner.survey(probes, scratch)?;
+        Ok(Some(probes))
     }
 }

@@ -84,8 +84,9 @@ impl<'a, const N: usize> Awkward<'a, '_, N> {
             patience,
             ..self.scheme.planner(self.pair, self.goal, self.demand)
         };
-        let probes = self.scheme.probes(&planner, kind)?;
-        planner.survey(probes, scratch)?;
+        let probes = self
+            .scheme
+            .survey(&planner, kind, &mut self.planning.probes, scratch)?;
         planner.plan(&kind.pieces, probes, self.plan, scratch)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::contact::Labelling;
 use crate::decomposition::Patches;
-use crate::physical::tolerance::Scratch;
+use crate::physical::tolerance::{Probes, Scratch};
 use crate::physical::{Geometry, Locals};
 use crate::rule::{Block, Plan, Tables};
 use crate::vector::Aligned;
@@ -47,6 +47,8 @@ pub(super) struct Planning {
     pub labels: Labelling,
     pub locals: Locals,
     pub scratch: Scratch,
+    /// Those of a contact type that the cache has no room for.
+    pub probes: Probes,
 }
 
 /// What making its points takes.

@@ -1,6 +1,6 @@
 //! Eight doubles as one value.
 
-use super::{Baseline, Registers};
+use super::{Arithmetic, Baseline, Registers, Singles, Sixteen};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Sub, SubAssign};
 
 /// The doubles in a cache line, and in the widest register.
@@ -9,11 +9,11 @@ pub const LANES: usize = 8;
 /// Lanes in memory.
 pub type Eight = [f64; LANES];
 
-/// Eight doubles in the registers `R`.
+/// Eight doubles in the registers `R`, or sixteen singles in theirs.
 #[derive(Clone, Copy, Debug)]
 pub struct Lanes<R = Baseline>(R);
 
-impl<R: Registers> Lanes<R> {
+impl<R: Arithmetic> Lanes<R> {
     #[inline(always)]
     pub fn zero() -> Self {
         Self::splat(0.0)
@@ -27,35 +27,6 @@ impl<R: Registers> Lanes<R> {
     #[inline(always)]
     pub fn splat(value: f64) -> Self {
         Self(R::splat(value))
-    }
-
-    #[inline(always)]
-    pub fn new(values: Eight) -> Self {
-        Self(R::from_array(values))
-    }
-
-    #[inline(always)]
-    pub fn to_array(self) -> Eight {
-        self.0.to_array()
-    }
-
-    #[inline(always)]
-    pub fn load(values: &[f64], at: usize) -> Self {
-        Self::new(*values[at..].first_chunk().expect("rows are padded"))
-    }
-
-    #[inline(always)]
-    pub fn store(self, values: &mut [f64], at: usize) {
-        *values[at..].first_chunk_mut().expect("rows are padded") = self.to_array();
-    }
-
-    /// Stores as many lanes as there is room for.
-    #[inline(always)]
-    pub fn store_what_fits(self, values: &mut [f64], at: usize) {
-        match values.get_mut(at..at + LANES) {
-            Some(values) => self.store(values, 0),
-            None => copy_part(self.to_array(), values, at),
-        }
     }
 
     #[inline(always)]
@@ -93,6 +64,57 @@ impl<R: Registers> Lanes<R> {
             }
         }
     }
+}
+
+impl<R: Registers> Lanes<R> {
+    #[inline(always)]
+    pub fn new(values: Eight) -> Self {
+        Self(R::from_array(values))
+    }
+
+    #[inline(always)]
+    pub fn to_array(self) -> Eight {
+        self.0.to_array()
+    }
+
+    #[inline(always)]
+    pub fn load(values: &[f64], at: usize) -> Self {
+        Self::new(*values[at..].first_chunk().expect("rows are padded"))
+    }
+
+    #[inline(always)]
+    pub fn store(self, values: &mut [f64], at: usize) {
+        *values[at..].first_chunk_mut().expect("rows are padded") = self.to_array();
+    }
+
+    /// Stores as many lanes as there is room for.
+    #[inline(always)]
+    pub fn store_what_fits(self, values: &mut [f64], at: usize) {
+        match values.get_mut(at..at + LANES) {
+            Some(values) => self.store(values, 0),
+            None => copy_part(self.to_array(), values, at),
+        }
+    }
+
+    /// Lane `i` gets what lane `i ^ BIT` has.
+    #[inline(always)]
+    pub fn exchanged<const BIT: usize>(self) -> Self {
+        let (old, mut new) = (self.to_array(), [0.0; LANES]);
+        for lane in 0..LANES {
+            new[lane] = old[lane ^ BIT];
+        }
+        Self::new(new)
+    }
+
+    /// The first eight and the last eight of some singles.
+    #[inline(always)]
+    pub fn widened(singles: Lanes<R::Singles>) -> [Self; 2] {
+        let (halves, mut doubles) = (singles.0.halves(), [[0.0; LANES]; 2]);
+        for lane in 0..LANES {
+            (doubles[0][lane], doubles[1][lane]) = (halves[0][lane].into(), halves[1][lane].into());
+        }
+        [Self::new(doubles[0]), Self::new(doubles[1])]
+    }
 
     /// The logarithm of positive values, to about 1e-3: enough to choose a degree.
     #[inline(always)]
@@ -121,6 +143,13 @@ impl<R: Registers> Lanes<R> {
     }
 }
 
+impl<S: Singles> Lanes<S> {
+    #[inline(always)]
+    pub fn singles(values: &Sixteen) -> Self {
+        Self(S::load(values))
+    }
+}
+
 /// Out of line, so that the whole vectors on the common path stay in registers.
 #[cold]
 fn copy_part(lanes: Eight, values: &mut [f64], at: usize) {
@@ -135,7 +164,7 @@ pub trait Operand<R> {
     fn registers(self) -> R;
 }
 
-impl<R: Registers> Operand<R> for Lanes<R> {
+impl<R: Arithmetic> Operand<R> for Lanes<R> {
     #[inline(always)]
     fn registers(self) -> R {
         self.0
@@ -149,7 +178,7 @@ impl<R: Registers> Operand<R> for Eight {
     }
 }
 
-impl<R: Registers> Operand<R> for f64 {
+impl<R: Arithmetic> Operand<R> for f64 {
     #[inline(always)]
     fn registers(self) -> R {
         R::splat(self)
@@ -158,14 +187,14 @@ impl<R: Registers> Operand<R> for f64 {
 
 macro_rules! operator {
     ($name:ident $method:ident $(, $assign:ident $assign_method:ident)?) => {
-        impl<R: Registers, T: Operand<R>> $name<T> for Lanes<R> {
+        impl<R: Arithmetic, T: Operand<R>> $name<T> for Lanes<R> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: T) -> Self {
                 Self(self.0.$method(other.registers()))
             }
         }
-        $(impl<R: Registers, T: Operand<R>> $assign<T> for Lanes<R> {
+        $(impl<R: Arithmetic, T: Operand<R>> $assign<T> for Lanes<R> {
             #[inline(always)]
             fn $assign_method(&mut self, other: T) {
                 *self = self.$method(other);

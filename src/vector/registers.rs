@@ -1,16 +1,17 @@
-//! Eight doubles in the registers of each instruction set.
+//! Eight doubles, or sixteen singles, in the registers of each instruction set.
 
 use super::{Eight, LANES};
 use pulp::bytemuck::cast;
-use wide::f64x2;
+use wide::{f32x4, f64x2};
 
-/// The operations on eight doubles that each instruction set has its own code for.
-pub trait Registers: Copy {
-    /// Whether it is common enough to get special cases, which lengthen the build.
-    const TUNED: bool;
+/// Singles in memory: as many bytes as [`Eight`].
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub struct Sixteen(pub [f32; 2 * LANES]);
+
+/// The operations, lane by lane, that each instruction set has its own code for.
+pub trait Arithmetic: Copy {
     fn splat(value: f64) -> Self;
-    fn from_array(values: Eight) -> Self;
-    fn to_array(self) -> Eight;
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
     fn mul(self, other: Self) -> Self;
@@ -18,21 +19,64 @@ pub trait Registers: Copy {
     fn max(self, other: Self) -> Self;
     fn min(self, other: Self) -> Self;
     fn sqrt(self) -> Self;
+}
+
+/// Eight doubles.
+pub trait Registers: Arithmetic {
+    /// Whether it is common enough to get special cases, which lengthen the build.
+    const TUNED: bool;
+    /// The same registers, for estimates that need few digits.
+    type Singles: Singles;
+    fn from_array(values: Eight) -> Self;
+    fn to_array(self) -> Eight;
     /// The sum and the largest of the lanes, by halving in the same order everywhere.
     fn sum(self) -> f64;
     fn largest(self) -> f64;
 }
 
-/// Implements [`Registers`] on an array of parts, given the operations on one part.
-macro_rules! registers {
-    ($name:ident[$($i:tt)*], $tuned:expr, $splat:expr, $sqrt:expr, $halves:expr, $($method:ident: $operation:expr),*) => {
-        impl Registers for $name {
-            const TUNED: bool = $tuned;
+/// Sixteen singles.
+pub trait Singles: Arithmetic {
+    fn load(values: &Sixteen) -> Self;
+    fn halves(self) -> [[f32; LANES]; 2];
+}
 
+/// Implements [`Arithmetic`] on an array of parts, given the module with the operations on one part.
+macro_rules! arithmetic {
+    ($name:ident[$($i:tt)*], $part:ident) => {
+        impl Arithmetic for $name {
             #[inline(always)]
             fn splat(value: f64) -> Self {
-                Self([$splat(value); _])
+                Self([$part::splat(value as _); _])
             }
+
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                Self([$($part::sqrt(self.0[$i])),*])
+            }
+
+            arithmetic!(@binary [$($i)*] $part add sub mul div max min);
+        }
+    };
+    (@binary $parts:tt $part:ident $($method:ident)*) => {
+        $(arithmetic!(@one $parts $part $method);)*
+    };
+    (@one [$($i:tt)*] $part:ident $method:ident) => {
+        #[inline(always)]
+        fn $method(self, other: Self) -> Self {
+            Self([$($part::$method(self.0[$i], other.0[$i])),*])
+        }
+    };
+}
+
+/// Implements the traits on the doubles and the singles of one instruction set.
+macro_rules! registers {
+    ($name:ident in $doubles:ident, $singles_name:ident in $singles:ident, $parts:tt, $tuned:expr, $halves:expr) => {
+        arithmetic!($name $parts, $doubles);
+        arithmetic!($singles_name $parts, $singles);
+
+        impl Registers for $name {
+            const TUNED: bool = $tuned;
+            type Singles = $singles_name;
 
             #[inline(always)]
             fn from_array(values: Eight) -> Self {
@@ -42,11 +86,6 @@ macro_rules! registers {
             #[inline(always)]
             fn to_array(self) -> Eight {
                 cast(self.0)
-            }
-
-            #[inline(always)]
-            fn sqrt(self) -> Self {
-                Self([$($sqrt(self.0[$i])),*])
             }
 
             #[inline(always)]
@@ -60,24 +99,57 @@ macro_rules! registers {
                 let [a, b] = $halves(self, true).to_array();
                 if a > b { a } else { b }
             }
-
-            registers!(@binary [$($i)*] $($method: $operation),*);
         }
-    };
-    (@binary $parts:tt $($method:ident: $operation:expr),*) => {
-        $(registers!(@one $parts $method $operation);)*
-    };
-    (@one [$($i:tt)*] $method:ident $operation:expr) => {
-        #[inline(always)]
-        fn $method(self, other: Self) -> Self {
-            Self([$($operation(self.0[$i], other.0[$i])),*])
+
+        impl Singles for $singles_name {
+            #[inline(always)]
+            fn load(values: &Sixteen) -> Self {
+                Self(cast(values.0))
+            }
+
+            #[inline(always)]
+            fn halves(self) -> [[f32; LANES]; 2] {
+                cast(self.0)
+            }
         }
     };
 }
 
+/// A module with the operations on one part of the baseline.
+macro_rules! portable {
+    ($module:ident, $part:ident, $number:ident) => {
+        mod $module {
+            use super::$part;
+            use std::ops::{Add, Div, Mul, Sub};
+            portable!(@binary $part add add sub sub mul mul div div max fast_max min fast_min);
+
+            #[inline(always)]
+            pub fn splat(value: $number) -> $part {
+                $part::splat(value)
+            }
+
+            #[inline(always)]
+            pub fn sqrt(a: $part) -> $part {
+                a.sqrt()
+            }
+        }
+    };
+    (@binary $part:ident $($name:ident $method:ident)*) => {$(
+        #[inline(always)]
+        pub fn $name(a: $part, b: $part) -> $part {
+            a.$method(b)
+        }
+    )*};
+}
+portable!(two_doubles, f64x2, f64);
+portable!(four_singles, f32x4, f32);
+
 /// What every processor of the target has: SSE2, NEON, or plain numbers.
 #[derive(Clone, Copy, Debug)]
 pub struct Baseline([f64x2; LANES / 2]);
+
+#[derive(Clone, Copy, Debug)]
+pub struct BaselineSingles([f32x4; LANES / 2]);
 
 /// Folds two pairs of lanes by their maximum or their sum.
 #[inline(always)]
@@ -91,9 +163,8 @@ fn halves(Baseline([a, b, c, d]): Baseline, by_max: bool) -> f64x2 {
 }
 
 registers!(
-    Baseline[0 1 2 3], !cfg!(target_arch = "x86_64"), f64x2::splat, f64x2::sqrt, halves,
-    add: std::ops::Add::add, sub: std::ops::Sub::sub, mul: std::ops::Mul::mul, div: std::ops::Div::div,
-    max: f64x2::fast_max, min: f64x2::fast_min
+    Baseline in two_doubles, BaselineSingles in four_singles, [0 1 2 3],
+    !cfg!(target_arch = "x86_64"), halves
 );
 
 /// Keeps the baseline's code out of the caller where it is only the fallback.
@@ -106,9 +177,9 @@ pub fn run_baseline<T>(body: impl FnOnce() -> T) -> T {
 /// their instructions on the processor.
 #[cfg(target_arch = "x86_64")]
 pub mod x86 {
-    use super::{Eight, Registers, cast, f64x2, fold};
+    use super::{Arithmetic, Eight, LANES, Registers, Singles, Sixteen, cast, f64x2, fold};
     use pulp::x86::{V3, V4};
-    use pulp::{Simd, f64x4, f64x8};
+    use pulp::{Simd, f32x8, f32x16, f64x4, f64x8};
 
     /// Taking `FnOnce` here keeps a shim without the instructions from getting between.
     #[inline(always)]
@@ -118,31 +189,37 @@ pub mod x86 {
 
     #[inline(always)]
     fn v3() -> V3 {
-        // SAFETY: only the methods of the two types below get here, and AVX-512 includes AVX2.
+        // SAFETY: only the methods of the types below get here, and AVX-512 includes AVX2.
         unsafe { V3::new_unchecked() }
     }
 
     #[inline(always)]
     fn v4() -> V4 {
-        // SAFETY: only the methods of `Avx512` get here.
+        // SAFETY: only the methods of `Avx512` and its singles get here.
         unsafe { V4::new_unchecked() }
     }
 
     /// Functions for the operations on one part. Closures might not be inlined.
     macro_rules! operations {
-        ($module:ident, $simd:ident, $part:ident) => {
+        ($module:ident, $simd:ident, $part:ident, f64) => {
+            operations!($module, $simd, $part, f64, splat_f64s sqrt_f64s add add_f64s sub sub_f64s mul mul_f64s div div_f64s max max_f64s min min_f64s);
+        };
+        ($module:ident, $simd:ident, $part:ident, f32) => {
+            operations!($module, $simd, $part, f32, splat_f32s sqrt_f32s add add_f32s sub sub_f32s mul mul_f32s div div_f32s max max_f32s min min_f32s);
+        };
+        ($module:ident, $simd:ident, $part:ident, $number:ident, $splat:ident $sqrt:ident $($binary:ident)*) => {
             mod $module {
                 use super::{Simd, $part, $simd};
-                operations!(@binary $simd $part add add_f64s sub sub_f64s mul mul_f64s div div_f64s max max_f64s min min_f64s);
+                operations!(@binary $simd $part $($binary)*);
 
                 #[inline(always)]
-                pub fn splat(value: f64) -> $part {
-                    $simd().splat_f64s(value)
+                pub fn splat(value: $number) -> $part {
+                    $simd().$splat(value)
                 }
 
                 #[inline(always)]
                 pub fn sqrt(a: $part) -> $part {
-                    $simd().sqrt_f64s(a)
+                    $simd().$sqrt(a)
                 }
             }
         };
@@ -153,14 +230,22 @@ pub mod x86 {
             }
         )*};
     }
-    operations!(four, v3, f64x4);
-    operations!(eight, v4, f64x8);
+    operations!(four, v3, f64x4, f64);
+    operations!(eight, v4, f64x8, f64);
+    operations!(eight_singles, v3, f32x8, f32);
+    operations!(sixteen_singles, v4, f32x16, f32);
 
     #[derive(Clone, Copy, Debug)]
     pub struct Avx2([f64x4; 2]);
 
     #[derive(Clone, Copy, Debug)]
     pub struct Avx512([f64x8; 1]);
+
+    #[derive(Clone, Copy, Debug)]
+    pub struct Avx2Singles([f32x8; 2]);
+
+    #[derive(Clone, Copy, Debug)]
+    pub struct Avx512Singles([f32x16; 1]);
 
     #[inline(always)]
     fn halves(registers: impl Registers, by_max: bool) -> f64x2 {
@@ -173,12 +258,6 @@ pub mod x86 {
         fold(a, b, by_max)
     }
 
-    registers!(
-        Avx2[0 1], true, four::splat, four::sqrt, halves,
-        add: four::add, sub: four::sub, mul: four::mul, div: four::div, max: four::max, min: four::min
-    );
-    registers!(
-        Avx512[0], true, eight::splat, eight::sqrt, halves,
-        add: eight::add, sub: eight::sub, mul: eight::mul, div: eight::div, max: eight::max, min: eight::min
-    );
+    registers!(Avx2 in four, Avx2Singles in eight_singles, [0 1], true, halves);
+    registers!(Avx512 in eight, Avx512Singles in sixteen_singles, [0], true, halves);
 }

@@ -1,13 +1,29 @@
 //! How close chords pass to the branch points of a warped element's Jacobian, or of a straightened
 //! one's inverse map.
 
+use super::degree::{Goal, Warped};
 use super::probe::{Probes, Row, Slot};
-use super::survey::parabola_closeness;
-use crate::physical::chart::inner;
+use super::tally::parabola_closeness;
+use crate::physical::chart::{Chart, inner};
 use crate::physical::pair::Pair;
 use crate::vector::{Baseline, Eight, LANES, Lanes};
 
 impl<const N: usize> Pair<N> {
+    /// Both elements on a vector of slots. `closeness` gives that of one side's branch points.
+    #[inline(always)]
+    pub(super) fn warps(&self, goal: &Goal, closeness: impl Fn(usize) -> Eight) -> [Warped; 2] {
+        [0, 1].map(|side| {
+            let Chart { bending, dim, .. } = self.charts[side];
+            // Rounding tilts a flat element a little.
+            let branches = (bending.tilt > 1e-3 * goal.tolerance).then(|| closeness(side));
+            Warped {
+                bending,
+                dim,
+                branches,
+            }
+        })
+    }
+
     /// The closeness for one side, on a vector of slots whose factors have this reach.
     #[inline(never)]
     pub(super) fn branch_closeness(

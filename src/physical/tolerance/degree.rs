@@ -4,10 +4,11 @@
 //! first fails at degree k has an error of about C M ρ^-k. The kernel's singularity bounds ρ; basis
 //! functions, Jacobians and waves make up M. All is done in logarithms, for a vector of slots.
 
-use crate::decomposition::{Factor, Shape};
+use super::recipe::Bounds;
+use crate::decomposition::{Factor, Patch, Shape};
 use crate::physical::bending::Bending;
 use crate::rule::Singularity;
-use crate::vector::{Eight, Lanes, Registers};
+use crate::vector::{Arithmetic, Eight, LANES, Lanes, Registers};
 use std::f64::consts::{E, LN_2};
 
 /// The constant C for a factor of a patch, given that each factor may use the whole tolerance.
@@ -53,9 +54,12 @@ pub struct Traits {
     constant: Eight,
     moves: [Eight; 2],
     pub reach: [Eight; 2],
+    /// Shape: [side, axis]. On warped surface elements, the most that each coordinate changes.
+    pub spans: [[Eight; 2]; 2],
     /// The mean of λ is rise / (rise + fall). The reach of an angular factor shrinks with it.
     rise: Eight,
     fall: Eight,
+    pub bounds: Bounds,
 }
 
 /// What was measured on a vector of slots.
@@ -92,6 +96,21 @@ impl Traits {
             .map_or([-1.0, 0.0], |powers| powers.map(f64::from));
         (self.rise[lane], self.fall[lane]) = ((r + 1.0 - goal.least_alpha).max(0.0), s + 1.0);
     }
+
+    /// For a patch of two surface elements.
+    pub fn set_spans(&mut self, lane: usize, Patch { shape, corners }: Patch<'_>, f: usize) {
+        let (step, count) = (shape.step(f), shape.factors[f].corners());
+        for block in corners.chunks_exact(step * count) {
+            for at in (0..step).step_by(shape.width) {
+                for (column, spans) in self.spans.as_flattened_mut().iter_mut().enumerate() {
+                    let values = (0..count).map(|v| block[v * step + at + column]);
+                    let span =
+                        values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min);
+                    spans[lane] = spans[lane].max(span);
+                }
+            }
+        }
+    }
 }
 
 #[inline(always)]
@@ -100,7 +119,7 @@ fn eighth_power<R: Registers>(value: Lanes<R>) -> Lanes<R> {
 }
 
 #[inline(always)]
-pub fn fourth_power<R: Registers>(value: Lanes<R>) -> Lanes<R> {
+pub fn fourth_power<R: Arithmetic>(value: Lanes<R>) -> Lanes<R> {
     let square = value * value;
     square * square
 }
@@ -189,7 +208,7 @@ impl Goal {
         }
     }
 
-    /// The degrees for a vector of slots.
+    /// The degrees for a vector of slots, as [`Bounds::degrees`] gives them.
     #[inline(always)]
     pub fn degrees<R: Registers>(
         &self,
@@ -197,7 +216,7 @@ impl Goal {
         rates: &Rates<R>,
         basis_degrees: [u32; 2],
         warps: Option<&[Warped; 2]>,
-    ) -> Lanes<R> {
+    ) -> [u8; LANES] {
         let moves = [
             Lanes::<R>::new(traits.moves[0]),
             Lanes::<R>::new(traits.moves[1]),
@@ -242,7 +261,11 @@ impl Goal {
             }
         }
         // Truncating this gives the least whole degree below which there is no miss.
-        first_miss.max(0.0)
+        traits.bounds.degrees(
+            first_miss.max(0.0),
+            rates.closeness,
+            degrees[0] + degrees[1],
+        )
     }
 
     /// The k at which the error bound falls to exp(-needed).

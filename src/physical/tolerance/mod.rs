@@ -8,11 +8,14 @@
 mod branch;
 mod cone;
 mod degree;
+mod glance;
 mod planner;
 mod probe;
+mod recipe;
 mod refine;
 mod samples;
 mod survey;
+mod tally;
 
 pub use degree::Goal;
 pub use planner::{Planner, Scratch};

@@ -2,23 +2,18 @@
 
 use super::degree::Goal;
 use super::probe::{Prober, Probes};
+use super::recipe::TOO_CLOSE;
 use super::refine::Sensitivity;
 use super::samples::Samples;
 use super::survey::Findings;
-use crate::decomposition::{Factor, Patch, Patches, Shape};
+use crate::decomposition::{Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::limits::MAX_PHASE;
 use crate::physical::base::Hulls;
 use crate::physical::pair::Pair;
-use crate::rule::{Block, Faces, FactorDegrees, Plan, Singularity, Tables};
+use crate::rule::{Block, Faces, FactorDegrees, Plan, Tables};
 use crate::vector::LANES;
-use std::ops::Range;
 
-/// Past this closeness two halves need fewer points than the whole, and the chords between the
-/// samples may be much worse than those measured.
-pub(super) const TOO_CLOSE: f64 = 0.84;
-/// A factor that needs a higher degree than this, besides that of its polynomials, is cut.
-const HIGHEST_DEGREE: usize = 72;
 /// The memory of a planner.
 #[derive(Debug, Default)]
 pub struct Scratch {
@@ -59,37 +54,37 @@ impl<const N: usize> Planner<'_, N> {
         Prober {
             samples: self.samples,
             goal: self.goal,
+            faces: self.faces,
             layout: &self.pair.layout,
             is_affine: self.pair.is_affine,
         }
     }
 
-    /// The probes of all pieces, to be kept; `None` unless `has_room` for their bytes.
+    /// Makes the probes of all pieces if `has_room` for their bytes, and returns whether it did.
     pub fn probe_all(
         &self,
         pieces: &Patches,
+        probes: &mut Probes,
+        Scratch { single, .. }: &mut Scratch,
         has_room: impl FnOnce(usize) -> bool,
-    ) -> Result<Option<Probes>> {
-        let mut probes = Probes::default();
-        if !has_room(probes.lay_out(&self.prober(), pieces.iter())?) {
-            return Ok(None);
+    ) -> Result<bool> {
+        // The glance takes about as much again.
+        if !has_room(2 * probes.lay_out(&self.prober(), pieces.iter())?) {
+            return Ok(false);
         }
-        probes.fill(
-            &self.prober(),
-            |piece| pieces.get(piece),
-            &mut Tables::default(),
-            &mut Block::default(),
-        )?;
-        Ok(Some(probes))
+        let piece = |piece| pieces.get(piece);
+        probes.fill(&self.prober(), piece, &mut single.tables, &mut single.block)?;
+        let mut glance = std::mem::take(&mut probes.glance);
+        glance.fill(probes, &self.pair.layout, self.pair.is_affine, self.goal)?;
+        probes.glance = glance;
+        Ok(true)
     }
 
-    /// Measures the probes of all the pieces, if they are at hand. The next two calls build on it.
+    /// Measures the probes of all the pieces. The next two calls build on it, if they are given them.
     #[inline]
-    pub fn survey(&self, probes: Option<&Probes>, scratch: &mut Scratch) -> Result<()> {
-        probes.map_or(Ok(()), |probes| {
-            self.pair
-                .survey(probes, self.goal, self.basis_degrees, &mut scratch.findings)
-        })
+    pub fn survey(&self, probes: &Probes, scratch: &mut Scratch) -> Result<()> {
+        self.pair
+            .survey(probes, self.goal, self.basis_degrees, &mut scratch.findings)
     }
 
     /// Whether the survey has shown that no piece is so close to the singularity that it must be cut.
@@ -109,17 +104,10 @@ impl<const N: usize> Planner<'_, N> {
     ) -> Result<bool> {
         plan.clear();
         self.check_pair(pieces, &mut scratch.hulls)?;
-        let (mut sensitivity, mut end) = (Sensitivity::default(), 0);
+        let mut sensitivity = Sensitivity::default();
         for (index, piece) in pieces.iter().enumerate() {
             let degrees = match probes {
-                Some(probes) => {
-                    let start = end;
-                    end += probes.slots[start..]
-                        .iter()
-                        .take_while(|slot| slot.piece == index)
-                        .count();
-                    self.degrees(piece.shape, probes, start..end, &scratch.findings)
-                }
+                Some(probes) => self.degrees(probes, index, &scratch.findings),
                 None => self.survey_one(piece, &mut scratch.single)?,
             };
             match degrees {
@@ -150,64 +138,25 @@ impl<const N: usize> Planner<'_, N> {
         Ok(())
     }
 
-    /// The degree that a slot needs, or `None` if it must be cut.
-    #[inline(always)]
-    pub(super) fn slot_degree(
-        &self,
-        factor: &Factor,
-        slot: usize,
-        findings: &[Findings],
-    ) -> Option<u8> {
-        let (found, lane) = (&findings[slot / LANES], slot % LANES);
-        let least = self.least_degree(factor);
-        let mut degree = found.degree[lane].min(255.0) as usize + factor.own_degree();
-        if factor.is_singular() {
-            // The weaker power is one more factor λ. For waves that is paid only if it is singular.
-            let weaker = matches!(self.faces.singularity, Singularity::Power(alpha) if alpha > 1.0 || !self.pair.is_affine);
-            degree = least.max(degree + usize::from(weaker));
-        }
-        // Cutting does not lower the polynomials' degree.
-        let highest = self
-            .faces
-            .degree_limit(factor)
-            .map_or(HIGHEST_DEGREE + least, |limit| limit.max(least));
-        (found.closeness[lane] <= TOO_CLOSE && degree <= highest).then_some(degree as u8)
-    }
-
-    /// The degree of the polynomials along a factor. A power weaker by one than the scheme's is
-    /// among them: that seldom costs a point, and gives the single layer with the double layer.
-    #[inline(always)]
-    fn least_degree(&self, factor: &Factor) -> usize {
-        let weaker =
-            factor.is_singular() && matches!(self.faces.singularity, Singularity::Power(_));
-        let basis = self.basis_degrees[0] * u32::from(factor.moves[0])
-            + self.basis_degrees[1] * u32::from(factor.moves[1]);
-        basis as usize + factor.own_degree() + usize::from(weaker)
-    }
-
-    /// The degrees of a patch whose slots these are, or `None` if it must be cut.
+    /// The degrees of one of the patches that were surveyed, or `None` if it must be cut.
     #[inline(always)]
     fn degrees(
         &self,
-        shape: &Shape,
         probes: &Probes,
-        slots: Range<usize>,
+        patch: usize,
         findings: &[Findings],
     ) -> Option<FactorDegrees> {
-        let mut degrees = FactorDegrees::default();
-        let mut slots = slots.peekable();
-        for (f, factor) in shape.factors.iter().enumerate() {
-            let degree = match slots.next_if(|&slot| probes.slots[slot].factor == f) {
-                Some(slot) => self.slot_degree(factor, slot, findings)?,
-                None => self.least_degree(factor) as u8,
-            };
-            // Rules on lines come in odd degrees. One name for each keeps the cache small.
-            degrees.set(
-                f,
-                degree | u8::from(factor.dim == 1 && !factor.is_singular()),
-            );
-        }
-        Some(degrees)
+        let recipe = &probes.recipes[patch];
+        let start = patch
+            .checked_sub(1)
+            .map_or(0, |before| probes.recipes[before].end);
+        let slots = (start..recipe.end).map(|at| {
+            (
+                probes.slots[at].factor,
+                findings[at / LANES].degrees[at % LANES],
+            )
+        });
+        recipe.degrees(self.basis_degrees, slots)
     }
 
     pub(super) fn survey_one(
@@ -225,7 +174,7 @@ impl<const N: usize> Planner<'_, N> {
         probes.fill(&self.prober(), |_| patch, tables, block)?;
         self.pair
             .survey(probes, self.goal, self.basis_degrees, findings)?;
-        Ok(self.degrees(patch.shape, probes, 0..probes.slots.len(), findings))
+        Ok(self.degrees(probes, 0, findings))
     }
 
     #[inline]

@@ -1,10 +1,12 @@
 //! The chords of patches along which the kernel's smoothness is measured.
 
 use super::degree::{Goal, Traits};
+use super::glance::Glance;
+use super::recipe::Recipe;
 use super::samples::{Sample, Samples};
 use crate::decomposition::{Direction, Factor, Layout, Patch, Shape};
 use crate::error::Result;
-use crate::rule::{Block, Columns, FaceRule, Sampler, Tables};
+use crate::rule::{Block, Columns, FaceRule, Faces, Sampler, Tables};
 use crate::vector::{Aligned, Baseline, Eight, LANES, Lanes, Registers};
 use std::ops::Range;
 
@@ -30,11 +32,15 @@ pub struct Slot {
 #[derive(Debug, Default)]
 pub struct Probes {
     pub slots: Vec<Slot>,
+    /// For each patch.
+    pub recipes: Vec<Recipe>,
     /// For each vector of slots.
     pub traits: Vec<Traits>,
     /// Shape: [row, point, lane]. See [`Row`].
     values: Aligned,
     sizes: (usize, usize),
+    /// For those of a contact type.
+    pub(super) glance: Glance,
 }
 
 /// A vector of chords: the start, the end, on a warped pair the middle, and then the weights.
@@ -78,6 +84,7 @@ impl<'a> Row<'a> {
 pub struct Prober<'a> {
     pub samples: &'a Samples,
     pub goal: &'a Goal,
+    pub faces: &'a Faces,
     pub layout: &'a Layout,
     pub is_affine: bool,
 }
@@ -132,9 +139,11 @@ impl Probes {
     ) -> Result<usize> {
         self.sizes = sizes(prober.layout.columns(), prober.is_affine);
         self.slots.clear();
+        self.recipes.clear();
+        self.glance.clear();
         self.traits.clear();
         let mut row = 0;
-        for (piece, Patch { shape, .. }) in patches.enumerate() {
+        for (piece, patch @ Patch { shape, .. }) in patches.enumerate() {
             for factor in (0..shape.factors.len()).filter(|&f| prober.is_probed(&shape.factors[f]))
             {
                 let size = |f| {
@@ -164,10 +173,21 @@ impl Probes {
                 }
                 let traits = self.traits.last_mut().expect("every slot has its traits");
                 traits.set(lane, prober.goal, shape, factor);
+                if prober.layout.dims == [2, 2] && !prober.is_affine {
+                    traits.set_spans(lane, patch, factor);
+                }
+                traits
+                    .bounds
+                    .set(lane, prober.faces, &shape.factors[factor], prober.is_affine);
             }
+            let mut recipe = Recipe::new(prober.faces, shape, |factor| prober.is_probed(factor));
+            recipe.end = self.slots.len();
+            self.recipes.try_reserve(1)?;
+            self.recipes.push(recipe);
         }
         Ok(row * self.sizes.1 * size_of::<Eight>()
             + size_of_val(&self.slots[..])
+            + size_of_val(&self.recipes[..])
             + size_of_val(&self.traits[..]))
     }
 

@@ -1,7 +1,8 @@
 //! Cuts a piece that no degree would serve into parts.
 
 use super::cone::push_cones;
-use super::planner::{Planner, Scratch, Single, TOO_CLOSE};
+use super::planner::{Planner, Scratch, Single};
+use super::recipe::{CUT, TOO_CLOSE};
 use super::survey::Cut;
 use crate::decomposition::{Patch, Shape};
 use crate::error::{Result, fail};
@@ -91,10 +92,7 @@ impl<const N: usize> Planner<'_, N> {
             probes, findings, ..
         } = single;
         let slots = probes.slots.iter().enumerate();
-        let open = slots.filter(|(at, slot)| {
-            self.slot_degree(&shape.factors[slot.factor], *at, findings)
-                .is_none()
-        });
+        let open = slots.filter(|(at, _)| findings[at / LANES].degrees[at % LANES] == CUT);
         let cuts = open.map(|(at, slot)| {
             let is_close = findings[at / LANES].closeness[at % LANES] > TOO_CLOSE;
             (

@@ -1,14 +1,11 @@
 //! Measures the chords of probes on a pair.
-//!
-//! If x - y runs from a to b along a chord, the zeros of |x - y|² lie on the Bernstein ellipse whose
-//! semi-major axis is (|a| + |b|) / |a - b|. The inverse of that is the chord's *closeness*: 0 where
-//! the kernel is constant, and 1 where it is singular.
 
-use super::degree::{Goal, Rates, Warped, fourth_power};
+use super::degree::{Goal, Rates};
 use super::probe::{Probes, Row, Slot};
 use super::samples::edges;
+use super::tally::{Chords, Tally};
 use crate::error::Result;
-use crate::physical::chart::{Chart, inner};
+use crate::physical::chart::inner;
 use crate::physical::pair::Pair;
 use crate::physical::surface::{Terms, Twists};
 use crate::vector::{Baseline, Eight, LANES, Lanes, Registers, vectorized};
@@ -18,22 +15,10 @@ use crate::vector::{Baseline, Eight, LANES, Lanes, Registers, vectorized};
 pub struct Findings {
     /// Of the closest chord.
     pub closeness: Eight,
-    /// The degree that reaches the tolerance, less what the patch's own Jacobian adds.
-    pub degree: Eight,
+    /// The degree that reaches the tolerance, or [`CUT`](super::recipe::CUT).
+    pub degrees: [u8; LANES],
     /// The mean of the pair's extent over |x - y|, to the goal's power.
     pub kernel: Eight,
-}
-
-/// A vector of chords.
-struct Chords<R> {
-    /// The square of the closeness.
-    square: Lanes<R>,
-    /// |x - y| at the two ends.
-    distances: [Lanes<R>; 2],
-    /// The inverse of their sum.
-    inverse: Lanes<R>,
-    /// The square of the length of the path of x - y.
-    length: Lanes<R>,
 }
 
 /// How x - y is computed. Each case is compiled by itself, without branches in its loop.
@@ -64,30 +49,20 @@ impl<const N: usize> Pair<N> {
         for c in 0..len {
             change[c] -= b[c];
         }
-        let distances = [inner(&a, &a, len).sqrt(), inner(&b, &b, len).sqrt()];
-        let sum = distances[0] + distances[1] + 1e-17 * self.extent();
-        let (inverse, length) = (Lanes::<R>::one() / sum, inner(&change, &change, len));
+        let squares = [
+            inner(&a, &a, len),
+            inner(&b, &b, len),
+            inner(&change, &change, len),
+        ];
+        let chords = Chords::straight(squares, 1e-17 * self.extent());
         if matches!(form, Form::Short(_) | Form::Affine) {
-            return Chords {
-                square: length * inverse * inverse,
-                distances,
-                inverse,
-                length,
-            };
+            return chords;
         }
         let mut sag = self.end::<R>(form, row, 2);
         for c in 0..len {
             sag[c] -= (a[c] + b[c]) * 0.5;
         }
-        let (sag, straight) = (inner(&sag, &sag, len).sqrt(), length.sqrt());
-        let closeness = parabola_closeness(straight, sag, sum) * inverse;
-        let length = straight + sag * 4.0;
-        Chords {
-            square: (closeness * closeness).min(1.0),
-            distances,
-            inverse,
-            length: length * length,
-        }
+        chords.bent(inner(&sag, &sag, len))
     }
 
     #[inline(always)]
@@ -123,6 +98,7 @@ impl<const N: usize> Pair<N> {
     }
 
     /// Measures all slots.
+    #[inline]
     pub fn survey(
         &self,
         probes: &Probes,
@@ -132,6 +108,52 @@ impl<const N: usize> Pair<N> {
     ) -> Result<()> {
         findings.clear();
         findings.try_reserve(probes.traits.len())?;
+        let is_done = match self.is_affine {
+            _ if N != 3 || !probes.glance.is_filled() => false,
+            true => self.glance::<true>(probes, goal, basis_degrees, findings),
+            false => self.glance::<false>(probes, goal, basis_degrees, findings),
+        };
+        if !is_done {
+            self.survey_fully(probes, goal, basis_degrees, findings);
+        }
+        Ok(())
+    }
+
+    /// Returns false if that is not exact enough.
+    fn glance<const AFFINE: bool>(
+        &self,
+        probes: &Probes,
+        goal: &Goal,
+        basis_degrees: [u32; 2],
+        findings: &mut Vec<Findings>,
+    ) -> bool {
+        if !AFFINE && !self.charts.iter().all(|chart| chart.bending.is_gentle()) {
+            return false;
+        }
+        vectorized!(R if N == 3 => {
+            for (group, traits) in probes.traits.iter().enumerate() {
+                let Some(rates) = probes.glance.rates::<R, N, AFFINE>(group, self, goal) else {
+                    return false;
+                };
+                let warps = (!AFFINE).then(|| self.warps(goal, |side| self.charts[side].bending.gentle_closeness(&traits.spans[side])));
+                findings.push(Findings {
+                    closeness: rates.closeness.to_array(),
+                    degrees: goal.degrees(traits, &rates, basis_degrees, warps.as_ref()),
+                    ..Findings::default()
+                });
+            }
+            true
+        })
+    }
+
+    fn survey_fully(
+        &self,
+        probes: &Probes,
+        goal: &Goal,
+        basis_degrees: [u32; 2],
+        findings: &mut Vec<Findings>,
+    ) {
+        findings.clear();
         vectorized!(R if N == 3 => for (slots, traits) in probes.slots.chunks(LANES).zip(&probes.traits) {
             let mut found = Findings::default();
             let rates = match self.short_difference() {
@@ -139,19 +161,11 @@ impl<const N: usize> Pair<N> {
                 Some((terms, Some(twists))) if const { R::TUNED } => self.measure_slots::<R>(&Form::Twisted(terms, twists), probes, slots, goal, &mut found),
                 _ => self.measure_slots::<R>(&self.general_form(), probes, slots, goal, &mut found),
             };
-            let mut warps = None;
-            if !self.is_affine {
-                warps = Some([0, 1].map(|side| {
-                    let Chart { bending, dim, .. } = self.charts[side];
-                    let branches = (bending.tilt > 0.0).then(|| self.branch_closeness(side, probes, slots, traits.reach[side]));
-                    Warped { bending, dim, branches }
-                }));
-            }
+            let warps = (!self.is_affine).then(|| self.warps(goal, |side| self.branch_closeness(side, probes, slots, traits.reach[side])));
             found.closeness = rates.closeness.to_array();
-            found.degree = goal.degrees(traits, &rates, basis_degrees, warps.as_ref()).to_array();
+            found.degrees = goal.degrees(traits, &rates, basis_degrees, warps.as_ref());
             findings.push(found);
         });
-        Ok(())
     }
 
     #[inline(always)]
@@ -163,64 +177,29 @@ impl<const N: usize> Pair<N> {
         goal: &Goal,
         found: &mut Findings,
     ) -> Rates<R> {
-        let (extent, has_waves) = (2.0 * self.extent(), goal.wavenumber > 0.0);
-        let per_extent = 1.0 / (extent * extent);
-        let [
-            mut closest,
-            mut plain_error,
-            mut error,
-            mut longest,
-            mut wave_error,
-        ] = [[0.0; LANES]; 5];
+        let extent = 2.0 * self.extent();
+        let (mut most, mut sums) = ([[0.0; LANES]; 2], [[0.0; LANES]; 4]);
         for (lane, slot) in slots.iter().enumerate().take(LANES) {
-            let [mut square, mut plain_errors, mut errors, mut kernels] = [Lanes::<R>::zero(); 4];
-            let [mut paths, mut wave_errors] = [Lanes::<R>::zero(); 2];
+            let mut tally = Tally::<R>::new();
             for row in slot.rows.clone() {
                 let row = probes.row(row);
                 let (chords, weights) = (self.chords::<R>(form, row), row.weights::<R>());
-                let kernel = (chords.inverse * extent).powi(goal.power);
-                let share = weights * error_at_degree_seven(chords.square);
-                square = square.max(chords.square);
-                plain_errors += share;
-                errors += share * kernel;
-                kernels += weights * kernel;
-                if has_waves {
-                    let mut path = chords.length;
-                    if slot.is_singular {
-                        // Along it |x - y| runs up from zero.
-                        path = chords.distances[0].max(chords.distances[1]) + path.sqrt();
-                        path *= path;
-                    }
-                    paths = paths.max(path * per_extent);
-                    wave_errors += weights * fourth_power(path * per_extent);
+                tally.add(goal, &chords, weights, extent);
+                if goal.wavenumber > 0.0 {
+                    let is_singular = Lanes::splat(slot.is_singular.into());
+                    tally.add_waves(&chords, weights, is_singular, 1.0 / extent);
                 }
             }
-            closest[lane] = square.largest();
-            (plain_error[lane], error[lane], found.kernel[lane]) =
-                (plain_errors.sum(), errors.sum(), kernels.sum());
-            if has_waves {
-                // With the kernel in the rule's weight, the error is a Bessel function, which is
-                // less than half its bound.
-                longest[lane] = paths.largest();
-                wave_error[lane] = wave_errors.sum() * if slot.is_singular { 0.5 } else { 1.0 };
+            for (most, lanes) in most.iter_mut().zip(tally.most) {
+                most[lane] = lanes.largest();
+            }
+            for (sums, lanes) in sums.iter_mut().zip(tally.sums) {
+                sums[lane] = lanes.sum();
             }
         }
-        let (closest, longest) = (Lanes::<R>::new(closest), Lanes::<R>::new(longest));
-        let mean_error =
-            (Lanes::<R>::new(error) / (Lanes::<R>::new(found.kernel) + 1e-300)).max(plain_error);
-        let share = (mean_error + 1e-300) / (error_at_degree_seven(closest) + 1e-300);
-        let mut rates = Rates {
-            closeness: closest.sqrt(),
-            share,
-            path: longest,
-            wave_share: share,
-        };
-        if has_waves {
-            rates.path = longest.sqrt() * extent;
-            rates.wave_share =
-                (Lanes::<R>::new(wave_error) + 1e-300) / (fourth_power(longest) + 1e-300);
-        }
-        rates
+        found.kernel = sums[2];
+        let (most, sums) = (most.map(Lanes::new), sums.map(Lanes::new));
+        Tally::<R> { most, sums }.rates(goal, extent)
     }
 
     /// Where to cut the factor of a slot that has this many corners. If it `is_close`, that is the
@@ -272,21 +251,4 @@ impl<const N: usize> Pair<N> {
         }
         cut
     }
-}
-
-/// The closeness of a parabola from a to b, times `sum` = |a| + |b|. With `length` = |a - b|, it
-/// cannot vanish while sag σ² + length σ / 2 < sum / 2.
-#[inline(always)]
-pub fn parabola_closeness<R: Registers>(
-    length: Lanes<R>,
-    sag: Lanes<R>,
-    sum: Lanes<R>,
-) -> Lanes<R> {
-    (length + (length * length + sag * sum * 8.0).sqrt()) * 0.5
-}
-
-/// Proportional to the eighth power of the rate, roughly, given the square of the closeness.
-#[inline(always)]
-fn error_at_degree_seven<R: Registers>(square: Lanes<R>) -> Lanes<R> {
-    fourth_power(square * (square * (square * 0.6 + 0.5) + 1.0))
 }
