@@ -6,7 +6,8 @@ use crate::polytope::hull::{Flat, ROUNDING, difference, norm, padded, unit_for};
 use crate::polytope::{dot, nearest};
 
 /// The error for two elements that come within `slack` of each other outside their common face.
-/// Each is taken as the hull of its `vertices[v * space_dim + c]`, which must be finite.
+/// Each is taken as the hull of its `vertices[v * space_dim + c]`, which must be finite. The hulls
+/// of warped elements overlap more than they do themselves, so `only_touch` overrules them.
 #[cold]
 pub fn clash(
     space_dim: usize,
@@ -15,11 +16,12 @@ pub fn clash(
     ids_y: &[i64],
     vertices_y: &[f64],
     slack: f64,
+    only_touch: bool,
 ) -> Error {
     let (ids, vertices) = ([ids_x, ids_y], [vertices_x, vertices_y]);
     let (kind, message) = match space_dim {
-        ..=3 => Pair::<3>::new(space_dim, ids, vertices, slack).diagnose(),
-        _ => Pair::<MAX_SPACE_DIM>::new(space_dim, ids, vertices, slack).diagnose(),
+        ..=3 => Pair::<3>::new(space_dim, ids, vertices, slack).diagnose(only_touch),
+        _ => Pair::<MAX_SPACE_DIM>::new(space_dim, ids, vertices, slack).diagnose(only_touch),
     };
     Error::new(kind, message)
 }
@@ -56,7 +58,7 @@ impl<'a, const N: usize> Pair<'a, N> {
         }
     }
 
-    fn diagnose(&self) -> (ErrorKind, String) {
+    fn diagnose(&self, only_touch: bool) -> (ErrorKind, String) {
         let ([x, y], [ids_x, ids_y]) = (&self.points, self.ids);
         let twin = |v: usize| {
             let same_id = ids_y.iter().position(|&id| id == ids_x[v]);
@@ -76,18 +78,13 @@ impl<'a, const N: usize> Pair<'a, N> {
             let message = format!("{both} are duplicates: {a} is id {b} of y, and so on");
             return (ErrorKind::Duplicate, message);
         }
-        // The hulls of neighbours with a warped face between them overlap a little.
         let size = self.extent(x).heights[0]
             .min(self.extent(y).heights[0])
             .max(self.slack);
         let shallow = (self.slack / size.max(f64::MIN_POSITIVE))
             .sqrt()
             .clamp(1e-6, 1e-2);
-        let warped = twins.len() >= 4 && {
-            let face: Vec<_> = twins.iter().map(|&(v, _)| x[v]).collect();
-            self.extent(&face).dim >= self.extent(x).dim.min(self.extent(y).dim)
-        };
-        if let Some(at) = self.interior_point(if warped { 0.25 } else { shallow }) {
+        if !only_touch && let Some(at) = self.interior_point(shallow) {
             let dims = [x, y, &[x.as_slice(), y].concat()].map(|points| self.extent(points).dim);
             let verb = if dims[2] > dims[0].max(dims[1]) {
                 "cross"
@@ -220,7 +217,7 @@ mod tests {
             let turned = random.rotate(&[x, y].concat(), dim);
             let placed: Vec<_> = turned.iter().map(|c| (c + offset) * scale).collect();
             let (x, y) = placed.split_at(x.len() * dim);
-            let error = clash(dim, &ids_x, x, &ids_y, y, 1e-12 * scale);
+            let error = clash(dim, &ids_x, x, &ids_y, y, 1e-12 * scale, false);
             assert_eq!(error.kind(), kind, "{error}");
             assert!(error.message().contains(words), "{error}");
         }
@@ -279,7 +276,7 @@ mod tests {
                 .map(|p| (0..3).map(|c| p[c] + by[c]).collect())
                 .collect()
         };
-        let (mut x, ball) = (cube(3), sphere(&mut Random(2), 3, 256));
+        let (x, ball) = (cube(3), sphere(&mut Random(2), 3, 256));
         expect(
             &x,
             &moved(&x, [1.0, 0.5, 0.0]),
@@ -295,8 +292,12 @@ mod tests {
             Overlap,
             "240 more",
         );
-        let mut y = moved(&x, [1.0, 0.0, 0.0]);
-        (x[1][0], y[0][0]) = (1.2, 1.2);
-        expect(&x, &y, 0, UnmergedVertex, "unmerged");
+        expect(
+            &x,
+            &moved(&x, [1.0, 0.0, 0.0]),
+            0,
+            UnmergedVertex,
+            "unmerged",
+        );
     }
 }

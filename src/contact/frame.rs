@@ -106,6 +106,15 @@ impl Frame {
         label.expect("the cell is not a simplex")
     }
 
+    /// One coordinate of the mean of the vertices.
+    pub fn centre(&self, axis: usize) -> f64 {
+        let all = self
+            .coordinates
+            .iter()
+            .map(|corner| f64::from(corner[axis]));
+        all.sum::<f64>() / self.order.len() as f64
+    }
+
     /// The axes along which a vertex is one step from the origin, as bits.
     pub fn steps(&self, label: usize) -> u8 {
         let ones = self.coordinates[label].iter().enumerate();

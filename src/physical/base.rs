@@ -10,10 +10,10 @@ use crate::vector::LANES;
 use std::ops::Range;
 use tinyvec::ArrayVec;
 
-/// The most vertices of all the angular factors of a piece.
+/// The most vertices of all the factors of a piece.
 pub const MAX_BASE_VERTICES: usize = 2 * MAX_FACTORS;
 
-/// The barycentric coordinates on every angular factor, one factor after another.
+/// The barycentric coordinates on every factor of a base, one factor after another.
 pub type BasePoint = [f64; MAX_BASE_VERTICES];
 
 /// A face of a base: some vertices of every factor, as bits.
@@ -37,15 +37,37 @@ pub struct Nearest {
     pub longest: f64,
 }
 
-/// A piece at the end of its radial variable and the middle of its apex set. Its columns are affine
-/// on the whole base, not only on each factor.
+/// A piece at the end of its radial variable and the middle of its apex set; or else all of it.
 pub struct Base<'a, const N: usize> {
     pair: &'a Pair<N>,
     /// Where each factor's vertices start, and where the last ends.
     starts: ArrayVec<[usize; MAX_FACTORS + 1]>,
+    /// Set if all factors count. Then x - y is divided by λ.
+    throughout: Option<Patch<'a>>,
+    /// Otherwise the columns are affine on the whole base, not only on each factor.
     origin: [f64; MAX_COLUMNS],
     /// What each vertex adds to the columns.
     steps: [[f64; MAX_COLUMNS]; MAX_BASE_VERTICES],
+}
+
+/// Nearer to the common face than this, x - y over λ hardly changes, but loses digits.
+const LEAST_RADIUS: f64 = 1e-3;
+
+/// Adds `share` times a patch's columns at a point, given the corners that the factors so far leave.
+fn contract(corners: &[f64], starts: &[usize], point: &BasePoint, share: f64, sum: &mut [f64]) {
+    let &[start, end, ..] = starts else {
+        sum.iter_mut()
+            .zip(corners)
+            .for_each(|(sum, c)| *sum += share * c);
+        return;
+    };
+    let tables = corners.chunks_exact(corners.len() / (end - start));
+    for (table, weight) in tables
+        .zip(&point[start..end])
+        .filter(|(_, weight)| **weight != 0.0)
+    {
+        contract(table, &starts[1..], point, share * weight, sum);
+    }
 }
 
 /// The members of a face, ascending.
@@ -92,8 +114,24 @@ impl<'a, const N: usize> Base<'a, N> {
         Self {
             pair,
             starts,
+            throughout: None,
             origin,
             steps,
+        }
+    }
+
+    /// On a warped pair the base changes along the other factors, and may clash anywhere.
+    pub fn throughout(pair: &'a Pair<N>, patch: Patch<'a>) -> Self {
+        let ends = patch.shape.factors.iter().scan(0, |end, factor| {
+            *end += factor.corners();
+            Some(*end)
+        });
+        Self {
+            pair,
+            starts: std::iter::once(0).chain(ends).collect(),
+            throughout: Some(patch),
+            origin: [0.0; MAX_COLUMNS],
+            steps: [[0.0; MAX_COLUMNS]; MAX_BASE_VERTICES],
         }
     }
 
@@ -112,8 +150,32 @@ impl<'a, const N: usize> Base<'a, N> {
         (1 << self.starts[self.starts.len() - 1]) - 1
     }
 
-    /// Hands x - y at each of `count` points to `take`.
-    fn images(
+    /// The columns of a point, and its λ.
+    fn columns(&self, mut point: BasePoint) -> ([f64; MAX_COLUMNS], f64) {
+        let (mut columns, mut radius) = (self.origin, 1.0);
+        let Some(Patch { shape, corners }) = self.throughout else {
+            for (share, step) in point
+                .iter()
+                .zip(&self.steps)
+                .filter(|(share, _)| **share != 0.0)
+            {
+                (0..self.pair.layout.columns()).for_each(|c| columns[c] += share * step[c]);
+            }
+            return (columns, radius);
+        };
+        let mut factors = shape.factors.iter().zip(self.starts);
+        if let Some((radial, v)) = factors.find(|(factor, _)| factor.direction == Direction::Radial)
+        {
+            point[v] *= 1.0 - LEAST_RADIUS;
+            point[v + 1] = 1.0 - point[v];
+            radius = point[v] * radial.span[0] + point[v + 1] * radial.span[1];
+        }
+        contract(corners, &self.starts, &point, 1.0, &mut columns);
+        (columns, radius)
+    }
+
+    /// Hands x - y at each of `count` points to `take`, in order.
+    pub(super) fn images(
         &self,
         count: usize,
         point: impl Fn(usize) -> BasePoint,
@@ -121,20 +183,20 @@ impl<'a, const N: usize> Base<'a, N> {
     ) {
         let width = self.pair.layout.columns();
         for first in (0..count).step_by(LANES) {
-            let mut values = self.origin.map(|c| [c; LANES]);
+            let (mut values, mut radii) = (self.origin.map(|c| [c; LANES]), [1.0; LANES]);
             let lanes = 0..LANES.min(count - first);
             for lane in lanes.clone() {
-                for (share, step) in point(first + lane)
-                    .iter()
-                    .zip(&self.steps)
-                    .filter(|(share, _)| **share != 0.0)
-                {
-                    (0..width).for_each(|c| values[c][lane] += share * step[c]);
-                }
+                let columns;
+                (columns, radii[lane]) = self.columns(point(first + lane));
+                (0..width).for_each(|c| values[c][lane] = columns[c]);
             }
-
             let images = self.pair.differences(Columns(&values));
-            lanes.for_each(|lane| take(first + lane, std::array::from_fn(|c| images[c][lane])));
+            for lane in lanes {
+                take(
+                    first + lane,
+                    std::array::from_fn(|c| images[c][lane] / radii[lane]),
+                );
+            }
         }
     }
 
@@ -145,16 +207,15 @@ impl<'a, const N: usize> Base<'a, N> {
         distance
     }
 
-    /// Searches a face by Wolfe's method, on a warped pair for one tangent plane after another. A
-    /// corner is preferred if it is at most `leeway` times as far as the nearest point.
+    /// Searches a face by Wolfe's method. A corner is preferred if it is at most `leeway` times as
+    /// far as the nearest point.
     pub fn nearest(&self, face: BaseFace, leeway: f64, hulls: &mut Hulls) -> Result<Nearest> {
         let count = self
             .split(face)
             .map(|factor| factor.count_ones() as usize)
             .product();
         hulls.list_corners::<N>(self.split(face), count)?;
-        let (corners, weights) = (&hulls.corners, &mut hulls.weights);
-        let images = hulls.images.as_chunks_mut::<N>().0;
+        let (corners, images, weights) = hulls.parts::<N>();
         let (mut corner, mut least) = (0, f64::INFINITY);
         self.images(
             count,
@@ -177,81 +238,65 @@ impl<'a, const N: usize> Base<'a, N> {
             distance: least,
             longest,
         };
-        let mut best = at_corner;
-        // The tangent map is trusted on the face shrunk to this size about the best point. On the
-        // whole face its zeros lie anywhere, and steps to them would never close in on a clash.
-        let mut trust = 1.0;
-        for round in 0..if self.pair.is_affine { 1 } else { 60 } {
-            if round > 0 {
-                self.linearize(face, &best.point, trust, corners, images);
-            }
-            let promised = norm(&nearest(images, weights));
-            let gain = best.distance - promised;
-            if round > 0 && gain <= 1e-3 * trust * best.distance {
-                break;
-            }
-            let mut point = best.point.map(|share| (1.0 - trust) * share);
-            for (&corner, weight) in corners.iter().zip(weights.iter()) {
-                members(corner).for_each(|v| point[v] += trust * weight);
-            }
-            let distance = self.distance(&point);
-            if round > 0 {
-                // The shortfall goes as the square of the step.
-                let shortfall = (distance - promised).max(0.02 * gain);
-                trust = (trust * (0.08 * gain / shortfall).sqrt().max(0.1)).min(1.0);
-            }
-            if distance < best.distance * if round > 0 { 1.0 } else { 0.999 } {
-                (best.point, best.distance) = (point, distance);
-            }
-            if best.distance <= self.pair.slack {
-                break;
-            }
+        nearest(images, weights);
+        let mut point = BasePoint::default();
+        for (&corner, weight) in corners.iter().zip(weights.iter()) {
+            members(corner).for_each(|v| point[v] += weight);
         }
-        Ok(if least <= leeway * best.distance {
-            at_corner
-        } else {
-            best
+        let distance = self.distance(&point);
+        let mut best = match distance < 0.999 * least {
+            true => (point, distance),
+            false => (at_corner.point, least),
+        };
+        if !self.pair.is_affine {
+            best = self.descend(face, best, self.pair.slack, hulls);
+        }
+        let (point, distance) = best;
+        Ok(match least <= leeway * distance {
+            true => at_corner,
+            false => Nearest {
+                point,
+                distance,
+                longest,
+            },
         })
     }
 
-    /// The images of the corners under the tangent map at a point, shrunk about it to `size`.
-    fn linearize(
-        &self,
-        face: BaseFace,
-        point: &BasePoint,
-        size: f64,
-        corners: &[BaseFace],
-        images: &mut [[f64; N]],
-    ) {
-        const STEP: f64 = 1e-6;
-        // The last entry is the point itself.
-        let mut moved = [[0.0; N]; MAX_BASE_VERTICES + 1];
-        let vertices: ArrayVec<[usize; MAX_BASE_VERTICES + 1]> =
-            members(face).chain([MAX_BASE_VERTICES]).collect();
-        let toward = |i: usize| {
-            let mut point = *point;
-            if let Some(factor) = self.factors().find(|factor| factor.contains(&vertices[i])) {
-                point[factor]
-                    .iter_mut()
-                    .for_each(|share| *share *= 1.0 - STEP);
-                point[vertices[i]] += STEP;
-            }
-            point
-        };
-        self.images(vertices.len(), toward, |i, image| {
-            moved[vertices[i]] = image
-        });
-        let here = moved[MAX_BASE_VERTICES];
-        for (image, &corner) in images.iter_mut().zip(corners) {
-            *image = std::array::from_fn(|c| {
-                here[c]
-                    + members(corner).map(|v| moved[v][c] - here[c]).sum::<f64>() * (size / STEP)
-            });
+    /// Whether x - y comes within the slack of zero. On a warped pair, a clash may be missed.
+    pub fn clashes(&self, hulls: &mut Hulls) -> Result<bool> {
+        let (whole, slack) = (self.whole(), self.pair.slack);
+        let nearest = self.nearest(whole, 1.0, hulls)?;
+        if self.pair.is_affine
+            || nearest.distance <= slack
+            || nearest.distance > 0.2 * nearest.longest
+        {
+            return Ok(nearest.distance <= slack);
         }
+        // That may have been a local minimum. The next starts are the centre, and a point beyond it.
+        Ok([0.0, 1.0].into_iter().any(|away| {
+            let mut start = BasePoint::default();
+            for factor in self.factors() {
+                for v in factor.clone() {
+                    start[v] = (1.0 - away * nearest.point[v]) / (factor.len() as f64 - away);
+                }
+            }
+            self.descend(whole, (start, self.distance(&start)), slack, hulls)
+                .1
+                <= slack
+        }))
     }
 }
 
 impl Hulls {
+    /// The corners, their images, and a weight for each.
+    pub(super) fn parts<const N: usize>(&mut self) -> (&[BaseFace], &mut [[f64; N]], &mut [f64]) {
+        (
+            &self.corners,
+            self.images.as_chunks_mut().0,
+            &mut self.weights,
+        )
+    }
+
     fn list_corners<const N: usize>(
         &mut self,
         factors: impl Iterator<Item = BaseFace>,

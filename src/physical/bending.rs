@@ -127,8 +127,7 @@ impl Bending {
         let corner =
             |v: usize| -> Point { std::array::from_fn(|c| frame.coordinates[v][c].into()) };
         let count = frame.coordinates.len();
-        let centre: Point =
-            std::array::from_fn(|c| (0..count).map(|v| corner(v)[c]).sum::<f64>() / count as f64);
+        let centre: Point = std::array::from_fn(|c| frame.centre(c));
         // A quadrilateral's Jacobian is affine. The others are sampled between their vertices too,
         // but not at a pyramid's tip, where it has no value.
         let pairs =

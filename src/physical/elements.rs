@@ -7,9 +7,11 @@ use super::pair::{Pair, ROUNDING, largest_coordinate};
 use crate::contact::{Frame, Orientation};
 use crate::decomposition::Layout;
 use crate::error::{Error, ErrorKind, Result, fail};
-use crate::limits::MAX_COORDINATE;
+use crate::limits::{MAX_COORDINATE, MAX_DIM};
 use crate::polytope::hull::{difference, norm};
 use crate::polytope::{Cell, MAX_CELL_VERTICES};
+use crate::rule::Columns;
+use crate::vector::{Baseline, LANES};
 
 const SIDES: [&str; 2] = ["x", "y"];
 
@@ -160,6 +162,22 @@ impl<const N: usize> Pair<N> {
 }
 
 impl<const N: usize> Chart<N> {
+    /// The vertices, in the caller's order, of the part that stays clear of the boundary by a
+    /// `fraction` of the way to the centre.
+    pub fn shrunk(&self, frame: &Frame, space_dim: usize, fraction: f64) -> Vec<f64> {
+        let mut vertices = vec![0.0; frame.order.len() * space_dim];
+        for (&v, corner) in frame.order.iter().zip(&frame.coordinates) {
+            let place: [_; MAX_DIM] = std::array::from_fn(|c| {
+                [(1.0 - fraction) * f64::from(corner[c]) + fraction * frame.centre(c); LANES]
+            });
+            let position = self.position::<Baseline>(Columns(&place), space_dim);
+            for c in 0..space_dim {
+                vertices[v as usize * space_dim + c] = position[c].to_array()[0];
+            }
+        }
+        vertices
+    }
+
     /// The one rational term, which belongs to the vertex that is on no axis.
     fn warp_pyramid(&mut self, frame: &Frame) {
         let label = frame.label_off_axes();

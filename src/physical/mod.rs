@@ -4,6 +4,7 @@ mod base;
 mod bending;
 mod bulge;
 mod chart;
+mod descent;
 mod elements;
 mod mapping;
 mod moments;

@@ -202,18 +202,12 @@ impl<const N: usize> Pair<N> {
         sum
     }
 
-    /// The factor of a warp of the common face at x less that at y, by telescoping.
+    /// The factor of a warp of the common face at x less that at y.
     #[inline(always)]
     fn common_term<R: Registers>(&self, axes: u8, columns: Columns<'_>) -> Lanes<R> {
         let (x, y) = (columns, columns.from(self.layout.start(1)));
         let apart = columns.from(self.layout.difference());
-        let (mut change, mut at_y) = (Lanes::<R>::zero(), Lanes::<R>::one());
-        for axis in 0..self.layout.shared {
-            if axes >> axis & 1 == 1 {
-                change = change * x.get::<R>(axis) + at_y * apart.get::<R>(axis);
-                at_y *= y.get::<R>(axis);
-            }
-        }
+        let [change, at_y] = telescoped::<R>(&self.layout, axes, columns);
         let [chart_x, chart_y] = &self.charts;
         if chart_x.height.is_none() && chart_y.height.is_none() {
             return change;
@@ -227,6 +221,23 @@ impl<const N: usize> Pair<N> {
         };
         (change + at_y / chart_y.divisor::<R>(y) * fall) / chart_x.divisor::<R>(x)
     }
+}
+
+/// The product of some coordinates of the common face at x less that at y, and the latter.
+#[inline(always)]
+pub fn telescoped<R: Registers>(layout: &Layout, axes: u8, columns: Columns<'_>) -> [Lanes<R>; 2] {
+    let (y, apart) = (
+        columns.from(layout.start(1)),
+        columns.from(layout.difference()),
+    );
+    let (mut change, mut at_y) = (Lanes::<R>::zero(), Lanes::<R>::one());
+    for axis in 0..layout.shared {
+        if axes >> axis & 1 == 1 {
+            change = change * columns.get::<R>(axis) + at_y * apart.get::<R>(axis);
+            at_y *= y.get::<R>(axis);
+        }
+    }
+    [change, at_y]
 }
 
 #[cold]

@@ -3,7 +3,7 @@
 use super::base::{Base, Hulls};
 use super::chart::reject;
 use super::pair::Pair;
-use crate::decomposition::Patches;
+use crate::decomposition::{Patch, Patches};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::MAX_DIM;
 use crate::polytope::dot;
@@ -25,12 +25,22 @@ impl<const N: usize> Pair<N> {
             return Ok(());
         }
         for piece in pieces.iter() {
-            let base = Base::new(self, piece);
-            if base.nearest(base.whole(), 1.0, hulls)?.distance <= self.slack {
-                return Err(clashing());
-            }
+            self.check_patch(piece, hulls)?;
         }
         Ok(())
+    }
+
+    /// The same for one piece, or on a warped pair for a part of one.
+    pub fn check_patch(&self, patch: Patch<'_>, hulls: &mut Hulls) -> Result<()> {
+        let base = match self.is_affine {
+            true => Base::new(self, patch),
+            false => Base::throughout(self, patch),
+        };
+        if base.clashes(hulls)? {
+            Err(clashing())
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether the likeliest plane lies between the elements, through their common face if any.

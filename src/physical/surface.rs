@@ -45,24 +45,24 @@ impl<const N: usize> Twists<N> {
     /// Adds their part of x - y.
     #[inline(always)]
     pub fn add<R: Registers>(&self, sum: &mut [Lanes<R>; N], columns: Columns<'_>) {
-        let [x, y] = twist_factors::<R>(self.is_common, columns);
-        add_scaled(sum, x, &self.vectors[0], N);
-        if !self.is_common {
-            add_scaled(sum, y, &self.vectors[1], N);
+        if self.is_common {
+            let change = columns.get::<R>(4) * columns.get::<R>(1)
+                + columns.get::<R>(2) * columns.get::<R>(5);
+            add_scaled(sum, change, &self.vectors[0], N);
+        } else {
+            add_scaled(
+                sum,
+                columns.get::<R>(0) * columns.get::<R>(1),
+                &self.vectors[0],
+                N,
+            );
+            add_scaled(
+                sum,
+                columns.get::<R>(2) * columns.get::<R>(3),
+                &self.vectors[1],
+                N,
+            );
         }
-    }
-}
-
-/// What multiplies the twist of x in x - y, and that of y negated, on two surface elements.
-#[inline(always)]
-pub fn twist_factors<R: Registers>(is_common: bool, columns: Columns<'_>) -> [Lanes<R>; 2] {
-    let (v, u) = (columns.get::<R>(1), columns.get::<R>(2));
-    match is_common {
-        true => [
-            columns.get::<R>(4) * v + u * columns.get::<R>(5),
-            Lanes::zero(),
-        ],
-        false => [columns.get::<R>(0) * v, u * columns.get::<R>(3)],
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bases;
 mod blocks;
+mod explain;
 mod matrix;
 mod options;
 mod pieces;

@@ -12,8 +12,9 @@ use crate::physical::tolerance::{Goal, Planner, Probes, Scratch};
 use crate::physical::{Element, Pair};
 use crate::rule::Plan;
 
-/// Larger probes are made anew for each piece: the rule has far more points anyway.
-const MOST_PROBE_BYTES: usize = 8 << 20;
+/// The probes of a contact type may take a quarter of the memory limit, within these bounds. Larger
+/// ones are made anew for each piece.
+const MOST_PROBE_BYTES: [usize; 2] = [2 << 20, 32 << 20];
 
 /// What a call asks of a rule, besides the scheme's options.
 #[derive(Clone, Copy)]
@@ -159,7 +160,8 @@ impl Scheme {
         spare: &'a mut Probes,
         scratch: &mut Scratch,
     ) -> Result<Option<&'a Probes>> {
-        let fits = |bytes| bytes <= MOST_PROBE_BYTES;
+        let fits =
+            |bytes| bytes <= (planner.limit / 4).clamp(MOST_PROBE_BYTES[0], MOST_PROBE_BYTES[1]);
         let book = |bytes| {
             self.budget
                 .spend(bytes, Need::Optional, format_args!("probes"), || Ok(()))

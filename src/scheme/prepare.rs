@@ -5,9 +5,9 @@ use super::blocks::Source;
 use super::planning::{Cells, Demand};
 use super::types::Oriented;
 use super::workspace::{Planning, Prepared};
-use crate::contact::{FreePoint, Labelling, clash};
+use crate::contact::{FreePoint, Labelling};
 use crate::decomposition::Layout;
-use crate::error::{Error, ErrorKind, Result, fail};
+use crate::error::{Result, fail};
 use crate::limits::MAX_SPACE_DIM;
 use crate::physical::{Element, push_pieces, with_pair};
 use crate::polytope::Polytope;
@@ -114,7 +114,7 @@ impl Scheme {
             }
             _ => self.prepare_polytopes(domain, demand, prepared, planning),
         };
-        origin.map_err(|error| explain(error, domain, prepared))
+        origin.map_err(|error| self.explain(error, domain, prepared, planning))
     }
 
     #[inline]
@@ -193,37 +193,5 @@ pub(super) fn label(domain: &Domain<'_>, labels: &mut Labelling) -> Result<bool>
         Domain::Polytopes { x, y } => labels.pair(x, y).map(|()| true),
         Domain::Singular { polytope, points } => labels.singular(polytope, points).map(|()| false),
         Domain::Elements { .. } => unreachable!("elements have no labels"),
-    }
-}
-
-/// Replaces the bare finding of a clash by its diagnosis.
-#[cold]
-fn explain(error: Error, domain: &Domain<'_>, prepared: &Prepared) -> Error {
-    if error.kind() != ErrorKind::Overlap {
-        return error;
-    }
-    let slack = 4.0 * with_pair!(&prepared.geometry, pair => pair.slack);
-    let vertices = |polytope: &Polytope| -> Vec<f64> {
-        (0..polytope.ids().len())
-            .flat_map(|v| polytope.vertex(v))
-            .copied()
-            .collect()
-    };
-    match *domain {
-        Domain::Elements { space_dim, x, y } => {
-            clash(space_dim, x.ids, x.vertices, y.ids, y.vertices, slack)
-        }
-        Domain::Polytopes { x, y } => clash(
-            x.space_dim(),
-            x.ids(),
-            &vertices(x),
-            y.ids(),
-            &vertices(y),
-            slack,
-        ),
-        Domain::Singular { .. } => Error::new(
-            ErrorKind::BadSingularSet,
-            "the singular set meets a face without a singular vertex",
-        ),
     }
 }

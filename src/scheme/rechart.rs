@@ -29,6 +29,9 @@ impl<'a, const N: usize> Awkward<'a, '_, N> {
     #[inline(never)]
     pub fn plan(mut self) -> Result<Origin<'a>> {
         let (scheme, oriented) = (self.scheme, self.cells.oriented);
+        // Cutting would find a clash too, but only after all the near misses around it.
+        self.pair
+            .check_separation(&oriented.kind.pieces, &mut self.planning.scratch.hulls)?;
         let is_rational = self.pair.charts.each_ref().map(|chart| chart.is_rational());
         let lattices = &scheme.cell_skeleton(oriented)?.lattices;
         match (self.pair.can_straighten(lattices), self.pair.is_rational()) {

@@ -228,6 +228,13 @@ mod tests {
             .min(2.5)
             .powi(3)
             .rough_ln();
+        let singles =
+            Lanes::<R::Singles>::singles(&Sixteen(std::array::from_fn(|lane| lane as f32)));
+        let singles = ((singles * singles + 0.1).sqrt() / (singles - 0.3))
+            .max(0.5)
+            .min(1.2);
+        let [low, high] = Lanes::<R>::widened(singles);
+        let b = b + (low - high.exchanged::<2>()) * 1e-4;
         (b.to_array(), b.sum(), b.largest())
     }
 

@@ -291,6 +291,30 @@ fn the_memory_limit_refuses_a_rule_before_it_is_allocated() {
 }
 
 #[test]
+fn a_full_cache_changes_no_rule() {
+    let pairs = [0, 1, 2]
+        .map(|common| Pair::cubes(2, common).moved(|p| vec![p[0], p[1], 0.2 * p[0] * p[1]]));
+    let [roomy, full] = [1 << 30, 1 << 20].map(|limit| {
+        scheme(|o| {
+            (o.tolerance, o.singularity, o.memory_limit) =
+                (Some(1e-5), Singularity::Power(1.0), limit)
+        })
+    });
+    // These fill half of the limit, past which nothing that only saves time is kept.
+    let mut random = Random::new(7);
+    for _ in 0..60 {
+        let ball = sphere(3, 14, &mut random);
+        let corner = [ball[0].clone(), ball[0].iter().map(|c| 2.0 * c).collect()];
+        full.stream(Hulls::new(&ball, &corner).domain()).unwrap();
+    }
+    let before = full.statistics();
+    for pair in &pairs {
+        assert!(samples(&full, pair.domain()) == samples(&roomy, pair.domain()));
+    }
+    assert!(full.statistics().bytes - before.bytes < roomy.statistics().bytes / 4);
+}
+
+#[test]
 fn polytopes_of_one_type_share_a_decomposition() {
     let (scheme, mut random) = (fixed(Singularity::WholePowers, 0), Random::new(5));
     let mut statistics = Vec::new();

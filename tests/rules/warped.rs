@@ -155,6 +155,77 @@ fn warped_elements_that_cross_are_refused() {
 }
 
 #[test]
+fn warped_elements_that_touch_or_cut_are_refused_by_name() {
+    use ErrorKind::{HangingNode, Overlap, UnmergedVertex};
+    let mut random = Random::new(8);
+    let (hexahedra, quadrilaterals) = ([Cell::HEXAHEDRON; 2], [Cell::QUADRILATERAL; 2]);
+    for _ in 0..40 {
+        let mut jitter = |p: &Point| p.iter().map(|c| c + random.between(-0.12, 0.12)).collect();
+        let solid: Vec<Point> = corners(Cell::HEXAHEDRON).iter().map(&mut jitter).collect();
+        let (face, at) = (&solid[4..], |u, v| {
+            map(Cell::QUADRILATERAL, &solid[4..], &[u, v])
+        });
+        let raised = |p: &Point, by: f64| vec![p[0], p[1], p[2] + by];
+        let upon = |base: &[Point]| -> Vec<Point> {
+            base.iter()
+                .cloned()
+                .chain(base.iter().map(|p| raised(p, 0.5)))
+                .collect()
+        };
+        let [u, v] = [(); 2].map(|()| random.between(0.4, 0.8));
+        let quarter = upon(&[at(0.0, 0.0), at(u, 0.0), at(0.0, v), at(u, v)]);
+        let mut unmerged = Pair::new(hexahedra, &solid, &upon(face));
+        unmerged.ids[1].iter_mut().for_each(|id| *id += 100);
+        let mut spike = upon(face)[3..].to_vec();
+        spike[0] = at(u, v);
+        // From a common vertex it dips below the face, and comes up through it.
+        let cutting = [
+            at(0.0, 0.0),
+            raised(&at(u, -0.1), -0.08),
+            raised(&at(-0.1, v), -0.08),
+            raised(&at(u, v), 0.3),
+        ];
+        let cases = [
+            (
+                Pair::new(hexahedra, &solid, &quarter),
+                HangingNode,
+                "hanging node",
+            ),
+            (unmerged, UnmergedVertex, "unmerged"),
+            (
+                Pair::new([Cell::HEXAHEDRON, Cell::TETRAHEDRON], &solid, &spike[..4]),
+                HangingNode,
+                "hanging node",
+            ),
+            (Pair::new(quadrilaterals, face, &cutting), Overlap, "near"),
+        ];
+        for (pair, kind, words) in cases {
+            for tolerance in [None, Some(1e-8)] {
+                let scheme = scheme(|o| o.tolerance = tolerance);
+                assert_refused(scheme.stream(pair.domain()), kind, &[words]);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_thin_solid_with_twisted_faces_is_refused_by_a_forecast() {
+    let mut random = Random::new(9);
+    let mut squash = |p: &Point| {
+        (0..3)
+            .map(|c| (p[c] + random.between(-0.1, 0.1)) * [1.0, 1e-3, 1e-3][c])
+            .collect()
+    };
+    let needle: Vec<Point> = corners(Cell::HEXAHEDRON).iter().map(&mut squash).collect();
+    let pair = Pair::new([Cell::HEXAHEDRON; 2], &needle, &needle);
+    assert_refused(
+        tolerant(COULOMB, 1e-6).stream(pair.domain()),
+        ErrorKind::MemoryLimit,
+        &["would take over", "twisted faces"],
+    );
+}
+
+#[test]
 fn a_thin_trapezoid_with_linear_functions_is_the_same_as_its_hull() {
     let scheme =
         scheme(|o| (o.singularity, o.tolerance, o.basis_degree) = (COULOMB, Some(1e-7), 1));

@@ -5,7 +5,7 @@
 //! functions, Jacobians and waves make up M. All is done in logarithms, for a vector of slots.
 
 use super::recipe::Bounds;
-use crate::decomposition::{Factor, Patch, Shape};
+use crate::decomposition::{Factor, Shape};
 use crate::physical::bending::Bending;
 use crate::rule::Singularity;
 use crate::vector::{Arithmetic, Eight, LANES, Lanes, Registers};
@@ -95,21 +95,6 @@ impl Traits {
             .map(Factor::weight_powers)
             .map_or([-1.0, 0.0], |powers| powers.map(f64::from));
         (self.rise[lane], self.fall[lane]) = ((r + 1.0 - goal.least_alpha).max(0.0), s + 1.0);
-    }
-
-    /// For a patch of two surface elements.
-    pub fn set_spans(&mut self, lane: usize, Patch { shape, corners }: Patch<'_>, f: usize) {
-        let (step, count) = (shape.step(f), shape.factors[f].corners());
-        for block in corners.chunks_exact(step * count) {
-            for at in (0..step).step_by(shape.width) {
-                for (column, spans) in self.spans.as_flattened_mut().iter_mut().enumerate() {
-                    let values = (0..count).map(|v| block[v * step + at + column]);
-                    let span =
-                        values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min);
-                    spans[lane] = spans[lane].max(span);
-                }
-            }
-        }
     }
 }
 

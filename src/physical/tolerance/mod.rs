@@ -8,6 +8,7 @@
 mod branch;
 mod cone;
 mod degree;
+mod forecast;
 mod glance;
 mod planner;
 mod probe;

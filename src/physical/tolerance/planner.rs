@@ -24,6 +24,8 @@ pub struct Scratch {
     /// The parts that wait, and the one in hand.
     pub(super) stack: Patches,
     pub(super) current: Patches,
+    /// For the forecast.
+    pub(super) generations: [Patches; 2],
 }
 
 /// For one patch at a time.
@@ -112,7 +114,7 @@ impl<const N: usize> Planner<'_, N> {
             };
             match degrees {
                 Some(degrees) => self.push(plan, Some(index), piece.shape, degrees)?,
-                None if self.refine(piece, plan, scratch, &mut sensitivity)? => {}
+                None if self.refine(pieces, index, plan, scratch, &mut sensitivity)? => {}
                 None => return Ok(false),
             }
         }

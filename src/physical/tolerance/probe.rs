@@ -173,8 +173,12 @@ impl Probes {
                 }
                 let traits = self.traits.last_mut().expect("every slot has its traits");
                 traits.set(lane, prober.goal, shape, factor);
-                if prober.layout.dims == [2, 2] && !prober.is_affine {
-                    traits.set_spans(lane, patch, factor);
+                for side in
+                    (0..2).filter(|&side| prober.layout.dims[side] == 2 && !prober.is_affine)
+                {
+                    for (axis, spans) in traits.spans[side].iter_mut().enumerate() {
+                        spans[lane] = patch.span(factor, prober.layout.start(side) + axis);
+                    }
                 }
                 traits
                     .bounds

@@ -1,10 +1,11 @@
 //! Cuts a piece that no degree would serve into parts.
 
 use super::cone::push_cones;
+use super::forecast::FORECAST_AT;
 use super::planner::{Planner, Scratch, Single};
 use super::recipe::{CUT, TOO_CLOSE};
 use super::survey::Cut;
-use crate::decomposition::{Patch, Shape};
+use crate::decomposition::{Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::physical::separation::clashing;
 use crate::rule::Plan;
@@ -21,11 +22,12 @@ const MOST_CUTS: usize = 600;
 pub(super) struct Sensitivity([f64; 2]);
 
 impl<const N: usize> Planner<'_, N> {
-    /// Appends jobs for parts that fill a piece. Returns false if its patience ran out.
+    /// Appends jobs for parts that fill one of the pieces. Returns false if its patience ran out.
     #[cold]
     pub(super) fn refine(
         &self,
-        piece: Patch<'_>,
+        pieces: &Patches,
+        index: usize,
         plan: &mut Plan,
         scratch: &mut Scratch,
         sensitivity: &mut Sensitivity,
@@ -35,12 +37,18 @@ impl<const N: usize> Planner<'_, N> {
             single,
             stack,
             current,
+            generations,
             ..
         } = scratch;
+        // Cutting would find a clash too, but only after the near misses around it. A warped pair
+        // has been checked in its reference coordinates.
+        if plan.parts.len() == 0 && self.pair.is_affine && self.pair.is_two_elements() {
+            self.pair.check_separation(pieces, hulls)?;
+        }
         stack.truncate(0);
-        push_cones(self.pair, piece, hulls, stack, self.limit)?;
+        push_cones(self.pair, pieces.get(index), hulls, stack, self.limit)?;
         let deepest = stack.len() + MOST_CUTS;
-        let (mut cone, mut cuts) = (stack.len(), 0);
+        let (mut cone, mut cuts) = (stack.len(), 0usize);
         while let Some(last) = stack.len().checked_sub(1) {
             if last < cone {
                 (cone, cuts) = (last, 0);
@@ -68,22 +76,43 @@ impl<const N: usize> Planner<'_, N> {
                     sensitivity.0[1] +=
                         slot.volume * found.kernel[0].powf(1.0 + 1.0 / f64::from(self.goal.power));
                 }
+                if plan.parts.len() == FORECAST_AT && !self.pair.is_affine {
+                    self.forecast(pieces, (hulls, single), generations)?;
+                }
                 continue;
             }
             cuts += 1;
             if cuts >= self.patience {
                 return Ok(false);
             }
-            let (f, cut) = self.choose_cut(part.shape, single)?;
-            // The nearer side is taken first, so that a clash shows at once.
-            let ([a, b], fraction) = (cut.edge, cut.fraction.clamp(LEAST_PART, 1.0 - LEAST_PART));
-            let mut sides = [([a, b], fraction), ([b, a], 1.0 - fraction)];
-            sides.rotate_left(usize::from(fraction < 0.5));
-            for (edge, fraction) in sides {
-                stack.push_side(&self.pair.layout, part, f, edge, fraction)?;
+            if !self.pair.is_affine
+                && cuts >= 8
+                && cuts.is_power_of_two()
+                && self.pair.is_two_elements()
+            {
+                self.pair.check_patch(part, hulls)?;
             }
+            self.cut_in_two(part, single, stack)?;
         }
         Ok(true)
+    }
+
+    /// Appends the two sides of the part that was surveyed last.
+    pub(super) fn cut_in_two(
+        &self,
+        part: Patch<'_>,
+        single: &Single,
+        parts: &mut Patches,
+    ) -> Result<()> {
+        let (f, cut) = self.choose_cut(part.shape, single)?;
+        // The nearer side comes last and is taken first, so that a clash shows at once.
+        let ([a, b], fraction) = (cut.edge, cut.fraction.clamp(LEAST_PART, 1.0 - LEAST_PART));
+        let mut sides = [([a, b], fraction), ([b, a], 1.0 - fraction)];
+        sides.rotate_left(usize::from(fraction < 0.5));
+        for (edge, fraction) in sides {
+            parts.push_side(&self.pair.layout, part, f, edge, fraction)?;
+        }
+        Ok(())
     }
 
     /// The longest of the factors that must be cut, and where.

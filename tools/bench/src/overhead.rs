@@ -58,18 +58,26 @@ pub fn building(effort: Effort) -> Result<Vec<Target>> {
     )])
 }
 
-/// The time that a tolerance adds to `Scheme::points` on the sphere, over fixed degrees that give
-/// as many points.
+/// The cost of choosing degrees, on triangles and on quadrilaterals that are not affine.
 pub fn choosing(effort: Effort) -> Result<Vec<Target>> {
-    let mesh = MESHES[0].2();
+    [(0, 0), (3, 7)]
+        .into_iter()
+        .map(|(mesh, degree)| choosing_on(mesh, degree, effort))
+        .collect()
+}
+
+/// The time that a tolerance adds to `Scheme::points` on a mesh, over fixed degrees that give as
+/// many points. Their radial and apex degree is `degree`, about as the tolerance's.
+fn choosing_on(mesh: usize, degree: u32, effort: Effort) -> Result<Target> {
+    let (name, mesh) = (MESHES[mesh].0, MESHES[mesh].2());
     let problem = &Problem::new(&mesh, Kind::Single, false);
     let chosen = || library::options(problem, 1e-8);
     let fixed = |angular| {
         let mut options = chosen();
         options.tolerance = None;
         options.degrees = Degrees {
-            radial: Some(0),
-            apex: Some(0),
+            radial: Some(degree),
+            apex: Some(degree),
             angular: Some(angular),
         };
         options
@@ -112,7 +120,7 @@ pub fn choosing(effort: Effort) -> Result<Vec<Target>> {
             }
             Ok(())
         }));
-        let times = clock::best_times(&mut jobs, 4 * effort.rounds)?;
+        let times = clock::best_times(&mut jobs, 12 * effort.rounds)?;
         let plain = times[1] + (times[2] - times[1]) * (points - fewer) / (more - fewer);
         choosing += times[0] - plain;
         mapping += plain;
@@ -122,14 +130,15 @@ pub fn choosing(effort: Effort) -> Result<Vec<Target>> {
         [choosing, mapping, summing].map(|time| number(1e9 * time / problem.pairs.len() as f64));
     let note =
         format!("a pair: {choice} ns to choose, {map} ns to look up and map, {sum} ns to sum");
-    let measure = "Choosing the degrees, over mapping the rule and summing 1/r: sphere, 1e-8";
-    Ok(vec![Target::new(
-        measure,
+    let measure =
+        format!("Choosing the degrees, over mapping the rule and summing 1/r: {name}, 1e-8");
+    Ok(Target::new(
+        &measure,
         Bound::AtMost(10.0),
         100.0 * choosing / (mapping + summing),
         "%",
         note,
-    )])
+    ))
 }
 
 /// Local matrices at 1e-6 on two meshes of a cube, one with ten times the triangles of the other.

@@ -1,0 +1,114 @@
+use crate::contact::{Matching, Orientation};
+use crate::decomposition::{Decomposition, cell_patches};
+use crate::physical::tolerance::{Goal, Planner, Probes, Samples, Scratch};
+use crate::physical::{Element, Pair};
+use crate::polytope::random::Random;
+use crate::polytope::{Cell, Convention};
+use crate::rule::{Faces, Singularity};
+
+/// A cell and its mirror image in the face of its first `shared` axes, or else moved away. The map
+/// that they are then put through has a quadratic part of size `warp`.
+fn pair(
+    cell: Cell,
+    shared: Option<usize>,
+    warp: f64,
+    random: &mut Random,
+) -> (Pair<3>, Orientation) {
+    let (dim, count) = (cell.dim(), cell.vertex_count());
+    let linear: [[f64; 3]; 3] = std::array::from_fn(|c| {
+        std::array::from_fn(|axis| f64::from(c == axis) + 0.15 * random.signed())
+    });
+    let quadratic = [(); 3].map(|()| [(); 4].map(|()| warp * random.signed()));
+    let (mut ids, mut vertices) = ([vec![], vec![]], [vec![], vec![]]);
+    for (side, v) in (0..2).flat_map(|side| (0..count).map(move |v| (side, v))) {
+        let mut p = cell.vertex(Convention::Basix, v);
+        let across = &mut p[shared.unwrap_or(0)..dim];
+        let is_own = side == 1 && (shared.is_none() || across.iter().any(|&c| c != 0.0));
+        if is_own {
+            across
+                .iter_mut()
+                .for_each(|c| *c = -*c - f64::from(shared.is_none()));
+        }
+        ids[side].push(v as i64 + 100 * i64::from(is_own));
+        let products = [p[0] * p[1], p[0] * p[2], p[1] * p[2], p[0] * p[1] * p[2]];
+        vertices[side].extend((0..3).map(|c| {
+            let terms = linear[c]
+                .iter()
+                .zip(p)
+                .chain(quadratic[c].iter().zip(products));
+            terms.map(|(a, b)| a * b).sum::<f64>()
+        }));
+    }
+    let matching = Matching::new(cell, &ids[0], cell, &ids[1]).unwrap();
+    let orientation = Orientation::new(&matching, Convention::Basix).unwrap();
+    let (layout, _) = cell_patches(&orientation, Convention::Basix, Decomposition::Fewest).unwrap();
+    let [x, y] = [0, 1].map(|side| Element {
+        cell,
+        ids: &ids[side],
+        vertices: &vertices[side],
+    });
+    let mut pair = Pair::default();
+    pair.set_elements(&orientation, &layout, 3, [&x, &y], 1e-8)
+        .unwrap();
+    (pair, orientation)
+}
+
+#[test]
+fn it_finds_what_the_full_survey_does() {
+    let (mut random, singularity) = (Random(1), Singularity::Power(1.0));
+    let (faces, samples) = (
+        Faces::new(singularity, Default::default()),
+        Samples::default(),
+    );
+    let (mut slots, mut differing) = (0, 0);
+    for cell in [
+        Cell::TRIANGLE,
+        Cell::QUADRILATERAL,
+        Cell::TETRAHEDRON,
+        Cell::PRISM,
+        Cell::HEXAHEDRON,
+    ] {
+        for shared in (0..=cell.dim()).map(Some).chain([None]) {
+            for (warp, wavenumber) in [(0.0, 0.0), (0.0, 5.0), (0.05, 0.0), (0.05, 5.0)] {
+                let (pair, orientation) = pair(cell, shared, warp, &mut random);
+                let (_, pieces) =
+                    cell_patches(&orientation, Convention::Basix, Decomposition::Fewest).unwrap();
+                let goal = Goal::new(1e-8, singularity, wavenumber);
+                let planner = Planner {
+                    pair: &pair,
+                    goal: &goal,
+                    faces: &faces,
+                    samples: &samples,
+                    basis_degrees: [1, 2],
+                    most: u64::MAX,
+                    limit: usize::MAX,
+                    patience: usize::MAX,
+                };
+                let (mut probes, mut quick, mut full) = (Probes::default(), vec![], vec![]);
+                assert!(
+                    planner
+                        .probe_all(&pieces, &mut probes, &mut Scratch::default(), |_| true)
+                        .unwrap()
+                );
+                pair.survey(&probes, &goal, [1, 2], &mut quick).unwrap();
+                probes.glance.clear();
+                pair.survey(&probes, &goal, [1, 2], &mut full).unwrap();
+                // Only the full survey gives the kernel's mean.
+                assert!(quick[0].kernel[0] == 0.0 && full[0].kernel[0] > 0.0);
+                for (at, lane) in (0..probes.slots.len()).map(|slot| (slot / 8, slot % 8)) {
+                    let [quick, full] =
+                        [&quick, &full].map(|all| (all[at].closeness[lane], all[at].degrees[lane]));
+                    assert!(
+                        (quick.0 - full.0).abs() < 1e-5 && quick.1.abs_diff(full.1) <= 1,
+                        "{quick:?} for {full:?} on {cell}, {shared:?}, {warp}, {wavenumber}"
+                    );
+                    (slots, differing) = (slots + 1, differing + usize::from(quick.1 < full.1));
+                }
+            }
+        }
+    }
+    assert!(
+        slots > 1000 && 200 * differing < slots,
+        "{differing} of {slots} are lower"
+    );
+}
