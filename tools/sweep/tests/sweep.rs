@@ -73,6 +73,28 @@ fn the_tolerance_is_met_on_triangles_seen_from_points_and_intervals() {
     assert!(ratio > 0.1, "the search is blind: its worst is {ratio:e}");
 }
 
+#[test]
+fn the_divergence_theorem_knows_when_it_has_lost_its_digits() {
+    // Two far triangles, with faces that are parallel but for rounding.
+    let case = Case::new(1, 26);
+    let kernel = Kernel {
+        radial: Radial::Power(0.0),
+        double_layer: false,
+    };
+    let (value, doubt) = exact::integral(&case.pair, kernel, 0.0, Vector::z(), 0.0).unwrap();
+    let area = |side: &Side| {
+        0.5 * (side.vertices[1] - side.vertices[0])
+            .cross(&(side.vertices[2] - side.vertices[0]))
+            .norm()
+    };
+    let expected: f64 = case.pair.sides.iter().map(area).product();
+    let error = (value.re - expected).abs();
+    assert!(
+        1e-10 * expected < error && error <= doubt,
+        "{error:e} with a doubt of {doubt:e}"
+    );
+}
+
 fn vector(coordinates: &Value) -> Vector {
     Vector::from_fn(|c, _| coordinates[c].as_f64().unwrap_or(0.0))
 }

@@ -53,18 +53,27 @@ pub fn integral(
     let n = kernel
         .double_layer
         .then(|| Tuple(<[f64; 3]>::from(n).map(Quad::from)));
-    let with_order = |order| {
-        let panels = Panels {
+    let reduction = |order| Reduction {
+        faces: &faces,
+        panels: Panels {
             order,
             longest: (4.0 / (wavenumber * unit)).min(1.0),
-        };
-        let reduction = Reduction {
-            faces: &faces,
-            panels,
-            largest: Cell::new(0.0),
-        };
+        },
+        largest: Cell::new(0.0),
+    };
+    // Faces that are parallel but for rounding lose more digits than their terms show. They lose
+    // about as many of the volume, which is known.
+    let one = Series::new(Radial::Power(0.0), Quad::ZERO, unit);
+    let volumes = volume(&faces[0], faces[0].len() - 1) * volume(&faces[1], faces[1].len() - 1);
+    let lost = ((reduction(7).whole(&one, None).0[0] - volumes) / volumes)
+        .0
+        .abs();
+    let with_order = |order| {
+        let reduction = reduction(order);
         let Tuple([re, im]) = reduction.whole(&f, n);
         let rounding = 1e-29 * reduction.largest.get() * (1.0 + 1e-2 * (wavenumber * reach).exp());
+        let least = volumes.0 * f.at(Quad::from(reach / unit)).norm().0;
+        let rounding = rounding + 30.0 * lost * least.max(re.0.hypot(im.0));
         (Complex::new(re.0, im.0) * factor, rounding * factor)
     };
     let mut best = (with_order(7).0, f64::INFINITY);
@@ -122,6 +131,16 @@ fn faces(side: &Side, origin: Vector, unit: f64) -> Vec<Face> {
         });
     }
     faces
+}
+
+/// That of a face, from the pyramids over its facets.
+fn volume(faces: &[Face], place: usize) -> Quad {
+    let face = &faces[place];
+    let pyramids = face.facets.iter().map(|&(facet, normal)| {
+        (faces[facet].centre - face.centre).dot(normal) * volume(faces, facet)
+            / whole(face.axes.len())
+    });
+    pyramids.reduce(|a, b| a + b).unwrap_or(Quad::ONE)
 }
 
 /// The places of a face of each element.
