@@ -1,9 +1,10 @@
 //! Degrees and subdivision for a tolerance, from the geometry alone.
 //!
 //! Along a chord of a patch, |x - y|² has two complex zeros. How close they are sets the rate at
-//! which Gauss rules converge. `probe` picks chords, `survey` measures them, and `degree` turns
-//! rates into degrees. Where the rate is too slow, `cone` cuts the base into pyramids about its
-//! nearest points, and `refine` splits what is left. `planner` runs them all.
+//! which Gauss rules converge. `probe` picks chords, `survey` or the faster `glance` measures them
+//! into a `tally`, and `degree` and `recipe` turn rates into degrees. Where the rate is too slow,
+//! `cone` cuts the base into pyramids about its nearest points, and `refine` splits what is left,
+//! unless the `forecast` is hopeless. `planner` runs them all.
 
 mod branch;
 mod cone;
