@@ -190,6 +190,9 @@ impl<'a, const N: usize> Base<'a, N> {
                 (columns, radii[lane]) = self.columns(point(first + lane));
                 (0..width).for_each(|c| values[c][lane] = columns[c]);
             }
+            if let Some(pull_back) = &self.pair.pull_back {
+                pull_back.change_columns(&mut values);
+            }
             let images = self.pair.differences(Columns(&values));
             for lane in lanes {
                 take(

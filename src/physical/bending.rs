@@ -86,10 +86,16 @@ impl Bending {
         }
     }
 
+    /// Whether the branch points matter at a tolerance. Rounding tilts a flat element a little.
+    #[inline]
+    pub fn has_branches(&self, tolerance: f64) -> bool {
+        self.tilt > 1e-3 * tolerance
+    }
+
     /// Whether [`Self::gentle_closeness`] is near enough to what the chords themselves would give.
     #[inline]
-    pub fn is_gentle(&self) -> bool {
-        self.along[0] + self.along[1] <= 0.6
+    pub fn is_gentle(&self, tolerance: f64) -> bool {
+        !self.has_branches(tolerance) || self.along[0] + self.along[1] <= 0.2
     }
 
     /// A bound on the closeness for chords of a surface element that cover these spans of its axes.

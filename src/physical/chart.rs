@@ -1,7 +1,7 @@
 //! The map from frame coordinates to one element.
 
 use super::bending::Bending;
-use super::bulge::Bulge;
+use super::crease::Crease;
 use super::unwarp::Unwarp;
 use crate::limits::{MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::dot;
@@ -38,7 +38,7 @@ impl Height {
     }
 }
 
-/// origin + Σ u_c axes\[c\] + the warps + the bulge, in a space of up to `N` dimensions.
+/// origin + Σ u_c axes\[c\] + the warps, in a space of up to `N` dimensions.
 #[derive(Clone, Debug)]
 pub struct Chart<const N: usize> {
     pub dim: usize,
@@ -55,9 +55,10 @@ pub struct Chart<const N: usize> {
     /// The least distance of an axis's end from the span of the axes before it.
     pub thickness: f64,
     pub bending: Bending,
-    /// Set if the element is warped, and has been given other coordinates.
+    /// Set if the coordinates of this map are not the reference ones.
     pub unwarp: Option<Unwarp>,
-    pub bulge: Option<Bulge<N>>,
+    /// Adds to the factor of the first warp.
+    pub crease: Option<Crease>,
 }
 
 impl<const N: usize> Default for Chart<N> {
@@ -74,7 +75,7 @@ impl<const N: usize> Default for Chart<N> {
             thickness: 1.0,
             bending: Bending::default(),
             unwarp: None,
-            bulge: None,
+            crease: None,
         }
     }
 }
@@ -139,7 +140,7 @@ impl<const N: usize> Chart<N> {
     pub fn clear_warps(&mut self) {
         self.warps.clear();
         (self.height, self.bending) = (None, Bending::default());
-        (self.unwarp, self.bulge) = (None, None);
+        (self.unwarp, self.crease) = (None, None);
     }
 
     /// Sets `unit`, `measure` and `thickness`, by orthogonalising the axes. A Gram determinant
@@ -218,8 +219,8 @@ impl<const N: usize> Chart<N> {
                 len,
             );
         }
-        if let Some(Bulge { vector, profile }) = &self.bulge {
-            add_scaled(&mut sum, profile.at::<R>(place), vector, len);
+        if let Some(crease) = &self.crease {
+            add_scaled(&mut sum, crease.at::<R>(place), &self.twist(), len);
         }
         for c in 0..len {
             sum[c] += self.origin[c];
@@ -251,8 +252,8 @@ impl<const N: usize> Chart<N> {
                 add_scaled(&mut sum, change, &warp.vector, len);
             }
         }
-        if let Some(Bulge { vector, profile }) = &self.bulge {
-            add_scaled(&mut sum, profile.slope::<R>(axis, place), vector, len);
+        if let Some(crease) = &self.crease {
+            add_scaled(&mut sum, crease.slope::<R>(axis, place), &self.twist(), len);
         }
         let scale = 1.0 / self.unit;
         for c in 0..len {
@@ -264,7 +265,7 @@ impl<const N: usize> Chart<N> {
     /// The Jacobian at the points, in the chart's unit.
     #[inline(always)]
     pub fn jacobian<R: Registers>(&self, place: Columns<'_>, len: usize) -> Lanes<R> {
-        if self.warps.is_empty() && self.bulge.is_none() {
+        if self.warps.is_empty() {
             return Lanes::<R>::splat(self.measure);
         }
         // Only cubes, prisms and pyramids are warped.

@@ -37,7 +37,6 @@ impl<const N: usize> Pair<N> {
     fn write_positions<R: Registers>(&self, side: usize, vectors: Vectors<'_>, target: Target<'_>) {
         let (chart, start) = (&self.charts[side], self.layout.start(side));
         if const { N == 3 && R::TUNED }
-            && chart.bulge.is_none()
             && (chart.dim == 2 || chart.dim == 3 && chart.warps.is_empty())
         {
             // Three terms serve all surface elements, and affine volumes.

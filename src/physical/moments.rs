@@ -67,6 +67,9 @@ impl<const N: usize> Reducer<'_, N> {
         let mut outermost = None;
         for node in (0..sampler.count_from(0) / period).rev() {
             sampler.fill(node * period + kept.start as u64, kept.len(), points)?;
+            if let Some(pull_back) = &self.pair.pull_back {
+                pull_back.apply(points);
+            }
             let lambda = radial.map_or(1.0, |f| {
                 f.span[0] + (f.span[1] - f.span[0]) * points.values()[shape.width][0]
             });

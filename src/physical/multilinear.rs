@@ -1,12 +1,13 @@
-//! The terms of a product cell's map, and the inverse of a solid's by Newton's method.
+//! The terms of a product cell's map, and the inverse of one with flat faces.
 
 use super::chart::{Warp, add_scaled};
+use super::twist::Twist;
 use crate::contact::Frame;
 use crate::decomposition::Local;
 use crate::limits::MAX_CUBE_DIM;
 use crate::polytope::hull::difference;
 use crate::rule::Columns;
-use crate::vector::{Eight, Lanes, Registers, vectorized};
+use crate::vector::{Baseline, Lanes, Registers, vectorized};
 
 /// The terms of more than one axis, by differences along each axis in turn. `vertex` takes a label.
 pub fn warps<const N: usize>(
@@ -30,19 +31,31 @@ pub fn warps<const N: usize>(
     })
 }
 
-/// The map of a hexahedron or a prism with flat faces, in affine coordinates.
+/// The map of a quadrilateral, a hexahedron or a prism with flat faces, in affine coordinates.
 #[derive(Clone, Copy, Debug)]
 pub struct Multilinear {
     /// For each axis, the term of the other two; then that of all three.
     terms: [[f64; 3]; 4],
     /// The axis that is not in a prism's triangle.
     extrusion: Option<usize>,
+    dim: usize,
 }
 
 type Vector<R> = [Lanes<R>; 3];
 
 /// The two axes that follow one.
 const OTHERS: [[usize; 2]; 3] = [[1, 2], [2, 0], [0, 1]];
+
+/// The solution of a system with these columns, by Cramer's rule.
+#[inline(always)]
+fn solve<R: Registers>(columns: &[Vector<R>; 3], right: &Vector<R>) -> Vector<R> {
+    let scale = Lanes::<R>::one() / determinant(&columns[0], &columns[1], &columns[2]);
+    let mut solution = *right;
+    for (axis, [i, j]) in OTHERS.into_iter().enumerate() {
+        solution[axis] = determinant(right, &columns[i], &columns[j]) * scale;
+    }
+    solution
+}
 
 #[inline(always)]
 fn determinant<R: Registers>(a: &Vector<R>, b: &Vector<R>, c: &Vector<R>) -> Lanes<R> {
@@ -60,23 +73,53 @@ impl Multilinear {
             (terms[term], is_used[term]) = (warp.vector, true);
         }
         let extrusion = is_used.iter().position(|&is_used| !is_used);
-        Self { terms, extrusion }
+        Self {
+            terms,
+            extrusion,
+            dim: frame.axes.len(),
+        }
     }
 
-    /// The reference points of these affine ones, and the Jacobian there.
-    ///
+    /// The cell's columns of some points, and zeros.
+    pub fn padded(&self, place: Columns<'_>) -> Vector<Baseline> {
+        [0, 1, 2].map(|c| {
+            if c < self.dim {
+                place.get(c)
+            } else {
+                Lanes::zero()
+            }
+        })
+    }
+
+    /// The reference points of these affine ones.
+    pub fn invert(&self, place: Columns<'_>) -> Vector<Baseline> {
+        let p = self.padded(place);
+        let mut terms = (0..4).filter(|&term| self.terms[term] != [0.0; 3]);
+        match (terms.next(), terms.next()) {
+            (None, _) => p,
+            (Some(term @ ..3), None) => {
+                let twist = Twist {
+                    axes: OTHERS[term],
+                    vector: self.terms[term],
+                    height: None,
+                };
+                twist.invert(p)
+            }
+            _ => self.invert_by_newton(place),
+        }
+    }
+
     /// The image is convex, so from anywhere in the cell a short step along Newton's direction stays
     /// in it and comes closer. Whole steps are tried first, and nearly always do.
     #[inline(never)]
-    pub fn invert(&self, place: Columns<'_>) -> ([Eight; 3], Eight) {
+    fn invert_by_newton(&self, place: Columns<'_>) -> Vector<Baseline> {
         const WHOLE: usize = 20;
         const SHORT: usize = 200;
         vectorized!(R => {
-            let (mut u, mut jacobian) = ([Lanes::<R>::splat(0.4); 3], Lanes::one());
+            let mut u = [Lanes::<R>::splat(0.4); 3];
             for round in 0..WHOLE + SHORT + WHOLE {
                 let is_short = (WHOLE..WHOLE + SHORT).contains(&round);
-                let mut next;
-                (next, jacobian) = self.step(&u, place, if is_short { 0.05 } else { 1.0 });
+                let mut next = self.step(&u, place, if is_short { 0.05 } else { 1.0 });
                 self.confine(&mut next);
                 let moved = (next[0] - u[0]).abs() + (next[1] - u[1]).abs() + (next[2] - u[2]).abs();
                 u = next;
@@ -85,34 +128,77 @@ impl Multilinear {
                     break;
                 }
             }
-            ([u[0].to_array(), u[1].to_array(), u[2].to_array()], jacobian.to_array())
+            [Lanes::new(u[0].to_array()), Lanes::new(u[1].to_array()), Lanes::new(u[2].to_array())]
         })
     }
 
-    /// `u` after this part of Newton's step toward `place`, and the Jacobian before it.
-    #[inline(always)]
-    fn step<R: Registers>(
+    /// Whether the Jacobian is positive at all vertices, which makes a cell with flat faces convex.
+    pub fn is_valid(&self, frame: &Frame) -> bool {
+        frame.coordinates.iter().all(|corner| {
+            let u = [0, 1, 2].map(|c| Lanes::splat(corner[c].into()));
+            self.jacobian(&u).largest() > 0.0
+        })
+    }
+
+    pub fn jacobian(&self, u: &Vector<Baseline>) -> Lanes {
+        let [a, b, c] = self.expand(u).1;
+        determinant(&a, &b, &c)
+    }
+
+    /// The sum of the product terms that are not within the first `axes`.
+    pub fn terms_beyond(&self, axes: usize, u: &Vector<Baseline>) -> Vector<Baseline> {
+        let mut others = *self;
+        match axes {
+            ..2 => {}
+            2 => others.terms[2] = [0.0; 3],
+            _ => others.terms = [[0.0; 3]; 4],
+        }
+        others.expand(u).0
+    }
+
+    /// The difference of two reference points, to as many digits as that of their images, `apart`.
+    pub fn difference(
         &self,
-        u: &Vector<R>,
-        place: Columns<'_>,
-        part: f64,
-    ) -> (Vector<R>, Lanes<R>) {
-        let (mut excess, mut tangents) = (*u, [[Lanes::<R>::zero(); 3]; 3]);
-        add_scaled(&mut excess, u[0] * u[1] * u[2], &self.terms[3], 3);
+        [x, y]: &[Vector<Baseline>; 2],
+        apart: &Vector<Baseline>,
+    ) -> Vector<Baseline> {
+        // But for the cubic term, the derivative at the middle gives it exactly.
+        let cubic = (x[0] - y[0]) * (x[1] - y[1]) * (x[2] - y[2]) * 0.25;
+        let tangents = self.expand(&[0, 1, 2].map(|c| (x[c] + y[c]) * 0.5)).1;
+        solve(
+            &tangents,
+            &[0, 1, 2].map(|c| apart[c] - cubic * self.terms[3][c]),
+        )
+    }
+
+    /// What the map adds to `u`, and its derivatives.
+    #[inline(always)]
+    fn expand<R: Registers>(&self, u: &Vector<R>) -> (Vector<R>, [Vector<R>; 3]) {
+        let (mut shift, mut tangents) = ([Lanes::<R>::zero(); 3], [[Lanes::<R>::zero(); 3]; 3]);
+        add_scaled(&mut shift, u[0] * u[1] * u[2], &self.terms[3], 3);
         for (axis, [i, j]) in OTHERS.into_iter().enumerate() {
-            excess[axis] -= place.get::<R>(axis);
-            add_scaled(&mut excess, u[i] * u[j], &self.terms[axis], 3);
+            add_scaled(&mut shift, u[i] * u[j], &self.terms[axis], 3);
             tangents[axis][axis] = Lanes::one();
             add_scaled(&mut tangents[axis], u[i], &self.terms[j], 3);
             add_scaled(&mut tangents[axis], u[j], &self.terms[i], 3);
             add_scaled(&mut tangents[axis], u[i] * u[j], &self.terms[3], 3);
         }
-        let jacobian = determinant(&tangents[0], &tangents[1], &tangents[2]);
-        let (scale, mut next) = (Lanes::<R>::splat(part) / jacobian, *u);
-        for (axis, [i, j]) in OTHERS.into_iter().enumerate() {
-            next[axis] -= determinant(&excess, &tangents[i], &tangents[j]) * scale;
+        (shift, tangents)
+    }
+
+    /// `u` after this part of Newton's step toward `place`.
+    #[inline(always)]
+    fn step<R: Registers>(&self, u: &Vector<R>, place: Columns<'_>, part: f64) -> Vector<R> {
+        let (mut excess, tangents) = self.expand(u);
+        for c in 0..3 {
+            excess[c] += u[c] - place.get::<R>(c);
         }
-        (next, jacobian)
+        let step = solve(&tangents, &excess);
+        [
+            u[0] - step[0] * part,
+            u[1] - step[1] * part,
+            u[2] - step[2] * part,
+        ]
     }
 
     /// Moves points into the reference cell.

@@ -1,7 +1,7 @@
 //! Two charts that agree on the common face.
 
-use super::bulge::Bulge;
 use super::chart::{Chart, add_scaled, splat};
+use super::pull_back::PullBack;
 use crate::decomposition::Layout;
 use crate::error::{Result, fail};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
@@ -28,6 +28,8 @@ pub struct Pair<const N: usize> {
     pub slack: f64,
     /// Warps up to this length do not matter.
     pub noise: f64,
+    /// Set if the patches are not in the coordinates of the charts.
+    pub pull_back: Option<PullBack>,
 }
 
 impl<const N: usize> Default for Pair<N> {
@@ -42,6 +44,7 @@ impl<const N: usize> Default for Pair<N> {
             unit: 1.0,
             slack: 0.0,
             noise: 0.0,
+            pull_back: None,
         }
     }
 }
@@ -118,6 +121,7 @@ impl<const N: usize> Pair<N> {
     pub fn finish(&mut self, largest: f64, measured: [usize; 2]) -> Result<()> {
         let [x, y] = &self.charts;
         self.offset = std::array::from_fn(|c| x.origin[c] - y.origin[c]);
+        self.pull_back = None;
         self.is_affine = x.warps.is_empty() && y.warps.is_empty();
         self.slack = ROUNDING * largest + 1e-13 * x.unit.min(y.unit);
         let exponent = |unit: f64, dim: usize| ((unit.to_bits() >> 52) as i64 - 1023) * dim as i64;
@@ -189,15 +193,20 @@ impl<const N: usize> Pair<N> {
         }
         let (x, y) = (columns, columns.from(self.layout.start(1)));
         let is_one = self.layout.dims == [self.layout.shared; 2];
-        if let Some(Bulge { vector, profile }) = &self.charts[0].bulge {
+        if let Some(crease) = &self.charts[0].crease {
             let factor = match is_one {
-                true => profile.change::<R>([x, y, columns.from(self.layout.difference())]),
-                false => profile.at(x),
+                true => crease.change::<R>([x, y, columns.from(self.layout.difference())]),
+                false => crease.at(x),
             };
-            add_scaled(&mut sum, factor, vector, self.len());
+            add_scaled(&mut sum, factor, &self.charts[0].twist(), self.len());
         }
-        if !is_one && let Some(Bulge { vector, profile }) = &self.charts[1].bulge {
-            add_scaled(&mut sum, profile.at::<R>(y) * -1.0, vector, self.len());
+        if !is_one && let Some(crease) = &self.charts[1].crease {
+            add_scaled(
+                &mut sum,
+                crease.at::<R>(y) * -1.0,
+                &self.charts[1].twist(),
+                self.len(),
+            );
         }
         sum
     }

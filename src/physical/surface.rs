@@ -78,7 +78,7 @@ impl<const N: usize> Normal<N> {
 }
 
 impl<const N: usize> Chart<N> {
-    /// The term u v of a surface element.
+    /// The term u v of a surface element or a pyramid.
     #[inline(always)]
     pub fn twist(&self) -> [f64; N] {
         self.warps.first().map_or([0.0; N], |warp| warp.vector)
@@ -94,12 +94,10 @@ impl<const N: usize> Chart<N> {
 }
 
 impl<const N: usize> Pair<N> {
-    /// Whether it is two affine or bilinear surface elements in at most three dimensions.
+    /// Whether it is two surface elements in at most three dimensions.
     #[inline(always)]
     pub fn is_surface(&self) -> bool {
-        N == 3
-            && self.layout.dims == [2, 2]
-            && self.charts.iter().all(|chart| chart.bulge.is_none())
+        N == 3 && self.layout.dims == [2, 2]
     }
 
     /// x - y, if it is that short.

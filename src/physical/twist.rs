@@ -1,9 +1,11 @@
-//! The map of a quadrilateral or a pyramid in affine coordinates, which has an inverse in closed form.
+//! A map with one product term, which has an inverse in closed form.
 
 use super::chart::Height;
+use crate::contact::Frame;
+use crate::decomposition::Local;
 use crate::polytope::dot;
 use crate::rule::Columns;
-use crate::vector::{Lanes, Registers};
+use crate::vector::Lanes;
 
 /// p = u + vector w, with w = u_a u_b / height(u).
 #[derive(Clone, Copy, Debug)]
@@ -13,33 +15,31 @@ pub struct Twist {
     pub height: Option<Height>,
 }
 
-/// What solving for u at some points p gives.
-pub struct Solution<R> {
-    pub w: Lanes<R>,
-    /// u_a and u_b.
-    pub along: [Lanes<R>; 2],
-    /// The Jacobian times the height. The inverse has branch points where it vanishes.
-    pub root: Lanes<R>,
-}
-
 impl Twist {
-    /// w is the lesser root of a quadratic.
-    #[inline(always)]
-    pub fn solve<R: Registers>(&self, place: Columns<'_>) -> Solution<R> {
+    /// That of a pyramid whose vertices are at `locals`.
+    pub fn of_pyramid(frame: &Frame, locals: &[Local], height: Option<Height>) -> Self {
+        let label = frame.label_off_axes();
+        let (axes, corner) = (frame.steps(label), frame.coordinates[label]);
+        Self {
+            axes: [axes.trailing_zeros() as usize, axes.ilog2() as usize],
+            vector: std::array::from_fn(|c| locals[label][c] - f64::from(corner[c])),
+            height,
+        }
+    }
+
+    /// u at some points p. w is the lesser root of a quadratic.
+    pub fn invert(&self, p: [Lanes; 3]) -> [Lanes; 3] {
         let ([a, b], vector) = (self.axes, self.vector);
-        let (p, q) = (place.get::<R>(a), place.get::<R>(b));
         let (height, rise) = match &self.height {
-            Some(height) => (height.at(place), dot(&height.slopes, &vector)),
+            Some(height) => (
+                height.at(Columns(&p.map(Lanes::to_array))),
+                dot(&height.slopes, &vector),
+            ),
             None => (Lanes::one(), 0.0),
         };
-        let (middle, product) = (height + q * vector[a] + p * vector[b], p * q);
+        let (middle, product) = (height + p[b] * vector[a] + p[a] * vector[b], p[a] * p[b]);
         let discriminant = middle * middle - product * (4.0 * (vector[a] * vector[b] + rise));
-        let root = discriminant.max(0.0).sqrt();
-        let w = product * 2.0 / (middle + root).max(f64::MIN_POSITIVE);
-        Solution {
-            w,
-            along: [p - w * vector[a], q - w * vector[b]],
-            root,
-        }
+        let w = product * 2.0 / (middle + discriminant.max(0.0).sqrt()).max(f64::MIN_POSITIVE);
+        [0, 1, 2].map(|c| p[c] - w * vector[c])
     }
 }

@@ -1,57 +1,31 @@
-//! From the coordinates that a pair is integrated in back to those of its reference cells.
+//! From the coordinates that a chart has been given back to those of its reference cell.
 
-use super::bulge::Crease;
+use super::crease::Crease;
 use super::multilinear::Multilinear;
 use super::twist::Twist;
 use crate::rule::{Columns, Placement, Target, Vectors};
-use crate::vector::{Baseline, Eight, LANES, Lanes};
+use crate::vector::{Baseline, LANES, Lanes};
 
 /// How a chart's coordinates were changed.
 #[derive(Clone, Copy, Debug)]
 pub enum Unwarp {
-    /// To affine ones, on a quadrilateral or a pyramid.
-    Twist(Twist),
-    /// To affine ones, on a hexahedron or a prism.
-    Solid(Multilinear),
-    /// To those of a pyramid's creased map.
-    Creased(Twist, Crease),
+    /// To the affine ones of a product cell with flat faces.
+    Product(Multilinear),
+    /// To the affine ones of a pyramid, or else to those of its creased map.
+    Pyramid(Twist, Option<Crease>),
 }
 
 impl Unwarp {
-    /// Whether it is a pyramid's, and so not smooth at the tip.
-    pub fn has_tip(&self) -> bool {
+    fn reference(&self, place: Columns<'_>) -> [Lanes; 3] {
         match self {
-            Self::Twist(twist) | Self::Creased(twist, _) => twist.height.is_some(),
-            Self::Solid(_) => false,
-        }
-    }
-
-    /// The Jacobian of the affine coordinates over the reference ones, on a cell without a tip.
-    pub fn jacobian(&self, place: Columns<'_>) -> Lanes {
-        match self {
-            Self::Twist(twist) | Self::Creased(twist, _) => twist.solve(place).root,
-            Self::Solid(map) => Lanes::new(map.invert(place).1),
-        }
-    }
-
-    fn reference(&self, dim: usize, place: Columns<'_>) -> [Eight; 3] {
-        let shift = |place: Columns<'_>, factor: Lanes, vector: &[f64; 3]| {
-            let mut values = [[0.0; LANES]; 3];
-            for c in 0..dim {
-                values[c] = (place.get::<Baseline>(c) + factor * vector[c]).to_array();
-            }
-            values
-        };
-        let untwist = |twist: &Twist, place: Columns<'_>| {
-            shift(place, twist.solve(place).w * -1.0, &twist.vector)
-        };
-        match self {
-            Self::Twist(twist) => untwist(twist, place),
-            Self::Solid(map) => map.invert(place).0,
-            Self::Creased(twist, crease) => {
-                let [u, v] = twist.axes.map(|axis| place.get::<Baseline>(axis));
-                let affine = shift(place, u * v + crease.at(place), &twist.vector);
-                untwist(twist, Columns(&affine))
+            Self::Product(map) => map.invert(place),
+            Self::Pyramid(twist, crease) => {
+                let mut point = [0, 1, 2].map(|c| place.get::<Baseline>(c));
+                if let Some(crease) = crease {
+                    let factor = point[twist.axes[0]] * point[twist.axes[1]] + crease.at(place);
+                    (0..3).for_each(|c| point[c] += factor * twist.vector[c]);
+                }
+                twist.invert(point)
             }
         }
     }
@@ -65,7 +39,9 @@ impl Unwarp {
         target: Target<'_>,
     ) {
         for at in 0..vectors.len() {
-            let values = self.reference(placement.dim, vectors.get(at).from(start));
+            let values = self
+                .reference(vectors.get(at).from(start))
+                .map(Lanes::to_array);
             placement.write::<Baseline>(
                 Vectors::one(Columns(&values)),
                 0,

@@ -110,6 +110,15 @@ impl Block {
         self.values.as_slice().as_chunks().0
     }
 
+    /// The columns of each vector.
+    pub fn vectors_mut(&mut self) -> impl Iterator<Item = &mut [Eight]> {
+        self.values
+            .as_mut_slice()
+            .as_chunks_mut()
+            .0
+            .chunks_exact_mut(self.width)
+    }
+
     #[inline(always)]
     pub fn vectors(&self) -> Vectors<'_> {
         Vectors {

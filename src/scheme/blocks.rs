@@ -6,6 +6,7 @@ use super::{Scheme, counted};
 use crate::cache::{Need, Table};
 use crate::decomposition::{Layout, Patches};
 use crate::error::Result;
+use crate::physical::PullBack;
 use crate::rule::{Block, Job, Plan, Sampler, Tables};
 use std::ops::Range;
 
@@ -25,6 +26,8 @@ pub(super) struct Source<'a> {
     pub plan: &'a Plan,
     /// The contact type whose pieces they are, if any.
     pub kind: Option<&'a ContactType>,
+    /// Only for pieces without a contact type.
+    pub pull_back: Option<&'a PullBack>,
 }
 
 impl<'a> Source<'a> {
@@ -34,6 +37,7 @@ impl<'a> Source<'a> {
             pieces: &kind.pieces,
             plan,
             kind: Some(kind),
+            pull_back: None,
         }
     }
 }
@@ -153,6 +157,9 @@ impl Scheme {
                     (end - first).min(CHUNK as u64) as usize,
                     &mut sampling.block,
                 )?;
+                if let Some(pull_back) = source.pull_back {
+                    pull_back.apply(&mut sampling.block);
+                }
                 take(&sampling.block);
             }
         }

@@ -73,6 +73,7 @@ impl Prepared {
                 pieces: &self.pieces,
                 plan: &self.plan,
                 kind: None,
+                pull_back: with_pair!(&self.geometry, pair => pair.pull_back.as_ref()),
             },
         }
     }

@@ -7,7 +7,7 @@ use super::workspace::Planning;
 use crate::decomposition::{Patches, Skeleton};
 use crate::error::{ErrorKind, Result};
 use crate::physical::tolerance::{Goal, Planner};
-use crate::physical::{Pair, push_pieces};
+use crate::physical::{Outlines, Pair, push_pieces};
 use crate::rule::Plan;
 
 /// Grading toward a gap of 1/1000 takes fewer parts of a cone than this, if the coordinates suit.
@@ -33,14 +33,21 @@ impl<'a, const N: usize> Awkward<'a, '_, N> {
         self.pair
             .check_separation(&oriented.kind.pieces, &mut self.planning.scratch.hulls)?;
         let is_rational = self.pair.charts.each_ref().map(|chart| chart.is_rational());
-        let lattices = &scheme.cell_skeleton(oriented)?.lattices;
-        match (self.pair.can_straighten(lattices), self.pair.is_rational()) {
-            (true, false) => return self.race(),
-            (true, true) => self.straightened(usize::MAX)?,
-            (false, false) => return self.as_given(usize::MAX).map(|_| Origin::Cells(oriented)),
-            (false, true) => {
-                let (degrees, locals) = (self.demand.basis_degrees, &mut self.planning.locals);
-                let degrees = self.pair.crease(&oriented.orientation, degrees, locals)?;
+        let (lattices, locals) = (
+            &scheme.cell_skeleton(oriented)?.lattices,
+            &mut self.planning.locals,
+        );
+        let outlines = self
+            .pair
+            .find_outlines(&oriented.orientation, lattices, locals)?;
+        match (outlines, self.pair.is_rational()) {
+            (Some(outlines), false) => return self.race(outlines),
+            (Some(outlines), true) => self.straightened(outlines, usize::MAX)?,
+            (None, false) => return self.as_given(usize::MAX).map(|_| Origin::Cells(oriented)),
+            (None, true) => {
+                let degrees =
+                    self.pair
+                        .crease(&oriented.orientation, self.demand.basis_degrees, locals)?;
                 let halves = scheme.half_skeletons(oriented, is_rational)?;
                 self.recharted(halves, degrees, usize::MAX)?
             }
@@ -51,15 +58,19 @@ impl<'a, const N: usize> Awkward<'a, '_, N> {
     /// Straightening has a cost of its own: more pieces, and the branch points of the inverse map.
     /// It does not pay where the close points have matching reference coordinates, as on the two
     /// sides of a shell. So the two take turns, with growing patience, until one of them finishes.
-    fn race(mut self) -> Result<Origin<'a>> {
+    fn race(mut self, outlines: Outlines) -> Result<Origin<'a>> {
         let (oriented, mut patience) = (self.cells.oriented, FIRST_PATIENCE);
-        let lattices = &self.scheme.cell_skeleton(oriented)?.lattices;
-        let mut is_straight = self
-            .pair
-            .straightens_to_affine(lattices, self.demand.basis_degrees);
+        // It goes first if it leaves nothing of the warps, which makes for far fewer points.
+        let mut is_straight = (0..2).all(|side| {
+            self.pair.charts[side].warps.is_empty()
+                || self.demand.basis_degrees[side] == 0 && outlines[side].is_none()
+        });
         for turn in 1.. {
             let (outcome, origin) = match is_straight {
-                true => (self.straightened(patience), Origin::Recharted(oriented)),
+                true => (
+                    self.straightened(outlines, patience),
+                    Origin::Recharted(oriented),
+                ),
                 false => (self.as_given(patience), Origin::Cells(oriented)),
             };
             match outcome {
@@ -93,14 +104,13 @@ impl<'a, const N: usize> Awkward<'a, '_, N> {
         planner.plan(&kind.pieces, probes, self.plan, scratch)
     }
 
-    fn straightened(&mut self, patience: usize) -> Result<bool> {
+    fn straightened(&mut self, outlines: Outlines, patience: usize) -> Result<bool> {
         let skeleton = self.scheme.cell_skeleton(self.cells.oriented)?;
         let degrees = self.pair.straighten(
             &self.cells.oriented.orientation,
-            &skeleton.lattices,
+            (&self.planning.locals, outlines),
             self.demand.basis_degrees,
-            &mut self.planning.locals,
-        )?;
+        );
         self.recharted(std::slice::from_ref(skeleton), degrees, patience)
     }
 

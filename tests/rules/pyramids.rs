@@ -2,38 +2,14 @@
 
 use crate::common::random::Random;
 use crate::common::{assert_close, sum};
-use crate::support::cells::{CELLS, corners, faces, map};
-use crate::support::exact::{cell_rule, spanned_volume};
+use crate::support::cells::{CELLS, corners, faces};
+use crate::support::exact::integral;
 use crate::support::pairs::{Pair, contacts, gluings, on_cells};
 use crate::support::shapes::lifted;
-use crate::support::{Point, assert_refused, count, integrate_streamed, minus, scheme, tolerant};
+use crate::support::{Point, assert_refused, count, integrate_streamed, scheme, tolerant};
 use crate::tolerance::{COULOMB, energy, known};
 use crate::warped::assert_on_its_cells;
 use pyraquad::{Cell, ErrorKind};
-
-/// The integral of a smooth function. Cells are taken as cubes, in which their maps are multilinear.
-fn integral(cell: Cell, vertices: &[Point], f: impl Fn(&[f64]) -> f64) -> f64 {
-    let order: &[usize] = match cell {
-        Cell::TRIANGLE => &[0, 1, 2, 2],
-        Cell::TETRAHEDRON => &[0, 1, 2, 2, 3, 3, 3, 3],
-        Cell::PRISM => &[0, 1, 2, 2, 3, 4, 5, 5],
-        Cell::PYRAMID => &[0, 1, 2, 3, 4, 4, 4, 4],
-        _ => &[0, 1, 2, 3, 4, 5, 6, 7][..vertices.len()],
-    };
-    let cube = Cell::cube(cell.dim()).unwrap();
-    let vertices: Vec<_> = order.iter().map(|&v| vertices[v].clone()).collect();
-    sum(cell_rule(cube, 8).iter().map(|(u, w)| {
-        let end = |axis: usize, t: f64| {
-            map(
-                cube,
-                &vertices,
-                &[&u[..axis], &[t], &u[axis + 1..]].concat(),
-            )
-        };
-        let tangents = (0..u.len()).map(|axis| minus(&end(axis, 1.0), &end(axis, 0.0)));
-        w * spanned_volume(&tangents.collect::<Vec<_>>()) * f(&map(cube, &vertices, u))
-    }))
-}
 
 #[test]
 fn a_warped_pyramid_has_its_moments_in_every_contact() {

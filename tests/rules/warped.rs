@@ -3,14 +3,14 @@
 use crate::common::random::Random;
 use crate::common::{assert_close, dot, norm};
 use crate::support::cells::{cell_pairs, contains, corners, map};
-use crate::support::exact::cell_rule;
+use crate::support::exact::{cell_rule, integral, simplex_volume};
 use crate::support::pairs::Pair;
 use crate::support::shapes::{lifted, rotation};
 use crate::support::{
     Block, Point, Sample, assert_refused, count, integrate, integrate_streamed, minus, rows,
     scheme, tolerant,
 };
-use crate::tolerance::{COULOMB, energy};
+use crate::tolerance::{COULOMB, energy, known};
 use pyraquad::{Cell, ErrorKind, Scheme, Workspace};
 
 /// Checks that the reference points and x - y belong to the physical points, on blocks all through
@@ -127,6 +127,67 @@ fn thin_solids_with_flat_faces_are_the_same_as_their_hulls() {
         assert!(count(&scheme, pair.domain()).unwrap() < 1_000_000);
         assert_on_its_cells(&scheme, &pair);
     }
+}
+
+/// The unit box between two heights, as the two hexahedra on either side of a twisted wall. That meets
+/// the edges along the first axis at these places.
+fn walled_box(heights: [f64; 2], places: [f64; 4]) -> [Vec<Point>; 2] {
+    [0, 1].map(|side| {
+        let vertex = |v: usize| {
+            let along = if v % 2 == side {
+                side as f64
+            } else {
+                places[v / 2]
+            };
+            vec![along, (v / 2 % 2) as f64, heights[v / 4]]
+        };
+        (0..8).map(vertex).collect()
+    })
+}
+
+#[test]
+fn solids_with_twisted_faces_add_up_to_a_box_below_a_close_triangle() {
+    let scheme = tolerant(COULOMB, 1e-5);
+    let parts = walled_box([-1.0, 0.0], [0.6, 0.4, 0.35, 0.7]);
+    let prism = [2, 4, 6, 3, 5, 7].map(|v| parts[1][v].clone());
+    let whole = walled_box([-1.0, 0.0], [1.0; 4]);
+    let below = |cell, solid: &[Point], gap: f64| {
+        let triangle = rows(&[[0.1, 0.05, gap], [0.95, 0.2, gap], [0.3, 0.9, gap]]);
+        Pair::new([cell, Cell::TRIANGLE], solid, &triangle)
+    };
+    let hexahedra = parts.iter().map(|part| below(Cell::HEXAHEDRON, part, 1e-3));
+    assert_close(
+        hexahedra.map(|pair| energy(&scheme, pair.domain())).sum(),
+        energy(&scheme, below(Cell::HEXAHEDRON, &whole[0], 1e-3).domain()),
+        1e-5,
+        "two hexahedra",
+    );
+    for (cell, solid) in [(Cell::HEXAHEDRON, &parts[0][..]), (Cell::PRISM, &prism)] {
+        let pairs = [1e-3, 1e-4].map(|gap| below(cell, solid, gap));
+        let costs = pairs
+            .each_ref()
+            .map(|pair| scheme.stream(pair.domain()).unwrap().count());
+        assert!(costs[1] < 3 * costs[0], "{costs:?} on {cell}");
+        assert_on_its_cells(&scheme, &pairs[0]);
+        let volume = integrate_streamed(&tolerant(COULOMB, 1e-3), pairs[0].domain(), |_| 1.0);
+        let expected = integral(cell, solid, |_| 1.0) * simplex_volume(&pairs[0].points(1));
+        assert_close(volume, expected, 1e-3, cell);
+    }
+}
+
+#[test]
+fn thin_solids_with_nearly_flat_faces_add_up_to_a_flat_box() {
+    let case = known("flat box 1:100, self");
+    // The wall leans by thirty times the thickness, and is twisted by 1e-5.
+    let [a, b] = walled_box([0.0, 0.01], [0.25, 0.45, 0.55, 0.75001]);
+    let (scheme, mut total) = (tolerant(COULOMB, 1e-4), 0.0);
+    for (x, y, copies) in [(&a, &a, 1.0), (&a, &b, 2.0), (&b, &b, 1.0)] {
+        let pair = Pair::new([Cell::HEXAHEDRON; 2], x, y);
+        assert!(scheme.stream(pair.domain()).unwrap().count() < 10_000_000);
+        assert_on_its_cells(&scheme, &pair);
+        total += copies * energy(&scheme, pair.domain());
+    }
+    assert_close(total, case.value, 1e-4, "two parts");
 }
 
 #[test]

@@ -3,10 +3,22 @@
 
 use super::degree::{Goal, Warped};
 use super::probe::{Probes, Row, Slot};
-use super::tally::parabola_closeness;
 use crate::physical::chart::{Chart, inner};
 use crate::physical::pair::Pair;
+use crate::physical::unwarp::Unwarp;
 use crate::vector::{Baseline, Eight, LANES, Lanes};
+
+/// That of the nearer zero of the quadratic with these positive values at -1, 0 and 1.
+fn closeness_of_zeros(a: Lanes, middle: Lanes, b: Lanes) -> Lanes {
+    let (slope, curvature) = ((b - a).abs() * 0.5, (a + b) * 0.5 - middle);
+    let middle = middle + f64::MIN_POSITIVE;
+    let discriminant = slope * slope - curvature * middle * 4.0;
+    let is_real = (discriminant * 1e300).max(0.0).min(1.0);
+    let real = (slope + discriminant.max(0.0).sqrt()) / (middle * 2.0) * is_real;
+    // For real zeros this gives no more than that does.
+    let complex = curvature.max(0.0) * 2.0 / (middle + curvature + (a * b).sqrt());
+    real.max(complex.sqrt())
+}
 
 impl<const N: usize> Pair<N> {
     /// Both elements on a vector of slots. `closeness` gives that of one side's branch points.
@@ -14,8 +26,9 @@ impl<const N: usize> Pair<N> {
     pub(super) fn warps(&self, goal: &Goal, closeness: impl Fn(usize) -> Eight) -> [Warped; 2] {
         [0, 1].map(|side| {
             let Chart { bending, dim, .. } = self.charts[side];
-            // Rounding tilts a flat element a little.
-            let branches = (bending.tilt > 1e-3 * goal.tolerance).then(|| closeness(side));
+            let branches = bending
+                .has_branches(goal.tolerance)
+                .then(|| closeness(side));
             Warped {
                 bending,
                 dim,
@@ -43,37 +56,66 @@ impl<const N: usize> Pair<N> {
             };
             std::array::from_fn::<_, LANES, _>(|lane| slots.get(lane).map_or(0.0, of_slot))
         };
-        if let Some(unwarp) = &chart.unwarp {
-            return worst(&|row| {
-                let places = [0, 1, 2].map(|point| row.point(point).from(start));
+        let outline = self
+            .pull_back
+            .as_ref()
+            .and_then(|map| map.sides[side].as_ref());
+        let straight = match &chart.unwarp {
+            Some(Unwarp::Product(map)) => Some(map),
+            _ => None,
+        };
+        let inverse = outline.or(straight).map_or([0.0; LANES], |map| {
+            worst(&|row| {
                 // The square of this Jacobian is about a quadratic, whose zeros are the branch points.
-                let jacobians = places.map(|place| unwarp.jacobian(place));
-                let [a, b, middle] = jacobians.map(|jacobian| jacobian * jacobian);
-                let sum = a + b + f64::MIN_POSITIVE;
-                let closeness =
-                    parabola_closeness((a - b).abs(), (middle - (a + b) * 0.5).abs(), sum) / sum;
-                if chart.bulge.is_none() {
-                    return closeness;
-                }
-                // A lift also has those of the normal's length, and that is nearly affine.
-                let [a, b, middle] = [0, 1, 2]
-                    .map(|point| jacobians[point] * chart.jacobian(places[point], self.len()));
-                let change = ((a * a + b * b) * 2.0 - middle * middle * 4.0).abs().sqrt();
-                closeness.max(change / (a + b + f64::MIN_POSITIVE))
-            });
-        }
-        if N == 3 && chart.dim == 2 {
+                let [a, b, middle] = [0, 1, 2].map(|point| {
+                    let place = row.point(point).from(start);
+                    let u = if outline.is_some() {
+                        map.padded(place)
+                    } else {
+                        map.invert(place)
+                    };
+                    map.jacobian(&u).powi(2)
+                });
+                closeness_of_zeros(a, middle, b)
+            })
+        });
+        let own = if chart.warps.is_empty() || chart.dim == self.space_dim {
+            [0.0; LANES]
+        } else if N == 3 {
             // The normal is affine along a chord, as x - y is on an affine pair.
             let normal = chart.normal();
-            return worst(&|row| {
+            worst(&|row| {
                 let [a, b] =
                     [0, 1].map(|point| normal.at::<Baseline>(row.point(point).from(start)));
                 let length = |vector: &[Lanes; N]| inner(vector, vector, N).sqrt();
                 length(&std::array::from_fn(|c| a[c] - b[c])) / (length(&a) + length(&b))
-            });
+            })
+        } else {
+            // The element's worst chord, as a shorter one on the same line sees it.
+            let beyond = 1.0 / chart.bending.closeness.clamp(1e-30, 0.999) - 1.0;
+            reach.map(|reach| reach / (reach + beyond))
+        };
+        <Lanes>::new(own).max(inverse).to_array()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_closeness_is_that_of_the_ellipse_through_the_nearer_zero() {
+        let found = |q: &dyn Fn(f64) -> f64| {
+            let [a, middle, b] = [-1.0, 0.0, 1.0].map(|t| Lanes::splat(q(t)));
+            closeness_of_zeros(a, middle, b).largest()
+        };
+        for (near, far) in [(1.2, 1.3), (1.1, -4.0), (-3.0, 1e9), (5.0, -5.0)] {
+            let closeness = found(&|t| (1.0 - t / near) * (1.0 - t / far));
+            assert!((closeness - 1.0 / f64::abs(near)).abs() < 1e-12);
         }
-        // The element's worst chord, as a shorter one on the same line sees it.
-        let beyond = 1.0 / chart.bending.closeness.clamp(1e-30, 0.999) - 1.0;
-        reach.map(|reach| reach / (reach + beyond))
+        for (re, im) in [(0.0, 0.3), (0.7, 0.1), (1.5, 0.01), (-4.0, 7.0)] {
+            let expected = 2.0 / (f64::hypot(re - 1.0, im) + f64::hypot(re + 1.0, im));
+            assert!((found(&|t| (t - re) * (t - re) + im * im) - expected).abs() < 1e-12);
+        }
     }
 }

@@ -4,12 +4,15 @@
 //! first fails at degree k has an error of about C M ρ^-k. The kernel's singularity bounds ρ; basis
 //! functions, Jacobians and waves make up M. All is done in logarithms, for a vector of slots.
 
-use super::recipe::Bounds;
+use super::recipe::{Bounds, TOO_CLOSE};
 use crate::decomposition::{Factor, Shape};
 use crate::physical::bending::Bending;
 use crate::rule::Singularity;
 use crate::vector::{Arithmetic, Eight, LANES, Lanes, Registers};
 use std::f64::consts::{E, LN_2};
+
+/// Up to this degree, cutting a factor would save no points.
+const CHEAP_DEGREE: f64 = 10.0;
 
 /// The constant C for a factor of a patch, given that each factor may use the whole tolerance.
 ///
@@ -241,8 +244,10 @@ impl Goal {
                 let size =
                     Lanes::<R>::splat(warped.bending.tilt) / (closeness * closeness + 1e-300);
                 let needed = needed + size.min(0.3).rough_ln();
-                first_miss =
-                    first_miss.max(self.first_miss(&smooth, needed, closeness, Lanes::one()));
+                let miss = self.first_miss(&smooth, needed, closeness, Lanes::one());
+                // One that is too close, and matters, gets a degree that calls for a cut.
+                let excess = (closeness - TOO_CLOSE).min(miss - CHEAP_DEGREE);
+                first_miss = first_miss.max(miss).max((excess * 1e100).min(1e3));
             }
         }
         // Truncating this gives the least whole degree below which there is no miss.

@@ -59,6 +59,7 @@ impl<const N: usize> Planner<'_, N> {
             faces: self.faces,
             layout: &self.pair.layout,
             is_affine: self.pair.is_affine,
+            pull_back: self.pair.pull_back.as_ref(),
         }
     }
 

@@ -6,6 +6,7 @@ use super::recipe::Recipe;
 use super::samples::{Sample, Samples};
 use crate::decomposition::{Direction, Factor, Layout, Patch, Shape};
 use crate::error::Result;
+use crate::physical::PullBack;
 use crate::rule::{Block, Columns, FaceRule, Faces, Sampler, Tables};
 use crate::vector::{Aligned, Baseline, Eight, LANES, Lanes, Registers};
 use std::ops::Range;
@@ -87,6 +88,7 @@ pub struct Prober<'a> {
     pub faces: &'a Faces,
     pub layout: &'a Layout,
     pub is_affine: bool,
+    pub pull_back: Option<&'a PullBack>,
 }
 
 impl Prober<'_> {
@@ -233,6 +235,9 @@ impl Probes {
                     rule_of,
                 )?;
                 sampler.fill(0, slot.count, block)?;
+                if let Some(pull_back) = prober.pull_back {
+                    pull_back.apply(block);
+                }
                 slot.period = sampler.period(slot.factor);
                 let vectors = (0..slot.rows.len()).map(|vector| block.vectors().get(vector));
                 let volume: f64 = vectors

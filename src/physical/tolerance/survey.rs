@@ -127,7 +127,12 @@ impl<const N: usize> Pair<N> {
         basis_degrees: [u32; 2],
         findings: &mut Vec<Findings>,
     ) -> bool {
-        if !AFFINE && !self.charts.iter().all(|chart| chart.bending.is_gentle()) {
+        if !AFFINE
+            && !self
+                .charts
+                .iter()
+                .all(|chart| chart.bending.is_gentle(goal.tolerance))
+        {
             return false;
         }
         vectorized!(R if N == 3 => {

@@ -51,11 +51,7 @@ impl<R: Arithmetic> Chords<R> {
 /// The closeness of a parabola from a to b, times `sum` = |a| + |b|. With `length` = |a - b|, it
 /// cannot vanish while sag σ² + length σ / 2 < sum / 2.
 #[inline(always)]
-pub fn parabola_closeness<R: Arithmetic>(
-    length: Lanes<R>,
-    sag: Lanes<R>,
-    sum: Lanes<R>,
-) -> Lanes<R> {
+fn parabola_closeness<R: Arithmetic>(length: Lanes<R>, sag: Lanes<R>, sum: Lanes<R>) -> Lanes<R> {
     (length + (length * length + sag * sum * 8.0).sqrt()) * 0.5
 }
 

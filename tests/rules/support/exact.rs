@@ -1,8 +1,8 @@
 //! Integrals obtained without the library.
 
-use super::cells::is_simplex;
+use super::cells::{is_simplex, map};
 use super::{Point, minus};
-use crate::common::{dot, norm};
+use crate::common::{dot, norm, sum};
 use pyraquad::Cell;
 
 /// The nodes and weights of the Gauss-Legendre rule on [0, 1], by Newton's method.
@@ -43,6 +43,30 @@ pub fn cell_rule(cell: Cell, count: usize) -> Vec<(Point, f64)> {
         (u, weight)
     };
     (0..count.pow(dim as u32)).map(node).collect()
+}
+
+/// The integral of a smooth function over an element. Cells are taken as cubes, in which their maps are multilinear.
+pub fn integral(cell: Cell, vertices: &[Point], f: impl Fn(&[f64]) -> f64) -> f64 {
+    let order: &[usize] = match cell {
+        Cell::TRIANGLE => &[0, 1, 2, 2],
+        Cell::TETRAHEDRON => &[0, 1, 2, 2, 3, 3, 3, 3],
+        Cell::PRISM => &[0, 1, 2, 2, 3, 4, 5, 5],
+        Cell::PYRAMID => &[0, 1, 2, 3, 4, 4, 4, 4],
+        _ => &[0, 1, 2, 3, 4, 5, 6, 7][..vertices.len()],
+    };
+    let cube = Cell::cube(cell.dim()).unwrap();
+    let vertices: Vec<_> = order.iter().map(|&v| vertices[v].clone()).collect();
+    sum(cell_rule(cube, 8).iter().map(|(u, w)| {
+        let end = |axis: usize, t: f64| {
+            map(
+                cube,
+                &vertices,
+                &[&u[..axis], &[t], &u[axis + 1..]].concat(),
+            )
+        };
+        let tangents = (0..u.len()).map(|axis| minus(&end(axis, 1.0), &end(axis, 0.0)));
+        w * spanned_volume(&tangents.collect::<Vec<_>>()) * f(&map(cube, &vertices, u))
+    }))
 }
 
 /// The volume of the parallelotope with these edges.

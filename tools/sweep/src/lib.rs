@@ -8,6 +8,7 @@ pub mod exact;
 pub mod pair;
 pub mod report;
 pub mod shape;
+pub mod warps;
 pub mod worst;
 
 mod fewest;

@@ -5,7 +5,7 @@ use pyraquad_sweep::case::Case;
 use pyraquad_sweep::check::{Outcome, Verdict, check};
 use pyraquad_sweep::pair::FAMILIES;
 use pyraquad_sweep::shape::SHAPES;
-use pyraquad_sweep::{curved, report, worst};
+use pyraquad_sweep::{curved, report, warps, worst};
 use std::error::Error;
 use std::process::ExitCode;
 use std::time::Instant;
@@ -24,6 +24,7 @@ Checks the promise of the tolerance on seeded random pairs. Fails on a miss or a
   --large N       list the cases with more points than this
   --case N        run one case without a budget, and print it as Rust
   --curved        measure what curved elements lose, and nothing else
+  --warps         measure what thin and close warped elements cost, and nothing else
   --worst         search for the worst cases instead
 
 With --worst, each pair is checked at every third of a decade of the tolerance, with both simplex
@@ -73,6 +74,7 @@ fn run() -> Result<bool, Box<dyn Error>> {
         return run_worst(arguments);
     }
     let only_curved = arguments.contains("--curved");
+    let only_warps = arguments.contains("--warps");
     let count: usize = arguments.opt_value_from_str("--count")?.unwrap_or(10_000);
     let seed = arguments.opt_value_from_str("--seed")?.unwrap_or(1);
     let family = place(
@@ -94,6 +96,10 @@ fn run() -> Result<bool, Box<dyn Error>> {
     finish(arguments)?;
     if only_curved {
         print!("{}", curved::table()?);
+        return Ok(true);
+    }
+    if only_warps {
+        print!("{}", warps::table()?);
         return Ok(true);
     }
     if let Some(number) = single {

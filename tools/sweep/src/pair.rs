@@ -30,9 +30,9 @@ pub enum Family {
     Tilted,
     Far,
     Polytope,
-    /// Warped trapezoids that are thin, folded or close.
+    /// Warped trapezoids that are thin, folded or close, and solids on such faces.
     Twisted,
-    /// Solids with flat faces that are not affine.
+    /// Solids that are not affine, with flat or nearly flat faces.
     Tapered,
 }
 
@@ -109,6 +109,8 @@ struct Plan {
     family: Family,
     /// Tells how that is distorted.
     distortion: Family,
+    /// Whether flat faces are then twisted a little, as by rounding.
+    is_rough: bool,
     shapes: [&'static Shape; 2],
     /// The common face, or the faces that come closest.
     faces: [Face; 2],
@@ -236,7 +238,10 @@ impl Plan {
         let mut shapes = [rng.pick(&urn), rng.pick(&urn)];
         match distortion {
             FlatTetrahedron => shapes[0] = &SHAPES[4],
-            Trapezoid | Twisted => shapes[0] = &SHAPES[3],
+            Trapezoid => shapes[0] = &SHAPES[3],
+            // Thin solids with twisted faces are past the promise on cost.
+            Twisted if matches!(family, Needle | Cap) => shapes[0] = &SHAPES[3],
+            Twisted => shapes[0] = &SHAPES[rng.pick(&[3, 3, 3, 3, 5, 6])],
             Tapered => shapes[0] = &SHAPES[rng.usize(5..=7)],
             Warped => shapes[0] = &SHAPES[rng.pick(&[3, 3, 3, 3, 3, 3, 5, 6, 7, 7])],
             _ => {}
@@ -279,6 +284,9 @@ impl Plan {
         possible.then_some(Self {
             family,
             distortion,
+            is_rough: distortion == Tapered
+                && shapes.iter().all(|s| s.cell != Some(Cell::PYRAMID))
+                && rng.chance(0.4),
             shapes,
             faces,
             touching,
@@ -310,6 +318,7 @@ impl Plan {
             rng,
         };
         match self.distortion {
+            Family::Twisted if self.shapes[0].dim == 3 => distortion.taper(&mut templates)?,
             Family::Trapezoid | Family::Twisted => distortion.skew(&mut templates, self.faces)?,
             Family::Tapered => distortion.taper(&mut templates)?,
             _ => {}
@@ -318,12 +327,15 @@ impl Plan {
         (0..2)
             .all(|s| aspect(&vertices[s], self.shapes[s].dim) <= MAX_ASPECT)
             .then_some(())?;
-        if self.is_warped() {
+        if self.is_rough {
+            let amount = distortion.rng.decades(-5.0, -2.5) * heights(&vertices[0]).last()?;
+            distortion.warp(&mut vertices, amount, [3, self.dim])?;
+        } else if self.is_warped() {
             // A warp is most awkward where it is about as large as the gap.
             let (least, most) = match self.family {
                 Family::Warped => (-2.0, 3),
                 Family::Needle | Family::Cap => (-2.0, 2),
-                _ => (-3.0, 2),
+                _ => (-3.0, 3),
             };
             let amount = 0.3 * distortion.rng.decades(least, 0.0) * heights(&vertices[0]).last()?;
             distortion.warp(&mut vertices, amount, [most, self.dim])?;
@@ -342,7 +354,7 @@ impl Plan {
     }
 
     fn is_warped(&self) -> bool {
-        matches!(self.distortion, Family::Warped | Family::Twisted)
+        self.is_rough || matches!(self.distortion, Family::Warped | Family::Twisted)
     }
 
     fn keeps_shape(&self) -> bool {

@@ -71,9 +71,9 @@ pub fn integral(
     let with_order = |order| {
         let reduction = reduction(order);
         let Tuple([re, im]) = reduction.whole(&f, n);
-        let rounding = 1e-29 * reduction.largest.get() * (1.0 + 1e-2 * (wavenumber * reach).exp());
         let least = volumes.0 * f.at(Quad::from(reach / unit)).norm().0;
-        let rounding = rounding + 30.0 * lost * least.max(re.0.hypot(im.0));
+        let rounding = 1e-29 * reduction.largest.get() + 30.0 * lost * least.max(re.0.hypot(im.0));
+        let rounding = rounding * (1.0 + 1e-2 * (wavenumber * reach).exp());
         (Complex::new(re.0, im.0) * factor, rounding * factor)
     };
     let mut best = (with_order(7).0, f64::INFINITY);

@@ -1,0 +1,98 @@
+//! A map for pyramids that is a polynomial on each of two tetrahedra.
+//!
+//! A pyramid's own map divides the term u v by the height h below the tip, where it is not smooth.
+//! But the term u v + (1 - h) max(u + v - h, 0) is the same on every face, so it fills the same solid.
+//! It has a *crease* on the plane through the tip and a diagonal of the base.
+
+use super::chart::Height;
+use super::pair::Pair;
+use super::polytopes::Locals;
+use super::twist::Twist;
+use super::unwarp::Unwarp;
+use crate::contact::Orientation;
+use crate::error::{Result, fail};
+use crate::rule::Columns;
+use crate::vector::{Lanes, Registers};
+
+/// (1 - h) max(u_a + u_b - h, 0).
+#[derive(Clone, Copy, Debug)]
+pub struct Crease {
+    axes: [usize; 2],
+    height: Height,
+}
+
+impl Crease {
+    /// 1 - h, and u_a + u_b - h.
+    #[inline(always)]
+    fn factors<R: Registers>(&self, place: Columns<'_>) -> [Lanes<R>; 2] {
+        let (gain, [a, b]) = (self.height.change::<R>(place), self.axes);
+        [
+            Lanes::<R>::splat(1.0 - self.height.constant) - gain,
+            place.get::<R>(a) + place.get::<R>(b) - gain - self.height.constant,
+        ]
+    }
+
+    #[inline(always)]
+    pub fn at<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {
+        let [rise, level] = self.factors::<R>(place);
+        rise * level.max(0.0)
+    }
+
+    /// The derivative along an axis.
+    #[inline(always)]
+    pub fn slope<R: Registers>(&self, axis: usize, place: Columns<'_>) -> Lanes<R> {
+        let ([rise, level], slope) = (self.factors::<R>(place), self.height.slopes[axis]);
+        let is_past = (level * 1e300).max(0.0).min(1.0);
+        (rise * (f64::from(self.axes.contains(&axis)) - slope) - level * slope) * is_past
+    }
+
+    /// The value at x less that at y on one element, without cancellation. `apart` is x - y.
+    #[inline(always)]
+    pub fn change<R: Registers>(&self, [x, y, apart]: [Columns<'_>; 3]) -> Lanes<R> {
+        let ([_, at_x], [rise, at_y]) = (self.factors::<R>(x), self.factors::<R>(y));
+        let (at_x, at_y) = (at_x.max(0.0), at_y.max(0.0));
+        let (gain, [a, b]) = (self.height.change::<R>(apart), self.axes);
+        let step = apart.get::<R>(a) + apart.get::<R>(b) - gain;
+        rise * step.min(at_x).max(Lanes::<R>::zero() - at_y) - gain * at_x
+    }
+}
+
+impl<const N: usize> Pair<N> {
+    /// Gives the rational pyramids their creased maps, and finds the coordinates of the vertices.
+    /// Returns the degrees that basis functions of these degrees then have. No piece may cross a crease.
+    pub fn crease(
+        &mut self,
+        orientation: &Orientation,
+        mut degrees: [u32; 2],
+        locals: &mut Locals,
+    ) -> Result<[u32; 2]> {
+        for (side, (chart, frame)) in self.charts.iter_mut().zip(&orientation.frames).enumerate() {
+            let locals = &mut locals[side];
+            chart.locate_vertices(0, 0, locals)?;
+            if let Some(height) = chart.height.filter(|_| chart.is_rational()) {
+                if !chart.spans((0..locals.len()).collect(), 3, self.noise) {
+                    fail!(
+                        ToleranceUnreachable,
+                        "the vertices of a pyramid span four dimensions, so it is not smooth at \
+                         its tip; use fixed degrees, or split it into tetrahedra"
+                    );
+                }
+                let twist = Twist::of_pyramid(frame, locals, Some(height));
+                let crease = Crease {
+                    axes: twist.axes,
+                    height,
+                };
+                (chart.crease, chart.unwarp) =
+                    (Some(crease), Some(Unwarp::Pyramid(twist, Some(crease))));
+                chart.bending.tilt = 0.0;
+                // The basis is a polynomial in x, and x is quadratic.
+                degrees[side] *= 2;
+            }
+            chart.height = None;
+            for (local, corner) in locals.iter_mut().zip(&frame.coordinates) {
+                *local = corner.map(f64::from);
+            }
+        }
+        Ok(degrees)
+    }
+}
