@@ -52,7 +52,7 @@ impl<const N: usize> Square<N> {
         jacobians.iter().all(|&j| j > 0.0).then_some(jacobians)
     }
 
-    /// The least height of another element's vertices above the tangent plane, as seen from `chart`.
+    /// The least height of another element's vertices above the tangent plane.
     fn clearance(&self, chart: &Chart<N>, other: &[[f64; N]], offset: &[f64; N]) -> f64 {
         let mean = |labels: &mut dyn ExactSizeIterator<Item = usize>| {
             let (share, mut mean) = (1.0 / labels.len() as f64, [0.0; N]);
@@ -87,14 +87,11 @@ pub fn flatten(frame: &Frame, lattice: &Lattice, locals: &mut [Local]) -> f64 {
         .max_by_key(|&v| frame.steps(v).count_ones())
         .unwrap_or(0);
     let point = |v: usize| [0, 1, 2].map(|c| locals[v][c]);
-    let squares = lattice
-        .faces
-        .iter()
-        .filter(|face| face.dim == 2 && face.vertices.len() == 4);
-    let mut squares = squares
-        .filter(|face| face.vertices.contains(last))
+    let mut squares = lattice
+        .squares()
+        .filter(|face| face.contains(last))
         .map(|face| {
-            let mut others = face.vertices.iter().filter(|&v| v != last).map(point);
+            let mut others = face.iter().filter(|&v| v != last).map(point);
             let [a, b, c] = [(); 3].map(|()| others.next().unwrap_or_default());
             let normal = cross(&difference(&b, &a), &difference(&c, &a));
             (normal, dot(&normal, &difference(&a, &point(last))))
@@ -122,11 +119,9 @@ pub fn follow_face<const N: usize>(
     (other, offset): (&[[f64; N]], &[f64; N]),
     locals: &mut [Local],
 ) {
-    let faces = lattice
-        .faces
-        .iter()
-        .filter(|face| face.dim == 2 && face.vertices.len() == 4);
-    let squares = faces.map(|face| Square::new(chart, lattice, face.vertices));
+    let squares = lattice
+        .squares()
+        .map(|face| Square::new(chart, lattice, face));
     let usable = squares.filter_map(|square| {
         Some((
             square.clearance(chart, other, offset),

@@ -39,9 +39,8 @@ impl<const N: usize> Chart<N> {
 
     /// Whether it is affine, or a cell of up to three dimensions with flat faces.
     fn is_polytope(&self, lattice: &Lattice, noise: f64) -> bool {
-        let mut polygons = lattice.faces.iter().filter(|face| face.dim == 2);
         self.warps.is_empty()
-            || self.dim <= 3 && polygons.all(|face| self.spans(face.vertices, 2, noise))
+            || self.dim <= 3 && lattice.squares().all(|face| self.spans(face, 2, noise))
     }
 
     /// Whether it is a pyramid with a rational term.

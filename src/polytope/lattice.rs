@@ -73,6 +73,14 @@ impl Lattice {
         self.numbers.get(vertices).copied()
     }
 
+    /// The vertices of each polygon that has four.
+    pub fn squares(&self) -> impl Iterator<Item = VertexSet> {
+        let polygons = self.faces.iter().filter(|face| face.dim == 2);
+        polygons
+            .map(|face| face.vertices)
+            .filter(|vertices| vertices.len() == 4)
+    }
+
     /// Whether an edge joins the two vertices.
     pub fn adjacent(&self, a: usize, b: usize) -> bool {
         a != b && self.find(&[a, b].into_iter().collect()).is_some()

@@ -2,7 +2,7 @@
 
 use crate::common::random::Random;
 use crate::common::{assert_close, dot, norm};
-use crate::support::cells::{cell_pairs, contains, corners, map};
+use crate::support::cells::{cell_pairs, contains, corners, map, shape_function};
 use crate::support::exact::{cell_rule, integral, simplex_volume};
 use crate::support::pairs::Pair;
 use crate::support::shapes::{lifted, rotation};
@@ -11,7 +11,7 @@ use crate::support::{
     scheme, tolerant,
 };
 use crate::tolerance::{COULOMB, energy, known};
-use pyraquad::{Cell, ErrorKind, Scheme, Workspace};
+use pyraquad::{Batch, Cell, ErrorKind, Scheme, Workspace};
 
 /// Checks that the reference points and x - y belong to the physical points, on blocks all through
 /// the rule.
@@ -105,6 +105,60 @@ fn awkward_quadrilaterals_are_the_sums_of_their_halves() {
             1e-6,
             format_args!("{pair:?}"),
         );
+    }
+}
+
+#[test]
+fn local_matrices_of_awkward_quadrilaterals_are_those_of_their_points() {
+    let scheme =
+        scheme(|o| (o.singularity, o.tolerance, o.basis_degree) = (COULOMB, Some(1e-5), 1));
+    let (cell, mut workspace) = (Cell::QUADRILATERAL, Workspace::default());
+    let basis = scheme.lagrange_basis(cell, 1).unwrap();
+    for pair in &awkward_quadrilaterals(1.0 / 1024.0)[..3] {
+        let (x, y, mut matrix) = (pair.element(0), pair.element(1), [0.0; 16]);
+        let mut kernel = |batch: Batch| {
+            for q in 0..batch.count {
+                batch.re[q] = norm(&[0, 1, 2].map(|c| batch.z[c * batch.stride + q])).recip();
+            }
+            0
+        };
+        scheme
+            .matrix(
+                &mut workspace,
+                3,
+                x,
+                &basis,
+                y,
+                &basis,
+                false,
+                &mut kernel,
+                &mut matrix,
+            )
+            .unwrap();
+        let entry = |p: &Sample| {
+            shape_function(cell, 1, &p.ref_x) * shape_function(cell, 2, &p.ref_y) / p.r()
+        };
+        assert_close(
+            matrix[6],
+            integrate(&scheme, pair.domain(), entry),
+            1e-11,
+            format_args!("{pair:?}"),
+        );
+    }
+}
+
+#[test]
+fn reference_points_are_found_on_solids_that_taper_to_almost_nothing() {
+    let (scheme, mut random) = (tolerant(COULOMB, 1e-2), Random::new(10));
+    for cell in [Cell::HEXAHEDRON, Cell::PRISM].repeat(10) {
+        let rates = [(); 3].map(|()| 10f64.powf(random.between(-1.0, 2.0)));
+        let mut solid = corners(cell);
+        for p in &mut solid {
+            let divisor = 1.0 + dot(&rates, p);
+            p.iter_mut().for_each(|c| *c /= divisor);
+        }
+        let near = rows(&[[-1e-4, 1e-3, 1e-3]]);
+        assert_on_its_cells(&scheme, &Pair::new([cell, Cell::POINT], &solid, &near));
     }
 }
 
