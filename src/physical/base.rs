@@ -70,9 +70,13 @@ fn contract(corners: &[f64], starts: &[usize], point: &BasePoint, share: f64, su
     }
 }
 
-/// The members of a face, ascending.
-pub fn members(face: BaseFace) -> impl Iterator<Item = usize> + Clone {
-    (0..MAX_BASE_VERTICES).filter(move |v| face >> v & 1 == 1)
+/// The members of a face, ascending. Collecting a filter over all vertices hangs LLVM's optimiser.
+pub fn members(mut face: BaseFace) -> impl Iterator<Item = usize> + Clone {
+    std::iter::from_fn(move || {
+        let lowest = (face != 0).then(|| face.trailing_zeros() as usize);
+        face &= face.wrapping_sub(1);
+        lowest
+    })
 }
 
 /// The point that a face of one corner is.
