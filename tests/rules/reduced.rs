@@ -135,7 +135,7 @@ fn by_reduced(scheme: &Scheme, pair: &Pair, [x, y]: [&Basis; 2], kernel: Kernel)
 }
 
 /// The matrix from one call, whose imaginary part, if it has one, is from `-2 kernel`.
-fn by_callback(
+pub fn by_callback(
     scheme: &Scheme,
     pair: &Pair,
     [x, y]: [&Basis; 2],

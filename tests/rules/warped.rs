@@ -2,6 +2,7 @@
 
 use crate::common::random::Random;
 use crate::common::{assert_close, dot, norm};
+use crate::reduced::by_callback;
 use crate::support::cells::{cell_pairs, contains, corners, map, shape_function};
 use crate::support::exact::{cell_rule, integral, simplex_volume};
 use crate::support::pairs::Pair;
@@ -11,7 +12,7 @@ use crate::support::{
     scheme, tolerant,
 };
 use crate::tolerance::{COULOMB, energy, known};
-use pyraquad::{Batch, Cell, ErrorKind, Scheme, Workspace};
+use pyraquad::{Cell, ErrorKind, Scheme, Workspace};
 
 /// Checks that the reference points and x - y belong to the physical points, on blocks all through
 /// the rule.
@@ -112,29 +113,10 @@ fn awkward_quadrilaterals_are_the_sums_of_their_halves() {
 fn local_matrices_of_awkward_quadrilaterals_are_those_of_their_points() {
     let scheme =
         scheme(|o| (o.singularity, o.tolerance, o.basis_degree) = (COULOMB, Some(1e-5), 1));
-    let (cell, mut workspace) = (Cell::QUADRILATERAL, Workspace::default());
+    let cell = Cell::QUADRILATERAL;
     let basis = scheme.lagrange_basis(cell, 1).unwrap();
     for pair in &awkward_quadrilaterals(1.0 / 1024.0)[..3] {
-        let (x, y, mut matrix) = (pair.element(0), pair.element(1), [0.0; 16]);
-        let mut kernel = |batch: Batch| {
-            for q in 0..batch.count {
-                batch.re[q] = norm(&[0, 1, 2].map(|c| batch.z[c * batch.stride + q])).recip();
-            }
-            0
-        };
-        scheme
-            .matrix(
-                &mut workspace,
-                3,
-                x,
-                basis,
-                y,
-                basis,
-                false,
-                &mut kernel,
-                &mut matrix,
-            )
-            .unwrap();
+        let matrix = by_callback(&scheme, pair, [basis; 2], false, &|z| norm(z).recip()).unwrap();
         let entry = |p: &Sample| {
             shape_function(cell, 1, &p.ref_x) * shape_function(cell, 2, &p.ref_y) / p.r()
         };
