@@ -59,6 +59,13 @@ impl Factor {
         [0, 1].map(|end| if at_end[end] { self.powers[end] } else { 0 })
     }
 
+    /// The integral of that weight over the simplex.
+    pub fn weight(&self) -> f64 {
+        let [s, r] = self.weight_powers();
+        let factorial = |n: u8| (1..=n).map(f64::from).product::<f64>();
+        factorial(s) * factorial(r) / factorial(s + r + self.dim)
+    }
+
     /// The other powers, which are part of the integrand.
     pub fn smooth_powers(&self) -> [u8; 2] {
         let in_weight = self.weight_powers();

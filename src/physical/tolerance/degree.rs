@@ -42,7 +42,8 @@ pub struct Goal {
     pub wavenumber: f64,
     /// The whole power of 1 / |x - y| that weighs the chords.
     pub power: u8,
-    /// The weakest singularity that is promised.
+    /// The strongest singularity that is promised, and the weakest.
+    pub alpha: f64,
     least_alpha: f64,
     /// The order a of the strongest pole, whose Chebyshev coefficients grow like k^(a-1) / Γ(a).
     order: f64,
@@ -190,9 +191,20 @@ impl Goal {
             tolerance,
             wavenumber,
             power: order.ceil() as u8,
+            alpha,
             least_alpha,
             order,
             offset,
+        }
+    }
+
+    /// The same with a tolerance this many times as large, but not above one.
+    pub fn loosened(&self, gain: f64) -> Self {
+        let tolerance = (gain * self.tolerance).min(1.0);
+        Self {
+            tolerance,
+            offset: self.offset - (tolerance / self.tolerance).ln(),
+            ..*self
         }
     }
 

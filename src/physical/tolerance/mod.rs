@@ -4,8 +4,9 @@
 //! which Gauss rules converge. `probe` picks chords, `survey` or the faster `glance` measures them
 //! into a `tally`, and `degree` and `recipe` turn rates into degrees. Where the rate is too slow,
 //! `cone` cuts the base into pyramids about its nearest points, and `refine` splits what is left,
-//! unless the `forecast` is hopeless. `planner` runs them all.
+//! unless the `forecast` is hopeless. Small parts share an `allowance`. `planner` runs them all.
 
+mod allowance;
 mod branch;
 mod cone;
 mod degree;

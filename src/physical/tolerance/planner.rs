@@ -1,5 +1,6 @@
 //! Makes the plan: a degree for every factor of every piece, or of its parts.
 
+use super::allowance::Allowance;
 use super::degree::Goal;
 use super::probe::{Prober, Probes};
 use super::recipe::TOO_CLOSE;
@@ -35,6 +36,21 @@ pub(super) struct Single {
     pub findings: Vec<Findings>,
     tables: Tables,
     block: Block,
+}
+
+impl Single {
+    /// Where each slot's findings are.
+    pub fn lanes(&self) -> impl Iterator<Item = (&Findings, usize)> {
+        (0..self.probes.slots.len()).map(|at| (&self.findings[at / LANES], at % LANES))
+    }
+}
+
+/// What the parts of one plan have in common.
+#[derive(Default)]
+pub(super) struct Ledger {
+    pub sensitivity: Sensitivity,
+    /// Made when the first part asks.
+    allowance: Option<Allowance>,
 }
 
 /// Plans the rule for one pair.
@@ -107,19 +123,19 @@ impl<const N: usize> Planner<'_, N> {
     ) -> Result<bool> {
         plan.clear();
         self.check_pair(pieces, &mut scratch.hulls)?;
-        let mut sensitivity = Sensitivity::default();
+        let mut ledger = Ledger::default();
         for (index, piece) in pieces.iter().enumerate() {
             let degrees = match probes {
                 Some(probes) => self.degrees(probes, index, &scratch.findings),
-                None => self.survey_one(piece, &mut scratch.single)?,
+                None => self.settle(pieces, piece, &mut scratch.single, &mut ledger)?,
             };
             match degrees {
                 Some(degrees) => self.push(plan, Some(index), piece.shape, degrees)?,
-                None if self.refine(pieces, index, plan, scratch, &mut sensitivity)? => {}
+                None if self.refine(pieces, index, plan, scratch, &mut ledger)? => {}
                 None => return Ok(false),
             }
         }
-        self.check_rounding(&sensitivity)?;
+        self.check_rounding(&ledger.sensitivity)?;
         Ok(true)
     }
 
@@ -178,6 +194,29 @@ impl<const N: usize> Planner<'_, N> {
         self.pair
             .survey(probes, self.goal, self.basis_degrees, findings)?;
         Ok(self.degrees(probes, 0, findings))
+    }
+
+    /// As [`Self::survey_one`], with a share of the allowance if that lowers the degrees.
+    pub(super) fn settle(
+        &self,
+        pieces: &Patches,
+        part: Patch<'_>,
+        single: &mut Single,
+        Ledger { allowance, .. }: &mut Ledger,
+    ) -> Result<Option<FactorDegrees>> {
+        let Some(degrees) = self.survey_one(part, single)? else {
+            return Ok(None);
+        };
+        let allowance = allowance.get_or_insert_with(|| Allowance::new(self.pair, pieces));
+        let Some(goal) = allowance.grant(self.goal, part.shape, single) else {
+            return Ok(Some(degrees));
+        };
+        let Single {
+            probes, findings, ..
+        } = single;
+        self.pair
+            .survey(probes, &goal, self.basis_degrees, findings)?;
+        Ok(self.degrees(probes, 0, findings).or(Some(degrees)))
     }
 
     #[inline]

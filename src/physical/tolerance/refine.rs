@@ -2,7 +2,7 @@
 
 use super::cone::push_cones;
 use super::forecast::FORECAST_AT;
-use super::planner::{Planner, Scratch, Single};
+use super::planner::{Ledger, Planner, Scratch, Single};
 use super::recipe::{CUT, TOO_CLOSE};
 use super::survey::Cut;
 use crate::decomposition::{Patch, Patches, Shape};
@@ -30,7 +30,7 @@ impl<const N: usize> Planner<'_, N> {
         index: usize,
         plan: &mut Plan,
         scratch: &mut Scratch,
-        sensitivity: &mut Sensitivity,
+        ledger: &mut Ledger,
     ) -> Result<bool> {
         let Scratch {
             hulls,
@@ -65,15 +65,15 @@ impl<const N: usize> Planner<'_, N> {
             current.push(stack.get(last))?;
             stack.truncate(last);
             let part = current.get(0);
-            if let Some(degrees) = self.survey_one(part, single)? {
+            if let Some(degrees) = self.settle(pieces, part, single, ledger)? {
                 plan.parts.push(part)?;
                 plan.parts.check_size(self.limit)?;
                 self.push(plan, None, part.shape, degrees)?;
                 if let (Some(slot), Some(found)) =
                     (single.probes.slots.first(), single.findings.first())
                 {
-                    sensitivity.0[0] += slot.volume * found.kernel[0];
-                    sensitivity.0[1] +=
+                    ledger.sensitivity.0[0] += slot.volume * found.kernel[0];
+                    ledger.sensitivity.0[1] +=
                         slot.volume * found.kernel[0].powf(1.0 + 1.0 / f64::from(self.goal.power));
                 }
                 if plan.parts.len() == FORECAST_AT && !self.pair.is_affine {

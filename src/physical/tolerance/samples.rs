@@ -82,9 +82,7 @@ impl Sample {
             let t = 0.15 + 0.7 * coordinate(q, 1);
             points[q].1 * (1.0 - t).powi(s.into()) * t.powi(r.into())
         };
-        let factorial = |n: u8| (1..=n).map(f64::from).product::<f64>();
-        let total = factorial(s) * factorial(r) / factorial(s + r + factor.dim);
-        let scale = total / (0..points.len()).map(weight).sum::<f64>();
+        let scale = factor.weight() / (0..points.len()).map(weight).sum::<f64>();
         FaceRule::new(
             corners,
             &(0..points.len())
