@@ -1,7 +1,7 @@
 //! The arrays that finished points are written to.
 
 use super::{Columns, Vectors};
-use crate::vector::{LANES, Lanes, Registers, padded};
+use crate::vector::{Eight, LANES, Lanes, Registers, padded};
 
 /// The caller's arrays for a block of points. Coordinate `c` of point `q` goes to
 /// `c * block_size + q`. Those that are `None` are skipped.
@@ -89,21 +89,39 @@ impl<'a> Target<'a> {
         self,
         rows: usize,
         vectors: Vectors<'_>,
-        values: impl Fn(Columns<'_>) -> [Lanes<R>; M],
+        mut values: impl FnMut(Columns<'_>) -> [Lanes<R>; M],
     ) {
-        let (mut rest, mut slices) = (self.values, [const { None }; M]);
+        let whole = (self.stride - self.first) / LANES;
+        let (mut rest, mut slices) = (&mut *self.values, [const { None }; M]);
         for slice in slices.iter_mut().take(rows) {
             let row;
             (row, rest) = rest.split_at_mut(self.stride);
-            *slice = Some(&mut row[self.first..]);
+            *slice = Some(&mut row[self.first..].as_chunks_mut().0[..whole]);
         }
         for vector in 0..vectors.len() {
             let values = values(vectors.get(vector));
+            if vector >= whole {
+                // A copy, or the values of all vectors would go through memory.
+                let mut last = [[0.0; LANES]; M];
+                for m in 0..M {
+                    last[m] = values[m].to_array();
+                }
+                return self.finish_rows(&last[..rows.min(M)]);
+            }
             for m in 0..M {
                 if let Some(row) = &mut slices[m] {
-                    values[m].store_what_fits(row, vector * LANES);
+                    row[vector] = values[m].to_array();
                 }
             }
+        }
+    }
+
+    /// Writes the lanes that fit at the end of each row, after its whole vectors.
+    #[cold]
+    fn finish_rows(self, last: &[Eight]) {
+        for (row, lanes) in self.values.chunks_exact_mut(self.stride).zip(last) {
+            let rest = row[self.first..].as_chunks_mut::<LANES>().1;
+            rest.copy_from_slice(&lanes[..rest.len()]);
         }
     }
 }

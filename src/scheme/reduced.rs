@@ -7,7 +7,7 @@ use crate::basis::Basis;
 use crate::error::{Result, fail};
 use crate::physical::{Element, with_pair};
 use crate::rule::{Block, Target};
-use crate::vector::{LANES, Lanes, padded, vectorized};
+use crate::vector::{LANES, padded, vectorized};
 
 /// The vectors of points that are written at a time.
 const STRETCH: usize = 16;
@@ -104,11 +104,12 @@ impl<const N: usize> Task<'_, N> {
                     let mut from = pair.layout.columns();
                     for i in rows {
                         for j in columns {
-                            let row = &mut w[(i * columns.len() + j) * stride..][count + first * LANES..stride];
-                            for at in 0..part.len() {
-                                let weight: Lanes<R> = part.get(at).get(from);
-                                (weight * stretches[at] * pair.measure()).store_what_fits(row, at * LANES);
-                            }
+                            let row = Target::new(&mut w[(i * columns.len() + j) * stride..], stride, count + first * LANES);
+                            let mut at = 0;
+                            row.fill(1, part, #[inline(always)] |vector| {
+                                at += 1;
+                                [vector.get::<R>(from) * stretches[at - 1] * pair.measure()]
+                            });
                             from += 1;
                         }
                     }

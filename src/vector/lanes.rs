@@ -10,7 +10,9 @@ pub const LANES: usize = 8;
 pub type Eight = [f64; LANES];
 
 /// Eight doubles in the registers `R`, or sixteen singles in theirs.
+/// On the stack they are aligned too: a store that straddles two pages is many times slower.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
 pub struct Lanes<R = Baseline>(R);
 
 impl<R: Arithmetic> Lanes<R> {
@@ -87,15 +89,6 @@ impl<R: Registers> Lanes<R> {
         *values[at..].first_chunk_mut().expect("rows are padded") = self.to_array();
     }
 
-    /// Stores as many lanes as there is room for.
-    #[inline(always)]
-    pub fn store_what_fits(self, values: &mut [f64], at: usize) {
-        match values.get_mut(at..at + LANES) {
-            Some(values) => self.store(values, 0),
-            None => copy_part(self.to_array(), values, at),
-        }
-    }
-
     /// Lane `i` gets what lane `i ^ BIT` has.
     #[inline(always)]
     pub fn exchanged<const BIT: usize>(self) -> Self {
@@ -148,15 +141,6 @@ impl<S: Singles> Lanes<S> {
     pub fn singles(values: &Sixteen) -> Self {
         Self(S::load(values))
     }
-}
-
-/// Out of line, so that the whole vectors on the common path stay in registers.
-#[cold]
-fn copy_part(lanes: Eight, values: &mut [f64], at: usize) {
-    values[at..]
-        .iter_mut()
-        .zip(lanes)
-        .for_each(|(value, lane)| *value = lane);
 }
 
 /// Lanes, in registers or in memory, or one number for all of them.
