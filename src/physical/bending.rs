@@ -6,7 +6,7 @@ use crate::limits::MAX_CUBE_DIM;
 use crate::polytope::dot;
 use crate::polytope::hull::norm;
 use crate::rule::Columns;
-use crate::vector::{Baseline, Eight, LANES};
+use crate::vector::{Baseline, LANES, Sixteen};
 use nalgebra::Matrix4;
 
 /// The Jacobian is the length of a vector of polynomials: one in the element's mean plane, and
@@ -100,8 +100,11 @@ impl Bending {
 
     /// A bound on the closeness for chords of a surface element that cover these spans of its axes.
     #[inline(always)]
-    pub fn gentle_closeness(&self, [u, v]: &[Eight; 2]) -> Eight {
-        std::array::from_fn(|lane| u[lane] * self.along[0] + v[lane] * self.along[1])
+    pub fn gentle_closeness(&self, [u, v]: &[Sixteen; 2]) -> Sixteen {
+        let [along_u, along_v] = [self.along[0] as f32, self.along[1] as f32];
+        Sixteen(std::array::from_fn(|lane| {
+            u.0[lane] * along_u + v.0[lane] * along_v
+        }))
     }
 
     /// The normal is affine, so its extremes are at the corners.

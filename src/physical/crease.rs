@@ -42,8 +42,7 @@ impl Crease {
     #[inline(always)]
     pub fn slope<R: Registers>(&self, axis: usize, place: Columns<'_>) -> Lanes<R> {
         let ([rise, level], slope) = (self.factors::<R>(place), self.height.slopes[axis]);
-        let is_past = (level * 1e300).max(0.0).min(1.0);
-        (rise * (f64::from(self.axes.contains(&axis)) - slope) - level * slope) * is_past
+        (rise * (f64::from(self.axes.contains(&axis)) - slope) - level * slope) * level.step()
     }
 
     /// The value at x less that at y on one element, without cancellation. `apart` is x - y.

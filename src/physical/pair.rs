@@ -113,7 +113,8 @@ impl<const N: usize> Pair<N> {
     /// The size of the larger element, to within a small factor.
     #[inline]
     pub fn extent(&self) -> f64 {
-        self.charts[0].unit.max(self.charts[1].unit)
+        let [x, y] = [self.charts[0].unit, self.charts[1].unit];
+        if x > y { x } else { y }
     }
 
     /// Sets what follows from the charts, given the largest coordinate.

@@ -1,6 +1,6 @@
 //! Eight doubles as one value.
 
-use super::{Arithmetic, Baseline, Registers, Singles, Sixteen};
+use super::{Arithmetic, Baseline, Registers, SINGLES, Singles, Sixteen};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Sub, SubAssign};
 
 /// The doubles in a cache line, and in the widest register.
@@ -51,6 +51,12 @@ impl<R: Arithmetic> Lanes<R> {
         Self(self.0.min(other.registers()))
     }
 
+    /// One where it is positive, and else zero. It rises in between up to 1e-30.
+    #[inline(always)]
+    pub fn step(self) -> Self {
+        (self * 1e30).max(0.0).min(1.0)
+    }
+
     #[inline(always)]
     pub fn powi(self, exponent: u8) -> Self {
         match exponent {
@@ -89,42 +95,6 @@ impl<R: Registers> Lanes<R> {
         *values[at..].first_chunk_mut().expect("rows are padded") = self.to_array();
     }
 
-    /// Lane `i` gets what lane `i ^ BIT` has.
-    #[inline(always)]
-    pub fn exchanged<const BIT: usize>(self) -> Self {
-        let (old, mut new) = (self.to_array(), [0.0; LANES]);
-        for lane in 0..LANES {
-            new[lane] = old[lane ^ BIT];
-        }
-        Self::new(new)
-    }
-
-    /// The first eight and the last eight of some singles.
-    #[inline(always)]
-    pub fn widened(singles: Lanes<R::Singles>) -> [Self; 2] {
-        let (halves, mut doubles) = (singles.0.halves(), [[0.0; LANES]; 2]);
-        for lane in 0..LANES {
-            (doubles[0][lane], doubles[1][lane]) = (halves[0][lane].into(), halves[1][lane].into());
-        }
-        [Self::new(doubles[0]), Self::new(doubles[1])]
-    }
-
-    /// The logarithm of positive values, to about 1e-3: enough to choose a degree.
-    #[inline(always)]
-    pub fn rough_ln(self) -> Self {
-        const TWO_TO_52: f64 = (1u64 << 52) as f64;
-        const FRACTION: u64 = (1 << 52) - 1;
-        let (mut biased, mut mantissa) = (self.to_array(), self.to_array());
-        for lane in 0..LANES {
-            biased[lane] = f64::from_bits(biased[lane].to_bits() >> 52 | TWO_TO_52.to_bits());
-            mantissa[lane] = f64::from_bits(mantissa[lane].to_bits() & FRACTION | 1f64.to_bits());
-        }
-        let m = Self::new(mantissa) - 1.0;
-        // The chord of ln(1 + m) on [0, 1], corrected to match at one third and two thirds.
-        let correction = m * (Self::one() - m) * (m * -0.1069 + 0.2905);
-        (Self::new(biased) - (TWO_TO_52 + 1023.0) + m) * std::f64::consts::LN_2 + correction
-    }
-
     #[inline(always)]
     pub fn sum(self) -> f64 {
         self.0.sum()
@@ -140,6 +110,39 @@ impl<S: Singles> Lanes<S> {
     #[inline(always)]
     pub fn singles(values: &Sixteen) -> Self {
         Self(S::load(values))
+    }
+
+    #[inline(always)]
+    pub fn to_singles(self) -> Sixteen {
+        self.0.store()
+    }
+
+    /// Lane `i` gets what lane `i ^ BIT` has.
+    #[inline(always)]
+    pub fn exchanged<const BIT: usize>(self) -> Self {
+        let (old, mut new) = (self.to_singles(), Sixteen::default());
+        for lane in 0..SINGLES {
+            new.0[lane] = old.0[lane ^ BIT];
+        }
+        Self::singles(&new)
+    }
+
+    /// The logarithm of positive values, to about 1e-3: enough to choose a degree.
+    #[inline(always)]
+    pub fn rough_ln(self) -> Self {
+        const TWO_TO_23: f32 = (1 << 23) as f32;
+        const FRACTION: u32 = (1 << 23) - 1;
+        let (mut biased, mut mantissa) = (self.to_singles(), self.to_singles());
+        for lane in 0..SINGLES {
+            let bits = biased.0[lane].to_bits();
+            biased.0[lane] = f32::from_bits(bits >> 23 | TWO_TO_23.to_bits());
+            mantissa.0[lane] = f32::from_bits(bits & FRACTION | 1f32.to_bits());
+        }
+        let m = Self::singles(&mantissa) - 1.0;
+        // The chord of ln(1 + m) on [0, 1], corrected to match at one third and two thirds.
+        let correction = m * (Self::one() - m) * (m * -0.1069 + 0.2905);
+        (Self::singles(&biased) - f64::from(TWO_TO_23 + 127.0) + m) * std::f64::consts::LN_2
+            + correction
     }
 }
 
@@ -159,6 +162,13 @@ impl<R: Registers> Operand<R> for Eight {
     #[inline(always)]
     fn registers(self) -> R {
         R::from_array(self)
+    }
+}
+
+impl<S: Singles> Operand<S> for &Sixteen {
+    #[inline(always)]
+    fn registers(self) -> S {
+        S::load(self)
     }
 }
 
@@ -198,48 +208,45 @@ mod tests {
 
     #[test]
     fn rough_logarithm_is_within_its_bound() {
-        for step in -4000..4000 {
+        for step in -1200..1200 {
             let value = 1.07f64.powi(step);
-            assert!((<Lanes>::splat(value).rough_ln().to_array()[3] - value.ln()).abs() < 1.5e-3);
+            let found = Lanes::<<Baseline as Registers>::Singles>::splat(value).rough_ln();
+            assert!((found.to_singles().get(3) - value.ln()).abs() < 1.5e-3);
         }
     }
 
     #[inline(always)]
-    fn every_operation<R: Registers>(values: Eight) -> (Eight, f64, f64) {
-        let a = Lanes::<R>::new(values);
-        let b = ((a * a + 0.1).sqrt() / (a - 0.3).abs())
+    fn arithmetic<R: Arithmetic>(a: Lanes<R>) -> Lanes<R> {
+        ((a * a + 0.1).sqrt() / (a - 0.3).abs())
             .max(a)
             .min(2.5)
             .powi(3)
-            .rough_ln();
-        let singles =
-            Lanes::<R::Singles>::singles(&Sixteen(std::array::from_fn(|lane| lane as f32)));
-        let singles = ((singles * singles + 0.1).sqrt() / (singles - 0.3))
-            .max(0.5)
-            .min(1.2);
-        let [low, high] = Lanes::<R>::widened(singles);
-        let b = b + (low - high.exchanged::<2>()) * 1e-4;
-        (b.to_array(), b.sum(), b.largest())
+            + (a - 1.0).step()
+    }
+
+    #[inline(always)]
+    fn every_operation<R: Registers>(values: Eight) -> (Eight, f64, f64, [f32; SINGLES]) {
+        let b = arithmetic(Lanes::<R>::new(values));
+        let singles = Sixteen(std::array::from_fn(|lane| values[lane / 2] as f32));
+        let singles = arithmetic(Lanes::<R::Singles>::singles(&singles));
+        let singles = singles.rough_ln().exchanged::<8>().to_singles();
+        (b.to_array(), b.sum(), b.largest(), singles.0)
     }
 
     #[test]
     fn all_instruction_sets_give_the_same_bits() {
         let values = [0.7, -1.9, 3.1, 0.01, -0.2, 11.0, 0.4, -5.3];
-        let (lanes, sum, largest) = every_operation::<Baseline>(values);
-        assert!((lanes[0] - 3.0 * (0.59f64.sqrt() / 0.4).ln()).abs() < 2e-3);
-        assert!((sum - lanes.iter().sum::<f64>()).abs() < 1e-14);
+        let all @ (lanes, sum, largest, singles) = every_operation::<Baseline>(values);
+        assert!((lanes[0] - (0.59f64.sqrt() / 0.4).powi(3)).abs() < 1e-13);
+        assert_eq!(lanes[5], 2.5 * 2.5 * 2.5 + 1.0);
+        assert!((f64::from(singles[8]) - lanes[0].ln()).abs() < 2e-3);
+        assert!((sum - lanes.iter().sum::<f64>()).abs() < 1e-13);
         assert_eq!(largest, lanes.into_iter().fold(f64::MIN, f64::max));
-        assert_eq!(
-            vectorized!(R => every_operation::<R>(values)),
-            (lanes, sum, largest)
-        );
+        assert_eq!(vectorized!(R => every_operation::<R>(values)), all);
         #[cfg(target_arch = "x86_64")]
         if let Some(simd) = pulp::x86::V3::try_new() {
             use crate::vector::registers::x86;
-            assert_eq!(
-                x86::run(simd, || every_operation::<x86::Avx2>(values)),
-                (lanes, sum, largest)
-            );
+            assert_eq!(x86::run(simd, || every_operation::<x86::Avx2>(values)), all);
         }
     }
 }

@@ -6,7 +6,7 @@ pub mod registers;
 
 pub use aligned::{Aligned, padded};
 pub use lanes::{Eight, LANES, Lanes};
-pub use registers::{Arithmetic, Baseline, Registers, Singles, Sixteen};
+pub use registers::{Arithmetic, Baseline, Registers, SINGLES, Singles, Sixteen};
 
 /// `vectorized!(R => body)` compiles the body once for each kind of [`Registers`] `R`, and runs the
 /// best that this processor has. With `R if condition`, a false constant keeps to the baseline.

@@ -4,10 +4,25 @@ use super::{Eight, LANES};
 use pulp::bytemuck::cast;
 use wide::{f32x4, f64x2};
 
-/// Singles in memory: as many bytes as [`Eight`].
+/// The singles that take as many bytes as [`Eight`].
+pub const SINGLES: usize = 2 * LANES;
+
+/// Singles in memory.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
-pub struct Sixteen(pub [f32; 2 * LANES]);
+pub struct Sixteen(pub [f32; SINGLES]);
+
+impl Sixteen {
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> f64 {
+        self.0[lane].into()
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, value: impl Into<f64>) {
+        self.0[lane] = value.into() as f32;
+    }
+}
 
 /// The operations, lane by lane, that each instruction set has its own code for.
 pub trait Arithmetic: Copy {
@@ -37,7 +52,7 @@ pub trait Registers: Arithmetic {
 /// Sixteen singles.
 pub trait Singles: Arithmetic {
     fn load(values: &Sixteen) -> Self;
-    fn halves(self) -> [[f32; LANES]; 2];
+    fn store(self) -> Sixteen;
 }
 
 /// Implements [`Arithmetic`] on an array of parts, given the module with the operations on one part.
@@ -108,8 +123,8 @@ macro_rules! registers {
             }
 
             #[inline(always)]
-            fn halves(self) -> [[f32; LANES]; 2] {
-                cast(self.0)
+            fn store(self) -> Sixteen {
+                Sixteen(cast(self.0))
             }
         }
     };
@@ -177,7 +192,7 @@ pub fn run_baseline<T>(body: impl FnOnce() -> T) -> T {
 /// their instructions on the processor.
 #[cfg(target_arch = "x86_64")]
 pub mod x86 {
-    use super::{Arithmetic, Eight, LANES, Registers, Singles, Sixteen, cast, f64x2, fold};
+    use super::{Arithmetic, Eight, Registers, Singles, Sixteen, cast, f64x2, fold};
     use pulp::x86::{V3, V4};
     use pulp::{Simd, f32x8, f32x16, f64x4, f64x8};
 

@@ -66,15 +66,13 @@ impl Allowance {
     fn kernel(&self, goal: &Goal, shape: &Shape, single: &Single) -> Option<f64> {
         // A positive power of |x - y| has no least value.
         let alpha = Some(goal.alpha).filter(|&alpha| alpha >= 0.0)?;
-        let (mut mean, mut closeness) = (0.0f64, 0.0f64);
+        let (mut nearness, mut square) = (0.0f64, 0.0f64);
         for (found, lane) in single.lanes() {
-            (mean, closeness) = (
-                mean.max(found.kernel[lane]),
-                closeness.max(found.closeness[lane]),
-            );
+            nearness = nearness.max(found.nearness.get(lane));
+            square = square.max(found.square.get(lane));
         }
         // Along a chord the kernel rises above what the mean distance of its ends gives.
-        let nearness = mean.powf(1.0 / f64::from(goal.power)) / (1.0 - closeness * closeness);
+        nearness /= 1.0 - square;
         // That was at the end of the radial variable.
         let radial = shape.factors.iter().find(|factor| factor.is_singular());
         let within: f64 = radial.map_or(1.0, |factor| {

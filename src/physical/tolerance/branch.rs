@@ -1,40 +1,47 @@
 //! How close chords pass to the branch points of a warped element's Jacobian, or of a straightened
 //! one's inverse map.
 
-use super::degree::{Goal, Warped};
+use super::degree::{Goal, Traits, Warped};
 use super::probe::{Probes, Row, Slot};
 use crate::physical::chart::{Chart, inner};
 use crate::physical::pair::Pair;
 use crate::physical::unwarp::Unwarp;
-use crate::vector::{Baseline, Eight, LANES, Lanes};
+use crate::vector::{Baseline, Lanes, SINGLES, Sixteen};
 
 /// That of the nearer zero of the quadratic with these positive values at -1, 0 and 1.
 fn closeness_of_zeros(a: Lanes, middle: Lanes, b: Lanes) -> Lanes {
     let (slope, curvature) = ((b - a).abs() * 0.5, (a + b) * 0.5 - middle);
     let middle = middle + f64::MIN_POSITIVE;
     let discriminant = slope * slope - curvature * middle * 4.0;
-    let is_real = (discriminant * 1e300).max(0.0).min(1.0);
-    let real = (slope + discriminant.max(0.0).sqrt()) / (middle * 2.0) * is_real;
+    let real = (slope + discriminant.max(0.0).sqrt()) / (middle * 2.0) * discriminant.step();
     // For real zeros this gives no more than that does.
     let complex = curvature.max(0.0) * 2.0 / (middle + curvature + (a * b).sqrt());
     real.max(complex.sqrt())
 }
 
 impl<const N: usize> Pair<N> {
-    /// Both elements on a vector of slots. `closeness` gives that of one side's branch points.
+    /// One element on a vector of slots. `closeness` gives that of its branch points.
     #[inline(always)]
-    pub(super) fn warps(&self, goal: &Goal, closeness: impl Fn(usize) -> Eight) -> [Warped; 2] {
-        [0, 1].map(|side| {
-            let Chart { bending, dim, .. } = self.charts[side];
-            let branches = bending
-                .has_branches(goal.tolerance)
-                .then(|| closeness(side));
-            Warped {
-                bending,
-                dim,
-                branches,
-            }
-        })
+    pub(super) fn warped(
+        &self,
+        side: usize,
+        goal: &Goal,
+        closeness: impl Fn() -> Sixteen,
+    ) -> Warped {
+        let Chart { bending, dim, .. } = &self.charts[side];
+        Warped {
+            variation: bending.variation,
+            tilt: bending.tilt,
+            dim: *dim,
+            branches: bending.has_branches(goal.tolerance).then(closeness),
+        }
+    }
+
+    /// The same for an element that [is gentle](crate::physical::bending::Bending::is_gentle).
+    #[inline(always)]
+    pub(super) fn gently_warped(&self, side: usize, goal: &Goal, traits: &Traits) -> Warped {
+        let bending = &self.charts[side].bending;
+        self.warped(side, goal, || bending.gentle_closeness(&traits.spans[side]))
     }
 
     /// The closeness for one side, on a vector of slots whose factors have this reach.
@@ -44,8 +51,8 @@ impl<const N: usize> Pair<N> {
         side: usize,
         probes: &Probes,
         slots: &[Slot],
-        reach: Eight,
-    ) -> Eight {
+        reach: &Sixteen,
+    ) -> Sixteen {
         let (chart, start) = (&self.charts[side], self.layout.start(side));
         let worst = |closeness: &dyn Fn(Row<'_>) -> Lanes| {
             let of_slot = |slot: &Slot| {
@@ -54,7 +61,7 @@ impl<const N: usize> Pair<N> {
                     .map(|row| closeness(probes.row(row)).largest())
                     .fold(0.0, f64::max)
             };
-            std::array::from_fn::<_, LANES, _>(|lane| slots.get(lane).map_or(0.0, of_slot))
+            std::array::from_fn::<_, SINGLES, _>(|lane| slots.get(lane).map_or(0.0, of_slot))
         };
         let outline = self
             .pull_back
@@ -64,7 +71,7 @@ impl<const N: usize> Pair<N> {
             Some(Unwarp::Product(map)) => Some(map),
             _ => None,
         };
-        let inverse = outline.or(straight).map_or([0.0; LANES], |map| {
+        let inverse = outline.or(straight).map_or([0.0; SINGLES], |map| {
             worst(&|row| {
                 // The square of this Jacobian is about a quadratic, whose zeros are the branch points.
                 let [a, b, middle] = [0, 1, 2].map(|point| {
@@ -80,7 +87,7 @@ impl<const N: usize> Pair<N> {
             })
         });
         let own = if chart.warps.is_empty() || chart.dim == self.space_dim {
-            [0.0; LANES]
+            [0.0; SINGLES]
         } else if N == 3 {
             // The normal is affine along a chord, as x - y is on an affine pair.
             let normal = chart.normal();
@@ -93,9 +100,11 @@ impl<const N: usize> Pair<N> {
         } else {
             // The element's worst chord, as a shorter one on the same line sees it.
             let beyond = 1.0 / chart.bending.closeness.clamp(1e-30, 0.999) - 1.0;
-            reach.map(|reach| reach / (reach + beyond))
+            reach.0.map(f64::from).map(|reach| reach / (reach + beyond))
         };
-        <Lanes>::new(own).max(inverse).to_array()
+        Sixteen(std::array::from_fn(|lane| {
+            own[lane].max(inverse[lane]) as f32
+        }))
     }
 }
 

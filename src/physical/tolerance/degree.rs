@@ -4,11 +4,10 @@
 //! first fails at degree k has an error of about C M ρ^-k. The kernel's singularity bounds ρ; basis
 //! functions, Jacobians and waves make up M. All is done in logarithms, for a vector of slots.
 
-use super::recipe::{Bounds, TOO_CLOSE};
+use super::recipe::{Bounds, SlotDegrees, TOO_CLOSE};
 use crate::decomposition::{Factor, Shape};
-use crate::physical::bending::Bending;
 use crate::rule::Singularity;
-use crate::vector::{Arithmetic, Eight, LANES, Lanes, Registers};
+use crate::vector::{Arithmetic, Lanes, Singles, Sixteen};
 use std::f64::consts::{E, LN_2};
 
 /// Up to this degree, cutting a factor would save no points.
@@ -55,42 +54,48 @@ pub struct Goal {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
     /// The logarithm of C.
-    constant: Eight,
-    moves: [Eight; 2],
-    pub reach: [Eight; 2],
+    constant: Sixteen,
+    moves: [Sixteen; 2],
+    /// The most of those in any lane.
+    most_moves: [u32; 2],
+    pub reach: [Sixteen; 2],
     /// Shape: [side, axis]. On warped surface elements, the most that each coordinate changes.
-    pub spans: [[Eight; 2]; 2],
+    pub spans: [[Sixteen; 2]; 2],
     /// The mean of λ is rise / (rise + fall). The reach of an angular factor shrinks with it.
-    rise: Eight,
-    fall: Eight,
+    rise: Sixteen,
+    fall: Sixteen,
     pub bounds: Bounds,
 }
 
 /// What was measured on a vector of slots.
 pub struct Rates<R> {
-    pub closeness: Lanes<R>,
+    /// The square of the closest chord's closeness.
+    pub square: Lanes<R>,
     /// The mean error over the chords at degree seven, relative to that of the closest.
     pub share: Lanes<R>,
-    /// With waves: the most that |x - y| changes along a chord, and the share of their error.
-    pub path: Lanes<R>,
+    /// With waves: half the most that the phase changes along a chord, and the share of their error.
+    pub phase: Lanes<R>,
     pub wave_share: Lanes<R>,
 }
 
 /// One element of a pair that is not affine.
 pub struct Warped {
-    pub bending: Bending,
+    /// Those of its [`Bending`](crate::physical::bending::Bending).
+    pub variation: f64,
+    pub tilt: f64,
     pub dim: usize,
     /// The closeness of its branch points on a vector of slots, if it has any.
-    pub branches: Option<Eight>,
+    pub branches: Option<Sixteen>,
 }
 
 impl Traits {
     pub fn set(&mut self, lane: usize, goal: &Goal, shape: &Shape, f: usize) {
         let factor = &shape.factors[f];
-        self.constant[lane] = constant(shape).ln();
+        self.constant.set(lane, constant(shape).ln());
         for side in 0..2 {
-            self.moves[side][lane] = factor.moves[side].into();
-            self.reach[side][lane] = factor.reach[side].into();
+            self.moves[side].set(lane, factor.moves[side]);
+            self.most_moves[side] = self.most_moves[side].max(factor.moves[side].into());
+            self.reach[side].set(lane, factor.reach[side]);
         }
         let radial = shape.factors[..f]
             .iter()
@@ -98,13 +103,15 @@ impl Traits {
         let [s, r] = radial
             .map(Factor::weight_powers)
             .map_or([-1.0, 0.0], |powers| powers.map(f64::from));
-        (self.rise[lane], self.fall[lane]) = ((r + 1.0 - goal.least_alpha).max(0.0), s + 1.0);
+        self.rise.set(lane, (r + 1.0 - goal.least_alpha).max(0.0));
+        self.fall.set(lane, s + 1.0);
     }
 }
 
 #[inline(always)]
-fn eighth_power<R: Registers>(value: Lanes<R>) -> Lanes<R> {
-    fourth_power(value * value)
+fn eighth_power<R: Singles>(value: Lanes<R>) -> Lanes<R> {
+    // Less would underflow, which is slow.
+    fourth_power((value * value).max(1e-6))
 }
 
 #[inline(always)]
@@ -115,14 +122,14 @@ pub fn fourth_power<R: Arithmetic>(value: Lanes<R>) -> Lanes<R> {
 
 /// ρ, from the semi-major axis σ.
 #[inline(always)]
-fn radius<R: Registers>(sigma: Lanes<R>) -> Lanes<R> {
+fn radius<R: Singles>(sigma: Lanes<R>) -> Lanes<R> {
     sigma + (sigma * sigma - 1.0).max(0.0).sqrt()
 }
 
 /// The logarithm of the most that a polynomial bounded by one on a cell can be on the ellipse σ of
 /// a chord with this reach. Its degree is zero, or at least one.
 #[inline(always)]
-fn growth<R: Registers>(
+fn growth<R: Singles>(
     degree: Lanes<R>,
     reach: Lanes<R>,
     sigma: Lanes<R>,
@@ -141,29 +148,31 @@ fn growth<R: Registers>(
 struct Smooth<'a, R> {
     moves: [Lanes<R>; 2],
     degrees: [Lanes<R>; 2],
+    /// The highest of those in any lane.
+    highest: [u32; 2],
     reach: [Lanes<R>; 2],
     /// Half the change of the phase along a chord, and the share of the error.
     waves: Option<[Lanes<R>; 2]>,
     warps: Option<&'a [Warped; 2]>,
 }
 
-impl<R: Registers> Smooth<'_, R> {
+impl<R: Singles> Smooth<'_, R> {
     /// The logarithm of the polynomials' bound on an ellipse.
     #[inline(always)]
     fn bound(&self, sigma: Lanes<R>) -> Lanes<R> {
         let mut bound = Lanes::<R>::zero();
         for side in 0..2 {
-            let highest = self.degrees[side].largest();
-            if highest > 0.0 {
-                bound += growth(self.degrees[side], self.reach[side], sigma, highest <= 1.0);
+            let highest = self.highest[side];
+            if highest > 0 {
+                bound += growth(self.degrees[side], self.reach[side], sigma, highest == 1);
             }
             if let Some(warps) = self.warps
-                && warps[side].bending.variation > 0.0
+                && warps[side].variation > 0.0
             {
                 // The Jacobian is 1 + variation × a polynomial, and ln(1 + e^y) is close to this.
                 let most = warps[side].dim as f64 - 1.0;
                 let degree = (self.moves[side] * most).min(most * most);
-                let variation = Lanes::<R>::splat(1.5 * warps[side].bending.variation).rough_ln();
+                let variation = Lanes::<R>::splat(1.5 * warps[side].variation).rough_ln();
                 let y = growth(degree, self.reach[side], sigma, false) + variation;
                 bound += (y.max(0.0) + (Lanes::<R>::one() - y.abs() * 0.3).max(0.0) * LN_2)
                     * degree.min(1.0);
@@ -198,6 +207,16 @@ impl Goal {
         }
     }
 
+    /// Undoes [`Self::power`].
+    #[inline]
+    pub fn root(&self, value: f64) -> f64 {
+        match self.power {
+            1 => value,
+            2 => value.sqrt(),
+            power => value.powf(1.0 / f64::from(power)),
+        }
+    }
+
     /// The same with a tolerance this many times as large, but not above one.
     pub fn loosened(&self, gain: f64) -> Self {
         let tolerance = (gain * self.tolerance).min(1.0);
@@ -210,80 +229,79 @@ impl Goal {
 
     /// The degrees for a vector of slots, as [`Bounds::degrees`] gives them.
     #[inline(always)]
-    pub fn degrees<R: Registers>(
+    pub fn degrees<R: Singles>(
         &self,
         traits: &Traits,
         rates: &Rates<R>,
         basis_degrees: [u32; 2],
         warps: Option<&[Warped; 2]>,
-    ) -> [u8; LANES] {
+    ) -> SlotDegrees {
         let moves = [
-            Lanes::<R>::new(traits.moves[0]),
-            Lanes::<R>::new(traits.moves[1]),
+            Lanes::<R>::singles(&traits.moves[0]),
+            Lanes::<R>::singles(&traits.moves[1]),
         ];
         let degrees = [
             moves[0] * f64::from(basis_degrees[0]),
             moves[1] * f64::from(basis_degrees[1]),
         ];
         let mut reach = [
-            Lanes::<R>::new(traits.reach[0]),
-            Lanes::<R>::new(traits.reach[1]),
+            Lanes::<R>::singles(&traits.reach[0]),
+            Lanes::<R>::singles(&traits.reach[1]),
         ];
         if basis_degrees != [0, 0] {
             // High powers of λ have their weight nearer to one.
-            let rise = (degrees[0] + degrees[1]) * 0.5 + traits.rise + 0.01;
-            let mean = rise / (rise + traits.fall);
+            let rise = (degrees[0] + degrees[1]) * 0.5 + &traits.rise + 0.01;
+            let mean = rise / (rise + &traits.fall);
             reach = [reach[0] * mean, reach[1] * mean];
         }
-        let waves = (self.wavenumber > 0.0)
-            .then_some([rates.path * (0.5 * self.wavenumber), rates.wave_share]);
+        let waves = (self.wavenumber > 0.0).then_some([rates.phase, rates.wave_share]);
         let smooth = Smooth {
             moves,
             degrees,
+            highest: [0, 1].map(|side| traits.most_moves[side] * basis_degrees[side]),
             reach,
             waves,
             warps,
         };
         // On a warped pair the apex and radial factors add errors too.
         let margin = if warps.is_some() { 0.4 } else { 0.0 };
-        let needed = Lanes::<R>::new(traits.constant) + (self.offset + margin);
+        let needed = Lanes::<R>::singles(&traits.constant) + (self.offset + margin);
 
-        let mut first_miss = self.first_miss(&smooth, needed, rates.closeness, rates.share);
+        let mut first_miss = self.first_miss(&smooth, needed, rates.square, rates.share);
+        let mut excess = rates.square - TOO_CLOSE * TOO_CLOSE;
         for warped in warps.into_iter().flatten() {
             if let Some(closeness) = warped.branches {
                 // The part out of the plane grows on the way to the branch point.
-                let closeness = Lanes::<R>::new(closeness);
-                let size =
-                    Lanes::<R>::splat(warped.bending.tilt) / (closeness * closeness + 1e-300);
+                let closeness = Lanes::<R>::singles(&closeness);
+                let size = Lanes::<R>::splat(warped.tilt) / (closeness * closeness + 1e-30);
                 let needed = needed + size.min(0.3).rough_ln();
-                let miss = self.first_miss(&smooth, needed, closeness, Lanes::one());
-                // One that is too close, and matters, gets a degree that calls for a cut.
-                let excess = (closeness - TOO_CLOSE).min(miss - CHEAP_DEGREE);
-                first_miss = first_miss.max(miss).max((excess * 1e100).min(1e3));
+                let miss = self.first_miss(&smooth, needed, closeness * closeness, Lanes::one());
+                // One that is too close, and matters, calls for a cut.
+                excess = excess.max((closeness - TOO_CLOSE).min(miss - CHEAP_DEGREE));
+                first_miss = first_miss.max(miss);
             }
         }
         // Truncating this gives the least whole degree below which there is no miss.
-        traits.bounds.degrees(
-            first_miss.max(0.0),
-            rates.closeness,
-            degrees[0] + degrees[1],
-        )
+        traits
+            .bounds
+            .degrees(first_miss.max(0.0), excess, degrees[0] + degrees[1])
     }
 
-    /// The k at which the error bound falls to exp(-needed).
+    /// The k at which the error bound falls to exp(-needed), given the square of the closeness.
     #[inline(always)]
-    fn first_miss<R: Registers>(
+    fn first_miss<R: Singles>(
         &self,
         smooth: &Smooth<'_, R>,
         mut needed: Lanes<R>,
-        closeness: Lanes<R>,
+        square: Lanes<R>,
         mut share: Lanes<R>,
     ) -> Lanes<R> {
-        let mut sigma = Lanes::<R>::one() / closeness.max(1e-30).min(0.999);
-        let mut rho = radius(sigma);
+        let inverse = Lanes::<R>::one() / square.max(1e-24).min(0.998);
+        let mut sigma = inverse.sqrt();
+        let mut rho = sigma + (inverse - 1.0).sqrt();
         if let Some([phase, wave_share]) = smooth.waves {
             // A smaller ellipse may be better: this is near the saddle point of the bound.
-            let ratio = needed.max(1.0) * 2.0 / (phase + 1e-30);
+            let ratio = needed.max(1.0) * 2.0 / (phase + 1e-12);
             let saddle = ratio / ((ratio + 3.0).rough_ln() * 0.68) + E;
             // The error comes from the singularity or from the saddle, whichever is nearer.
             let ratio = rho / saddle;

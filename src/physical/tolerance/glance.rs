@@ -9,9 +9,10 @@ use super::probe::{Probes, Row, Slot};
 use super::tally::{Chords, Tally};
 use crate::decomposition::Layout;
 use crate::error::Result;
-use crate::physical::chart::{inner, splat};
+use crate::physical::chart::inner;
 use crate::physical::pair::{Pair, telescoped};
-use crate::vector::{Baseline, Eight, LANES, Lanes, Registers, Singles, Sixteen};
+use crate::polytope::hull::unit_for;
+use crate::vector::{Baseline, Eight, LANES, Lanes, Registers, SINGLES, Singles, Sixteen};
 use std::ops::Range;
 use tinyvec::ArrayVec;
 
@@ -23,6 +24,8 @@ const MOST_TERMS: usize = MOST_AXES + MOST_WARPS;
 const HIGHEST_POWER: u8 = 4;
 /// A chord whose ends are this many times nearer than the pair is large keeps three digits.
 const NEAREST: f64 = 2e3;
+/// Less than this is the rounding of x - y over a small λ.
+const LEAST_SAG: f64 = 1e-9;
 
 /// The chords of some probes, by vector of slots.
 #[derive(Debug, Default)]
@@ -33,14 +36,24 @@ pub struct Glance {
     /// The terms: this many axes, then the warps that the cells can have, by side and axes.
     axes: usize,
     warps: ArrayVec<[(usize, u8); MOST_WARPS]>,
+    /// Whether x - y is curved along any chord. Between two quadrilaterals it seldom is.
+    bends: bool,
 }
 
 #[derive(Debug)]
 struct Group {
     values: Range<usize>,
-    /// Lane `i` belongs to slot `i % period`. It is 2, 4 or 8.
+    /// Lane `i` belongs to slot `i % period`. It is a power of two.
     period: usize,
     is_singular: Sixteen,
+}
+
+/// The vectors of a pair, in units of `extent`.
+#[derive(Debug, Default)]
+pub struct Terms {
+    extent: f64,
+    offset: [f32; 3],
+    vectors: [[f32; 3]; MOST_TERMS],
 }
 
 /// The products of axes that a cell's map can have: those of two or more of its factors.
@@ -85,10 +98,19 @@ impl Glance {
         self.axes = layout.difference() - layout.shared;
         let warps = (0..2).flat_map(|side| possible_warps(layout, side));
         self.warps = warps.filter(|_| !is_affine).collect();
-        let width = 1 + 2 * self.axes + 3 * self.warps.len();
-        for slots in probes.slots.chunks(LANES) {
-            let period = slots.len().next_power_of_two().max(2);
-            let lanes = 2 * LANES / period;
+        let (straight, rows) = (
+            self.straight_width(),
+            probes.slots.last().map_or(0, |slot| slot.rows.end),
+        );
+        self.bends = !self.warps.is_empty()
+            && (0..rows).any(|row| {
+                let sags = &self.numbers(probes.row(row), layout)[straight..];
+                sags.as_flattened().iter().any(|sag| sag.abs() > LEAST_SAG)
+            });
+        let width = straight + usize::from(self.bends) * self.warps.len();
+        for slots in probes.slots.chunks(SINGLES) {
+            let period = slots.len().next_power_of_two();
+            let lanes = SINGLES / period;
             let rows = |slot: &Slot| slot.count.div_ceil(lanes);
             let start = self.values.len();
             let end = start + slots.iter().map(rows).max().unwrap_or(0) * width;
@@ -120,6 +142,12 @@ impl Glance {
             });
         }
         Ok(())
+    }
+
+    /// The numbers of a chord, without the sags.
+    #[inline(always)]
+    fn straight_width(&self) -> usize {
+        1 + 2 * (self.axes + self.warps.len())
     }
 
     /// The weights of a row of chords, the start and the change of each term's factor, and then the
@@ -156,97 +184,110 @@ impl Glance {
         numbers
     }
 
-    /// The rates of one vector of slots, unless a chord is too near for single precision.
-    #[inline(always)]
-    pub fn rates<R: Registers, const N: usize, const AFFINE: bool>(
-        &self,
-        group: usize,
-        pair: &Pair<N>,
-        goal: &Goal,
-    ) -> Option<Rates<R>> {
-        let group = &self.groups[group];
-        let apart = pair.offset[0].abs() + pair.offset[1].abs() + pair.offset[2].abs();
-        let extent = 2.0 * pair.extent() + apart;
-        let (singles, nearest) = match self.axes {
-            _ if !AFFINE => self.tally::<R::Singles, N, MOST_TERMS>(group, pair, goal, extent),
-            4 if const { R::TUNED } => self.tally::<R::Singles, N, 4>(group, pair, goal, extent),
-            3 if const { R::TUNED } => self.tally::<R::Singles, N, 3>(group, pair, goal, extent),
-            _ => self.tally::<R::Singles, N, MOST_AXES>(group, pair, goal, extent),
-        };
-        let mut tally = Tally::<R>::new();
-        tally.most[0] = merge::<R, true>(singles.most[0], group.period);
-        for at in 0..3 {
-            tally.sums[at] = merge::<R, false>(singles.sums[at], group.period);
+    /// Works in place: a copy would have to wait for the stores.
+    #[inline]
+    pub fn set_terms<const N: usize>(&self, pair: &Pair<N>, terms: &mut Terms) {
+        let ([x, y], [dim_x, dim_y, shared]) = (&pair.charts, pair.dims());
+        let mut extent = 2.0 * pair.extent();
+        if pair.common == 0 {
+            extent = extent.max(unit_for(&pair.offset));
         }
-        if goal.wavenumber > 0.0 {
-            tally.most[1] = merge::<R, true>(singles.most[1], group.period);
-            tally.sums[3] = merge::<R, false>(singles.sums[3], group.period);
+        // It is a power of two.
+        let scale = f64::from_bits(2 * 1f64.to_bits() - extent.to_bits());
+        let scaled = |vector: &[f64; N], scale: f64| [0, 1, 2].map(|c| (vector[c] * scale) as f32);
+        (terms.extent, terms.offset) = (extent, scaled(&pair.offset, scale));
+        let vectors = &mut terms.vectors;
+        for axis in 0..dim_x.min(3) {
+            vectors[axis] = scaled(&x.axes[axis], scale);
         }
-        let nearest = merge::<R, true>(nearest, LANES).largest();
-        (nearest <= NEAREST).then_some(tally.rates(goal, extent))
+        for axis in shared..dim_y.min(3) {
+            vectors[dim_x + axis - shared] = scaled(&y.axes[axis], -scale);
+        }
+        for (vector, &(side, axes)) in vectors[self.axes..].iter_mut().zip(&self.warps) {
+            let warps = &pair.charts[side].warps;
+            let warp = warps.iter().find(|warp| warp.axes == axes);
+            *vector = warp.map_or([0.0; 3], |warp| scaled(&warp.vector, [scale, -scale][side]));
+        }
     }
 
-    /// In units of `extent`. Also returns the greatest inverse of a chord's distance. `TERMS` is the
-    /// number of terms of an affine pair, or the most that an affine pair has, or the most of all.
+    /// The rates of one vector of slots, unless a chord is too near for single precision.
     #[inline(always)]
-    fn tally<S: Singles, const N: usize, const TERMS: usize>(
+    pub fn rates<R: Registers, const AFFINE: bool>(
+        &self,
+        group: usize,
+        terms: &Terms,
+        goal: &Goal,
+    ) -> Option<Rates<R::Singles>> {
+        let (group, is_straight) = (&self.groups[group], AFFINE || !self.bends);
+        let (mut tally, nearest) = match self.axes + self.warps.len() {
+            3 if const { R::TUNED } && is_straight => {
+                self.tally::<R::Singles, 3>(group, terms, goal)
+            }
+            4 if const { R::TUNED && AFFINE } => self.tally::<R::Singles, 4>(group, terms, goal),
+            5 if const { R::TUNED && !AFFINE } && is_straight => {
+                self.tally::<R::Singles, 5>(group, terms, goal)
+            }
+            6 if const { R::TUNED } && is_straight => {
+                self.tally::<R::Singles, 6>(group, terms, goal)
+            }
+            _ => self.tally::<R::Singles, MOST_TERMS>(group, terms, goal),
+        };
+        tally.most[0] = merge::<_, true>(tally.most[0], group.period);
+        for at in 0..3 {
+            tally.sums[at] = merge::<_, false>(tally.sums[at], group.period);
+        }
+        if goal.wavenumber > 0.0 {
+            tally.most[1] = merge::<_, true>(tally.most[1], group.period);
+            tally.sums[3] = merge::<_, false>(tally.sums[3], group.period);
+        }
+        let nearest = merge::<_, true>(nearest, 1).to_singles().get(0);
+        (nearest <= NEAREST).then_some(tally.rates(goal, terms.extent))
+    }
+
+    /// Also returns the greatest inverse of a chord's distance. `TERMS` is the number of terms of
+    /// straight chords, or else the most that there can be.
+    #[inline(always)]
+    fn tally<S: Singles, const TERMS: usize>(
         &self,
         group: &Group,
-        pair: &Pair<N>,
+        Terms {
+            offset, vectors, ..
+        }: &Terms,
         goal: &Goal,
-        extent: f64,
     ) -> (Tally<S>, Lanes<S>) {
-        let ([x, y], [dim_x, _, shared], scale) = (&pair.charts, pair.dims(), 1.0 / extent);
-        let axes = if TERMS < MOST_AXES { TERMS } else { self.axes };
-        let warps = if TERMS == MOST_TERMS {
-            &self.warps[..]
-        } else {
-            &[]
+        let (terms, sags) = match TERMS {
+            MOST_TERMS => (
+                self.axes + self.warps.len(),
+                usize::from(self.bends) * self.warps.len(),
+            ),
+            _ => (TERMS, 0),
         };
-        let terms = axes + warps.len();
-        let offset = scaled::<S, N>(&pair.offset, scale);
-        let mut vectors = [[Lanes::<S>::zero(); 3]; TERMS];
-        for term in 0..axes {
-            vectors[term] = match term.checked_sub(dim_x) {
-                None => scaled(&x.axes[term], scale),
-                Some(axis) => scaled(&y.axes[shared + axis], -scale),
-            };
-        }
-        for (term, &(side, axes)) in (axes..).zip(warps) {
-            if let Some(warp) = pair.charts[side]
-                .warps
-                .iter()
-                .find(|warp| warp.axes == axes)
-            {
-                vectors[term] = scaled(&warp.vector, [scale, -scale][side]);
-            }
-        }
         let (mut tally, mut nearest) = (Tally::<S>::new(), Lanes::<S>::zero());
-        for row in self.values[group.values.clone()].chunks_exact(1 + 2 * terms + warps.len()) {
-            let (mut a, mut change) = (offset, [Lanes::<S>::zero(); 3]);
+        for row in self.values[group.values.clone()].chunks_exact(1 + 2 * terms + sags) {
+            let [mut a, mut change, mut sag] = [[Lanes::<S>::zero(); 3]; 3];
+            for c in 0..3 {
+                a[c] = Lanes::splat(offset[c].into());
+            }
             for term in 0..terms {
                 for c in 0..3 {
-                    a[c] += Lanes::<S>::singles(&row[1 + 2 * term]) * vectors[term][c];
-                    let step = Lanes::<S>::singles(&row[2 + 2 * term]) * vectors[term][c];
+                    let part = f64::from(vectors[term][c]);
+                    a[c] += Lanes::<S>::singles(&row[1 + 2 * term]) * part;
+                    let step = Lanes::<S>::singles(&row[2 + 2 * term]) * part;
                     change[c] = if term == 0 { step } else { change[c] + step };
                 }
             }
             let b = [a[0] + change[0], a[1] + change[1], a[2] + change[2]];
-            let squares = [
-                inner(&a, &a, 3),
-                inner(&b, &b, 3),
-                inner(&change, &change, 3),
-            ];
-            let (mut chords, weights) = (Chords::straight(squares, 1e-6), Lanes::singles(&row[0]));
-            if TERMS == MOST_TERMS {
-                let mut sag = [Lanes::<S>::zero(); 3];
-                for (factor, vector) in row[1 + 2 * terms..].iter().zip(&vectors[axes..]) {
+            let distances = [inner(&a, &a, 3).sqrt(), inner(&b, &b, 3).sqrt()];
+            let mut chords = Chords::straight(distances, inner(&change, &change, 3), 1e-6);
+            if sags > 0 {
+                for (factor, vector) in row[1 + 2 * terms..].iter().zip(&vectors[self.axes..]) {
                     for c in 0..3 {
-                        sag[c] += Lanes::<S>::singles(factor) * vector[c];
+                        sag[c] += Lanes::<S>::singles(factor) * f64::from(vector[c]);
                     }
                 }
                 chords = chords.bent(inner(&sag, &sag, 3));
             }
+            let weights = Lanes::singles(&row[0]);
             nearest = nearest.max(chords.inverse);
             tally.add(goal, &chords, weights, 1.0);
             if goal.wavenumber > 0.0 {
@@ -257,27 +298,26 @@ impl Glance {
     }
 }
 
-#[inline(always)]
-fn scaled<S: Singles, const N: usize>(vector: &[f64; N], scale: f64) -> [Lanes<S>; 3] {
-    splat(&[vector[0] * scale, vector[1] * scale, vector[2] * scale])
-}
-
 /// The maximum or the sum of the lanes of each slot.
 #[inline(always)]
-fn merge<R: Registers, const BY_MAX: bool>(singles: Lanes<R::Singles>, period: usize) -> Lanes<R> {
-    let [low, high] = Lanes::<R>::widened(singles);
-    let mut merged = join::<R, BY_MAX>(low, high);
+fn merge<S: Singles, const BY_MAX: bool>(mut lanes: Lanes<S>, period: usize) -> Lanes<S> {
+    if period <= 8 {
+        lanes = join::<S, BY_MAX>(lanes, lanes.exchanged::<8>());
+    }
     if period <= 4 {
-        merged = join::<R, BY_MAX>(merged, merged.exchanged::<4>());
+        lanes = join::<S, BY_MAX>(lanes, lanes.exchanged::<4>());
     }
     if period <= 2 {
-        merged = join::<R, BY_MAX>(merged, merged.exchanged::<2>());
+        lanes = join::<S, BY_MAX>(lanes, lanes.exchanged::<2>());
     }
-    merged
+    if period == 1 {
+        lanes = join::<S, BY_MAX>(lanes, lanes.exchanged::<1>());
+    }
+    lanes
 }
 
 #[inline(always)]
-fn join<R: Registers, const BY_MAX: bool>(a: Lanes<R>, b: Lanes<R>) -> Lanes<R> {
+fn join<S: Singles, const BY_MAX: bool>(a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
     if BY_MAX { a.max(b) } else { a + b }
 }
 

@@ -3,7 +3,6 @@
 use super::allowance::Allowance;
 use super::degree::Goal;
 use super::probe::{Prober, Probes};
-use super::recipe::TOO_CLOSE;
 use super::refine::Sensitivity;
 use super::samples::Samples;
 use super::survey::Findings;
@@ -13,7 +12,7 @@ use crate::limits::MAX_PHASE;
 use crate::physical::base::Hulls;
 use crate::physical::pair::Pair;
 use crate::rule::{Block, Faces, FactorDegrees, Plan, Tables};
-use crate::vector::LANES;
+use crate::vector::SINGLES;
 
 /// The memory of a planner.
 #[derive(Debug, Default)]
@@ -41,7 +40,7 @@ pub(super) struct Single {
 impl Single {
     /// Where each slot's findings are.
     pub fn lanes(&self) -> impl Iterator<Item = (&Findings, usize)> {
-        (0..self.probes.slots.len()).map(|at| (&self.findings[at / LANES], at % LANES))
+        (0..self.probes.slots.len()).map(|at| (&self.findings[at / SINGLES], at % SINGLES))
     }
 }
 
@@ -108,8 +107,9 @@ impl<const N: usize> Planner<'_, N> {
 
     /// Whether the survey has shown that no piece is so close to the singularity that it must be cut.
     pub fn is_clear(&self, probes: Option<&Probes>, scratch: &Scratch) -> bool {
-        let mut all = scratch.findings.iter().flat_map(|found| found.closeness);
-        probes.is_some() && all.all(|closeness| closeness <= TOO_CLOSE)
+        let is_close =
+            |found: &Findings| (0..SINGLES).fold(false, |any, lane| any | found.is_close(lane));
+        probes.is_some() && !scratch.findings.iter().any(is_close)
     }
 
     /// Plans every piece, or its parts. Returns false if its patience ran out.
@@ -172,7 +172,7 @@ impl<const N: usize> Planner<'_, N> {
         let slots = (start..recipe.end).map(|at| {
             (
                 probes.slots[at].factor,
-                findings[at / LANES].degrees[at % LANES],
+                findings[at / SINGLES].degrees.get(at % SINGLES),
             )
         });
         recipe.degrees(self.basis_degrees, slots)

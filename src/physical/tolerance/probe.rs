@@ -8,7 +8,7 @@ use crate::decomposition::{Direction, Factor, Layout, Patch, Shape};
 use crate::error::Result;
 use crate::physical::PullBack;
 use crate::rule::{Block, Columns, FaceRule, Faces, Sampler, Tables};
-use crate::vector::{Aligned, Baseline, Eight, LANES, Lanes, Registers};
+use crate::vector::{Aligned, Baseline, Eight, LANES, Lanes, Registers, SINGLES};
 use std::ops::Range;
 
 /// The chords along one factor of one patch.
@@ -156,7 +156,7 @@ impl Probes {
                 let count = (0..shape.factors.len())
                     .map(size)
                     .product::<Result<usize>>()?;
-                let (rows, lane) = (row..row + count.div_ceil(LANES), self.slots.len() % LANES);
+                let (rows, lane) = (row..row + count.div_ceil(LANES), self.slots.len() % SINGLES);
                 row = rows.end;
                 self.slots.try_reserve(1)?;
                 self.slots.push(Slot {
@@ -179,7 +179,7 @@ impl Probes {
                     (0..2).filter(|&side| prober.layout.dims[side] == 2 && !prober.is_affine)
                 {
                     for (axis, spans) in traits.spans[side].iter_mut().enumerate() {
-                        spans[lane] = patch.span(factor, prober.layout.start(side) + axis);
+                        spans.set(lane, patch.span(factor, prober.layout.start(side) + axis));
                     }
                 }
                 traits

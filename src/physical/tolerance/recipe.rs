@@ -5,7 +5,7 @@
 
 use crate::decomposition::{Factor, Shape};
 use crate::rule::{Faces, FactorDegrees, Singularity};
-use crate::vector::{Eight, LANES, Lanes, Registers};
+use crate::vector::{Lanes, Singles, Sixteen};
 
 /// Past this closeness two halves need fewer points than the whole, and the chords between the
 /// samples may be much worse than those measured.
@@ -25,13 +25,13 @@ fn least_degree(faces: &Faces, factor: &Factor) -> u8 {
 /// What a vector of slots adds to the kernel's degree, and the most that it can have.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Bounds {
-    added: Eight,
-    least: Eight,
+    added: Sixteen,
+    least: Sixteen,
     /// One where `least` is enforced, which is on singular factors.
-    is_singular: Eight,
+    is_singular: Sixteen,
     /// The highest degree is `limit`, or `room` more than that of the polynomials.
-    limit: Eight,
-    room: Eight,
+    limit: Sixteen,
+    room: Sixteen,
 }
 
 impl Bounds {
@@ -39,37 +39,45 @@ impl Bounds {
         // The weaker power is one more factor λ. For waves that is paid only if it is singular.
         let weaker = factor.is_singular()
             && matches!(faces.singularity, Singularity::Power(alpha) if alpha > 1.0 || !is_affine);
-        self.added[lane] = factor.own_degree() as f64 + f64::from(weaker);
-        self.least[lane] = least_degree(faces, factor).into();
-        self.is_singular[lane] = factor.is_singular().into();
+        self.added
+            .set(lane, factor.own_degree() as u8 + u8::from(weaker));
+        self.least.set(lane, least_degree(faces, factor));
+        self.is_singular.set(lane, factor.is_singular());
         // Cutting does not lower the polynomials' degree.
-        (self.limit[lane], self.room[lane]) = match faces.degree_limit(factor) {
-            Some(limit) => (limit as f64, 0.0),
-            None => (0.0, HIGHEST_DEGREE),
-        };
+        match faces.degree_limit(factor) {
+            Some(limit) => self.limit.set(lane, limit as f64),
+            None => self.room.set(lane, HIGHEST_DEGREE),
+        }
     }
 
-    /// The degree of each slot, or [`CUT`], where the kernel needs `first_miss` and the bases have
-    /// the degree `bases`.
+    /// The degree of each slot, where the kernel needs `first_miss` and the bases have the degree
+    /// `bases`. Those with a positive `excess` must be cut.
     #[inline(always)]
-    pub fn degrees<R: Registers>(
+    pub fn degrees<S: Singles>(
         &self,
-        first_miss: Lanes<R>,
-        closeness: Lanes<R>,
-        bases: Lanes<R>,
-    ) -> [u8; LANES] {
+        first_miss: Lanes<S>,
+        excess: Lanes<S>,
+        bases: Lanes<S>,
+    ) -> SlotDegrees {
         /// Adding this leaves the nearest whole number in the last bits.
-        const ROUNDER: f64 = (3u64 << 51) as f64;
-        let least = bases + self.least;
-        let highest = (least + self.room).max(self.limit);
-        let degree = (first_miss + self.added).max(least * self.is_singular) - 0.499_999;
-        let excess = (degree - highest - 0.5).max(closeness - TOO_CLOSE);
-        let rounded = (degree.max(excess * 1e100).min(f64::from(CUT)) + ROUNDER).to_array();
-        let mut degrees = [0; LANES];
-        for lane in 0..LANES {
-            degrees[lane] = rounded[lane].to_bits() as u8;
-        }
-        degrees
+        const ROUNDER: f64 = (3 << 22) as f64;
+        let least = bases + &self.least;
+        let highest = (least + &self.room).max(&self.limit);
+        let degree = (first_miss + &self.added).max(least * &self.is_singular) - 0.4999;
+        let cut = (degree - (highest + 0.5)).max(excess).step() * f64::from(CUT);
+        SlotDegrees((degree.max(cut).min(f64::from(CUT)) + ROUNDER).to_singles())
+    }
+}
+
+/// The degrees of a vector of slots, each in the last byte of a single.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SlotDegrees(Sixteen);
+
+impl SlotDegrees {
+    /// That of one slot, or [`CUT`].
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> u8 {
+        self.0.0[lane].to_bits() as u8
     }
 }
 

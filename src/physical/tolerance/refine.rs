@@ -3,13 +3,12 @@
 use super::cone::push_cones;
 use super::forecast::FORECAST_AT;
 use super::planner::{Ledger, Planner, Scratch, Single};
-use super::recipe::{CUT, TOO_CLOSE};
+use super::recipe::CUT;
 use super::survey::Cut;
 use crate::decomposition::{Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::physical::separation::clashing;
 use crate::rule::Plan;
-use crate::vector::LANES;
 
 /// A cut leaves each side at least this much. It is also the ratio of geometric grading.
 const LEAST_PART: f64 = 0.2;
@@ -72,9 +71,10 @@ impl<const N: usize> Planner<'_, N> {
                 if let (Some(slot), Some(found)) =
                     (single.probes.slots.first(), single.findings.first())
                 {
-                    ledger.sensitivity.0[0] += slot.volume * found.kernel[0];
-                    ledger.sensitivity.0[1] +=
-                        slot.volume * found.kernel[0].powf(1.0 + 1.0 / f64::from(self.goal.power));
+                    let nearness = found.nearness.get(0);
+                    let integral = slot.volume * nearness.powi(self.goal.power.into());
+                    ledger.sensitivity.0[0] += integral;
+                    ledger.sensitivity.0[1] += integral * nearness;
                 }
                 if plan.parts.len() == FORECAST_AT && !self.pair.is_affine {
                     self.forecast(pieces, (hulls, single), generations)?;
@@ -117,13 +117,13 @@ impl<const N: usize> Planner<'_, N> {
 
     /// The longest of the factors that must be cut, and where.
     fn choose_cut(&self, shape: &Shape, single: &Single) -> Result<(usize, Cut)> {
-        let Single {
-            probes, findings, ..
-        } = single;
-        let slots = probes.slots.iter().enumerate();
-        let open = slots.filter(|(at, _)| findings[at / LANES].degrees[at % LANES] == CUT);
-        let cuts = open.map(|(at, slot)| {
-            let is_close = findings[at / LANES].closeness[at % LANES] > TOO_CLOSE;
+        let (probes, slots) = (
+            &single.probes,
+            single.probes.slots.iter().zip(single.lanes()),
+        );
+        let open = slots.filter(|(_, (found, lane))| found.degrees.get(*lane) == CUT);
+        let cuts = open.map(|(slot, (found, lane))| {
+            let is_close = found.is_close(lane);
             (
                 slot.factor,
                 self.pair

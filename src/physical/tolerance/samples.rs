@@ -67,16 +67,14 @@ impl Sample {
         let (corners, [s, r]) = (factor.corners(), factor.weight_powers());
         let (points, ends) = (self.points(corners), Self::End.points(corners));
         let mean = |bits: u32, v: usize| f64::from(bits >> v & 1) / f64::from(bits.count_ones());
-        let coordinate = |q: usize, v: usize| {
-            let value = match self {
-                Self::Middle => 0.5 * (mean(points[q].0, v) + mean(ends[q].0, v)),
-                _ => mean(points[q].0, v),
-            };
-            match v {
-                _ if !factor.is_singular() => value,
-                0 => value.min(1.0 - NEARLY_ZERO),
-                _ => value.max(NEARLY_ZERO),
-            }
+        let place = |bits: u32, v: usize| match v {
+            _ if !factor.is_singular() => mean(bits, v),
+            0 => mean(bits, v).min(1.0 - NEARLY_ZERO),
+            _ => mean(bits, v).max(NEARLY_ZERO),
+        };
+        let coordinate = |q: usize, v: usize| match self {
+            Self::Middle => 0.5 * (place(points[q].0, v) + place(ends[q].0, v)),
+            _ => place(points[q].0, v),
         };
         let weight = |q: usize| {
             let t = 0.15 + 0.7 * coordinate(q, 1);

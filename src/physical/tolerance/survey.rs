@@ -1,24 +1,33 @@
 //! Measures the chords of probes on a pair.
 
 use super::degree::{Goal, Rates};
+use super::glance;
 use super::probe::{Probes, Row, Slot};
+use super::recipe::{SlotDegrees, TOO_CLOSE};
 use super::samples::edges;
 use super::tally::{Chords, Tally};
 use crate::error::Result;
 use crate::physical::chart::inner;
 use crate::physical::pair::Pair;
 use crate::physical::surface::{Terms, Twists};
-use crate::vector::{Baseline, Eight, LANES, Lanes, Registers, vectorized};
+use crate::vector::{Baseline, LANES, Lanes, Registers, SINGLES, Sixteen, vectorized};
 
 /// What was found for a vector of slots.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Findings {
-    /// Of the closest chord.
-    pub closeness: Eight,
-    /// The degree that reaches the tolerance, or [`CUT`](super::recipe::CUT).
-    pub degrees: [u8; LANES],
-    /// The mean of the pair's extent over |x - y|, to the goal's power.
-    pub kernel: Eight,
+    /// The square of the closest chord's closeness.
+    pub square: Sixteen,
+    /// Those that reach the tolerance.
+    pub degrees: SlotDegrees,
+    /// The pair's extent over |x - y|, as a power mean with the goal's power. A glance leaves it zero.
+    pub nearness: Sixteen,
+}
+
+impl Findings {
+    /// Whether the singularity is too close for any degree.
+    pub fn is_close(&self, lane: usize) -> bool {
+        self.square.0[lane] > (TOO_CLOSE * TOO_CLOSE) as f32
+    }
 }
 
 /// How x - y is computed. Each case is compiled by itself, without branches in its loop.
@@ -49,12 +58,12 @@ impl<const N: usize> Pair<N> {
         for c in 0..len {
             change[c] -= b[c];
         }
-        let squares = [
-            inner(&a, &a, len),
-            inner(&b, &b, len),
+        let distances = [inner(&a, &a, len).sqrt(), inner(&b, &b, len).sqrt()];
+        let chords = Chords::straight(
+            distances,
             inner(&change, &change, len),
-        ];
-        let chords = Chords::straight(squares, 1e-17 * self.extent());
+            1e-17 * self.extent(),
+        );
         if matches!(form, Form::Short(_) | Form::Affine) {
             return chords;
         }
@@ -135,15 +144,20 @@ impl<const N: usize> Pair<N> {
         {
             return false;
         }
+        let mut terms = glance::Terms::default();
+        probes.glance.set_terms(self, &mut terms);
         vectorized!(R if N == 3 => {
             for (group, traits) in probes.traits.iter().enumerate() {
-                let Some(rates) = probes.glance.rates::<R, N, AFFINE>(group, self, goal) else {
+                let Some(rates) = probes.glance.rates::<R, AFFINE>(group, &terms, goal) else {
                     return false;
                 };
-                let warps = (!AFFINE).then(|| self.warps(goal, |side| self.charts[side].bending.gentle_closeness(&traits.spans[side])));
+                let warps = match AFFINE {
+                    true => None,
+                    false => Some(&[self.gently_warped(0, goal, traits), self.gently_warped(1, goal, traits)]),
+                };
                 findings.push(Findings {
-                    closeness: rates.closeness.to_array(),
-                    degrees: goal.degrees(traits, &rates, basis_degrees, warps.as_ref()),
+                    square: rates.square.to_singles(),
+                    degrees: goal.degrees(traits, &rates, basis_degrees, warps),
                     ..Findings::default()
                 });
             }
@@ -159,15 +173,15 @@ impl<const N: usize> Pair<N> {
         findings: &mut Vec<Findings>,
     ) {
         findings.clear();
-        vectorized!(R if N == 3 => for (slots, traits) in probes.slots.chunks(LANES).zip(&probes.traits) {
+        vectorized!(R if N == 3 => for (slots, traits) in probes.slots.chunks(SINGLES).zip(&probes.traits) {
             let mut found = Findings::default();
             let rates = match self.short_difference() {
                 Some((terms, None)) if const { R::TUNED } => self.measure_slots::<R>(&Form::Short(terms), probes, slots, goal, &mut found),
                 Some((terms, Some(twists))) if const { R::TUNED } => self.measure_slots::<R>(&Form::Twisted(terms, twists), probes, slots, goal, &mut found),
                 _ => self.measure_slots::<R>(&self.general_form(), probes, slots, goal, &mut found),
             };
-            let warps = (!self.is_affine).then(|| self.warps(goal, |side| self.branch_closeness(side, probes, slots, traits.reach[side])));
-            found.closeness = rates.closeness.to_array();
+            let warps = (!self.is_affine).then(|| [0, 1].map(|side| self.warped(side, goal, || self.branch_closeness(side, probes, slots, &traits.reach[side]))));
+            found.square = rates.square.to_singles();
             found.degrees = goal.degrees(traits, &rates, basis_degrees, warps.as_ref());
             findings.push(found);
         });
@@ -181,10 +195,10 @@ impl<const N: usize> Pair<N> {
         slots: &[Slot],
         goal: &Goal,
         found: &mut Findings,
-    ) -> Rates<R> {
+    ) -> Rates<R::Singles> {
         let extent = 2.0 * self.extent();
-        let (mut most, mut sums) = ([[0.0; LANES]; 2], [[0.0; LANES]; 4]);
-        for (lane, slot) in slots.iter().enumerate().take(LANES) {
+        let (mut most, mut sums) = ([Sixteen::default(); 2], [Sixteen::default(); 4]);
+        for (lane, slot) in slots.iter().enumerate().take(SINGLES) {
             let mut tally = Tally::<R>::new();
             for row in slot.rows.clone() {
                 let row = probes.row(row);
@@ -196,15 +210,21 @@ impl<const N: usize> Pair<N> {
                 }
             }
             for (most, lanes) in most.iter_mut().zip(tally.most) {
-                most[lane] = lanes.largest();
+                most.set(lane, lanes.largest());
             }
-            for (sums, lanes) in sums.iter_mut().zip(tally.sums) {
-                sums[lane] = lanes.sum();
+            // The kernel itself may not fit single precision.
+            let kernel = tally.sums[2].sum();
+            let units = [1.0, kernel + 1e-300, kernel + 1e-300, 1.0];
+            for at in 0..4 {
+                sums[at].set(lane, tally.sums[at].sum() / units[at]);
             }
+            found.nearness.set(lane, goal.root(kernel));
         }
-        found.kernel = sums[2];
-        let (most, sums) = (most.map(Lanes::new), sums.map(Lanes::new));
-        Tally::<R> { most, sums }.rates(goal, extent)
+        let (most, sums) = (
+            most.each_ref().map(Lanes::singles),
+            sums.each_ref().map(Lanes::singles),
+        );
+        Tally { most, sums }.rates(goal, extent)
     }
 
     /// Where to cut the factor of a slot that has this many corners. If it `is_close`, that is the

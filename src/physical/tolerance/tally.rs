@@ -20,10 +20,9 @@ pub struct Chords<R> {
 }
 
 impl<R: Arithmetic> Chords<R> {
-    /// From the squares of |a|, |b| and |a - b|. `tiny` keeps a clash from dividing by zero.
+    /// From |a|, |b| and the square of |a - b|. `tiny` keeps a clash from dividing by zero.
     #[inline(always)]
-    pub fn straight([a, b, length]: [Lanes<R>; 3], tiny: f64) -> Self {
-        let distances = [a.sqrt(), b.sqrt()];
+    pub fn straight(distances: [Lanes<R>; 2], length: Lanes<R>, tiny: f64) -> Self {
         let inverse = Lanes::<R>::one() / (distances[0] + distances[1] + tiny);
         Self {
             square: length * inverse * inverse,
@@ -102,20 +101,20 @@ impl<R: Arithmetic> Tally<R> {
         self.sums[3] += weights * fourth_power((path * path).max(LEAST_SQUARE));
     }
 
-    /// For a tally with a slot in each lane.
+    /// For a tally with a slot in each lane, whose paths are in units of `extent`.
     #[inline(always)]
     pub fn rates(&self, goal: &Goal, extent: f64) -> Rates<R> {
         let ([closest, longest], [plain_error, error, kernel, wave_error]) = (self.most, self.sums);
-        let mean_error = (error / (kernel + 1e-300)).max(plain_error);
+        let mean_error = (error / (kernel + 1e-30)).max(plain_error);
         let share = mean_error / error_at_degree_seven(closest);
         let mut rates = Rates {
-            closeness: closest.sqrt(),
+            square: closest,
             share,
-            path: longest,
+            phase: longest,
             wave_share: share,
         };
         if goal.wavenumber > 0.0 {
-            rates.path = longest.sqrt() * extent;
+            rates.phase = longest.sqrt() * (0.5 * goal.wavenumber * extent);
             rates.wave_share = wave_error / fourth_power(longest.max(LEAST_SQUARE));
         }
         rates

@@ -94,10 +94,10 @@ fn it_finds_what_the_full_survey_does() {
                 probes.glance.clear();
                 pair.survey(&probes, &goal, [1, 2], &mut full).unwrap();
                 // Only the full survey gives the kernel's mean.
-                assert!(quick[0].kernel[0] == 0.0 && full[0].kernel[0] > 0.0);
-                for (at, lane) in (0..probes.slots.len()).map(|slot| (slot / 8, slot % 8)) {
-                    let [quick, full] =
-                        [&quick, &full].map(|all| (all[at].closeness[lane], all[at].degrees[lane]));
+                assert!(quick[0].nearness.get(0) == 0.0 && full[0].nearness.get(0) > 0.0);
+                for (at, lane) in (0..probes.slots.len()).map(|slot| (slot / 16, slot % 16)) {
+                    let [quick, full] = [&quick, &full]
+                        .map(|all| (all[at].square.get(lane).sqrt(), all[at].degrees.get(lane)));
                     assert!(
                         (quick.0 - full.0).abs() < 1e-5 && quick.1.abs_diff(full.1) <= 1,
                         "{quick:?} for {full:?} on {cell}, {shared:?}, {warp}, {wavenumber}"
