@@ -1,6 +1,7 @@
 //! Time to a given accuracy over the touching pairs of meshes, against Sauter-Schwab rules.
 
 mod baseline;
+mod choosing;
 mod clock;
 mod compare;
 mod hit;
@@ -56,7 +57,7 @@ const PARTS: [(&str, Part); 5] = [
     ("hit", hit::targets),
     ("building", overhead::building),
     ("growth", overhead::growth),
-    ("choosing", overhead::choosing),
+    ("choosing", choosing::targets),
     ("shapes", |_| shapes::targets()),
 ];
 

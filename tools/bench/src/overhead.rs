@@ -1,16 +1,14 @@
-//! What the library costs beside the points: building, choosing degrees, and a growing mesh.
+//! What the library costs beside the points: building, and a growing mesh.
 
 use crate::clock::{self, Effort, Job};
 use crate::kernel::Kind;
-use crate::library::{self, Source};
-use crate::mesh::{Contact, MESHES, Mesh};
+use crate::library;
+use crate::mesh::{Contact, Mesh};
 use crate::problem::{Problem, assemble};
-use crate::sum::{self, MAX_ENTRIES};
 use crate::targets::{Bound, Target};
 use crate::text::number;
 use crate::{Result, peer};
-use pyraquad::{Cell, Degrees, Options, Scheme};
-use std::hint::black_box;
+use pyraquad::{Cell, Options, Scheme};
 
 /// The three rules of two triangles at order 8, from a new scheme: decomposition included.
 ///
@@ -56,89 +54,6 @@ pub fn building(effort: Effort) -> Result<Vec<Target>> {
         "×",
         note,
     )])
-}
-
-/// The cost of choosing degrees, on triangles and on quadrilaterals that are not affine.
-pub fn choosing(effort: Effort) -> Result<Vec<Target>> {
-    [(0, 0), (3, 7)]
-        .into_iter()
-        .map(|(mesh, degree)| choosing_on(mesh, degree, effort))
-        .collect()
-}
-
-/// The time that a tolerance adds to `Scheme::points` on a mesh, over fixed degrees that give as
-/// many points. Their radial and apex degree is `degree`, about as the tolerance's.
-fn choosing_on(mesh: usize, degree: u32, effort: Effort) -> Result<Target> {
-    let (name, mesh) = (MESHES[mesh].0, MESHES[mesh].2());
-    let problem = &Problem::new(&mesh, Kind::Single, false);
-    let chosen = || library::options(problem, 1e-8);
-    let fixed = |angular| {
-        let mut options = chosen();
-        options.tolerance = None;
-        options.degrees = Degrees {
-            radial: Some(degree),
-            apex: Some(degree),
-            angular: Some(angular),
-        };
-        options
-    };
-    // Seconds for the whole mesh.
-    let (mut choosing, mut mapping, mut summing) = (0.0, 0.0, 0.0);
-    for (contact, pairs) in &problem.contacts {
-        let pass = |source: &mut Source| -> Result<usize> {
-            pairs
-                .iter()
-                .map(|&pair| source.visit(problem.pairs[pair], |rows| _ = black_box(rows)))
-                .sum()
-        };
-        let count =
-            |options| Ok::<_, crate::Error>(pass(&mut Source::new(options, false)?)? as f64);
-        let points = count(chosen())?;
-        let mut above = 1;
-        while count(fixed(above))? <= points {
-            above += 1;
-        }
-        let (fewer, more) = (count(fixed(above - 1))?, count(fixed(above))?);
-        let mut jobs: Vec<Job> = Vec::new();
-        for options in [chosen(), fixed(above - 1), fixed(above)] {
-            let mut source = Source::new(options, false)?;
-            jobs.push(Box::new(move || pass(&mut source).map(drop)));
-        }
-        let mut source = Source::new(chosen(), false)?;
-        jobs.push(Box::new(move || {
-            for &pair in pairs {
-                let mut moments = [0.0; MAX_ENTRIES];
-                source.visit(problem.pairs[pair], |rows| {
-                    sum::add_moments(
-                        &problem.kernel(pair),
-                        contact.cells,
-                        false,
-                        rows,
-                        black_box(&mut moments),
-                    );
-                })?;
-            }
-            Ok(())
-        }));
-        let times = clock::best_times(&mut jobs, 12 * effort.rounds)?;
-        let plain = times[1] + (times[2] - times[1]) * (points - fewer) / (more - fewer);
-        choosing += times[0] - plain;
-        mapping += plain;
-        summing += times[3] - times[0];
-    }
-    let [choice, map, sum] =
-        [choosing, mapping, summing].map(|time| number(1e9 * time / problem.pairs.len() as f64));
-    let note =
-        format!("a pair: {choice} ns to choose, {map} ns to look up and map, {sum} ns to sum");
-    let measure =
-        format!("Choosing the degrees, over mapping the rule and summing 1/r: {name}, 1e-8");
-    Ok(Target::new(
-        &measure,
-        Bound::AtMost(10.0),
-        100.0 * choosing / (mapping + summing),
-        "%",
-        note,
-    ))
 }
 
 /// Local matrices at 1e-6 on two meshes of a cube, one with ten times the triangles of the other.
