@@ -195,7 +195,8 @@ impl<'a, const N: usize> Base<'a, N> {
                 (0..width).for_each(|c| values[c][lane] = columns[c]);
             }
             if let Some(pull_back) = &self.pair.pull_back {
-                pull_back.change_columns(&mut values);
+                // The next column stands for the weights.
+                pull_back.apply(&mut values[..=width]);
             }
             let images = self.pair.differences(Columns(&values));
             for lane in lanes {

@@ -2,6 +2,7 @@
 
 mod base;
 mod bending;
+mod bulge;
 mod chart;
 mod crease;
 mod descent;
@@ -26,4 +27,4 @@ pub(crate) use pair::with_pair;
 pub use pair::{Geometry, Pair};
 pub use polytopes::{Locals, push_pieces};
 pub use pull_back::PullBack;
-pub use straight::Outlines;
+pub use straight::{Outline, Outlines};

@@ -1,6 +1,7 @@
 //! Weights times products of basis functions, summed where the kernel is constant or known.
 
 use super::pair::Pair;
+use super::pull_back::PullBack;
 use crate::basis::Basis;
 use crate::decomposition::{Direction, Shape};
 use crate::error::Result;
@@ -66,10 +67,8 @@ impl<const N: usize> Reducer<'_, N> {
         let (in_x, in_y) = values.split_at_mut(self.bases[0].size() * len);
         let mut outermost = None;
         for node in (0..sampler.count_from(0) / period).rev() {
-            sampler.fill(node * period + kept.start as u64, kept.len(), points)?;
-            if let Some(pull_back) = &self.pair.pull_back {
-                pull_back.apply(points);
-            }
+            let stretch = (node * period + kept.start as u64, kept.len());
+            PullBack::fill(self.pair.pull_back.as_ref(), sampler, stretch, points)?;
             let lambda = radial.map_or(1.0, |f| {
                 f.span[0] + (f.span[1] - f.span[0]) * points.values()[shape.width][0]
             });

@@ -7,7 +7,7 @@ use crate::decomposition::Local;
 use crate::limits::MAX_CUBE_DIM;
 use crate::polytope::hull::difference;
 use crate::rule::Columns;
-use crate::vector::{Baseline, Lanes, Registers, vectorized};
+use crate::vector::{Eight, Lanes, Registers, vectorized};
 
 /// The terms of more than one axis, by differences along each axis in turn. `vertex` takes a label.
 pub fn warps<const N: usize>(
@@ -39,6 +39,8 @@ pub struct Multilinear {
     /// The axis that is not in a prism's triangle.
     extrusion: Option<usize>,
     dim: usize,
+    /// The same map, if it has only one term, and that of two axes.
+    twist: Option<Twist>,
 }
 
 type Vector<R> = [Lanes<R>; 3];
@@ -73,7 +75,15 @@ impl Multilinear {
             (terms[term], is_used[term]) = (warp.vector, true);
         }
         let extrusion = is_used.iter().position(|&is_used| !is_used);
+        let mut present = (0..4).filter(|&term| terms[term] != [0.0; 3]);
+        let only = present.next().unwrap_or(2);
+        let twist = (only < 3 && present.next().is_none()).then(|| Twist {
+            axes: OTHERS[only],
+            vector: terms[only],
+            height: None,
+        });
         Self {
+            twist,
             terms,
             extrusion,
             dim: frame.axes.len(),
@@ -81,38 +91,32 @@ impl Multilinear {
     }
 
     /// The cell's columns of some points, and zeros.
-    pub fn padded(&self, place: Columns<'_>) -> Vector<Baseline> {
-        [0, 1, 2].map(|c| {
-            if c < self.dim {
-                place.get(c)
-            } else {
-                Lanes::zero()
-            }
-        })
+    #[inline(always)]
+    pub fn padded<R: Registers>(&self, place: Columns<'_>) -> Vector<R> {
+        let third = if self.dim == 3 {
+            place.get(2)
+        } else {
+            Lanes::zero()
+        };
+        [place.get(0), place.get(1), third]
     }
 
     /// The reference points of these affine ones.
-    pub fn invert(&self, place: Columns<'_>) -> Vector<Baseline> {
-        let p = self.padded(place);
-        let mut terms = (0..4).filter(|&term| self.terms[term] != [0.0; 3]);
-        match (terms.next(), terms.next()) {
-            (None, _) => p,
-            (Some(term @ ..3), None) => {
-                let twist = Twist {
-                    axes: OTHERS[term],
-                    vector: self.terms[term],
-                    height: None,
-                };
-                twist.invert(p)
+    #[inline(always)]
+    pub fn invert<R: Registers>(&self, place: Columns<'_>) -> Vector<R> {
+        match &self.twist {
+            Some(twist) => twist.invert(self.padded(place)),
+            None => {
+                let u = self.invert_by_newton(place);
+                [Lanes::new(u[0]), Lanes::new(u[1]), Lanes::new(u[2])]
             }
-            _ => self.invert_by_newton(place),
         }
     }
 
     /// The image is convex, so from anywhere in the cell a short step along Newton's direction stays
     /// in it and comes closer. Whole steps are tried first, and nearly always do.
     #[inline(never)]
-    fn invert_by_newton(&self, place: Columns<'_>) -> Vector<Baseline> {
+    fn invert_by_newton(&self, place: Columns<'_>) -> [Eight; 3] {
         const WHOLE: usize = 20;
         const SHORT: usize = 200;
         vectorized!(R => {
@@ -128,25 +132,27 @@ impl Multilinear {
                     break;
                 }
             }
-            [Lanes::new(u[0].to_array()), Lanes::new(u[1].to_array()), Lanes::new(u[2].to_array())]
+            [u[0].to_array(), u[1].to_array(), u[2].to_array()]
         })
     }
 
     /// Whether the Jacobian is positive at all vertices, which makes a cell with flat faces convex.
     pub fn is_valid(&self, frame: &Frame) -> bool {
         frame.coordinates.iter().all(|corner| {
-            let u = [0, 1, 2].map(|c| Lanes::splat(corner[c].into()));
+            let u = [0, 1, 2].map(|c| <Lanes>::splat(corner[c].into()));
             self.jacobian(&u).largest() > 0.0
         })
     }
 
-    pub fn jacobian(&self, u: &Vector<Baseline>) -> Lanes {
+    #[inline(always)]
+    pub fn jacobian<R: Registers>(&self, u: &Vector<R>) -> Lanes<R> {
         let [a, b, c] = self.expand(u).1;
         determinant(&a, &b, &c)
     }
 
     /// The sum of the product terms that are not within the first `axes`.
-    pub fn terms_beyond(&self, axes: usize, u: &Vector<Baseline>) -> Vector<Baseline> {
+    #[inline(always)]
+    pub fn terms_beyond<R: Registers>(&self, axes: usize, u: &Vector<R>) -> Vector<R> {
         let mut others = *self;
         match axes {
             ..2 => {}
@@ -157,18 +163,20 @@ impl Multilinear {
     }
 
     /// The difference of two reference points, to as many digits as that of their images, `apart`.
-    pub fn difference(
+    #[inline(always)]
+    pub fn difference<R: Registers>(
         &self,
-        [x, y]: &[Vector<Baseline>; 2],
-        apart: &Vector<Baseline>,
-    ) -> Vector<Baseline> {
+        [x, y]: &[Vector<R>; 2],
+        apart: &Vector<R>,
+    ) -> Vector<R> {
         // But for the cubic term, the derivative at the middle gives it exactly.
         let cubic = (x[0] - y[0]) * (x[1] - y[1]) * (x[2] - y[2]) * 0.25;
-        let tangents = self.expand(&[0, 1, 2].map(|c| (x[c] + y[c]) * 0.5)).1;
-        solve(
-            &tangents,
-            &[0, 1, 2].map(|c| apart[c] - cubic * self.terms[3][c]),
-        )
+        let (mut middle, mut rest) = (*x, *apart);
+        for c in 0..3 {
+            middle[c] = (x[c] + y[c]) * 0.5;
+            rest[c] -= cubic * self.terms[3][c];
+        }
+        solve(&self.expand(&middle).1, &rest)
     }
 
     /// What the map adds to `u`, and its derivatives.

@@ -1,54 +1,111 @@
-//! Takes points from the coordinates of [outlines](super::outline) to those of the reference cells.
+//! Takes points from the coordinates of [outlines](super::outline) to those of the charts.
 
+use super::bulge::Bulge;
+use super::chart::add_scaled;
 use super::multilinear::Multilinear;
 use crate::decomposition::Layout;
-use crate::rule::{Block, Columns};
-use crate::vector::{Baseline, Eight, Lanes};
+use crate::error::Result;
+use crate::rule::{Block, Columns, Sampler};
+use crate::vector::{Eight, Lanes, Registers, vectorized};
 
 /// The stage between the sampler and the charts, for a pair that is integrated over outlines.
 #[derive(Clone, Debug)]
 pub struct PullBack {
     pub layout: Layout,
-    /// The map of each element that has an outline. They agree on the common face.
-    pub sides: [Option<Multilinear>; 2],
+    /// Those of the elements that have an outline. They agree on the common face.
+    pub sides: [Option<Way>; 2],
+}
+
+/// How the points of one outline get to its chart.
+#[derive(Clone, Copy, Debug)]
+pub enum Way {
+    /// By the inverse of the outline's map, to the reference cell.
+    Inverse(Multilinear),
+    /// To the affine coordinates of a pyramid.
+    Bulge(Bulge),
 }
 
 impl PullBack {
-    /// Changes the columns of a block, and its weights.
-    #[inline(never)]
-    pub fn apply(&self, block: &mut Block) {
-        for vector in block.vectors_mut() {
-            let (weights, columns) = vector.split_last_mut().expect("a block has weights");
-            *weights = (Lanes::<Baseline>::new(*weights) / self.change_columns(columns)).to_array();
+    /// [`Sampler::fill`], in the coordinates of the charts.
+    #[inline]
+    pub fn fill(
+        this: Option<&Self>,
+        sampler: &mut Sampler<'_>,
+        (first, count): (u64, usize),
+        block: &mut Block,
+    ) -> Result<()> {
+        sampler.fill(first, count, block)?;
+        if let Some(this) = this {
+            block.vectors_mut().for_each(|vector| this.apply(vector));
         }
+        Ok(())
     }
 
-    /// Changes the columns of one vector of points. Returns the Jacobian of the old ones over the new.
-    pub fn change_columns(&self, columns: &mut [Eight]) -> Lanes {
+    /// Changes the columns of one vector of points, and its weights, which come last.
+    #[inline(never)]
+    pub fn apply(&self, vector: &mut [Eight]) {
+        let (weights, columns) = vector.split_last_mut().expect("a vector has weights");
+        vectorized!(R => *weights = (self.change_columns::<R>(columns) * *weights).to_array());
+    }
+
+    /// Returns the Jacobian of the new columns over the old.
+    #[inline(always)]
+    fn change_columns<R: Registers>(&self, columns: &mut [Eight]) -> Lanes<R> {
         let (layout, shared) = (&self.layout, self.layout.shared);
-        let (mut jacobian, mut apart) = (Lanes::one(), [Lanes::zero(); 3]);
-        (0..shared).for_each(|c| apart[c] = Lanes::new(columns[layout.difference() + c]));
-        let mut on_face = [[Lanes::zero(); 3]; 2];
+        let (mut jacobian, mut apart) = (Lanes::<R>::one(), [Lanes::<R>::zero(); 3]);
+        for c in 0..shared {
+            apart[c] = Lanes::new(columns[layout.difference() + c]);
+        }
+        if let (3, Some(Way::Bulge(bulge))) = (shared, &self.sides[0]) {
+            let places = [0, 3, 6].map(|start| Columns(columns).from(start));
+            add_scaled(
+                &mut apart,
+                Lanes::new(bulge.with_change(places)[1]),
+                &bulge.normal,
+                3,
+            );
+        }
+        let mut on_face = [[Lanes::<R>::zero(); 3]; 2];
         for (side, sign) in [(0, 1.0), (1, -1.0)] {
-            let Some(map) = &self.sides[side] else {
-                continue;
+            let (start, mut shift) = (layout.start(side), [Lanes::<R>::zero(); 3]);
+            let place = Columns(columns).from(start);
+            // The shift vanishes on the common face, so it does not cancel near it.
+            let point = match &self.sides[side] {
+                None => continue,
+                Some(Way::Inverse(map)) => {
+                    let u = map.invert::<R>(place);
+                    jacobian = jacobian / map.jacobian(&u);
+                    if shared > 0 {
+                        shift = map.terms_beyond(shared, &u);
+                    }
+                    u
+                }
+                Some(Way::Bulge(bulge)) => {
+                    let [height, stretch] = bulge.with_jacobian(place);
+                    let mut point = [place.get::<R>(0), place.get::<R>(1), place.get::<R>(2)];
+                    add_scaled(&mut point, Lanes::new(height), &bulge.normal, 3);
+                    if shared < 3 {
+                        add_scaled(&mut shift, Lanes::new(height) * -1.0, &bulge.normal, 3);
+                    }
+                    jacobian *= stretch;
+                    point
+                }
             };
-            let start = layout.start(side);
-            let u = map.invert(Columns(columns).from(start));
-            (0..layout.dims[side]).for_each(|c| columns[start + c] = u[c].to_array());
-            jacobian *= map.jacobian(&u);
-            // These vanish on the common face, so they do not cancel near it.
-            let others = map.terms_beyond(shared, &u);
+            for c in 0..layout.dims[side] {
+                columns[start + c] = point[c].to_array();
+            }
             for c in 0..shared {
-                (on_face[side][c], apart[c]) = (u[c], apart[c] - others[c] * sign);
+                (on_face[side][c], apart[c]) = (point[c], apart[c] - shift[c] * sign);
             }
         }
-        if let [Some(map), Some(_)] = &self.sides
+        if let [Some(Way::Inverse(map)), Some(Way::Inverse(_))] = &self.sides
             && shared > 1
         {
             apart = map.difference(&on_face, &apart);
         }
-        (0..shared).for_each(|c| columns[layout.difference() + c] = apart[c].to_array());
+        for c in 0..shared {
+            columns[layout.difference() + c] = apart[c].to_array();
+        }
         jacobian
     }
 }

@@ -6,16 +6,17 @@
 //! with twisted faces is no polytope, and its [outline](super::outline) stands in for it.
 
 use super::bending::Bending;
+use super::bulge::Bulge;
 use super::chart::Chart;
 use super::multilinear::Multilinear;
 use super::outline::{flatten, follow_face};
 use super::pair::Pair;
 use super::polytopes::Locals;
-use super::pull_back::PullBack;
+use super::pull_back::{PullBack, Way};
 use super::twist::Twist;
 use super::unwarp::Unwarp;
-use crate::contact::Orientation;
-use crate::decomposition::Layout;
+use crate::contact::{Frame, Orientation};
+use crate::decomposition::{Layout, Local};
 use crate::error::Result;
 use crate::polytope::hull::Flat;
 use crate::polytope::{Cell, Lattice, VertexSet};
@@ -28,8 +29,17 @@ const NEARLY_FLAT: [f64; 2] = [1e-3, 0.03];
 /// the move.
 const STRAY_PER_MOVE: f64 = 30.0;
 
-/// For each element that has an outline, how far the map from that strays from affine, from 0 to 1.
-pub type Outlines = [Option<f64>; 2];
+/// What stands in for an element with twisted faces.
+#[derive(Clone, Copy)]
+pub enum Outline {
+    /// The same cell with flat faces, and how far the map from that strays from affine, from 0 to 1.
+    Flat(f64),
+    /// The two tetrahedra of a pyramid.
+    Halves(Bulge, Bending),
+}
+
+/// Those of the two elements.
+pub type Outlines = [Option<Outline>; 2];
 
 impl<const N: usize> Chart<N> {
     /// Whether some vertices span at most `dim` dimensions, to within `noise`.
@@ -60,51 +70,66 @@ impl<const N: usize> Pair<N> {
         locals: &mut Locals,
     ) -> Result<Option<Outlines>> {
         let (shared, mut outlines) = (self.layout.shared, [None; 2]);
-        // Outlines that follow leading faces would not agree on a common one.
-        let may_follow = shared <= 1 || self.layout.dims == [2, 2];
         for (side, (chart, frame)) in self.charts.iter().zip(&orientation.frames).enumerate() {
             let (lattice, locals) = (&lattices[side], &mut locals[side]);
             chart.locate_vertices(shared, self.common, locals)?;
             if chart.is_polytope(lattice, self.noise) {
                 continue;
             }
-            // Beside a pyramid, a crease costs less than a solid's outline.
-            if chart.dim > 3 || self.is_rational() && (chart.dim == 3 || shared > 1) {
+            outlines[side] = match frame.cell {
+                // No outline of a pyramid has the coordinates of another cell on its base.
+                _ if chart.dim > 3 || self.is_rational() && self.common == 4 => None,
+                Cell::PYRAMID if !chart.spans((0..locals.len()).collect(), 3, self.noise) => None,
+                Cell::PYRAMID => Bulge::new(chart, frame, locals)
+                    .map(|(bulge, bending)| Outline::Halves(bulge, bending)),
+                _ => self
+                    .flat_outline(side, (frame, lattice), locals)?
+                    .map(Outline::Flat),
+            };
+            if outlines[side].is_none() {
                 return Ok(None);
             }
-            if chart.dim == 3 {
-                // Common vertices are located on the common axes, which hides how far they move.
-                chart.locate_vertices(0, 0, locals)?;
-                let moved = flatten(frame, lattice, locals);
-                chart.locate_vertices(shared, self.common, locals)?;
-                flatten(frame, lattice, locals);
-                if moved <= NEARLY_FLAT[usize::from(!may_follow)]
-                    && Multilinear::new(frame, locals).is_valid(frame)
-                {
-                    outlines[side] = Some(
-                        (STRAY_PER_MOVE * moved)
-                            .max(chart.bending.tilt.sqrt())
-                            .min(1.0),
-                    );
-                    continue;
-                } else if !may_follow {
-                    return Ok(None);
-                }
-            }
-            outlines[side] = Some(1.0);
-            if may_follow {
-                let offset = self.offset.map(|c| if side == 0 { c } else { -c });
-                let other = (&self.charts[1 - side].vertices[..], &offset);
-                follow_face(chart, (frame, lattice), other, locals);
-            }
         }
-        if shared > 1 && outlines != [None; 2] {
+        if self.common >= 4 && outlines.iter().any(Option::is_some) {
             // The two must have the same coordinates on the common face.
             for (outline, chart) in outlines.iter_mut().zip(&self.charts) {
-                *outline = outline.or((!chart.warps.is_empty()).then_some(0.0));
+                *outline = outline.or((!chart.warps.is_empty()).then_some(Outline::Flat(0.0)));
             }
         }
         Ok(Some(outlines))
+    }
+
+    /// Moves the `locals` of a product cell to those of an outline, and returns how far that strays.
+    fn flat_outline(
+        &self,
+        side: usize,
+        (frame, lattice): (&Frame, &Lattice),
+        locals: &mut Vec<Local>,
+    ) -> Result<Option<f64>> {
+        let (chart, shared) = (&self.charts[side], self.layout.shared);
+        // Outlines that follow leading faces would not agree on a common one.
+        let may_follow = shared <= 1 || self.layout.dims == [2, 2];
+        if chart.dim == 3 {
+            // Common vertices are located on the common axes, which hides how far they move.
+            chart.locate_vertices(0, 0, locals)?;
+            let moved = flatten(frame, lattice, locals);
+            chart.locate_vertices(shared, self.common, locals)?;
+            flatten(frame, lattice, locals);
+            if moved <= NEARLY_FLAT[usize::from(!may_follow)]
+                && Multilinear::new(frame, locals).is_valid(frame)
+            {
+                let stray = (STRAY_PER_MOVE * moved).max(chart.bending.tilt.sqrt());
+                return Ok(Some(stray.min(1.0)));
+            } else if !may_follow {
+                return Ok(None);
+            }
+        }
+        if may_follow {
+            let offset = self.offset.map(|c| if side == 0 { c } else { -c });
+            let other = (&self.charts[1 - side].vertices[..], &offset);
+            follow_face(chart, (frame, lattice), other, locals);
+        }
+        Ok(Some(1.0))
     }
 
     #[inline]
@@ -140,8 +165,8 @@ impl<const N: usize> Pair<N> {
             if chart.warps.is_empty() {
                 continue;
             }
-            if let Some(stray) = outlines[side] {
-                sides[side] = Some(Multilinear::new(frame, &locals[side]));
+            if let Some(Outline::Flat(stray)) = outlines[side] {
+                sides[side] = Some(Way::Inverse(Multilinear::new(frame, &locals[side])));
                 // On a quadrilateral the outline's Jacobian cancels all the part in the plane.
                 let most = if chart.dim == 2 { 0.0 } else { stray };
                 chart.bending.variation = chart.bending.variation.min(most);
@@ -156,13 +181,22 @@ impl<const N: usize> Pair<N> {
                 chart.warps.clear();
                 chart.bending = Bending::default();
             }
+            if let Some(Outline::Halves(bulge, bending)) = outlines[side] {
+                (sides[side], chart.bending, self.is_affine) =
+                    (Some(Way::Bulge(bulge)), bending, false);
+                // The basis is a polynomial in x, and x is about quadratic.
+                degrees[side] *= 2;
+            }
             if frame.cell != Cell::PYRAMID && degrees[side] > 0 {
                 // What is not a polynomial is then the basis itself.
                 (chart.bending.tilt, self.is_affine) = (1.0, false);
             }
         }
         let layout = self.layout;
-        self.pull_back = (outlines != [None; 2]).then_some(PullBack { layout, sides });
+        self.pull_back = sides
+            .iter()
+            .any(Option::is_some)
+            .then_some(PullBack { layout, sides });
         degrees
     }
 }

@@ -1,11 +1,11 @@
 //! A map with one product term, which has an inverse in closed form.
 
-use super::chart::Height;
+use super::chart::{Height, add_scaled};
 use crate::contact::Frame;
 use crate::decomposition::Local;
 use crate::polytope::dot;
 use crate::rule::Columns;
-use crate::vector::Lanes;
+use crate::vector::{Lanes, Registers};
 
 /// p = u + vector w, with w = u_a u_b / height(u).
 #[derive(Clone, Copy, Debug)]
@@ -28,11 +28,16 @@ impl Twist {
     }
 
     /// u at some points p. w is the lesser root of a quadratic.
-    pub fn invert(&self, p: [Lanes; 3]) -> [Lanes; 3] {
+    #[inline(always)]
+    pub fn invert<R: Registers>(&self, mut p: [Lanes<R>; 3]) -> [Lanes<R>; 3] {
         let ([a, b], vector) = (self.axes, self.vector);
         let (height, rise) = match &self.height {
             Some(height) => (
-                height.at(Columns(&p.map(Lanes::to_array))),
+                height.at(Columns(&[
+                    p[0].to_array(),
+                    p[1].to_array(),
+                    p[2].to_array(),
+                ])),
                 dot(&height.slopes, &vector),
             ),
             None => (Lanes::one(), 0.0),
@@ -40,6 +45,7 @@ impl Twist {
         let (middle, product) = (height + p[b] * vector[a] + p[a] * vector[b], p[a] * p[b]);
         let discriminant = middle * middle - product * (4.0 * (vector[a] * vector[b] + rise));
         let w = product * 2.0 / (middle + discriminant.max(0.0).sqrt()).max(f64::MIN_POSITIVE);
-        [0, 1, 2].map(|c| p[c] - w * vector[c])
+        add_scaled(&mut p, w * -1.0, &vector, 3);
+        p
     }
 }

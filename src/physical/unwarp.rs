@@ -1,10 +1,11 @@
 //! From the coordinates that a chart has been given back to those of its reference cell.
 
+use super::chart::add_scaled;
 use super::crease::Crease;
 use super::multilinear::Multilinear;
 use super::twist::Twist;
 use crate::rule::{Columns, Placement, Target, Vectors};
-use crate::vector::{Baseline, LANES, Lanes};
+use crate::vector::{Baseline, Eight, LANES, Lanes, vectorized};
 
 /// How a chart's coordinates were changed.
 #[derive(Clone, Copy, Debug)]
@@ -16,18 +17,22 @@ pub enum Unwarp {
 }
 
 impl Unwarp {
-    fn reference(&self, place: Columns<'_>) -> [Lanes; 3] {
-        match self {
-            Self::Product(map) => map.invert(place),
-            Self::Pyramid(twist, crease) => {
-                let mut point = [0, 1, 2].map(|c| place.get::<Baseline>(c));
-                if let Some(crease) = crease {
-                    let factor = point[twist.axes[0]] * point[twist.axes[1]] + crease.at(place);
-                    (0..3).for_each(|c| point[c] += factor * twist.vector[c]);
+    #[inline(never)]
+    fn reference(&self, place: Columns<'_>) -> [Eight; 3] {
+        vectorized!(R => {
+            let u: [Lanes<R>; 3] = match self {
+                Self::Product(map) => map.invert(place),
+                Self::Pyramid(twist, crease) => {
+                    let mut point: [Lanes<R>; 3] = [place.get(0), place.get(1), place.get(2)];
+                    if let Some(crease) = crease {
+                        let factor = point[twist.axes[0]] * point[twist.axes[1]] + crease.at::<R>(place);
+                        add_scaled(&mut point, factor, &twist.vector, 3);
+                    }
+                    twist.invert(point)
                 }
-                twist.invert(point)
-            }
-        }
+            };
+            [u[0].to_array(), u[1].to_array(), u[2].to_array()]
+        })
     }
 
     /// Writes the reference coordinates of points whose own begin at column `start`.
@@ -39,9 +44,7 @@ impl Unwarp {
         target: Target<'_>,
     ) {
         for at in 0..vectors.len() {
-            let values = self
-                .reference(vectors.get(at).from(start))
-                .map(Lanes::to_array);
+            let values = self.reference(vectors.get(at).from(start));
             placement.write::<Baseline>(
                 Vectors::one(Columns(&values)),
                 0,

@@ -152,14 +152,8 @@ impl Scheme {
             }
             let mut sampler = self.sampler(source, job, &mut sampling.tables, 0, false)?;
             for first in (start..end).step_by(CHUNK) {
-                sampler.fill(
-                    first,
-                    (end - first).min(CHUNK as u64) as usize,
-                    &mut sampling.block,
-                )?;
-                if let Some(pull_back) = source.pull_back {
-                    pull_back.apply(&mut sampling.block);
-                }
+                let stretch = (first, (end - first).min(CHUNK as u64) as usize);
+                PullBack::fill(source.pull_back, &mut sampler, stretch, &mut sampling.block)?;
                 take(&sampling.block);
             }
         }

@@ -4,10 +4,10 @@ use super::Scheme;
 use super::planning::{Cells, Demand};
 use super::prepare::Origin;
 use super::workspace::Planning;
-use crate::decomposition::{Patches, Skeleton};
+use crate::decomposition::Patches;
 use crate::error::{ErrorKind, Result};
 use crate::physical::tolerance::{Goal, Planner};
-use crate::physical::{Outlines, Pair, push_pieces};
+use crate::physical::{Outline, Outlines, Pair, push_pieces};
 use crate::rule::Plan;
 
 /// Grading toward a gap of 1/1000 takes fewer parts of a cone than this, if the coordinates suit.
@@ -28,55 +28,54 @@ pub(super) struct Awkward<'a, 'w, const N: usize> {
 impl<'a, const N: usize> Awkward<'a, '_, N> {
     #[inline(never)]
     pub fn plan(mut self) -> Result<Origin<'a>> {
-        let (scheme, oriented) = (self.scheme, self.cells.oriented);
+        let oriented = self.cells.oriented;
         // Cutting would find a clash too, but only after all the near misses around it.
         self.pair
             .check_separation(&oriented.kind.pieces, &mut self.planning.scratch.hulls)?;
-        let is_rational = self.pair.charts.each_ref().map(|chart| chart.is_rational());
-        let (lattices, locals) = (
-            &scheme.cell_skeleton(oriented)?.lattices,
-            &mut self.planning.locals,
-        );
-        let outlines = self
-            .pair
-            .find_outlines(&oriented.orientation, lattices, locals)?;
-        match (outlines, self.pair.is_rational()) {
-            (Some(outlines), false) => return self.race(outlines),
-            (Some(outlines), true) => self.straightened(outlines, usize::MAX)?,
-            (None, false) => return self.as_given(usize::MAX).map(|_| Origin::Cells(oriented)),
-            (None, true) => {
-                let degrees =
-                    self.pair
-                        .crease(&oriented.orientation, self.demand.basis_degrees, locals)?;
-                let halves = scheme.half_skeletons(oriented, is_rational)?;
-                self.recharted(halves, degrees, usize::MAX)?
-            }
+        let outlines = self.find_outlines()?;
+        let is_polytope = |side: usize, outlines: &Outlines| {
+            outlines[side].is_none() || self.pair.layout.dims[side] < 3
         };
-        Ok(Origin::Recharted(oriented))
+        let origin = match outlines {
+            // A flat base is cheaper than a crease.
+            Some(outlines)
+                if self.pair.is_rational() && (0..2).all(|side| is_polytope(side, &outlines)) =>
+            {
+                self.straightened(outlines, usize::MAX)?
+            }
+            Some(outlines) => return self.race(outlines),
+            None => self.as_given(usize::MAX)?,
+        };
+        Ok(origin.expect("its patience has no end"))
+    }
+
+    /// Leaves their vertices in the workspace.
+    fn find_outlines(&mut self) -> Result<Option<Outlines>> {
+        let oriented = self.cells.oriented;
+        let lattices = &self.scheme.cell_skeleton(oriented)?.lattices;
+        self.pair
+            .find_outlines(&oriented.orientation, lattices, &mut self.planning.locals)
     }
 
     /// Straightening has a cost of its own: more pieces, and the branch points of the inverse map.
     /// It does not pay where the close points have matching reference coordinates, as on the two
     /// sides of a shell. So the two take turns, with growing patience, until one of them finishes.
     fn race(mut self, outlines: Outlines) -> Result<Origin<'a>> {
-        let (oriented, mut patience) = (self.cells.oriented, FIRST_PATIENCE);
+        let mut patience = FIRST_PATIENCE;
         // It goes first if it leaves nothing of the warps, which makes for far fewer points.
         let mut is_straight = (0..2).all(|side| {
             self.pair.charts[side].warps.is_empty()
                 || self.demand.basis_degrees[side] == 0 && outlines[side].is_none()
         });
         for turn in 1.. {
-            let (outcome, origin) = match is_straight {
-                true => (
-                    self.straightened(outlines, patience),
-                    Origin::Recharted(oriented),
-                ),
-                false => (self.as_given(patience), Origin::Cells(oriented)),
+            let outcome = match is_straight {
+                true => self.straightened(outlines, patience),
+                false => self.as_given(patience),
             };
             match outcome {
-                Ok(true) => return Ok(origin),
-                Ok(false) if turn % 2 == 0 => patience *= 4,
-                Ok(false) => {}
+                Ok(Some(origin)) => return Ok(origin),
+                Ok(None) if turn % 2 == 0 => patience *= 4,
+                Ok(None) => {}
                 // The other may yet fit.
                 Err(error)
                     if patience < usize::MAX
@@ -92,35 +91,58 @@ impl<'a, const N: usize> Awkward<'a, '_, N> {
         unreachable!("the limit on pieces ends the race")
     }
 
-    fn as_given(&mut self, patience: usize) -> Result<bool> {
-        let (kind, scratch) = (&self.cells.oriented.kind, &mut self.planning.scratch);
+    /// In the reference coordinates, or for a rational pyramid in those of its creased map. This and
+    /// the next give `None` if their patience runs out.
+    fn as_given(&mut self, patience: usize) -> Result<Option<Origin<'a>>> {
+        let oriented = self.cells.oriented;
+        let Planning {
+            locals,
+            scratch,
+            probes,
+            ..
+        } = self.planning;
+        if self.pair.is_rational() {
+            let creased = self.pair.charts.each_ref().map(|chart| chart.is_rational());
+            let degrees =
+                self.pair
+                    .crease(&oriented.orientation, self.demand.basis_degrees, locals)?;
+            return self.recharted(creased, degrees, patience);
+        }
         let planner = Planner {
             patience,
             ..self.scheme.planner(self.pair, self.goal, self.demand)
         };
         let probes = self
             .scheme
-            .survey(&planner, kind, &mut self.planning.probes, scratch)?;
-        planner.plan(&kind.pieces, probes, self.plan, scratch)
+            .survey(&planner, &oriented.kind, probes, scratch)?;
+        let is_done = planner.plan(&oriented.kind.pieces, probes, self.plan, scratch)?;
+        Ok(is_done.then_some(Origin::Cells(oriented)))
     }
 
-    fn straightened(&mut self, outlines: Outlines, patience: usize) -> Result<bool> {
-        let skeleton = self.scheme.cell_skeleton(self.cells.oriented)?;
+    fn straightened(&mut self, outlines: Outlines, patience: usize) -> Result<Option<Origin<'a>>> {
+        // An attempt in other coordinates may have come between.
+        self.find_outlines()?;
         let degrees = self.pair.straighten(
             &self.cells.oriented.orientation,
             (&self.planning.locals, outlines),
             self.demand.basis_degrees,
         );
-        self.recharted(std::slice::from_ref(skeleton), degrees, patience)
+        let halved = outlines.map(|outline| matches!(outline, Some(Outline::Halves(..))));
+        self.recharted(halved, degrees, patience)
     }
 
-    /// Plans the pieces of these skeletons, in the coordinates that the pair has been given.
+    /// Plans the cells, some of them `halved`, in the coordinates that the pair has been given.
     fn recharted(
         &mut self,
-        skeletons: &[Skeleton],
+        halved: [bool; 2],
         basis_degrees: [u32; 2],
         patience: usize,
-    ) -> Result<bool> {
+    ) -> Result<Option<Origin<'a>>> {
+        let oriented = self.cells.oriented;
+        let skeletons = match halved {
+            [false, false] => std::slice::from_ref(self.scheme.cell_skeleton(oriented)?),
+            _ => self.scheme.half_skeletons(oriented, halved)?,
+        };
         let planner = Planner {
             basis_degrees,
             patience,
@@ -140,6 +162,7 @@ impl<'a, const N: usize> Awkward<'a, '_, N> {
                 planner.limit,
             )?;
         }
-        planner.plan(self.pieces, None, self.plan, scratch)
+        let is_done = planner.plan(self.pieces, None, self.plan, scratch)?;
+        Ok(is_done.then_some(Origin::Recharted(oriented)))
     }
 }

@@ -1,10 +1,12 @@
 //! Vector arithmetic, with the instruction set picked at run time.
 
 mod aligned;
+mod both;
 mod lanes;
 pub mod registers;
 
 pub use aligned::{Aligned, padded};
+pub use both::Both;
 pub use lanes::{Eight, LANES, Lanes};
 pub use registers::{Arithmetic, Baseline, Registers, SINGLES, Singles, Sixteen};
 

@@ -4,12 +4,15 @@
 use super::degree::{Goal, Traits, Warped};
 use super::probe::{Probes, Row, Slot};
 use crate::physical::chart::{Chart, inner};
+use crate::physical::multilinear::Multilinear;
 use crate::physical::pair::Pair;
+use crate::physical::pull_back::Way;
 use crate::physical::unwarp::Unwarp;
-use crate::vector::{Baseline, Lanes, SINGLES, Sixteen};
+use crate::vector::{Baseline, Lanes, Registers, SINGLES, Sixteen, vectorized};
 
 /// That of the nearer zero of the quadratic with these positive values at -1, 0 and 1.
-fn closeness_of_zeros(a: Lanes, middle: Lanes, b: Lanes) -> Lanes {
+#[inline(always)]
+fn closeness_of_zeros<R: Registers>(a: Lanes<R>, middle: Lanes<R>, b: Lanes<R>) -> Lanes<R> {
     let (slope, curvature) = ((b - a).abs() * 0.5, (a + b) * 0.5 - middle);
     let middle = middle + f64::MIN_POSITIVE;
     let discriminant = slope * slope - curvature * middle * 4.0;
@@ -17,6 +20,22 @@ fn closeness_of_zeros(a: Lanes, middle: Lanes, b: Lanes) -> Lanes {
     // For real zeros this gives no more than that does.
     let complex = curvature.max(0.0) * 2.0 / (middle + curvature + (a * b).sqrt());
     real.max(complex.sqrt())
+}
+
+/// That of the branch points of a map's inverse, on chords whose columns begin at `start`. Those are
+/// the map's arguments if `is_inverted`, and else its values.
+#[inline(never)]
+fn inverse_closeness(map: &Multilinear, row: Row<'_>, start: usize, is_inverted: bool) -> Lanes {
+    Lanes::new(vectorized!(R => {
+        // The square of the Jacobian is about a quadratic, whose zeros they are.
+        let mut squares = [Lanes::<R>::zero(); 3];
+        for point in 0..3 {
+            let place = row.point(point).from(start);
+            let u = if is_inverted { map.padded(place) } else { map.invert(place) };
+            squares[point] = map.jacobian(&u).powi(2);
+        }
+        closeness_of_zeros(squares[0], squares[2], squares[1]).to_array()
+    }))
 }
 
 impl<const N: usize> Pair<N> {
@@ -63,32 +82,21 @@ impl<const N: usize> Pair<N> {
             };
             std::array::from_fn::<_, SINGLES, _>(|lane| slots.get(lane).map_or(0.0, of_slot))
         };
-        let outline = self
+        let way = self
             .pull_back
             .as_ref()
             .and_then(|map| map.sides[side].as_ref());
-        let straight = match &chart.unwarp {
-            Some(Unwarp::Product(map)) => Some(map),
-            _ => None,
+        let inverse = match (way, &chart.unwarp) {
+            (Some(Way::Inverse(map)), _) => worst(&|row| inverse_closeness(map, row, start, true)),
+            (_, Some(Unwarp::Product(map))) => {
+                worst(&|row| inverse_closeness(map, row, start, false))
+            }
+            _ => [0.0; SINGLES],
         };
-        let inverse = outline.or(straight).map_or([0.0; SINGLES], |map| {
-            worst(&|row| {
-                // The square of this Jacobian is about a quadratic, whose zeros are the branch points.
-                let [a, b, middle] = [0, 1, 2].map(|point| {
-                    let place = row.point(point).from(start);
-                    let u = if outline.is_some() {
-                        map.padded(place)
-                    } else {
-                        map.invert(place)
-                    };
-                    map.jacobian(&u).powi(2)
-                });
-                closeness_of_zeros(a, middle, b)
-            })
-        });
-        let own = if chart.warps.is_empty() || chart.dim == self.space_dim {
+        let bulges = matches!(way, Some(Way::Bulge(_)));
+        let own = if !bulges && (chart.warps.is_empty() || chart.dim == self.space_dim) {
             [0.0; SINGLES]
-        } else if N == 3 {
+        } else if !bulges && N == 3 {
             // The normal is affine along a chord, as x - y is on an affine pair.
             let normal = chart.normal();
             worst(&|row| {
@@ -115,7 +123,7 @@ mod tests {
     #[test]
     fn the_closeness_is_that_of_the_ellipse_through_the_nearer_zero() {
         let found = |q: &dyn Fn(f64) -> f64| {
-            let [a, middle, b] = [-1.0, 0.0, 1.0].map(|t| Lanes::splat(q(t)));
+            let [a, middle, b] = [-1.0, 0.0, 1.0].map(|t| <Lanes>::splat(q(t)));
             closeness_of_zeros(a, middle, b).largest()
         };
         for (near, far) in [(1.2, 1.3), (1.1, -4.0), (-3.0, 1e9), (5.0, -5.0)] {

@@ -234,10 +234,7 @@ impl Probes {
                     !prober.is_affine,
                     rule_of,
                 )?;
-                sampler.fill(0, slot.count, block)?;
-                if let Some(pull_back) = prober.pull_back {
-                    pull_back.apply(block);
-                }
+                PullBack::fill(prober.pull_back, &mut sampler, (0, slot.count), block)?;
                 slot.period = sampler.period(slot.factor);
                 let vectors = (0..slot.rows.len()).map(|vector| block.vectors().get(vector));
                 let volume: f64 = vectors

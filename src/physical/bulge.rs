@@ -1,0 +1,171 @@
+//! A map from two tetrahedra onto a pyramid with a twisted base, which moves points only across it.
+//!
+//! The tetrahedra have the pyramid's vertices, and meet in the plane of its [crease](super::crease).
+//! The *bulge* moves their points along the normal of the base. On the base it is the height of the
+//! true face above the two triangles, and on the other faces it vanishes. So points that lie above one
+//! another still do afterwards, which the creased map does not ensure.
+
+use super::bending::Bending;
+use super::chart::{Chart, Height, reject};
+use super::twist::Twist;
+use crate::contact::Frame;
+use crate::decomposition::Local;
+use crate::polytope::dot;
+use crate::rule::Columns;
+use crate::vector::{Both, Eight, LANES, Registers, vectorized};
+
+/// A bulge whose Jacobian varies by more than this, or whose base is as far from a parallelogram,
+/// would cost more than it saves.
+const MOST_VARIATION: f64 = 0.9;
+
+/// In the affine coordinates of a pyramid.
+#[derive(Clone, Copy, Debug)]
+pub struct Bulge {
+    /// The part of the twist that is normal to both diagonals. The bulge is a multiple of it.
+    pub normal: [f64; 3],
+    /// The parts of the twist along the diagonal in the crease, and along the other.
+    along: [f64; 2],
+    /// The axes to the ends of the crease's diagonal.
+    axes: [usize; 2],
+    height: Height,
+    /// The vertex that is on no axis: its coordinates on those two, and its level above the crease.
+    far: [f64; 3],
+}
+
+impl Bulge {
+    /// That of a pyramid whose vertices are at `locals`, and how it bends. `None` if it nearly folds.
+    pub fn new<const N: usize>(
+        chart: &Chart<N>,
+        frame: &Frame,
+        locals: &[Local],
+    ) -> Option<(Self, Bending)> {
+        let (twist, height) = (Twist::of_pyramid(frame, locals, None), chart.height?);
+        let ([a, b], label) = (twist.axes, frame.label_off_axes());
+        let far = [0, 1, 2].map(|c| locals[label][c]);
+        let ends = [a, b].map(|axis| [0, 1, 2].map(|c| f64::from(c == axis)));
+        let near = [0, 1, 2].map(|c| ends[0][c] + ends[1][c] + twist.vector[c] - far[c]);
+        let diagonals =
+            [[ends[1], ends[0]], [far, near]].map(|[to, from]| [0, 1, 2].map(|c| to[c] - from[c]));
+        let along = parts_along(chart, &twist.vector, &diagonals);
+        let level = far[a] + far[b] - height.constant - dot(&height.slopes, &far);
+        let bulge = Self {
+            normal: [0, 1, 2]
+                .map(|c| twist.vector[c] - along[0] * diagonals[0][c] - along[1] * diagonals[1][c]),
+            along,
+            axes: twist.axes,
+            height,
+            far: [far[a], far[b], level],
+        };
+        // The projected base has the Jacobians 1 ± these at its corners. Its inverse has branch points.
+        let skew = along[0].abs().max(along[1].abs());
+        if !(skew < MOST_VARIATION && level > 0.0) {
+            return None;
+        }
+        let tip = [0, 1, 2].map(|c| -height.constant * height.slopes[c]);
+        let variation =
+            bulge.variation([[tip, ends[0], ends[1], near], [tip, ends[0], ends[1], far]]);
+        let closeness = 2.0 * skew / (1.0 + skew * skew);
+        (variation < MOST_VARIATION)
+            .then_some((bulge, Bending::with_branches(variation, closeness)))
+    }
+
+    /// That of the Jacobian, on a lattice just inside each of two tetrahedra.
+    fn variation(&self, halves: [[[f64; 3]; 4]; 2]) -> f64 {
+        let (mut low, mut high) = (1.0f64, 1.0f64);
+        for corners in halves {
+            // A point is the mean of three corners.
+            for first in (0..64).step_by(LANES) {
+                let place = [0, 1, 2].map(|c| {
+                    let centre: f64 = corners.iter().map(|corner| corner[c] / 4.0).sum();
+                    let mean = |point: usize| {
+                        (0..3)
+                            .map(|digit| corners[point >> (2 * digit) & 3][c] / 3.0)
+                            .sum::<f64>()
+                    };
+                    std::array::from_fn(|lane| 0.999 * mean(first + lane) + 0.001 * centre)
+                });
+                for jacobian in self.with_jacobian(Columns(&place))[1] {
+                    (low, high) = (low.min(jacobian), high.max(jacobian));
+                }
+            }
+        }
+        (high - low) / (high + low.max(0.0))
+    }
+
+    /// The bulge at some points, and the Jacobian of the map.
+    pub fn with_jacobian(&self, place: Columns<'_>) -> [Eight; 2] {
+        /// A power of two. Since nothing cancels, the difference over this step is the derivative.
+        const STEP: f64 = f64::EPSILON * f64::EPSILON;
+        let step = self.normal.map(|c| [c * STEP; LANES]);
+        let [bulge, change] = self.with_change([place, place, Columns(&step)]);
+        [bulge, change.map(|change| 1.0 + change * (1.0 / STEP))]
+    }
+
+    /// The bulge at x, and that less the one at y. The three places are x, y and x - y.
+    #[inline(never)]
+    pub fn with_change(&self, [x, y, apart]: [Columns<'_>; 3]) -> [Eight; 2] {
+        vectorized!(R => {
+            let mut place = [Both::<R>::constant(0.0); 3];
+            for c in 0..3 {
+                place[c] = Both { x: x.get(c), y: y.get(c), apart: apart.get(c) };
+            }
+            let bulge = self.at(place);
+            [bulge.x.to_array(), bulge.apart.to_array()]
+        })
+    }
+
+    #[inline(always)]
+    fn at<R: Registers>(&self, place: [Both<R>; 3]) -> Both<R> {
+        let ([a, b], [first, second]) = (self.axes, self.along);
+        let mut level = place[a] + place[b] + Both::constant(-self.height.constant);
+        for c in 0..3 {
+            level = level + place[c] * -self.height.slopes[c];
+        }
+        // The barycentric coordinates of the base's corners. One of the first two is zero.
+        let (near, far) = (
+            (level * -1.0).positive(),
+            (level * (1.0 / self.far[2])).positive(),
+        );
+        let (u, v) = (place[a] + far * -self.far[0], place[b] + far * -self.far[1]);
+        // On either side of the crease, two of these cancel.
+        let across = u + v * -1.0;
+        let lift = lift([first, second], across, near)
+            + lift([first, -second], across, far)
+            + lift([first, second], across, Both::constant(0.0)) * -1.0;
+        u * v * lift
+    }
+}
+
+/// The height of the base above one of its triangles, over the product s t of the barycentric
+/// coordinates of the diagonal's ends. It takes s - t and 1 - s - t.
+#[inline(always)]
+fn lift<R: Registers>([first, second]: [f64; 2], across: Both<R>, corner: Both<R>) -> Both<R> {
+    // From that corner the base is s = u + a u v, t = v + b u v, at the height u v `scale`.
+    let scale = 1.0 / (1.0 - second);
+    let (a, b) = ((second - first) * scale, (second + first) * scale);
+    let mean = corner * -0.5 + Both::constant(0.5);
+    let (s, t) = (mean + across * 0.5, mean + across * -0.5);
+    let middle = s * b + t * a + Both::constant(1.0);
+    let root = (middle * middle + s * t * (-4.0 * a * b)).sqrt();
+    (middle + root).inverse() * (2.0 * scale)
+}
+
+/// The multiples of two directions that come nearest to a vector, in physical space.
+fn parts_along<const N: usize>(
+    chart: &Chart<N>,
+    vector: &[f64; 3],
+    directions: &[[f64; 3]; 2],
+) -> [f64; 2] {
+    let image = |local: &[f64; 3]| -> [f64; N] {
+        std::array::from_fn(|c| {
+            (0..3)
+                .map(|axis| local[axis] * chart.axes[axis][c] / chart.unit)
+                .sum()
+        })
+    };
+    [0, 1].map(|at| {
+        let (mut own, other) = (image(&directions[at]), image(&directions[1 - at]));
+        (0..2).for_each(|_| reject(&mut own, &other, dot(&other, &other)));
+        dot(&image(vector), &own) / dot(&own, &own)
+    })
+}
