@@ -86,16 +86,6 @@ impl Bending {
         }
     }
 
-    /// That of a map whose part that is no polynomial may be of any size.
-    pub fn with_branches(variation: f64, closeness: f64) -> Self {
-        Self {
-            variation,
-            tilt: 1.0,
-            closeness,
-            along: [0.0; 2],
-        }
-    }
-
     /// Whether the branch points matter at a tolerance. Rounding tilts a flat element a little.
     #[inline]
     pub fn has_branches(&self, tolerance: f64) -> bool {

@@ -5,14 +5,13 @@
 //! true face above the two triangles, and on the other faces it vanishes. So points that lie above one
 //! another still do afterwards, which the creased map does not ensure.
 
-use super::bending::Bending;
 use super::chart::{Chart, Height, reject};
 use super::twist::Twist;
 use crate::contact::Frame;
 use crate::decomposition::Local;
 use crate::polytope::dot;
 use crate::rule::Columns;
-use crate::vector::{Both, Eight, LANES, Registers, vectorized};
+use crate::vector::{Both, Eight, LANES, Lanes, Registers, vectorized};
 
 /// A bulge whose Jacobian varies by more than this, or whose base is as far from a parallelogram,
 /// would cost more than it saves.
@@ -30,15 +29,13 @@ pub struct Bulge {
     height: Height,
     /// The vertex that is on no axis: its coordinates on those two, and its level above the crease.
     far: [f64; 3],
+    /// How far the Jacobian strays from its mean, relative to that.
+    pub variation: f64,
 }
 
 impl Bulge {
-    /// That of a pyramid whose vertices are at `locals`, and how it bends. `None` if it nearly folds.
-    pub fn new<const N: usize>(
-        chart: &Chart<N>,
-        frame: &Frame,
-        locals: &[Local],
-    ) -> Option<(Self, Bending)> {
+    /// That of a pyramid whose vertices are at `locals`. `None` if it nearly folds.
+    pub fn new<const N: usize>(chart: &Chart<N>, frame: &Frame, locals: &[Local]) -> Option<Self> {
         let (twist, height) = (Twist::of_pyramid(frame, locals, None), chart.height?);
         let ([a, b], label) = (twist.axes, frame.label_off_axes());
         let far = [0, 1, 2].map(|c| locals[label][c]);
@@ -55,22 +52,21 @@ impl Bulge {
             axes: twist.axes,
             height,
             far: [far[a], far[b], level],
+            variation: 0.0,
         };
-        // The projected base has the Jacobians 1 ± these at its corners. Its inverse has branch points.
+        // The projected base has the Jacobians 1 ± these at its corners.
         let skew = along[0].abs().max(along[1].abs());
         if !(skew < MOST_VARIATION && level > 0.0) {
             return None;
         }
         let tip = [0, 1, 2].map(|c| -height.constant * height.slopes[c]);
         let variation =
-            bulge.variation([[tip, ends[0], ends[1], near], [tip, ends[0], ends[1], far]]);
-        let closeness = 2.0 * skew / (1.0 + skew * skew);
-        (variation < MOST_VARIATION)
-            .then_some((bulge, Bending::with_branches(variation, closeness)))
+            bulge.measure_variation([[tip, ends[0], ends[1], near], [tip, ends[0], ends[1], far]]);
+        (variation < MOST_VARIATION).then_some(Self { variation, ..bulge })
     }
 
-    /// That of the Jacobian, on a lattice just inside each of two tetrahedra.
-    fn variation(&self, halves: [[[f64; 3]; 4]; 2]) -> f64 {
+    /// On a lattice just inside each of two tetrahedra.
+    fn measure_variation(&self, halves: [[[f64; 3]; 4]; 2]) -> f64 {
         let (mut low, mut high) = (1.0f64, 1.0f64);
         for corners in halves {
             // A point is the mean of three corners.
@@ -105,49 +101,73 @@ impl Bulge {
     #[inline(never)]
     pub fn with_change(&self, [x, y, apart]: [Columns<'_>; 3]) -> [Eight; 2] {
         vectorized!(R => {
-            let mut place = [Both::<R>::constant(0.0); 3];
-            for c in 0..3 {
-                place[c] = Both { x: x.get(c), y: y.get(c), apart: apart.get(c) };
+            let [u, v, near, far] = self.barycentric::<R>([x, y, apart]);
+            let mut lift = Both::constant(0.0);
+            for (along, corner, sign) in self.terms(near, far) {
+                let [middle, square] = projection(along, u + v * -1.0, corner);
+                lift = lift + (middle + square.sqrt()).inverse() * (2.0 * sign);
             }
-            let bulge = self.at(place);
+            let bulge = u * v * lift;
             [bulge.x.to_array(), bulge.apart.to_array()]
         })
     }
 
+    /// A quadratic along lines on one side of the crease. Its zeros are the bulge's branch points.
     #[inline(always)]
-    fn at<R: Registers>(&self, place: [Both<R>; 3]) -> Both<R> {
-        let ([a, b], [first, second]) = (self.axes, self.along);
-        let mut level = place[a] + place[b] + Both::constant(-self.height.constant);
-        for c in 0..3 {
-            level = level + place[c] * -self.height.slopes[c];
+    pub fn discriminant<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {
+        let ([u, v, near, far], mut sum) = (self.barycentric::<R>([place; 3]), Lanes::zero());
+        for (along, corner, sign) in self.terms(near, far) {
+            sum += projection(along, u + v * -1.0, corner)[1].x * sign;
         }
-        // The barycentric coordinates of the base's corners. One of the first two is zero.
-        let (near, far) = (
+        sum.max(0.0)
+    }
+
+    /// Those of the ends of the crease's diagonal, and of the base's other corners, of which one is zero.
+    #[inline(always)]
+    fn barycentric<R: Registers>(&self, [x, y, apart]: [Columns<'_>; 3]) -> [Both<R>; 4] {
+        let ([a, b], mut place) = (self.axes, [Both::<R>::constant(0.0); 3]);
+        let mut level = Both::constant(-self.height.constant);
+        for c in 0..3 {
+            place[c] = Both {
+                x: x.get(c),
+                y: y.get(c),
+                apart: apart.get(c),
+            };
+            level = level + place[c] * (f64::from(c == a || c == b) - self.height.slopes[c]);
+        }
+        let far = (level * (1.0 / self.far[2])).positive();
+        [
+            place[a] + far * -self.far[0],
+            place[b] + far * -self.far[1],
             (level * -1.0).positive(),
-            (level * (1.0 / self.far[2])).positive(),
-        );
-        let (u, v) = (place[a] + far * -self.far[0], place[b] + far * -self.far[1]);
-        // On either side of the crease, two of these cancel.
-        let across = u + v * -1.0;
-        let lift = lift([first, second], across, near)
-            + lift([first, -second], across, far)
-            + lift([first, second], across, Both::constant(0.0)) * -1.0;
-        u * v * lift
+            far,
+        ]
+    }
+
+    /// The arguments of [`projection`] for the two halves, and for the crease, with a sign. In such a
+    /// sum the other half cancels against the crease, so no point needs a branch.
+    #[inline(always)]
+    fn terms<R: Registers>(&self, near: Both<R>, far: Both<R>) -> [([f64; 2], Both<R>, f64); 3] {
+        let mirrored = [self.along[0], -self.along[1]];
+        [
+            (self.along, near, 1.0),
+            (mirrored, far, 1.0),
+            (self.along, Both::constant(0.0), -1.0),
+        ]
     }
 }
 
-/// The height of the base above one of its triangles, over the product s t of the barycentric
-/// coordinates of the diagonal's ends. It takes s - t and 1 - s - t.
+/// Above a triangle of the base, the true face has the height 2 s t / (m + √d), where s and t are the
+/// barycentric coordinates of the diagonal's ends. This gives m and d from s - t and 1 - s - t.
 #[inline(always)]
-fn lift<R: Registers>([first, second]: [f64; 2], across: Both<R>, corner: Both<R>) -> Both<R> {
-    // From that corner the base is s = u + a u v, t = v + b u v, at the height u v `scale`.
-    let scale = 1.0 / (1.0 - second);
-    let (a, b) = ((second - first) * scale, (second + first) * scale);
-    let mean = corner * -0.5 + Both::constant(0.5);
-    let (s, t) = (mean + across * 0.5, mean + across * -0.5);
-    let middle = s * b + t * a + Both::constant(1.0);
-    let root = (middle * middle + s * t * (-4.0 * a * b)).sqrt();
-    (middle + root).inverse() * (2.0 * scale)
+fn projection<R: Registers>(along: [f64; 2], across: Both<R>, corner: Both<R>) -> [Both<R>; 2] {
+    let middle = across * along[0] + corner * -along[1] + Both::constant(1.0);
+    let sum = corner * -1.0 + Both::constant(1.0);
+    let product = (sum + across) * (sum + across * -1.0);
+    [
+        middle,
+        middle * middle + product * (along[0].powi(2) - along[1].powi(2)),
+    ]
 }
 
 /// The multiples of two directions that come nearest to a vector, in physical space.

@@ -35,7 +35,7 @@ pub enum Outline {
     /// The same cell with flat faces, and how far the map from that strays from affine, from 0 to 1.
     Flat(f64),
     /// The two tetrahedra of a pyramid.
-    Halves(Bulge, Bending),
+    Halves(Bulge),
 }
 
 /// Those of the two elements.
@@ -80,8 +80,7 @@ impl<const N: usize> Pair<N> {
                 // No outline of a pyramid has the coordinates of another cell on its base.
                 _ if chart.dim > 3 || self.is_rational() && self.common == 4 => None,
                 Cell::PYRAMID if !chart.spans((0..locals.len()).collect(), 3, self.noise) => None,
-                Cell::PYRAMID => Bulge::new(chart, frame, locals)
-                    .map(|(bulge, bending)| Outline::Halves(bulge, bending)),
+                Cell::PYRAMID => Bulge::new(chart, frame, locals).map(Outline::Halves),
                 _ => self
                     .flat_outline(side, (frame, lattice), locals)?
                     .map(Outline::Flat),
@@ -181,9 +180,9 @@ impl<const N: usize> Pair<N> {
                 chart.warps.clear();
                 chart.bending = Bending::default();
             }
-            if let Some(Outline::Halves(bulge, bending)) = outlines[side] {
-                (sides[side], chart.bending, self.is_affine) =
-                    (Some(Way::Bulge(bulge)), bending, false);
+            if let Some(Outline::Halves(bulge)) = outlines[side] {
+                (sides[side], self.is_affine) = (Some(Way::Bulge(bulge)), false);
+                (chart.bending.variation, chart.bending.tilt) = (bulge.variation, 1.0);
                 // The basis is a polynomial in x, and x is about quadratic.
                 degrees[side] *= 2;
             }

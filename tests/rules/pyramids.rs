@@ -2,11 +2,13 @@
 
 use crate::common::random::Random;
 use crate::common::{assert_close, sum};
-use crate::support::cells::{CELLS, corners, faces};
+use crate::support::cells::{CELLS, corners, faces, map};
 use crate::support::exact::integral;
 use crate::support::pairs::{Pair, contacts, gluings, on_cells};
 use crate::support::shapes::lifted;
-use crate::support::{Point, assert_refused, count, integrate_streamed, scheme, tolerant};
+use crate::support::{
+    Point, Sample, assert_refused, count, integrate_streamed, rows, scheme, tolerant,
+};
 use crate::tolerance::{COULOMB, energy, known};
 use crate::warped::assert_on_its_cells;
 use pyraquad::{Cell, ErrorKind};
@@ -75,6 +77,69 @@ fn warped_pyramids_and_a_hexahedron_add_up_to_a_cube() {
         1e-6,
         "seven parts",
     );
+}
+
+/// A pyramid of this height, whose base has no parallel sides and is twisted by a part of the height.
+fn twisted(height: f64, random: &mut Random) -> Vec<Point> {
+    let mut vertices = corners(Cell::PYRAMID);
+    vertices[4] = vec![0.5, 0.5, 1.0];
+    for p in &mut vertices {
+        p.iter_mut().for_each(|c| *c += random.between(-0.15, 0.15));
+        p[2] *= height;
+    }
+    vertices
+}
+
+/// The two pyramids over the halves of its base.
+fn halves(pyramid: &[Point]) -> [Vec<Point>; 2] {
+    let at = |u: f64, v: f64| map(Cell::QUADRILATERAL, &pyramid[..4], &[u, v]);
+    let base = |u: f64| [at(u, 0.0), at(u + 0.5, 0.0), at(u, 1.0), at(u + 0.5, 1.0)];
+    [0.0, 0.5].map(|u| [&base(u), &pyramid[4..]].concat())
+}
+
+#[test]
+fn a_thin_twisted_pyramid_is_the_sum_of_its_halves() {
+    let scheme =
+        scheme(|o| (o.singularity, o.tolerance, o.basis_degree) = (COULOMB, Some(1e-4), 1));
+    let integrand = |p: &Sample| (1.0 - 0.5 * p.x[0]) * (0.5 + 0.25 * p.y[1]) / p.r();
+    let pyramid = twisted(1.0 / 1024.0, &mut Random::new(3));
+    let (pair, parts) = (
+        |x: &[Point], y: &[Point]| Pair::new([Cell::PYRAMID; 2], x, y),
+        halves(&pyramid),
+    );
+    let value = |x, y| integrate_streamed(&scheme, pair(x, y).domain(), integrand);
+    let expected = sum((0..4).map(|at| value(&parts[at / 2], &parts[at % 2])));
+    assert_close(value(&pyramid, &pyramid), expected, 1e-4, "halves");
+    assert_on_its_cells(&scheme, &pair(&pyramid, &pyramid));
+    assert_on_its_cells(&scheme, &pair(&parts[0], &parts[1]));
+}
+
+#[test]
+fn twisted_pyramids_cost_a_power_of_the_logarithm_of_the_gap() {
+    let scheme = tolerant(COULOMB, 1e-5);
+    let pairs = |gap: f64| {
+        let thin = twisted(gap, &mut Random::new(4));
+        let tall = [&thin[..4], &[vec![0.4, 0.3, 1.0]]].concat();
+        let below = rows(&[[0.1, 0.05, -gap], [0.95, 0.2, -gap], [0.3, 0.9, -gap]]);
+        let from_tip = [thin[4].clone(), vec![1.5, 0.7, 2.0 * gap]];
+        [
+            Pair::new([Cell::PYRAMID; 2], &thin, &thin),
+            Pair::new([Cell::TRIANGLE, Cell::PYRAMID], &thin[2..], &thin),
+            Pair::new([Cell::PYRAMID, Cell::INTERVAL], &thin, &from_tip),
+            Pair::new([Cell::PYRAMID, Cell::TRIANGLE], &tall, &below),
+        ]
+    };
+    for (wide, narrow) in pairs(1e-3).iter().zip(&pairs(1e-4)) {
+        let costs = [wide, narrow].map(|pair| scheme.stream(pair.domain()).unwrap().count());
+        assert!(
+            costs[0] < 3_000_000 && costs[1] < 2 * costs[0],
+            "{costs:?} on {wide:?}"
+        );
+        assert_on_its_cells(&scheme, wide);
+        let [x, y] = [0, 1].map(|side| integral(wide.cells[side], &wide.points(side), |_| 1.0));
+        let volume = integrate_streamed(&scheme, wide.domain(), |_| 1.0);
+        assert_close(volume, x * y, 1e-5, format_args!("{wide:?}"));
+    }
 }
 
 #[test]

@@ -88,15 +88,19 @@ impl<const N: usize> Pair<N> {
             .and_then(|map| map.sides[side].as_ref());
         let inverse = match (way, &chart.unwarp) {
             (Some(Way::Inverse(map)), _) => worst(&|row| inverse_closeness(map, row, start, true)),
+            (Some(Way::Bulge(bulge)), _) => worst(&|row| {
+                let [a, b, middle] =
+                    [0, 1, 2].map(|point| bulge.discriminant(row.point(point).from(start)));
+                closeness_of_zeros(a, middle, b)
+            }),
             (_, Some(Unwarp::Product(map))) => {
                 worst(&|row| inverse_closeness(map, row, start, false))
             }
             _ => [0.0; SINGLES],
         };
-        let bulges = matches!(way, Some(Way::Bulge(_)));
-        let own = if !bulges && (chart.warps.is_empty() || chart.dim == self.space_dim) {
+        let own = if chart.warps.is_empty() || chart.dim == self.space_dim {
             [0.0; SINGLES]
-        } else if !bulges && N == 3 {
+        } else if N == 3 {
             // The normal is affine along a chord, as x - y is on an affine pair.
             let normal = chart.normal();
             worst(&|row| {

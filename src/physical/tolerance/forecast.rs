@@ -11,7 +11,7 @@ use crate::physical::base::Hulls;
 pub const FORECAST_AT: usize = 2000;
 /// The most parts that are followed in each generation of cuts.
 const SAMPLE: f64 = 128.0;
-/// A forecast is seldom off by a factor of two. It must pass a limit by this factor.
+/// A sample may be well off, so a forecast must pass a limit by this factor.
 const DOUBT: f64 = 3.0;
 /// Its multiples spread evenly over the unit interval, whatever the period of what they pick from.
 const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;

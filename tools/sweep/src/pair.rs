@@ -241,7 +241,7 @@ impl Plan {
             Trapezoid => shapes[0] = &SHAPES[3],
             // Thin solids with twisted faces are past the promise on cost.
             Twisted if matches!(family, Needle | Cap) => shapes[0] = &SHAPES[3],
-            Twisted => shapes[0] = &SHAPES[rng.pick(&[3, 3, 3, 3, 5, 6])],
+            Twisted => shapes[0] = &SHAPES[rng.pick(&[3, 3, 3, 3, 5, 6, 7])],
             Tapered => shapes[0] = &SHAPES[rng.usize(5..=7)],
             Warped => shapes[0] = &SHAPES[rng.pick(&[3, 3, 3, 3, 3, 3, 5, 6, 7, 7])],
             _ => {}

@@ -32,6 +32,7 @@ fn pairs(gap: f64) -> Vec<(&'static str, [Vec<Vector>; 2])> {
         p.map(f64::round) / (1.0 + 0.2 * p.x.round() + 0.15 * p.z.round())
     });
     let pyramid = [&upper[..4], &upper[7..]].concat();
+    let thin = squashed(&[&a[..4], &a[7..]].concat(), [1.0, 1.0, gap]);
     vec![
         (
             "Thin quadrilateral, with itself",
@@ -55,18 +56,27 @@ fn pairs(gap: f64) -> Vec<(&'static str, [Vec<Vector>; 2])> {
         ),
         ("Two hexahedra, face to face", [upper, lower.clone()]),
         (
-            "**Pyramid's base and triangle**, face to face",
+            "Pyramid's base and triangle, face to face",
             [pyramid, lower[..3].to_vec()],
+        ),
+        ("Thin pyramid, with itself", itself(thin.clone())),
+        (
+            "**Thin pyramid, with its base**",
+            [thin.clone(), thin[..4].to_vec()],
         ),
         (
             "**Squashed hexahedron**, with itself",
             itself(squashed(&a, [1.0, 1.0, gap])),
         ),
+        (
+            "**Hexahedron squashed to a needle**, with itself",
+            itself(squashed(&a, [1.0, gap, gap])),
+        ),
     ]
 }
 
 fn points(scheme: &Scheme, pair: &[Vec<Vector>; 2]) -> Result<u64> {
-    let first_ids = [0, if pair[0] == pair[1] { 0 } else { 8 }];
+    let first_ids = [0, if pair[0][0] == pair[1][0] { 0 } else { 8 }];
     let ids = [0, 1].map(|side| {
         (first_ids[side]..)
             .take(pair[side].len())
