@@ -39,7 +39,7 @@ pub fn targets(effort: Effort) -> Result<Vec<Target>> {
         let [choice, map, sum, all] = [choosing, mapping, summing, added]
             .map(|time| number(1e9 * time / problem.pairs.len() as f64));
         Ok(Target::new(
-            &format!("Choosing the degrees, over mapping the rule and summing 1/r: {name}, 1e-8"),
+            format!("Choosing the degrees, over mapping the rule and summing 1/r: {name}, 1e-8"),
             Bound::AtMost(10.0),
             100.0 * choosing / (mapping + summing),
             "%",
