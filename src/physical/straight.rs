@@ -3,7 +3,8 @@
 //! Where two trapezoids run side by side, x - y is small on a curved set of reference points, which
 //! only many small parts can follow. In physical coordinates that set is flat. So such pairs are
 //! *straightened*: integrated as polytopes, with the map inverted for the basis functions. A cell
-//! with twisted faces is no polytope, and its [outline](super::outline) stands in for it.
+//! with twisted faces is no polytope, and its [outline](super::outline) stands in for it, or for a
+//! pyramid two tetrahedra with a [bulge](super::bulge).
 
 use super::bending::Bending;
 use super::bulge::Bulge;

@@ -32,15 +32,12 @@ impl<'a, const N: usize> Awkward<'a, '_, N> {
         // Cutting would find a clash too, but only after all the near misses around it.
         self.pair
             .check_separation(&oriented.kind.pieces, &mut self.planning.scratch.hulls)?;
-        let outlines = self.find_outlines()?;
-        let is_polytope = |side: usize, outlines: &Outlines| {
-            outlines[side].is_none() || self.pair.layout.dims[side] < 3
-        };
+        let (outlines, dims) = (self.find_outlines()?, self.pair.layout.dims);
+        let is_twisted =
+            |outlines: Outlines| (0..2).any(|side| dims[side] == 3 && outlines[side].is_some());
         let origin = match outlines {
-            // A flat base is cheaper than a crease.
-            Some(outlines)
-                if self.pair.is_rational() && (0..2).all(|side| is_polytope(side, &outlines)) =>
-            {
+            // A crease can only pay where a solid has twisted faces.
+            Some(outlines) if self.pair.is_rational() && !is_twisted(outlines) => {
                 self.straightened(outlines, usize::MAX)?
             }
             Some(outlines) => return self.race(outlines),
