@@ -404,6 +404,20 @@ fn a_point_close_to_an_element_meets_the_closed_form() {
 }
 
 #[test]
+fn parts_that_add_little_cost_little() {
+    let (scheme, tetrahedron) = (tolerant(COULOMB, 1e-8), corners(Cell::TETRAHEDRON));
+    let [wide, narrow] = [1e-3, 1e-6].map(|gap| {
+        let point = [vec![0.2, 0.3, -gap]];
+        let pair = Pair::new([Cell::POINT, Cell::TETRAHEDRON], &point, &tetrahedron);
+        let expected = tetrahedron_potential(&tetrahedron, &point[0]);
+        assert_close(energy(&scheme, pair.domain()), expected, 1e-8, gap);
+        count(&scheme, pair.domain()).unwrap()
+    });
+    // With the same relative accuracy on every part, twice the digits of the gap cost twice as much.
+    assert!(2 * narrow < 3 * wide, "{wide}, then {narrow}");
+}
+
+#[test]
 fn rows_of_the_double_layer_on_the_wedge_sum_to_minus_one_half() {
     let lines = |tag| {
         include_str!("../data/wedge.obj")
