@@ -27,7 +27,8 @@ struct Times {
 
 /// On triangles, and on quadrilaterals that are not affine.
 pub fn targets(effort: Effort) -> Result<Vec<Target>> {
-    let target = |(mesh, [loose, tight]): (usize, [u32; 2])| {
+    let mut targets = Vec::new();
+    for (mesh, [loose, tight]) in [(0, [0, 0]), (3, [1, 7])] {
         let (name, mesh) = (MESHES[mesh].0, MESHES[mesh].2());
         let problem = &Problem::new(&mesh, Kind::Single, false);
         let choosing = times(problem, LOOSE, loose, effort)?.added;
@@ -38,18 +39,27 @@ pub fn targets(effort: Effort) -> Result<Vec<Target>> {
         } = times(problem, 1e-8, tight, effort)?;
         let [choice, map, sum, all] = [choosing, mapping, summing, added]
             .map(|time| number(1e9 * time / problem.pairs.len() as f64));
-        Ok(Target::new(
-            format!("Choosing the degrees, over mapping the rule and summing 1/r: {name}, 1e-8"),
-            Bound::AtMost(10.0),
-            100.0 * choosing / (mapping + summing),
-            "%",
-            format!(
-                "a pair: {choice} ns to choose, {map} ns to look up and map, {sum} ns to sum; with \
-                 the cache misses of its many rules, the tolerance adds {all} ns"
+        let share = |measure: String, time: f64, note: String| {
+            let percent = 100.0 * time / (mapping + summing);
+            Target::new(measure, Bound::AtMost(10.0), percent, "%", note)
+        };
+        targets.extend([
+            share(
+                format!("What a tolerance adds to mapping the rule and summing 1/r: {name}, 1e-8"),
+                added,
+                format!("a pair: {all} ns added, {map} ns to look up and map, {sum} ns to sum"),
             ),
-        ))
-    };
-    [(0, [0, 0]), (3, [1, 7])].into_iter().map(target).collect()
+            share(
+                format!("Of that, the choice of degrees alone: {name}"),
+                choosing,
+                format!(
+                    "{choice} ns, which is {}% of the sum without the mapping",
+                    number(100.0 * choosing / summing)
+                ),
+            ),
+        ]);
+    }
+    Ok(targets)
 }
 
 /// The fixed radial and apex degree is `degree`, which should be about the tolerance's.
