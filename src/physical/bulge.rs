@@ -5,7 +5,8 @@
 //! true face above the two triangles, and on the other faces it vanishes. So points that lie above one
 //! another still do afterwards, which the creased map does not ensure.
 
-use super::chart::{Chart, Height, reject};
+use super::chart::{Chart, reject};
+use super::crease::Crease;
 use super::twist::Twist;
 use crate::contact::Frame;
 use crate::decomposition::Local;
@@ -24,10 +25,8 @@ pub struct Bulge {
     pub normal: [f64; 3],
     /// The parts of the twist along the diagonal in the crease, and along the other.
     along: [f64; 2],
-    /// The axes to the ends of the crease's diagonal.
-    axes: [usize; 2],
-    height: Height,
-    /// The vertex that is on no axis: its coordinates on those two, and its level above the crease.
+    crease: Crease,
+    /// The vertex that is on no axis: its coordinates on the crease's axes, and its level above it.
     far: [f64; 3],
     /// How far the Jacobian strays from its mean, relative to that.
     pub variation: f64,
@@ -49,8 +48,10 @@ impl Bulge {
             normal: [0, 1, 2]
                 .map(|c| twist.vector[c] - along[0] * diagonals[0][c] - along[1] * diagonals[1][c]),
             along,
-            axes: twist.axes,
-            height,
+            crease: Crease {
+                axes: twist.axes,
+                height,
+            },
             far: [far[a], far[b], level],
             variation: 0.0,
         };
@@ -125,20 +126,11 @@ impl Bulge {
     /// Those of the ends of the crease's diagonal, and of the base's other corners, of which one is zero.
     #[inline(always)]
     fn barycentric<R: Registers>(&self, [x, y, apart]: [Columns<'_>; 3]) -> [Both<R>; 4] {
-        let ([a, b], mut place) = (self.axes, [Both::<R>::constant(0.0); 3]);
-        let mut level = Both::constant(-self.height.constant);
-        for c in 0..3 {
-            place[c] = Both {
-                x: x.get(c),
-                y: y.get(c),
-                apart: apart.get(c),
-            };
-            level = level + place[c] * (f64::from(c == a || c == b) - self.height.slopes[c]);
-        }
+        let ([a, b], [_, level]) = (self.crease.axes, self.crease.both_factors([x, y, apart]));
         let far = (level * (1.0 / self.far[2])).positive();
         [
-            place[a] + far * -self.far[0],
-            place[b] + far * -self.far[1],
+            Both::new(x.get(a), y.get(a), apart.get(a)) + far * -self.far[0],
+            Both::new(x.get(b), y.get(b), apart.get(b)) + far * -self.far[1],
             (level * -1.0).positive(),
             far,
         ]

@@ -12,13 +12,14 @@ use super::unwarp::Unwarp;
 use crate::contact::Orientation;
 use crate::error::{Result, fail};
 use crate::rule::Columns;
-use crate::vector::{Lanes, Registers};
+use crate::vector::{Both, Lanes, Registers};
 
 /// (1 - h) max(u_a + u_b - h, 0).
 #[derive(Clone, Copy, Debug)]
 pub struct Crease {
-    axes: [usize; 2],
-    height: Height,
+    /// The axes to the ends of its diagonal.
+    pub axes: [usize; 2],
+    pub height: Height,
 }
 
 impl Crease {
@@ -45,14 +46,23 @@ impl Crease {
         (rise * (f64::from(self.axes.contains(&axis)) - slope) - level * slope) * level.step()
     }
 
-    /// The value at x less that at y on one element, without cancellation. `apart` is x - y.
+    /// [`Self::factors`] at two points of one element. `apart` is x - y.
     #[inline(always)]
-    pub fn change<R: Registers>(&self, [x, y, apart]: [Columns<'_>; 3]) -> Lanes<R> {
-        let ([_, at_x], [rise, at_y]) = (self.factors::<R>(x), self.factors::<R>(y));
-        let (at_x, at_y) = (at_x.max(0.0), at_y.max(0.0));
+    pub fn both_factors<R: Registers>(&self, [x, y, apart]: [Columns<'_>; 3]) -> [Both<R>; 2] {
+        let (at_x, at_y) = (self.factors::<R>(x), self.factors::<R>(y));
         let (gain, [a, b]) = (self.height.change::<R>(apart), self.axes);
         let step = apart.get::<R>(a) + apart.get::<R>(b) - gain;
-        rise * step.min(at_x).max(Lanes::<R>::zero() - at_y) - gain * at_x
+        [
+            Both::new(at_x[0], at_y[0], gain * -1.0),
+            Both::new(at_x[1], at_y[1], step),
+        ]
+    }
+
+    /// The value at x less that at y, without cancellation.
+    #[inline(always)]
+    pub fn change<R: Registers>(&self, places: [Columns<'_>; 3]) -> Lanes<R> {
+        let [rise, level] = self.both_factors::<R>(places);
+        (rise * level.positive()).apart
     }
 }
 

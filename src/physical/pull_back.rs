@@ -57,7 +57,8 @@ impl PullBack {
             apart[c] = Lanes::new(columns[layout.difference() + c]);
         }
         if let (3, Some(Way::Bulge(bulge))) = (shared, &self.sides[0]) {
-            let places = [0, 3, 6].map(|start| Columns(columns).from(start));
+            let starts = [0, layout.start(1), layout.difference()];
+            let places = starts.map(|start| Columns(columns).from(start));
             add_scaled(
                 &mut apart,
                 Lanes::new(bulge.with_change(places)[1]),

@@ -84,6 +84,10 @@ impl<'a, const N: usize> Awkward<'a, '_, N> {
             }
             is_straight = !is_straight;
             self.scheme.set_cells(self.pair, self.cells)?;
+            if is_straight && self.pair.is_rational() {
+                // The crease has put its own vertices in their place.
+                self.find_outlines()?;
+            }
         }
         unreachable!("the limit on pieces ends the race")
     }
@@ -117,8 +121,6 @@ impl<'a, const N: usize> Awkward<'a, '_, N> {
     }
 
     fn straightened(&mut self, outlines: Outlines, patience: usize) -> Result<Option<Origin<'a>>> {
-        // An attempt in other coordinates may have come between.
-        self.find_outlines()?;
         let degrees = self.pair.straighten(
             &self.cells.oriented.orientation,
             (&self.planning.locals, outlines),

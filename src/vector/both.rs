@@ -13,7 +13,7 @@ pub struct Both<R> {
 
 impl<R: Arithmetic> Both<R> {
     #[inline(always)]
-    fn new(x: Lanes<R>, y: Lanes<R>, apart: Lanes<R>) -> Self {
+    pub fn new(x: Lanes<R>, y: Lanes<R>, apart: Lanes<R>) -> Self {
         Self { x, y, apart }
     }
 

@@ -240,7 +240,7 @@ mod tests {
         assert!((lanes[0] - (0.59f64.sqrt() / 0.4).powi(3)).abs() < 1e-13);
         assert_eq!(lanes[5], 2.5 * 2.5 * 2.5 + 1.0);
         assert!((f64::from(singles[8]) - lanes[0].ln()).abs() < 2e-3);
-        assert!((sum - lanes.iter().sum::<f64>()).abs() < 1e-13);
+        assert!((sum - lanes.iter().sum::<f64>()).abs() < 1e-14);
         assert_eq!(largest, lanes.into_iter().fold(f64::MIN, f64::max));
         assert_eq!(vectorized!(R => every_operation::<R>(values)), all);
         #[cfg(target_arch = "x86_64")]
