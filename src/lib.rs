@@ -38,7 +38,7 @@ mod physical;
 mod polytope;
 mod rule;
 mod scheme;
-mod vector;
+mod simd;
 
 pub use basis::Basis;
 pub use cubature::SimplexFamily;

@@ -11,7 +11,7 @@ use super::{check_size, factors, heap_bytes};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::{Cell, Convention};
-use crate::vector::{LANES, Lanes, Registers};
+use crate::simd::{LANES, Lanes, Registers};
 
 /// The largest cube has the most barycentric coordinates: two for each axis.
 const MAX_BINOMIALS: usize = 1 + 2 * MAX_CUBE_DIM * MAX_BASIS_DEGREE as usize;

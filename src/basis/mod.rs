@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_BASIS_SIZE};
 use crate::polytope::{Cell, Convention};
-use crate::vector::{LANES, vectorized};
+use crate::simd::{LANES, vectorized};
 use lagrange::Lagrange;
 use monomials::Monomials;
 

@@ -4,7 +4,7 @@ use super::{factors, heap_bytes};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_COEFFICIENT, MAX_DIM};
 use crate::polytope::Cell;
-use crate::vector::{LANES, Lanes, Registers};
+use crate::simd::{LANES, Lanes, Registers};
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Monomials {

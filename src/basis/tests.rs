@@ -1,6 +1,6 @@
 use super::*;
 use crate::ErrorKind::{self, BadArgument, NotFinite, TooLarge};
-use crate::vector::padded;
+use crate::simd::padded;
 use Convention::{Basix, Gmsh, Vtk};
 
 /// The values of all functions at each point, for points given one after another.

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::polytope::hull::{difference, norm};
 use crate::polytope::nearest;
 use crate::rule::Columns;
-use crate::vector::LANES;
+use crate::simd::LANES;
 use std::ops::Range;
 use tinyvec::ArrayVec;
 

@@ -6,7 +6,7 @@ use crate::limits::MAX_CUBE_DIM;
 use crate::polytope::dot;
 use crate::polytope::hull::norm;
 use crate::rule::Columns;
-use crate::vector::{Baseline, LANES, Sixteen};
+use crate::simd::{Baseline, F32x16, LANES};
 use nalgebra::Matrix4;
 
 /// The Jacobian is the length of a vector of polynomials: one in the element's mean plane, and
@@ -100,9 +100,9 @@ impl Bending {
 
     /// A bound on the closeness for chords of a surface element that cover these spans of its axes.
     #[inline(always)]
-    pub fn gentle_closeness(&self, [u, v]: &[Sixteen; 2]) -> Sixteen {
+    pub fn gentle_closeness(&self, [u, v]: &[F32x16; 2]) -> F32x16 {
         let [along_u, along_v] = [self.along[0] as f32, self.along[1] as f32];
-        Sixteen(std::array::from_fn(|lane| {
+        F32x16(std::array::from_fn(|lane| {
             u.0[lane] * along_u + v.0[lane] * along_v
         }))
     }

@@ -12,7 +12,7 @@ use crate::contact::Frame;
 use crate::decomposition::Local;
 use crate::polytope::dot;
 use crate::rule::Columns;
-use crate::vector::{Both, Eight, LANES, Lanes, Registers, vectorized};
+use crate::simd::{F64x8, LANES, Lanes, Registers, WithDifference, vectorized};
 
 /// A bulge whose Jacobian varies by more than this, or whose base is as far from a parallelogram,
 /// would cost more than it saves.
@@ -90,7 +90,7 @@ impl Bulge {
     }
 
     /// The bulge at some points, and the Jacobian of the map.
-    pub fn with_jacobian(&self, place: Columns<'_>) -> [Eight; 2] {
+    pub fn with_jacobian(&self, place: Columns<'_>) -> [F64x8; 2] {
         /// A power of two. Since nothing cancels, the difference over this step is the derivative.
         const STEP: f64 = f64::EPSILON * f64::EPSILON;
         let step = self.normal.map(|c| [c * STEP; LANES]);
@@ -100,10 +100,10 @@ impl Bulge {
 
     /// The bulge at x, and that less the one at y. The three places are x, y and x - y.
     #[inline(never)]
-    pub fn with_change(&self, [x, y, apart]: [Columns<'_>; 3]) -> [Eight; 2] {
+    pub fn with_change(&self, [x, y, apart]: [Columns<'_>; 3]) -> [F64x8; 2] {
         vectorized!(R => {
             let [u, v, near, far] = self.barycentric::<R>([x, y, apart]);
-            let mut lift = Both::constant(0.0);
+            let mut lift = WithDifference::constant(0.0);
             for (along, corner, sign) in self.terms(near, far) {
                 let [middle, square] = projection(along, u + v * -1.0, corner);
                 lift = lift + (middle + square.sqrt()).inverse() * (2.0 * sign);
@@ -125,12 +125,12 @@ impl Bulge {
 
     /// Those of the ends of the crease's diagonal, and of the base's other corners, of which one is zero.
     #[inline(always)]
-    fn barycentric<R: Registers>(&self, [x, y, apart]: [Columns<'_>; 3]) -> [Both<R>; 4] {
+    fn barycentric<R: Registers>(&self, [x, y, apart]: [Columns<'_>; 3]) -> [WithDifference<R>; 4] {
         let ([a, b], [_, level]) = (self.crease.axes, self.crease.both_factors([x, y, apart]));
         let far = (level * (1.0 / self.far[2])).positive();
         [
-            Both::new(x.get(a), y.get(a), apart.get(a)) + far * -self.far[0],
-            Both::new(x.get(b), y.get(b), apart.get(b)) + far * -self.far[1],
+            WithDifference::new(x.get(a), y.get(a), apart.get(a)) + far * -self.far[0],
+            WithDifference::new(x.get(b), y.get(b), apart.get(b)) + far * -self.far[1],
             (level * -1.0).positive(),
             far,
         ]
@@ -139,12 +139,16 @@ impl Bulge {
     /// The arguments of [`projection`] for the two halves, and for the crease, with a sign. In such a
     /// sum the other half cancels against the crease, so no point needs a branch.
     #[inline(always)]
-    fn terms<R: Registers>(&self, near: Both<R>, far: Both<R>) -> [([f64; 2], Both<R>, f64); 3] {
+    fn terms<R: Registers>(
+        &self,
+        near: WithDifference<R>,
+        far: WithDifference<R>,
+    ) -> [([f64; 2], WithDifference<R>, f64); 3] {
         let mirrored = [self.along[0], -self.along[1]];
         [
             (self.along, near, 1.0),
             (mirrored, far, 1.0),
-            (self.along, Both::constant(0.0), -1.0),
+            (self.along, WithDifference::constant(0.0), -1.0),
         ]
     }
 }
@@ -152,9 +156,13 @@ impl Bulge {
 /// Above a triangle of the base, the true face has the height 2 s t / (m + √d), where s and t are the
 /// barycentric coordinates of the diagonal's ends. This gives m and d from s - t and 1 - s - t.
 #[inline(always)]
-fn projection<R: Registers>(along: [f64; 2], across: Both<R>, corner: Both<R>) -> [Both<R>; 2] {
-    let middle = across * along[0] + corner * -along[1] + Both::constant(1.0);
-    let sum = corner * -1.0 + Both::constant(1.0);
+fn projection<R: Registers>(
+    along: [f64; 2],
+    across: WithDifference<R>,
+    corner: WithDifference<R>,
+) -> [WithDifference<R>; 2] {
+    let middle = across * along[0] + corner * -along[1] + WithDifference::constant(1.0);
+    let sum = corner * -1.0 + WithDifference::constant(1.0);
     let product = (sum + across) * (sum + across * -1.0);
     [
         middle,

@@ -7,7 +7,8 @@ use crate::limits::{MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::dot;
 use crate::polytope::hull::unit_for;
 use crate::rule::Columns;
-use crate::vector::{Arithmetic, Lanes, Registers};
+use crate::simd::{Lanes, Registers};
+pub use crate::simd::{add_scaled, inner, splat};
 
 /// A term of a multilinear map: `vector` times the product of the coordinates in the bits `axes`.
 #[derive(Clone, Copy, Debug)]
@@ -78,41 +79,6 @@ impl<const N: usize> Default for Chart<N> {
             crease: None,
         }
     }
-}
-
-/// `sum += factor * vector`, on the first `len` coordinates.
-#[inline(always)]
-pub fn add_scaled<R: Arithmetic, const N: usize>(
-    sum: &mut [Lanes<R>; N],
-    factor: Lanes<R>,
-    vector: &[f64; N],
-    len: usize,
-) {
-    for c in 0..len {
-        sum[c] += factor * vector[c];
-    }
-}
-
-#[inline(always)]
-pub fn splat<R: Arithmetic, const N: usize>(vector: &[f64; N]) -> [Lanes<R>; N] {
-    let mut lanes = [Lanes::<R>::zero(); N];
-    for c in 0..N {
-        lanes[c] = Lanes::<R>::splat(vector[c]);
-    }
-    lanes
-}
-
-#[inline(always)]
-pub fn inner<R: Arithmetic, const N: usize>(
-    a: &[Lanes<R>; N],
-    b: &[Lanes<R>; N],
-    len: usize,
-) -> Lanes<R> {
-    let mut sum = a[0] * b[0];
-    for c in 1..len {
-        sum += a[c] * b[c];
-    }
-    sum
 }
 
 /// For three dimensions.

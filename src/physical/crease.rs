@@ -12,7 +12,7 @@ use super::unwarp::Unwarp;
 use crate::contact::Orientation;
 use crate::error::{Result, fail};
 use crate::rule::Columns;
-use crate::vector::{Both, Lanes, Registers};
+use crate::simd::{Lanes, Registers, WithDifference};
 
 /// (1 - h) max(u_a + u_b - h, 0).
 #[derive(Clone, Copy, Debug)]
@@ -48,13 +48,16 @@ impl Crease {
 
     /// [`Self::factors`] at two points of one element. `apart` is x - y.
     #[inline(always)]
-    pub fn both_factors<R: Registers>(&self, [x, y, apart]: [Columns<'_>; 3]) -> [Both<R>; 2] {
+    pub fn both_factors<R: Registers>(
+        &self,
+        [x, y, apart]: [Columns<'_>; 3],
+    ) -> [WithDifference<R>; 2] {
         let (at_x, at_y) = (self.factors::<R>(x), self.factors::<R>(y));
         let (gain, [a, b]) = (self.height.change::<R>(apart), self.axes);
         let step = apart.get::<R>(a) + apart.get::<R>(b) - gain;
         [
-            Both::new(at_x[0], at_y[0], gain * -1.0),
-            Both::new(at_x[1], at_y[1], step),
+            WithDifference::new(at_x[0], at_y[0], gain * -1.0),
+            WithDifference::new(at_x[1], at_y[1], step),
         ]
     }
 

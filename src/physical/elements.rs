@@ -11,7 +11,7 @@ use crate::limits::{MAX_COORDINATE, MAX_DIM};
 use crate::polytope::hull::{difference, norm};
 use crate::polytope::{Cell, MAX_CELL_VERTICES};
 use crate::rule::Columns;
-use crate::vector::{Baseline, LANES};
+use crate::simd::{Baseline, LANES};
 
 const SIDES: [&str; 2] = ["x", "y"];
 

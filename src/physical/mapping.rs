@@ -3,7 +3,7 @@
 use super::chart::{add_scaled, inner, splat};
 use super::pair::Pair;
 use crate::rule::{Block, Columns, Placement, Sink, Target, Vectors};
-use crate::vector::{Eight, LANES, Lanes, Registers, vectorized};
+use crate::simd::{F64x8, LANES, Lanes, Registers, vectorized};
 
 impl<const N: usize> Pair<N> {
     /// Appends a block. Without placements the reference coordinates are the physical ones.
@@ -128,7 +128,7 @@ impl<const N: usize> Pair<N> {
 
     /// x - y for one vector of points.
     #[inline(always)]
-    pub fn differences(&self, columns: Columns<'_>) -> [Eight; N] {
+    pub fn differences(&self, columns: Columns<'_>) -> [F64x8; N] {
         let mut differences = [[0.0; LANES]; N];
         self.write_any_differences(
             Vectors::one(columns),

@@ -6,7 +6,7 @@ use crate::basis::Basis;
 use crate::decomposition::{Direction, Shape};
 use crate::error::Result;
 use crate::rule::{Block, Placement, Sampler, Target, Vectors};
-use crate::vector::{Aligned, Eight, LANES, padded, vectorized};
+use crate::simd::{Aligned, F64x8, LANES, padded, vectorized};
 use std::ops::Range;
 
 /// How a piece is reduced.
@@ -49,7 +49,7 @@ impl<const N: usize> Reducer<'_, N> {
         shape: &Shape,
         kept: Range<usize>,
         (points, values): (&mut Block, &mut Aligned),
-        moments: &mut [Eight],
+        moments: &mut [F64x8],
     ) -> Result<()> {
         let (columns, len, summed) = (
             self.pair.layout.columns(),
@@ -105,7 +105,7 @@ fn accumulate(
     points: Vectors<'_>,
     scale: f64,
     values: [&[f64]; 2],
-    moments: &mut [Eight],
+    moments: &mut [F64x8],
     first: usize,
 ) {
     let [x, y] = values.map(|values| values.as_chunks::<LANES>().0);

@@ -7,7 +7,7 @@ use crate::decomposition::Local;
 use crate::limits::MAX_CUBE_DIM;
 use crate::polytope::hull::difference;
 use crate::rule::Columns;
-use crate::vector::{Eight, Lanes, Registers, vectorized};
+use crate::simd::{F64x8, Lanes, Registers, vectorized};
 
 /// The terms of more than one axis, by differences along each axis in turn. `vertex` takes a label.
 pub fn warps<const N: usize>(
@@ -116,7 +116,7 @@ impl Multilinear {
     /// The image is convex, so from anywhere in the cell a short step along Newton's direction stays
     /// in it and comes closer. Whole steps are tried first, and nearly always do.
     #[inline(never)]
-    fn invert_by_newton(&self, place: Columns<'_>) -> [Eight; 3] {
+    fn invert_by_newton(&self, place: Columns<'_>) -> [F64x8; 3] {
         const WHOLE: usize = 20;
         const SHORT: usize = 200;
         vectorized!(R => {

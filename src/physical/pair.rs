@@ -6,7 +6,7 @@ use crate::decomposition::Layout;
 use crate::error::{Result, fail};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
 use crate::rule::Columns;
-use crate::vector::{Lanes, Registers};
+use crate::simd::{Lanes, Registers};
 
 /// Distances below this many times the largest coordinate are rounding.
 pub const ROUNDING: f64 = 4.0 * f64::EPSILON;

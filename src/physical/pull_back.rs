@@ -6,7 +6,7 @@ use super::multilinear::Multilinear;
 use crate::decomposition::Layout;
 use crate::error::Result;
 use crate::rule::{Block, Columns, Sampler};
-use crate::vector::{Eight, Lanes, Registers, vectorized};
+use crate::simd::{F64x8, Lanes, Registers, vectorized};
 
 /// The stage between the sampler and the charts, for a pair that is integrated over outlines.
 #[derive(Clone, Debug)]
@@ -43,14 +43,14 @@ impl PullBack {
 
     /// Changes the columns of one vector of points, and its weights, which come last.
     #[inline(never)]
-    pub fn apply(&self, vector: &mut [Eight]) {
+    pub fn apply(&self, vector: &mut [F64x8]) {
         let (weights, columns) = vector.split_last_mut().expect("a vector has weights");
         vectorized!(R => *weights = (self.change_columns::<R>(columns) * *weights).to_array());
     }
 
     /// Returns the Jacobian of the new columns over the old.
     #[inline(always)]
-    fn change_columns<R: Registers>(&self, columns: &mut [Eight]) -> Lanes<R> {
+    fn change_columns<R: Registers>(&self, columns: &mut [F64x8]) -> Lanes<R> {
         let (layout, shared) = (&self.layout, self.layout.shared);
         let (mut jacobian, mut apart) = (Lanes::<R>::one(), [Lanes::<R>::zero(); 3]);
         for c in 0..shared {

@@ -3,7 +3,7 @@
 use super::chart::{Chart, add_scaled, cross, splat};
 use super::pair::Pair;
 use crate::rule::Columns;
-use crate::vector::{Lanes, Registers};
+use crate::simd::{Lanes, Registers};
 
 /// An affine x - y of at most four terms: a column times a vector each.
 #[derive(Clone, Copy)]

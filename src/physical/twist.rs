@@ -5,7 +5,7 @@ use crate::contact::Frame;
 use crate::decomposition::Local;
 use crate::polytope::dot;
 use crate::rule::Columns;
-use crate::vector::{Lanes, Registers};
+use crate::simd::{Lanes, Registers};
 
 /// p = u + vector w, with w = u_a u_b / height(u).
 #[derive(Clone, Copy, Debug)]

@@ -5,7 +5,7 @@ use super::crease::Crease;
 use super::multilinear::Multilinear;
 use super::twist::Twist;
 use crate::rule::{Columns, Placement, Target, Vectors};
-use crate::vector::{Baseline, Eight, LANES, Lanes, vectorized};
+use crate::simd::{Baseline, F64x8, LANES, Lanes, vectorized};
 
 /// How a chart's coordinates were changed.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +18,7 @@ pub enum Unwarp {
 
 impl Unwarp {
     #[inline(never)]
-    fn reference(&self, place: Columns<'_>) -> [Eight; 3] {
+    fn reference(&self, place: Columns<'_>) -> [F64x8; 3] {
         vectorized!(R => {
             let u: [Lanes<R>; 3] = match self {
                 Self::Product(map) => map.invert(place),

@@ -1,7 +1,7 @@
 //! Points in frame coordinates, before they are mapped anywhere.
 
 use crate::error::Result;
-use crate::vector::{Aligned, Eight, LANES, Lanes, Registers, padded};
+use crate::simd::{Aligned, F64x8, LANES, Lanes, Registers, padded};
 use std::ops::Range;
 
 /// Points with their weights, a vector at a time, so that they are read as one stream. The last
@@ -17,14 +17,14 @@ pub struct Block {
 /// Some of a block's vectors of points.
 #[derive(Clone, Copy, Default)]
 pub struct Vectors<'a> {
-    values: &'a [Eight],
+    values: &'a [F64x8],
     width: usize,
     len: usize,
 }
 
 /// One vector of points. Its columns are those of a [`Layout`](crate::decomposition::Layout).
 #[derive(Clone, Copy)]
-pub struct Columns<'a>(pub &'a [Eight]);
+pub struct Columns<'a>(pub &'a [F64x8]);
 
 impl Columns<'_> {
     #[inline(always)]
@@ -95,7 +95,7 @@ impl Block {
 
     /// Makes room for `count` points of `width` numbers, weights included.
     #[inline]
-    pub fn resize(&mut self, width: usize, count: usize) -> Result<&mut [Eight]> {
+    pub fn resize(&mut self, width: usize, count: usize) -> Result<&mut [F64x8]> {
         (self.width, self.count) = (width, count);
         Ok(self.values.resize(width * padded(count))?.as_chunks_mut().0)
     }
@@ -106,12 +106,12 @@ impl Block {
     }
 
     #[inline(always)]
-    pub fn values(&self) -> &[Eight] {
+    pub fn values(&self) -> &[F64x8] {
         self.values.as_slice().as_chunks().0
     }
 
     /// The columns of each vector.
-    pub fn vectors_mut(&mut self) -> impl Iterator<Item = &mut [Eight]> {
+    pub fn vectors_mut(&mut self) -> impl Iterator<Item = &mut [F64x8]> {
         self.values
             .as_mut_slice()
             .as_chunks_mut()

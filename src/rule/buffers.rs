@@ -1,7 +1,7 @@
 //! The arrays that finished points are written to.
 
 use super::{Columns, Vectors};
-use crate::vector::{Eight, LANES, Lanes, Registers, padded};
+use crate::simd::{F64x8, LANES, Lanes, Registers, padded};
 
 /// The caller's arrays for a block of points. Coordinate `c` of point `q` goes to
 /// `c * block_size + q`. Those that are `None` are skipped.
@@ -118,7 +118,7 @@ impl<'a> Target<'a> {
 
     /// Writes the lanes that fit at the end of each row, after its whole vectors.
     #[cold]
-    fn finish_rows(self, last: &[Eight]) {
+    fn finish_rows(self, last: &[F64x8]) {
         for (row, lanes) in self.values.chunks_exact_mut(self.stride).zip(last) {
             let rest = row[self.first..].as_chunks_mut::<LANES>().1;
             rest.copy_from_slice(&lanes[..rest.len()]);

@@ -8,7 +8,7 @@ use crate::cubature::{
 use crate::decomposition::{Factor, Layout};
 use crate::error::{Result, fail};
 use crate::limits::MAX_DIM;
-use crate::vector::LANES;
+use crate::simd::LANES;
 
 /// How the integrand behaves where x = y.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -2,7 +2,7 @@
 
 use super::{Buffers, Rows, Sink};
 use crate::error::Result;
-use crate::vector::{Aligned, padded};
+use crate::simd::{Aligned, padded};
 use std::sync::atomic::AtomicPtr;
 
 /// What C sees of a rule. The pointers are atomic only so that threads may share them.

@@ -4,7 +4,7 @@ use super::{Block, Columns, Sink, Target, Vectors};
 use crate::contact::Frame;
 use crate::limits::MAX_DIM;
 use crate::polytope::{Cell, Convention};
-use crate::vector::{Lanes, Registers, vectorized};
+use crate::simd::{Lanes, Registers, vectorized};
 use nalgebra::DMatrix;
 
 /// The symmetry of a cell that takes a frame to the caller's numbering.

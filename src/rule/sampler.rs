@@ -6,13 +6,13 @@
 use super::{Block, FaceRule};
 use crate::decomposition::{Direction, Factor, MAX_FACTORS, Patch, Shape};
 use crate::error::Result;
-use crate::vector::{Aligned, Eight, LANES, Lanes, Registers, vectorized};
+use crate::simd::{Aligned, F64x8, LANES, Lanes, Registers, vectorized};
 
 /// The memory of a sampler.
 #[derive(Debug, Default)]
 pub struct Tables {
     /// The table of corners, and what each outer factor leaves of it.
-    corners: Vec<Eight>,
+    corners: Vec<F64x8>,
     /// The points by column, where a vector may start at any of them.
     rows: Aligned,
 }
@@ -32,7 +32,7 @@ struct Level<'a> {
 
 pub struct Sampler<'a> {
     shape: &'a Shape,
-    tables: &'a mut [Eight],
+    tables: &'a mut [F64x8],
     rows: &'a mut Aligned,
     /// The outer factors, then the inner one, which may be a mere point.
     levels: [Level<'a>; MAX_FACTORS + 1],
@@ -302,7 +302,7 @@ impl<'a> Sampler<'a> {
     fn spread<R: Registers, const CORNERS: usize>(
         &self,
         inner: &Level<'_>,
-        table: &[Eight],
+        table: &[F64x8],
         node: usize,
         values: &mut [f64],
         stride: usize,

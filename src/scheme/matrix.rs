@@ -7,7 +7,7 @@ use crate::basis::Basis;
 use crate::error::{Result, fail};
 use crate::physical::{Element, Pair, with_pair};
 use crate::rule::{Target, Vectors};
-use crate::vector::{Eight, LANES, Lanes, Registers, vectorized};
+use crate::simd::{F64x8, LANES, Lanes, Registers, vectorized};
 use tinyvec::ArrayVec;
 
 /// The most points of a batch. Not a power of two, so that its rows do not collide in the cache.
@@ -38,7 +38,7 @@ struct Contraction<'a, const N: usize> {
     /// Shape: [coordinate, point], then [part, point], then the stretches of a warped pair.
     batch: &'a mut [f64],
     /// Shape: [entry, part, lane].
-    sums: &'a mut [Eight],
+    sums: &'a mut [F64x8],
 }
 
 impl Scheme {
@@ -201,8 +201,8 @@ impl<const N: usize> Contraction<'_, N> {
 fn contract<R: Registers, const PARTS: usize>(
     blocks: &[Vectors<'_>],
     mut first: usize,
-    values: [&[Eight]; PARTS],
-    mut sums: &mut [Eight],
+    values: [&[F64x8]; PARTS],
+    mut sums: &mut [F64x8],
 ) {
     // As many at a time as stay in registers.
     while !sums.is_empty() {
@@ -221,8 +221,8 @@ fn contract<R: Registers, const PARTS: usize>(
 fn contract_some<R: Registers, const COUNT: usize, const PARTS: usize>(
     blocks: &[Vectors<'_>],
     first: usize,
-    values: [&[Eight]; PARTS],
-    sums: &mut [Eight],
+    values: [&[F64x8]; PARTS],
+    sums: &mut [F64x8],
 ) -> usize {
     let (mut totals, mut at) = ([[Lanes::<R>::zero(); PARTS]; COUNT], 0);
     for vectors in blocks {

@@ -7,7 +7,7 @@ use super::{Domain, Scheme, Workspace};
 use crate::error::Result;
 use crate::physical::with_pair;
 use crate::rule::{Buffers, Sink};
-use crate::vector::padded;
+use crate::simd::padded;
 use std::ops::Range;
 
 /// The sum of `w[q] f(x_q, y_q)` approximates the integral of the whole integrand `f`.

@@ -7,7 +7,7 @@ use crate::basis::Basis;
 use crate::error::{Result, fail};
 use crate::physical::{Element, with_pair};
 use crate::rule::{Block, Target};
-use crate::vector::{LANES, padded, vectorized};
+use crate::simd::{LANES, padded, vectorized};
 
 /// The vectors of points that are written at a time.
 const STRETCH: usize = 16;

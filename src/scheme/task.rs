@@ -10,7 +10,7 @@ use crate::basis::Basis;
 use crate::error::{Result, fail};
 use crate::physical::{Element, Pair, Reducer, with_pair};
 use crate::rule::{Block, Job, Singularity};
-use crate::vector::{LANES, padded};
+use crate::simd::{LANES, padded};
 
 /// The most numbers in the cached moments of one piece.
 const MOST_CACHED: u64 = 1 << 20;

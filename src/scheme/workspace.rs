@@ -5,7 +5,7 @@ use crate::decomposition::Patches;
 use crate::physical::tolerance::{Probes, Scratch};
 use crate::physical::{Geometry, Locals};
 use crate::rule::{Block, Plan, Tables};
-use crate::vector::Aligned;
+use crate::simd::Aligned;
 
 /// Memory for the points of one pair at a time. Each thread needs its own; it serves any scheme.
 /// It grows to the largest pair that it is used for, and then allocates no more.

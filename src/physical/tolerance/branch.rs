@@ -8,7 +8,7 @@ use crate::physical::multilinear::Multilinear;
 use crate::physical::pair::Pair;
 use crate::physical::pull_back::Way;
 use crate::physical::unwarp::Unwarp;
-use crate::vector::{Baseline, Lanes, Registers, SINGLES, Sixteen, vectorized};
+use crate::simd::{Baseline, F32_LANES, F32x16, Lanes, Registers, vectorized};
 
 /// That of the nearer zero of the quadratic with these positive values at -1, 0 and 1.
 #[inline(always)]
@@ -45,7 +45,7 @@ impl<const N: usize> Pair<N> {
         &self,
         side: usize,
         goal: &Goal,
-        closeness: impl Fn() -> Sixteen,
+        closeness: impl Fn() -> F32x16,
     ) -> Warped {
         let Chart { bending, dim, .. } = &self.charts[side];
         Warped {
@@ -70,8 +70,8 @@ impl<const N: usize> Pair<N> {
         side: usize,
         probes: &Probes,
         slots: &[Slot],
-        reach: &Sixteen,
-    ) -> Sixteen {
+        reach: &F32x16,
+    ) -> F32x16 {
         let (chart, start) = (&self.charts[side], self.layout.start(side));
         let worst = |closeness: &dyn Fn(Row<'_>) -> Lanes| {
             let of_slot = |slot: &Slot| {
@@ -80,7 +80,7 @@ impl<const N: usize> Pair<N> {
                     .map(|row| closeness(probes.row(row)).largest())
                     .fold(0.0, f64::max)
             };
-            std::array::from_fn::<_, SINGLES, _>(|lane| slots.get(lane).map_or(0.0, of_slot))
+            std::array::from_fn::<_, F32_LANES, _>(|lane| slots.get(lane).map_or(0.0, of_slot))
         };
         let way = self
             .pull_back
@@ -96,10 +96,10 @@ impl<const N: usize> Pair<N> {
             (_, Some(Unwarp::Product(map))) => {
                 worst(&|row| inverse_closeness(map, row, start, false))
             }
-            _ => [0.0; SINGLES],
+            _ => [0.0; F32_LANES],
         };
         let own = if chart.warps.is_empty() || chart.dim == self.space_dim {
-            [0.0; SINGLES]
+            [0.0; F32_LANES]
         } else if N == 3 {
             // The normal is affine along a chord, as x - y is on an affine pair.
             let normal = chart.normal();
@@ -114,7 +114,7 @@ impl<const N: usize> Pair<N> {
             let beyond = 1.0 / chart.bending.closeness.clamp(1e-30, 0.999) - 1.0;
             reach.0.map(f64::from).map(|reach| reach / (reach + beyond))
         };
-        Sixteen(std::array::from_fn(|lane| {
+        F32x16(std::array::from_fn(|lane| {
             own[lane].max(inverse[lane]) as f32
         }))
     }

@@ -7,7 +7,7 @@
 use super::recipe::{Bounds, SlotDegrees, TOO_CLOSE};
 use crate::decomposition::{Factor, Shape};
 use crate::rule::Singularity;
-use crate::vector::{Arithmetic, Lanes, Singles, Sixteen};
+use crate::simd::{Arithmetic, F32x16, Lanes, SimdF32};
 use std::f64::consts::{E, LN_2};
 
 /// Up to this degree, cutting a factor would save no points.
@@ -54,16 +54,16 @@ pub struct Goal {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
     /// The logarithm of C.
-    constant: Sixteen,
-    moves: [Sixteen; 2],
+    constant: F32x16,
+    moves: [F32x16; 2],
     /// The most of those in any lane.
     most_moves: [u32; 2],
-    pub reach: [Sixteen; 2],
+    pub reach: [F32x16; 2],
     /// Shape: [side, axis]. On warped surface elements, the most that each coordinate changes.
-    pub spans: [[Sixteen; 2]; 2],
+    pub spans: [[F32x16; 2]; 2],
     /// The mean of λ is rise / (rise + fall). The reach of an angular factor shrinks with it.
-    rise: Sixteen,
-    fall: Sixteen,
+    rise: F32x16,
+    fall: F32x16,
     pub bounds: Bounds,
 }
 
@@ -85,7 +85,7 @@ pub struct Warped {
     pub tilt: f64,
     pub dim: usize,
     /// The closeness of its branch points on a vector of slots, if it has any.
-    pub branches: Option<Sixteen>,
+    pub branches: Option<F32x16>,
 }
 
 impl Traits {
@@ -109,7 +109,7 @@ impl Traits {
 }
 
 #[inline(always)]
-fn eighth_power<R: Singles>(value: Lanes<R>) -> Lanes<R> {
+fn eighth_power<R: SimdF32>(value: Lanes<R>) -> Lanes<R> {
     // Less would underflow, which is slow.
     fourth_power((value * value).max(1e-6))
 }
@@ -122,14 +122,14 @@ pub fn fourth_power<R: Arithmetic>(value: Lanes<R>) -> Lanes<R> {
 
 /// ρ, from the semi-major axis σ.
 #[inline(always)]
-fn radius<R: Singles>(sigma: Lanes<R>) -> Lanes<R> {
+fn radius<R: SimdF32>(sigma: Lanes<R>) -> Lanes<R> {
     sigma + (sigma * sigma - 1.0).max(0.0).sqrt()
 }
 
 /// The logarithm of the most that a polynomial bounded by one on a cell can be on the ellipse σ of
 /// a chord with this reach. Its degree is zero, or at least one.
 #[inline(always)]
-fn growth<R: Singles>(
+fn growth<R: SimdF32>(
     degree: Lanes<R>,
     reach: Lanes<R>,
     sigma: Lanes<R>,
@@ -156,7 +156,7 @@ struct Smooth<'a, R> {
     warps: Option<&'a [Warped; 2]>,
 }
 
-impl<R: Singles> Smooth<'_, R> {
+impl<R: SimdF32> Smooth<'_, R> {
     /// The logarithm of the polynomials' bound on an ellipse.
     #[inline(always)]
     fn bound(&self, sigma: Lanes<R>) -> Lanes<R> {
@@ -229,7 +229,7 @@ impl Goal {
 
     /// The degrees for a vector of slots, as [`Bounds::degrees`] gives them.
     #[inline(always)]
-    pub fn degrees<R: Singles>(
+    pub fn degrees<R: SimdF32>(
         &self,
         traits: &Traits,
         rates: &Rates<R>,
@@ -289,7 +289,7 @@ impl Goal {
 
     /// The k at which the error bound falls to exp(-needed), given the square of the closeness.
     #[inline(always)]
-    fn first_miss<R: Singles>(
+    fn first_miss<R: SimdF32>(
         &self,
         smooth: &Smooth<'_, R>,
         mut needed: Lanes<R>,

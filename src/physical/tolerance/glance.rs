@@ -11,7 +11,7 @@ use super::tally::{Chords, Tally};
 use crate::physical::chart::inner;
 use crate::physical::pair::Pair;
 use crate::polytope::hull::unit_for;
-use crate::vector::{Lanes, Registers, Singles, Sixteen};
+use crate::simd::{F32x16, Lanes, Registers, SimdF32};
 use std::ops::Range;
 use tinyvec::ArrayVec;
 
@@ -28,7 +28,7 @@ pub struct Glance {
     groups: Vec<Group>,
     /// Shape: [row, number], with a chord in each lane: its weight, the start and the change of each
     /// term's factor, and if any bends, the sag of each warp's.
-    values: Vec<Sixteen>,
+    values: Vec<F32x16>,
     /// The terms: this many axes, then the warps that the cells can have, by side and axes.
     axes: usize,
     warps: ArrayVec<[(usize, u8); MOST_WARPS]>,
@@ -41,7 +41,7 @@ struct Group {
     values: Range<usize>,
     /// Lane `i` belongs to slot `i % period`. It is a power of two.
     period: usize,
-    is_singular: Sixteen,
+    is_singular: F32x16,
 }
 
 /// The vectors of a pair, in units of `extent`.
@@ -127,7 +127,7 @@ impl Glance {
     /// Also returns the greatest inverse of a chord's distance. `TERMS` is the number of terms of
     /// straight chords, or else the most that there can be.
     #[inline(always)]
-    fn tally<S: Singles, const TERMS: usize>(
+    fn tally<S: SimdF32, const TERMS: usize>(
         &self,
         group: &Group,
         Terms {
@@ -180,7 +180,7 @@ impl Glance {
 
 /// The maximum or the sum of the lanes of each slot.
 #[inline(always)]
-fn merge<S: Singles, const BY_MAX: bool>(mut lanes: Lanes<S>, period: usize) -> Lanes<S> {
+fn merge<S: SimdF32, const BY_MAX: bool>(mut lanes: Lanes<S>, period: usize) -> Lanes<S> {
     if period <= 8 {
         lanes = join::<S, BY_MAX>(lanes, lanes.exchanged::<8>());
     }
@@ -197,7 +197,7 @@ fn merge<S: Singles, const BY_MAX: bool>(mut lanes: Lanes<S>, period: usize) -> 
 }
 
 #[inline(always)]
-fn join<S: Singles, const BY_MAX: bool>(a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
+fn join<S: SimdF32, const BY_MAX: bool>(a: Lanes<S>, b: Lanes<S>) -> Lanes<S> {
     if BY_MAX { a.max(b) } else { a + b }
 }
 

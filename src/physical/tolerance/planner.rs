@@ -12,7 +12,7 @@ use crate::limits::MAX_PHASE;
 use crate::physical::base::Hulls;
 use crate::physical::pair::Pair;
 use crate::rule::{Block, Faces, FactorDegrees, Plan, Tables};
-use crate::vector::SINGLES;
+use crate::simd::F32_LANES;
 
 /// The memory of a planner.
 #[derive(Debug, Default)]
@@ -40,7 +40,7 @@ pub(super) struct Single {
 impl Single {
     /// Where each slot's findings are.
     pub fn lanes(&self) -> impl Iterator<Item = (&Findings, usize)> {
-        (0..self.probes.slots.len()).map(|at| (&self.findings[at / SINGLES], at % SINGLES))
+        (0..self.probes.slots.len()).map(|at| (&self.findings[at / F32_LANES], at % F32_LANES))
     }
 }
 
@@ -108,7 +108,7 @@ impl<const N: usize> Planner<'_, N> {
     /// Whether the survey has shown that no piece is so close to the singularity that it must be cut.
     pub fn is_clear(&self, probes: Option<&Probes>, scratch: &Scratch) -> bool {
         let is_close =
-            |found: &Findings| (0..SINGLES).fold(false, |any, lane| any | found.is_close(lane));
+            |found: &Findings| (0..F32_LANES).fold(false, |any, lane| any | found.is_close(lane));
         probes.is_some() && !scratch.findings.iter().any(is_close)
     }
 
@@ -172,7 +172,7 @@ impl<const N: usize> Planner<'_, N> {
         let slots = (start..recipe.end).map(|at| {
             (
                 probes.slots[at].factor,
-                findings[at / SINGLES].degrees.get(at % SINGLES),
+                findings[at / F32_LANES].degrees.get(at % F32_LANES),
             )
         });
         recipe.degrees(self.basis_degrees, slots)

@@ -8,7 +8,7 @@ use crate::decomposition::{Direction, Factor, Layout, Patch, Shape};
 use crate::error::Result;
 use crate::physical::PullBack;
 use crate::rule::{Block, Columns, FaceRule, Faces, Sampler, Tables};
-use crate::vector::{Aligned, Baseline, Eight, LANES, Lanes, Registers, SINGLES};
+use crate::simd::{Aligned, Baseline, F32_LANES, F64x8, LANES, Lanes, Registers};
 use std::ops::Range;
 
 /// The chords along one factor of one patch.
@@ -47,7 +47,7 @@ pub struct Probes {
 /// A vector of chords: the start, the end, on a warped pair the middle, and then the weights.
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
-    values: &'a [Eight],
+    values: &'a [F64x8],
     width: usize,
 }
 
@@ -156,7 +156,10 @@ impl Probes {
                 let count = (0..shape.factors.len())
                     .map(size)
                     .product::<Result<usize>>()?;
-                let (rows, lane) = (row..row + count.div_ceil(LANES), self.slots.len() % SINGLES);
+                let (rows, lane) = (
+                    row..row + count.div_ceil(LANES),
+                    self.slots.len() % F32_LANES,
+                );
                 row = rows.end;
                 self.slots.try_reserve(1)?;
                 self.slots.push(Slot {
@@ -191,7 +194,7 @@ impl Probes {
             self.recipes.try_reserve(1)?;
             self.recipes.push(recipe);
         }
-        Ok(row * self.sizes.1 * size_of::<Eight>()
+        Ok(row * self.sizes.1 * size_of::<F64x8>()
             + size_of_val(&self.slots[..])
             + size_of_val(&self.recipes[..])
             + size_of_val(&self.traits[..]))

@@ -5,7 +5,7 @@
 
 use crate::decomposition::{Factor, Shape};
 use crate::rule::{Faces, FactorDegrees, Singularity};
-use crate::vector::{Lanes, Singles, Sixteen};
+use crate::simd::{F32x16, Lanes, SimdF32};
 
 /// Past this closeness two halves need fewer points than the whole, and the chords between the
 /// samples may be much worse than those measured.
@@ -25,13 +25,13 @@ fn least_degree(faces: &Faces, factor: &Factor) -> u8 {
 /// What a vector of slots adds to the kernel's degree, and the most that it can have.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Bounds {
-    added: Sixteen,
-    least: Sixteen,
+    added: F32x16,
+    least: F32x16,
     /// One where `least` is enforced, which is on singular factors.
-    is_singular: Sixteen,
+    is_singular: F32x16,
     /// The highest degree is `limit`, or `room` more than that of the polynomials.
-    limit: Sixteen,
-    room: Sixteen,
+    limit: F32x16,
+    room: F32x16,
 }
 
 impl Bounds {
@@ -53,7 +53,7 @@ impl Bounds {
     /// The degree of each slot, where the kernel needs `first_miss` and the bases have the degree
     /// `bases`. Those with a positive `excess` must be cut.
     #[inline(always)]
-    pub fn degrees<S: Singles>(
+    pub fn degrees<S: SimdF32>(
         &self,
         first_miss: Lanes<S>,
         excess: Lanes<S>,
@@ -71,7 +71,7 @@ impl Bounds {
 
 /// The degrees of a vector of slots, each in the last byte of a single.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct SlotDegrees(Sixteen);
+pub struct SlotDegrees(F32x16);
 
 impl SlotDegrees {
     /// That of one slot, or [`CUT`].

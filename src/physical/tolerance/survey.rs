@@ -10,17 +10,17 @@ use crate::error::Result;
 use crate::physical::chart::inner;
 use crate::physical::pair::Pair;
 use crate::physical::surface::{Terms, Twists};
-use crate::vector::{Baseline, LANES, Lanes, Registers, SINGLES, Sixteen, vectorized};
+use crate::simd::{Baseline, F32_LANES, F32x16, LANES, Lanes, Registers, vectorized};
 
 /// What was found for a vector of slots.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Findings {
     /// The square of the closest chord's closeness.
-    pub square: Sixteen,
+    pub square: F32x16,
     /// Those that reach the tolerance.
     pub degrees: SlotDegrees,
     /// The pair's extent over |x - y|, as a power mean with the goal's power. A glance leaves it zero.
-    pub nearness: Sixteen,
+    pub nearness: F32x16,
 }
 
 impl Findings {
@@ -173,7 +173,7 @@ impl<const N: usize> Pair<N> {
         findings: &mut Vec<Findings>,
     ) {
         findings.clear();
-        vectorized!(R if N == 3 => for (slots, traits) in probes.slots.chunks(SINGLES).zip(&probes.traits) {
+        vectorized!(R if N == 3 => for (slots, traits) in probes.slots.chunks(F32_LANES).zip(&probes.traits) {
             let mut found = Findings::default();
             let rates = match self.short_difference() {
                 Some((terms, None)) if const { R::TUNED } => self.measure_slots::<R>(&Form::Short(terms), probes, slots, goal, &mut found),
@@ -197,8 +197,8 @@ impl<const N: usize> Pair<N> {
         found: &mut Findings,
     ) -> Rates<R::Singles> {
         let extent = 2.0 * self.extent();
-        let (mut most, mut sums) = ([Sixteen::default(); 2], [Sixteen::default(); 4]);
-        for (lane, slot) in slots.iter().enumerate().take(SINGLES) {
+        let (mut most, mut sums) = ([F32x16::default(); 2], [F32x16::default(); 4]);
+        for (lane, slot) in slots.iter().enumerate().take(F32_LANES) {
             let mut tally = Tally::<R>::new();
             for row in slot.rows.clone() {
                 let row = probes.row(row);

@@ -5,7 +5,7 @@
 //! the kernel is constant, and 1 where it is singular.
 
 use super::degree::{Goal, Rates, fourth_power};
-use crate::vector::{Arithmetic, Lanes};
+use crate::simd::{Arithmetic, Lanes};
 
 /// A vector of chords.
 pub struct Chords<R> {

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::physical::pair::telescoped;
 use crate::physical::tolerance::degree::Goal;
 use crate::physical::tolerance::probe::{Probes, Row, Slot};
-use crate::vector::{Baseline, Eight, LANES, Lanes, SINGLES, Sixteen};
+use crate::simd::{Baseline, F32_LANES, F32x16, F64x8, LANES, Lanes};
 use tinyvec::ArrayVec;
 
 /// Up to this power, the kernel fits single precision wherever the distance has digits left.
@@ -53,15 +53,15 @@ impl Glance {
                 sags.as_flattened().iter().any(|sag| sag.abs() > LEAST_SAG)
             });
         let width = straight + usize::from(self.bends) * self.warps.len();
-        for slots in probes.slots.chunks(SINGLES) {
+        for slots in probes.slots.chunks(F32_LANES) {
             let period = slots.len().next_power_of_two();
-            let lanes = SINGLES / period;
+            let lanes = F32_LANES / period;
             let rows = |slot: &Slot| slot.count.div_ceil(lanes);
             let start = self.values.len();
             let end = start + slots.iter().map(rows).max().unwrap_or(0) * width;
             self.values.try_reserve(end - start)?;
-            self.values.resize(end, Sixteen::default());
-            let mut is_singular = Sixteen::default();
+            self.values.resize(end, F32x16::default());
+            let mut is_singular = F32x16::default();
             for first in 0..period {
                 // Spare places repeat a chord, without weight.
                 let (slot, mut numbers) = (slots.get(first).unwrap_or(&slots[0]), ArrayVec::new());
@@ -94,13 +94,13 @@ impl Glance {
         &self,
         row: Row<'_>,
         layout: &Layout,
-    ) -> ArrayVec<[Eight; 1 + 2 * MOST_TERMS + MOST_WARPS]> {
+    ) -> ArrayVec<[F64x8; 1 + 2 * MOST_TERMS + MOST_WARPS]> {
         let (shared, start, end) = (layout.shared, layout.start(1), layout.difference());
         let scale = |point| match self.warps.is_empty() {
             true => Lanes::one(),
             false => row.scale::<Baseline>(point),
         };
-        let (mut numbers, mut sags) = (ArrayVec::new(), ArrayVec::<[Eight; MOST_WARPS]>::new());
+        let (mut numbers, mut sags) = (ArrayVec::new(), ArrayVec::<[F64x8; MOST_WARPS]>::new());
         numbers.push(row.weights::<Baseline>().to_array());
         // The axes of x, then those of y that are not shared.
         for column in (end..end + shared)

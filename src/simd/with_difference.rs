@@ -5,13 +5,13 @@ use std::ops::{Add, Mul};
 
 /// The values at x and at y, and the first less the second.
 #[derive(Clone, Copy)]
-pub struct Both<R> {
+pub struct WithDifference<R> {
     pub x: Lanes<R>,
     pub y: Lanes<R>,
     pub apart: Lanes<R>,
 }
 
-impl<R: Arithmetic> Both<R> {
+impl<R: Arithmetic> WithDifference<R> {
     #[inline(always)]
     pub fn new(x: Lanes<R>, y: Lanes<R>, apart: Lanes<R>) -> Self {
         Self { x, y, apart }
@@ -42,7 +42,7 @@ impl<R: Arithmetic> Both<R> {
     }
 }
 
-impl<R: Arithmetic> Add for Both<R> {
+impl<R: Arithmetic> Add for WithDifference<R> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
@@ -50,7 +50,7 @@ impl<R: Arithmetic> Add for Both<R> {
     }
 }
 
-impl<R: Arithmetic> Mul for Both<R> {
+impl<R: Arithmetic> Mul for WithDifference<R> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
@@ -59,7 +59,7 @@ impl<R: Arithmetic> Mul for Both<R> {
     }
 }
 
-impl<R: Arithmetic> Mul<f64> for Both<R> {
+impl<R: Arithmetic> Mul<f64> for WithDifference<R> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
@@ -70,15 +70,18 @@ impl<R: Arithmetic> Mul<f64> for Both<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::vector::Baseline;
+    use crate::simd::Baseline;
 
     #[test]
     fn a_difference_keeps_its_digits() {
         // 1 / sqrt(1 + 3 max(t, 0)²)
         let change = |t: f64, step: f64| {
-            let t =
-                Both::<Baseline>::new(Lanes::splat(t + step), Lanes::splat(t), Lanes::splat(step));
-            let sum = t.positive() * t.positive() * 3.0 + Both::constant(1.0);
+            let t = WithDifference::<Baseline>::new(
+                Lanes::splat(t + step),
+                Lanes::splat(t),
+                Lanes::splat(step),
+            );
+            let sum = t.positive() * t.positive() * 3.0 + WithDifference::constant(1.0);
             sum.sqrt().inverse().apart.largest()
         };
         assert!((change(1.0, 1e-30) / 1e-30 + 0.375).abs() < 1e-15);

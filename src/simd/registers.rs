@@ -1,18 +1,18 @@
 //! Eight doubles, or sixteen singles, in the registers of each instruction set.
 
-use super::{Eight, LANES};
+use super::{F64x8, LANES};
 use pulp::bytemuck::cast;
 use wide::{f32x4, f64x2};
 
-/// The singles that take as many bytes as [`Eight`].
-pub const SINGLES: usize = 2 * LANES;
+/// The singles that take as many bytes as [`F64x8`].
+pub const F32_LANES: usize = 2 * LANES;
 
 /// Singles in memory.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
-pub struct Sixteen(pub [f32; SINGLES]);
+pub struct F32x16(pub [f32; F32_LANES]);
 
-impl Sixteen {
+impl F32x16 {
     #[inline(always)]
     pub fn get(&self, lane: usize) -> f64 {
         self.0[lane].into()
@@ -41,18 +41,18 @@ pub trait Registers: Arithmetic {
     /// Whether it is common enough to get special cases, which lengthen the build.
     const TUNED: bool;
     /// The same registers, for estimates that need few digits.
-    type Singles: Singles;
-    fn from_array(values: Eight) -> Self;
-    fn to_array(self) -> Eight;
+    type Singles: SimdF32;
+    fn from_array(values: F64x8) -> Self;
+    fn to_array(self) -> F64x8;
     /// The sum and the largest of the lanes, by halving in the same order everywhere.
     fn sum(self) -> f64;
     fn largest(self) -> f64;
 }
 
 /// Sixteen singles.
-pub trait Singles: Arithmetic {
-    fn load(values: &Sixteen) -> Self;
-    fn store(self) -> Sixteen;
+pub trait SimdF32: Arithmetic {
+    fn load(values: &F32x16) -> Self;
+    fn store(self) -> F32x16;
 }
 
 /// Implements [`Arithmetic`] on an array of parts, given the module with the operations on one part.
@@ -94,12 +94,12 @@ macro_rules! registers {
             type Singles = $singles_name;
 
             #[inline(always)]
-            fn from_array(values: Eight) -> Self {
+            fn from_array(values: F64x8) -> Self {
                 Self(cast(values))
             }
 
             #[inline(always)]
-            fn to_array(self) -> Eight {
+            fn to_array(self) -> F64x8 {
                 cast(self.0)
             }
 
@@ -116,15 +116,15 @@ macro_rules! registers {
             }
         }
 
-        impl Singles for $singles_name {
+        impl SimdF32 for $singles_name {
             #[inline(always)]
-            fn load(values: &Sixteen) -> Self {
+            fn load(values: &F32x16) -> Self {
                 Self(cast(values.0))
             }
 
             #[inline(always)]
-            fn store(self) -> Sixteen {
-                Sixteen(cast(self.0))
+            fn store(self) -> F32x16 {
+                F32x16(cast(self.0))
             }
         }
     };
@@ -192,7 +192,7 @@ pub fn run_baseline<T>(body: impl FnOnce() -> T) -> T {
 /// their instructions on the processor.
 #[cfg(target_arch = "x86_64")]
 pub mod x86 {
-    use super::{Arithmetic, Eight, Registers, Singles, Sixteen, cast, f64x2, fold};
+    use super::{Arithmetic, F32x16, F64x8, Registers, SimdF32, cast, f64x2, fold};
     use pulp::x86::{V3, V4};
     use pulp::{Simd, f32x8, f32x16, f64x4, f64x8};
 

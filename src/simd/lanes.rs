@@ -1,13 +1,13 @@
 //! Eight doubles as one value.
 
-use super::{Arithmetic, Baseline, Registers, SINGLES, Singles, Sixteen};
+use super::{Arithmetic, Baseline, F32_LANES, F32x16, Registers, SimdF32};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Sub, SubAssign};
 
 /// The doubles in a cache line, and in the widest register.
 pub const LANES: usize = 8;
 
 /// Lanes in memory.
-pub type Eight = [f64; LANES];
+pub type F64x8 = [f64; LANES];
 
 /// Eight doubles in the registers `R`, or sixteen singles in theirs.
 /// On the stack they are aligned too: a store that straddles two pages is many times slower.
@@ -76,12 +76,12 @@ impl<R: Arithmetic> Lanes<R> {
 
 impl<R: Registers> Lanes<R> {
     #[inline(always)]
-    pub fn new(values: Eight) -> Self {
+    pub fn new(values: F64x8) -> Self {
         Self(R::from_array(values))
     }
 
     #[inline(always)]
-    pub fn to_array(self) -> Eight {
+    pub fn to_array(self) -> F64x8 {
         self.0.to_array()
     }
 
@@ -106,22 +106,22 @@ impl<R: Registers> Lanes<R> {
     }
 }
 
-impl<S: Singles> Lanes<S> {
+impl<S: SimdF32> Lanes<S> {
     #[inline(always)]
-    pub fn singles(values: &Sixteen) -> Self {
+    pub fn singles(values: &F32x16) -> Self {
         Self(S::load(values))
     }
 
     #[inline(always)]
-    pub fn to_singles(self) -> Sixteen {
+    pub fn to_singles(self) -> F32x16 {
         self.0.store()
     }
 
     /// Lane `i` gets what lane `i ^ BIT` has.
     #[inline(always)]
     pub fn exchanged<const BIT: usize>(self) -> Self {
-        let (old, mut new) = (self.to_singles(), Sixteen::default());
-        for lane in 0..SINGLES {
+        let (old, mut new) = (self.to_singles(), F32x16::default());
+        for lane in 0..F32_LANES {
             new.0[lane] = old.0[lane ^ BIT];
         }
         Self::singles(&new)
@@ -133,7 +133,7 @@ impl<S: Singles> Lanes<S> {
         const TWO_TO_23: f32 = (1 << 23) as f32;
         const FRACTION: u32 = (1 << 23) - 1;
         let (mut biased, mut mantissa) = (self.to_singles(), self.to_singles());
-        for lane in 0..SINGLES {
+        for lane in 0..F32_LANES {
             let bits = biased.0[lane].to_bits();
             biased.0[lane] = f32::from_bits(bits >> 23 | TWO_TO_23.to_bits());
             mantissa.0[lane] = f32::from_bits(bits & FRACTION | 1f32.to_bits());
@@ -158,14 +158,14 @@ impl<R: Arithmetic> Operand<R> for Lanes<R> {
     }
 }
 
-impl<R: Registers> Operand<R> for Eight {
+impl<R: Registers> Operand<R> for F64x8 {
     #[inline(always)]
     fn registers(self) -> R {
         R::from_array(self)
     }
 }
 
-impl<S: Singles> Operand<S> for &Sixteen {
+impl<S: SimdF32> Operand<S> for &F32x16 {
     #[inline(always)]
     fn registers(self) -> S {
         S::load(self)
@@ -204,7 +204,7 @@ operator!(Div div);
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::vector::vectorized;
+    use crate::simd::vectorized;
 
     #[test]
     fn rough_logarithm_is_within_its_bound() {
@@ -225,9 +225,9 @@ mod tests {
     }
 
     #[inline(always)]
-    fn every_operation<R: Registers>(values: Eight) -> (Eight, f64, f64, [f32; SINGLES]) {
+    fn every_operation<R: Registers>(values: F64x8) -> (F64x8, f64, f64, [f32; F32_LANES]) {
         let b = arithmetic(Lanes::<R>::new(values));
-        let singles = Sixteen(std::array::from_fn(|lane| values[lane / 2] as f32));
+        let singles = F32x16(std::array::from_fn(|lane| values[lane / 2] as f32));
         let singles = arithmetic(Lanes::<R::Singles>::singles(&singles));
         let singles = singles.rough_ln().exchanged::<8>().to_singles();
         (b.to_array(), b.sum(), b.largest(), singles.0)
@@ -245,7 +245,7 @@ mod tests {
         assert_eq!(vectorized!(R => every_operation::<R>(values)), all);
         #[cfg(target_arch = "x86_64")]
         if let Some(simd) = pulp::x86::V3::try_new() {
-            use crate::vector::registers::x86;
+            use crate::simd::registers::x86;
             assert_eq!(x86::run(simd, || every_operation::<x86::Avx2>(values)), all);
         }
     }

@@ -1,14 +1,16 @@
 //! Vector arithmetic, with the instruction set picked at run time.
 
 mod aligned;
-mod both;
 mod lanes;
 pub mod registers;
+mod vectors;
+mod with_difference;
 
 pub use aligned::{Aligned, padded};
-pub use both::Both;
-pub use lanes::{Eight, LANES, Lanes};
-pub use registers::{Arithmetic, Baseline, Registers, SINGLES, Singles, Sixteen};
+pub use lanes::{F64x8, LANES, Lanes};
+pub use registers::{Arithmetic, Baseline, F32_LANES, F32x16, Registers, SimdF32};
+pub use vectors::{add_scaled, inner, splat};
+pub use with_difference::WithDifference;
 
 /// `vectorized!(R => body)` compiles the body once for each kind of [`Registers`] `R`, and runs the
 /// best that this processor has. With `R if condition`, a false constant keeps to the baseline.
@@ -17,13 +19,13 @@ pub use registers::{Arithmetic, Baseline, Registers, SINGLES, Singles, Sixteen};
 /// without its instructions. No operation is fused, so each gives the same bits in all registers.
 macro_rules! vectorized {
     ($registers:ident => $body:expr) => {
-        $crate::vector::vectorized!($registers if true => $body)
+        $crate::simd::vectorized!($registers if true => $body)
     };
     ($registers:ident if $wanted:expr => $body:expr) => {
         'vectorized: {
             #[cfg(target_arch = "x86_64")]
             if const { $wanted } {
-                use $crate::vector::registers::x86;
+                use $crate::simd::registers::x86;
                 match pulp::Arch::new() {
                     pulp::Arch::V4(simd) => {
                         type $registers = x86::Avx512;
@@ -36,8 +38,8 @@ macro_rules! vectorized {
                     _ => {}
                 }
             }
-            type $registers = $crate::vector::Baseline;
-            break 'vectorized $crate::vector::registers::run_baseline(#[inline(always)] || $body);
+            type $registers = $crate::simd::Baseline;
+            break 'vectorized $crate::simd::registers::run_baseline(#[inline(always)] || $body);
         }
     };
 }
