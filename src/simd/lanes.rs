@@ -1,13 +1,7 @@
 //! Eight doubles as one value.
 
-use super::{Arithmetic, Baseline, F32_LANES, F32x16, Registers, SimdF32};
+use super::{Arithmetic, Baseline, F32_LANES, F32x16, F64x8, Registers, SimdF32};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Sub, SubAssign};
-
-/// The doubles in a cache line, and in the widest register.
-pub const LANES: usize = 8;
-
-/// Lanes in memory.
-pub type F64x8 = [f64; LANES];
 
 /// Eight doubles in the registers `R`, or sixteen singles in theirs.
 /// On the stack they are aligned too: a store that straddles two pages is many times slower.
@@ -204,7 +198,7 @@ operator!(Div div);
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::vectorized;
+    use crate::simd::dispatch::{in_each_instruction_set, vectorized};
 
     #[test]
     fn rough_logarithm_is_within_its_bound() {
@@ -242,11 +236,8 @@ mod tests {
         assert!((f64::from(singles[8]) - lanes[0].ln()).abs() < 2e-3);
         assert!((sum - lanes.iter().sum::<f64>()).abs() < 1e-14);
         assert_eq!(largest, lanes.into_iter().fold(f64::MIN, f64::max));
-        assert_eq!(vectorized!(R => every_operation::<R>(values)), all);
-        #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = pulp::x86::V3::try_new() {
-            use crate::simd::registers::x86;
-            assert_eq!(x86::run(simd, || every_operation::<x86::Avx2>(values)), all);
+        for found in in_each_instruction_set(|| vectorized!(R => every_operation::<R>(values))) {
+            assert_eq!(found, all);
         }
     }
 }

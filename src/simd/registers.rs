@@ -1,8 +1,13 @@
 //! Eight doubles, or sixteen singles, in the registers of each instruction set.
 
-use super::{F64x8, LANES};
 use pulp::bytemuck::cast;
 use wide::{f32x4, f64x2};
+
+/// The doubles in a cache line, and in the widest register.
+pub const LANES: usize = 8;
+
+/// Lanes in memory.
+pub type F64x8 = [f64; LANES];
 
 /// The singles that take as many bytes as [`F64x8`].
 pub const F32_LANES: usize = 2 * LANES;
@@ -182,35 +187,40 @@ registers!(
     !cfg!(target_arch = "x86_64"), halves
 );
 
-/// Keeps the baseline's code out of the caller where it is only the fallback.
-#[cfg_attr(target_arch = "x86_64", inline(never))]
-pub fn run_baseline<T>(body: impl FnOnce() -> T) -> T {
-    body()
-}
-
-/// Only [`vectorized!`](super::vectorized) may name these types: it does so after it has found
-/// their instructions on the processor.
 #[cfg(target_arch = "x86_64")]
-pub mod x86 {
+pub use x86::{Detected, Wide};
+
+/// The methods of these types run instructions that a processor may lack. The module is private,
+/// so that the only way to name them is through [`Wide`], which takes an `unsafe impl`.
+#[cfg(target_arch = "x86_64")]
+mod x86 {
     use super::{Arithmetic, F32x16, F64x8, Registers, SimdF32, cast, f64x2, fold};
     use pulp::x86::{V3, V4};
     use pulp::{Simd, f32x8, f32x16, f64x4, f64x8};
 
-    /// Taking `FnOnce` here keeps a shim without the instructions from getting between.
-    #[inline(always)]
-    pub fn run<T>(simd: impl Simd, body: impl FnOnce() -> T) -> T {
-        simd.vectorize(body)
+    /// # Safety
+    /// A type of [`Wide`] is used through the implementor only on a processor with its instructions.
+    pub unsafe trait Detected {}
+
+    pub trait Wide {
+        type Avx2;
+        type Avx512;
+    }
+
+    impl<T: Detected> Wide for T {
+        type Avx2 = Avx2;
+        type Avx512 = Avx512;
     }
 
     #[inline(always)]
     fn v3() -> V3 {
-        // SAFETY: only the methods of the types below get here, and AVX-512 includes AVX2.
+        // SAFETY: only the types below get here, under `Detected`, and AVX-512 includes AVX2.
         unsafe { V3::new_unchecked() }
     }
 
     #[inline(always)]
     fn v4() -> V4 {
-        // SAFETY: only the methods of `Avx512` and its singles get here.
+        // SAFETY: only `Avx512` and its singles get here, under `Detected`.
         unsafe { V4::new_unchecked() }
     }
 
