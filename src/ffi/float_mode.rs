@@ -1,6 +1,10 @@
 //! The processor's floating-point mode. Compiled Rust assumes the default one: it may divide by
 //! zero in a lane or a branch that it then discards, and it tests input for NaN by comparing it. A
 //! host may trap on both (`-ffpe-trap`), flush denormals (`-ffast-math`) or round another way.
+//!
+//! Rust allows a change of mode only within one block of assembly, so one block switches, calls and
+//! switches back. The Rust that runs in the host's mode, on entry and around a kernel, only moves
+//! integers and pointers.
 
 #[derive(Clone, Copy)]
 pub(super) struct FloatMode(register::Bits);
@@ -13,30 +17,24 @@ impl FloatMode {
         Self(register::read())
     }
 
-    /// Switches to this mode until the result is dropped.
+    /// Runs `body` in this mode. It must not unwind.
     #[inline(always)]
-    pub(super) fn enter(self) -> Restore {
+    pub(super) fn run<T>(self, body: impl FnOnce() -> T) -> T {
         let before = register::read();
-        let differs = (before ^ self.0) & !register::FLAGS != 0;
-        if differs {
-            register::write(self.0);
+        if (before ^ self.0) & !register::FLAGS == 0 {
+            return body();
         }
-        Restore(differs.then_some(before))
+        switched([self.0, before], body)
     }
 }
 
-pub(super) struct Restore(Option<register::Bits>);
-
-impl Drop for Restore {
-    #[inline(always)]
-    fn drop(&mut self) {
-        if let Some(before) = self.0 {
-            register::write(before);
-        }
-    }
+#[cold]
+#[inline(never)]
+fn switched<T>(modes: [register::Bits; 2], body: impl FnOnce() -> T) -> T {
+    let (mut body, mut result) = (Some(body), None);
+    register::call(modes, &mut || result = body.take().map(|body| body()));
+    result.expect("the job has run")
 }
-
-// `write` counts as touching all memory, so no work on the caller's arrays is moved across it.
 
 #[cfg(target_arch = "x86_64")]
 mod register {
@@ -57,10 +55,19 @@ mod register {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn write(bits: Bits) {
-        // SAFETY: the bits are the default or the host's, and only the host computes under those.
-        unsafe { asm!("ldmxcsr [{}]", in(reg) &bits, options(nostack)) };
+    /// Runs `job` in the first mode, and leaves the second.
+    pub(super) fn call(modes: [Bits; 2], mut job: &mut dyn FnMut()) {
+        // This convention needs no room on the caller's stack, on Windows either.
+        extern "sysv64" fn trampoline(job: &mut &mut dyn FnMut()) {
+            job();
+        }
+        // SAFETY: the call follows the convention, which preserves r12, and cannot unwind.
+        unsafe {
+            asm!(
+                "ldmxcsr [r12]", "call {}", "ldmxcsr [r12 + 4]",
+                sym trampoline, in("rdi") &raw mut job, in("r12") &modes, clobber_abi("sysv64"),
+            );
+        }
     }
 }
 
@@ -81,10 +88,18 @@ mod register {
         bits
     }
 
-    #[inline(always)]
-    pub(super) fn write(bits: Bits) {
-        // SAFETY: the bits are the default or the host's, and only the host computes under those.
-        unsafe { asm!("msr fpcr, {}", in(reg) bits, options(nostack)) };
+    pub(super) fn call([mode, before]: [Bits; 2], mut job: &mut dyn FnMut()) {
+        extern "C" fn trampoline(job: &mut &mut dyn FnMut()) {
+            job();
+        }
+        // SAFETY: the call follows the convention, which preserves x20, and cannot unwind.
+        unsafe {
+            asm!(
+                "msr fpcr, x1", "bl {}", "msr fpcr, x20",
+                sym trampoline, in("x0") &raw mut job, in("x1") mode, in("x20") before,
+                clobber_abi("C"),
+            );
+        }
     }
 }
 
@@ -99,5 +114,7 @@ mod register {
         DEFAULT
     }
 
-    pub(super) fn write(_: Bits) {}
+    pub(super) fn call(_: [Bits; 2], job: &mut dyn FnMut()) {
+        job();
+    }
 }

@@ -32,22 +32,23 @@ pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> pyraquad_status {
     if !HOOK_CLAIMED.load(Relaxed) {
         install_quiet_hook();
     }
-    let _mode = FloatMode::DEFAULT.enter();
-    INSIDE.with(|inside| {
+    FloatMode::DEFAULT.run(|| {
         // A kernel may call the library again.
-        let was_inside = inside.replace(true);
+        let was_inside = INSIDE.replace(true);
         // A scheme publishes only finished entries, and a workspace is rewritten by each use.
         let status = panic::catch_unwind(AssertUnwindSafe(|| match body() {
             Ok(()) => PYRAQUAD_OK,
             Err(error) => record_error(error),
         }));
-        inside.set(was_inside);
+        INSIDE.set(was_inside);
         status.unwrap_or_else(record_panic)
     })
 }
 
-/// This thread's last message, ended by a zero byte.
-pub(super) fn last_message() -> *const c_char {
+/// What went wrong in this thread's last failed call, with the offending values; empty if none has
+/// failed. Never null. The text is valid until another call fails in this thread, or it ends.
+#[unsafe(no_mangle)]
+pub extern "C" fn pyraquad_last_error() -> *const c_char {
     MESSAGE.with(|message| message.as_ptr().cast_const().cast())
 }
 
@@ -102,7 +103,7 @@ mod tests {
 
     fn message() -> String {
         // SAFETY: the message ends with a zero byte, and is copied before the next call.
-        let text = unsafe { CStr::from_ptr(last_message()) };
+        let text = unsafe { CStr::from_ptr(pyraquad_last_error()) };
         text.to_str().unwrap().to_owned()
     }
 

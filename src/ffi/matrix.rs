@@ -91,15 +91,8 @@ pub unsafe extern "C" fn pyraquad_matrix_get(
             } else {
                 ptr::null_mut()
             };
-            let _mode = host_mode.enter();
-            kernel(
-                context,
-                batch.count,
-                batch.stride,
-                batch.z.as_ptr(),
-                batch.re.as_mut_ptr(),
-                im,
-            )
+            let (z, re) = (batch.z.as_ptr(), batch.re.as_mut_ptr());
+            host_mode.run(move || kernel(context, batch.count, batch.stride, z, re, im))
         };
         scheme.matrix(
             workspace, space_dim, x, basis_x, y, basis_y, complex, &mut call, matrix,

@@ -12,9 +12,10 @@
 
 mod arguments;
 mod float_mode;
-mod guard;
+mod views;
 
 // In the order of the header.
+mod guard;
 mod status;
 mod version;
 

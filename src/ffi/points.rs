@@ -6,31 +6,9 @@ use super::guard::guard;
 use super::polytope::{polytope_pair, pyraquad_polytope, singular_set};
 use super::scheme::{pyraquad_scheme, scheme_of};
 use super::status::pyraquad_status;
+use super::views::pyraquad_points;
 use super::workspace::{pyraquad_workspace, workspace_of};
 use crate::{Domain, Result};
-
-/// The sum of w[q] f(x_q, y_q) approximates the integral of the whole integrand f over two
-/// physical elements. Valid until the workspace is used again, or it or the scheme is freed.
-#[repr(C)]
-pub struct pyraquad_points {
-    pub count: usize,
-    pub stride: usize,
-    /// x[c * stride + q] for c < space_dim.
-    pub x: *const f64,
-    /// Like x.
-    pub y: *const f64,
-    /// x - y, free of cancellation: give this to the kernel.
-    pub diff: *const f64,
-    /// w[q], with the Jacobians.
-    pub w: *const f64,
-    /// For the basis functions: ref_x[c * stride + q] for c < dim_x. On a polytope it is x.
-    pub ref_x: *const f64,
-    /// The same for y, with c < dim_y.
-    pub ref_y: *const f64,
-    pub space_dim: i32,
-    pub dim_x: i32,
-    pub dim_y: i32,
-}
 
 /// # Safety
 /// The C contract.

@@ -6,23 +6,8 @@ use super::cell::{element_pair, pyraquad_cell};
 use super::guard::guard;
 use super::scheme::{pyraquad_scheme, scheme_of};
 use super::status::pyraquad_status;
+use super::views::pyraquad_reduced;
 use super::workspace::{pyraquad_workspace, workspace_of};
-
-/// The sum over q of w[(i * columns + j) * stride + q] k(z_q) approximates the integral of
-/// phi_i(x) psi_j(y) k(x - y). Valid as long as a pyraquad_points.
-#[repr(C)]
-pub struct pyraquad_reduced {
-    pub count: usize,
-    pub stride: usize,
-    /// The size of basis_x, whose functions are phi_i.
-    pub rows: usize,
-    /// The size of basis_y, whose functions are psi_j.
-    pub columns: usize,
-    /// z[c * stride + q] for c < space_dim.
-    pub z: *const f64,
-    pub w: *const f64,
-    pub space_dim: i32,
-}
 
 /// The reduced rule for two elements with their bases: directions along which x - y is constant
 /// are summed beforehand. Elements that are not affine get a right rule, but not a shorter one.

@@ -1,33 +1,13 @@
 //! Rules on reference cells, and what can be asked before one is built.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::ptr;
 
 use super::arguments::{Output, lent};
 use super::cell::{pyraquad_cell, reference_pair};
 use super::guard::guard;
 use super::scheme::{pyraquad_scheme, scheme_of};
 use super::status::{PYRAQUAD_OK, pyraquad_status};
-use crate::Rule;
-use crate::rule::Header;
-
-/// The sum of w[q] f(x_q, y_q) approximates the integral of the whole integrand f, singular factor
-/// included, over the two reference cells, in the caller's own vertex numbering.
-#[repr(C)]
-pub struct pyraquad_rule {
-    pub count: usize,
-    pub stride: usize,
-    pub dim_x: i32,
-    pub dim_y: i32,
-    /// x[c * stride + q] for c < dim_x.
-    pub x: *const f64,
-    /// y[c * stride + q] for c < dim_y.
-    pub y: *const f64,
-    /// w[q].
-    pub w: *const f64,
-}
-
-const _: () = assert!(size_of::<pyraquad_rule>() == size_of::<Header>());
+use super::views::{pyraquad_rule, view};
 
 /// The rule for two reference cells, valid until the scheme is freed. The ids are the mesh's global
 /// vertex numbers, one for each vertex of the cell; equal ids make the contact. With none equal it
@@ -92,10 +72,6 @@ unsafe fn lend_built(
         rule.set(view(scheme_of(scheme)?.rule(cell_x, ids_x, cell_y, ids_y)?));
         Ok(())
     })
-}
-
-fn view(rule: &Rule) -> *const pyraquad_rule {
-    ptr::from_ref(rule.header()).cast()
 }
 
 /// The number of points of that rule, without building it.

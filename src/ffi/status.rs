@@ -1,6 +1,4 @@
-//! Statuses and the last message.
-
-use libc::c_char;
+//! Statuses.
 
 use crate::ErrorKind;
 
@@ -80,11 +78,4 @@ pub(super) fn status_of(kind: ErrorKind) -> pyraquad_status {
         ErrorKind::KernelFailed => PYRAQUAD_ERROR_KERNEL_FAILED,
         ErrorKind::Internal => PYRAQUAD_ERROR_INTERNAL,
     }
-}
-
-/// What went wrong in this thread's last failed call, with the offending values; empty if none has
-/// failed. Never null. The text is valid until another call fails in this thread, or it ends.
-#[unsafe(no_mangle)]
-pub extern "C" fn pyraquad_last_error() -> *const c_char {
-    super::guard::last_message()
 }

@@ -4,9 +4,8 @@ use std::cell::{RefCell, RefMut};
 
 use super::arguments::{create, free, object};
 use super::guard::guard;
-use super::points::pyraquad_points;
-use super::reduced::pyraquad_reduced;
 use super::status::pyraquad_status;
+use super::views::{pyraquad_points, pyraquad_reduced};
 use crate::error::fail;
 use crate::{Result, Workspace};
 

@@ -9,11 +9,11 @@ use std::sync::atomic::AtomicPtr;
 #[derive(Debug)]
 #[repr(C)]
 pub struct Header {
-    count: usize,
-    stride: usize,
-    dims: [i32; 2],
+    pub count: usize,
+    pub stride: usize,
+    pub dims: [i32; 2],
     /// x, y and w.
-    arrays: [AtomicPtr<f64>; 3],
+    pub arrays: [AtomicPtr<f64>; 3],
 }
 
 /// The sum of `w[q] f(x_q, y_q)` approximates the integral of the whole integrand `f`, singular

@@ -1,0 +1,77 @@
+//! The structs through which C reads arrays that a scheme or a workspace owns.
+
+use std::mem::offset_of;
+
+use crate::Rule;
+use crate::rule::Header;
+
+/// The sum of w[q] f(x_q, y_q) approximates the integral of the whole integrand f, singular factor
+/// included, over the two reference cells, in the caller's own vertex numbering.
+#[repr(C)]
+pub struct pyraquad_rule {
+    pub count: usize,
+    pub stride: usize,
+    pub dim_x: i32,
+    pub dim_y: i32,
+    /// x[c * stride + q] for c < dim_x.
+    pub x: *const f64,
+    /// y[c * stride + q] for c < dim_y.
+    pub y: *const f64,
+    /// w[q].
+    pub w: *const f64,
+}
+
+/// A rule's header is a `pyraquad_rule`, with `AtomicPtr` for the pointers, which has their layout.
+pub(super) fn view(rule: &Rule) -> *const pyraquad_rule {
+    type C = pyraquad_rule;
+    const {
+        let (dims, arrays) = (offset_of!(Header, dims), offset_of!(Header, arrays));
+        assert!(size_of::<C>() == size_of::<Header>() && align_of::<C>() <= align_of::<Header>());
+        assert!(offset_of!(C, count) == offset_of!(Header, count));
+        assert!(offset_of!(C, stride) == offset_of!(Header, stride));
+        assert!(offset_of!(C, dim_x) == dims && offset_of!(C, dim_y) == dims + size_of::<i32>());
+        assert!(offset_of!(C, x) == arrays);
+        assert!(offset_of!(C, y) == arrays + size_of::<*const f64>());
+        assert!(offset_of!(C, w) == arrays + 2 * size_of::<*const f64>());
+    }
+    std::ptr::from_ref(rule.header()).cast()
+}
+
+/// The sum of w[q] f(x_q, y_q) approximates the integral of the whole integrand f over two
+/// physical elements. Valid until the workspace is used again, or it or the scheme is freed.
+#[repr(C)]
+pub struct pyraquad_points {
+    pub count: usize,
+    pub stride: usize,
+    /// x[c * stride + q] for c < space_dim.
+    pub x: *const f64,
+    /// Like x.
+    pub y: *const f64,
+    /// x - y, free of cancellation: give this to the kernel.
+    pub diff: *const f64,
+    /// w[q], with the Jacobians.
+    pub w: *const f64,
+    /// For the basis functions: ref_x[c * stride + q] for c < dim_x. On a polytope it is x.
+    pub ref_x: *const f64,
+    /// The same for y, with c < dim_y.
+    pub ref_y: *const f64,
+    pub space_dim: i32,
+    pub dim_x: i32,
+    pub dim_y: i32,
+}
+
+/// The sum over q of w[(i * columns + j) * stride + q] k(z_q) approximates the integral of
+/// phi_i(x) psi_j(y) k(x - y). Valid as long as a pyraquad_points.
+#[repr(C)]
+pub struct pyraquad_reduced {
+    pub count: usize,
+    pub stride: usize,
+    /// The size of basis_x, whose functions are phi_i.
+    pub rows: usize,
+    /// The size of basis_y, whose functions are psi_j.
+    pub columns: usize,
+    /// z[c * stride + q] for c < space_dim.
+    pub z: *const f64,
+    pub w: *const f64,
+    pub space_dim: i32,
+}
