@@ -1,9 +1,12 @@
 //! pyraquad with an allocator that keeps a reserve. It is a crate of its own because a Rust
 //! program chooses its allocator itself.
 //!
-//! The library reports a refusal of its large arrays, and asks for 100 kB on trial before it builds
+//! The library reports a refusal of its large arrays, and asks for memory on trial before it builds
 //! anything. But Rust aborts if one of the small allocations in between is refused. The reserve
 //! serves those, so that a call gets to its end or to its next trial.
+
+#[path = "../../src/cache/trial.rs"]
+mod trial;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::UnsafeCell;
@@ -12,6 +15,7 @@ use std::ptr;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use pyraquad as _;
+use trial::TRIAL_BYTES;
 
 /// Each has a region of the reserve.
 const SLOT_SIZES: [usize; 8] = [
@@ -47,8 +51,8 @@ impl Reserve {
     /// A free slot that fits, or null.
     #[cold]
     fn take(&self, layout: Layout) -> *mut u8 {
-        // A trial must still fail. Nothing else asks for so many plain bytes.
-        let is_trial = layout.align() == 1 && layout.size() >= 100_000;
+        // A trial must still fail.
+        let is_trial = layout.align() == 1 && layout.size() >= TRIAL_BYTES;
         if is_trial || layout.align() > ALIGNMENT {
             return ptr::null_mut();
         }
@@ -131,7 +135,7 @@ fn slots_are_disjoint_and_come_back() {
         let slots = std::iter::repeat_with(|| RESERVE.take(layout));
         slots.take_while(|slot| !slot.is_null()).collect()
     };
-    assert!(RESERVE.take(Layout::new::<[u8; 100_000]>()).is_null());
+    assert!(RESERVE.take(Layout::new::<[u8; TRIAL_BYTES]>()).is_null());
     let slots = take_all();
     assert_eq!(slots.len(), 64 + 16 + 4 + 1);
     assert!(slots.is_sorted_by(|a, b| a.addr() + layout.size() <= b.addr()));

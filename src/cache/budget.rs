@@ -1,5 +1,6 @@
 //! The account of a scheme's memory.
 
+use super::trial::TRIAL_BYTES;
 use crate::error::{Result, fail};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -74,7 +75,7 @@ impl Budget {
     /// small allocations that follow could not be caught.
     pub fn check_headroom(bytes: usize) -> Result<()> {
         let mut trial = Vec::<u8>::new();
-        trial.try_reserve_exact(bytes.saturating_add(100_000))?;
+        trial.try_reserve_exact(bytes.saturating_add(TRIAL_BYTES))?;
         std::hint::black_box(&trial);
         Ok(())
     }

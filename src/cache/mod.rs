@@ -3,6 +3,7 @@
 mod budget;
 mod once;
 mod table;
+mod trial;
 
 pub use budget::{Budget, Need};
 pub use once::Once;
