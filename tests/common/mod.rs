@@ -1,9 +1,26 @@
-//! Reference values, kernels and random numbers for the integration tests.
+//! Reference values, kernels and sums for the integration tests.
 
 #![allow(dead_code, reason = "each test binary uses a part")]
 
 pub mod cases;
-pub mod random;
+
+pub trait Between {
+    fn between(&mut self, low: f64, high: f64) -> f64;
+}
+
+impl Between for fastrand::Rng {
+    fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.f64()
+    }
+}
+
+/// The items that are wanted. There must be some, or a loop over them would check nothing.
+#[track_caller]
+pub fn selected<T>(items: impl IntoIterator<Item = T>, wanted: impl FnMut(&T) -> bool) -> Vec<T> {
+    let kept: Vec<T> = items.into_iter().filter(wanted).collect();
+    assert!(!kept.is_empty(), "the selection is empty");
+    kept
+}
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()

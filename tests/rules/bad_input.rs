@@ -1,5 +1,6 @@
 //! Each kind of bad input gets its own cause, and a message with the values.
 
+use crate::common::selected;
 use crate::support::allocator::allocated;
 use crate::support::cells::{CELLS, corners};
 use crate::support::pairs::{Pair, on_cells};
@@ -190,7 +191,7 @@ fn coordinates_that_do_not_fit() {
 
 #[test]
 fn elements_without_volume() {
-    for cell in CELLS.into_iter().filter(|cell| cell.dim() > 0) {
+    for cell in selected(CELLS, |cell| cell.dim() > 0) {
         let far = [vec![5.0; cell.dim()]];
         let flatten = |p: &[f64]| [&p[1..], &[if p[0] > 4.0 { 5.0 } else { 0.0 }]].concat();
         for pair in [

@@ -1,6 +1,6 @@
 //! The cache: sharing, layout, allocation, threads and the memory limit.
 
-use crate::common::random::Random;
+use crate::common::selected;
 use crate::support::allocator::allocated;
 use crate::support::cells::{cell_pairs, contains, corners};
 use crate::support::pairs::{Hulls, Pair, contacts, gluings, on_cells};
@@ -8,12 +8,13 @@ use crate::support::shapes::{lifted, polygon, prism, rotation, sphere};
 use crate::support::{
     Sample, assert_refused, count, fixed, integrate_streamed, sample, samples, scheme,
 };
+use fastrand::Rng;
 use pyraquad::{Cell, Domain, ErrorKind, Singularity, Workspace};
 use std::hint::black_box;
 use std::sync::Barrier;
 
 fn every_orientation(cells: [Cell; 2]) -> Vec<Pair> {
-    let mut random = Random::new(1);
+    let mut random = Rng::with_seed(1);
     gluings(cells)
         .iter()
         .map(|gluing| gluing.place(&mut random))
@@ -60,16 +61,15 @@ fn the_size_of_a_rule_is_known_without_building_it() {
 fn arrays_are_aligned_and_padded_with_harmless_points() {
     let aligned = |array: &[f64]| array.is_empty() || array.as_ptr().addr().is_multiple_of(64);
     let (mut random, mut workspace, mut one) =
-        (Random::new(2), Workspace::default(), Sample::default());
+        (Rng::with_seed(2), Workspace::default(), Sample::default());
     let mut padding = 0;
     for scheme in [
         fixed(Singularity::Power(0.5), 1),
         scheme(|o| (o.singularity, o.tolerance) = (Singularity::Power(0.5), Some(1e-2))),
     ] {
-        for cells in cell_pairs()
-            .skip(1)
-            .filter(|cells| cells[0].dim() + cells[1].dim() <= 4)
-        {
+        for cells in selected(cell_pairs().skip(1), |cells| {
+            cells[0].dim() + cells[1].dim() <= 4
+        }) {
             for gluing in contacts(cells, &mut random) {
                 let pair = gluing.place(&mut random);
                 if scheme.options().tolerance.is_none() {
@@ -140,7 +140,7 @@ fn a_hit_allocates_nothing() {
 
 #[test]
 fn a_warm_workspace_allocates_nothing() {
-    let mut random = Random::new(3);
+    let mut random = Rng::with_seed(3);
     let mut pairs = [
         [Cell::TRIANGLE; 2],
         [Cell::QUADRILATERAL; 2],
@@ -202,7 +202,7 @@ fn threads_on_a_cold_scheme_get_the_same_bits_and_build_once() {
     .map(every_orientation)
     .concat();
     pairs.push(Pair::simplices(2, 2).moved(|p| vec![p[0], 1e-2 * p[1]]));
-    let base = polygon(6, &mut Random::new(4));
+    let base = polygon(6, &mut Rng::with_seed(4));
     let hulls = Hulls::new(&base, &base);
     let domains: Vec<_> = pairs
         .iter()
@@ -301,7 +301,7 @@ fn a_full_cache_changes_no_rule() {
         })
     });
     // These fill half of the limit, past which nothing that only saves time is kept.
-    let mut random = Random::new(7);
+    let mut random = Rng::with_seed(7);
     for _ in 0..60 {
         let ball = sphere(3, 14, &mut random);
         let corner = [ball[0].clone(), ball[0].iter().map(|c| 2.0 * c).collect()];
@@ -316,7 +316,7 @@ fn a_full_cache_changes_no_rule() {
 
 #[test]
 fn polytopes_of_one_type_share_a_decomposition() {
-    let (scheme, mut random) = (fixed(Singularity::WholePowers, 0), Random::new(5));
+    let (scheme, mut random) = (fixed(Singularity::WholePowers, 0), Rng::with_seed(5));
     let mut statistics = Vec::new();
     for _ in 0..10 {
         let (base, turn) = (polygon(5, &mut random), rotation(3, 3, &mut random));
@@ -339,7 +339,7 @@ fn a_mesh_with_more_types_than_the_limit_holds_is_still_served() {
     const LIMIT: usize = 1 << 20;
     let scheme =
         scheme(|o| (o.singularity, o.degree, o.memory_limit) = (Singularity::Power(1.0), 0, LIMIT));
-    let mut random = Random::new(6);
+    let mut random = Rng::with_seed(6);
     for _ in 0..150 {
         let ball = sphere(3, 14, &mut random);
         let corner = [ball[0].clone(), ball[0].iter().map(|c| 2.0 * c).collect()];

@@ -133,7 +133,7 @@ fn distorted_solids_keep_their_volume() {
     // Raising one top corner by h adds a quarter of h to a cube, and a sixth to a prism.
     assert_close(volume(Cell::HEXAHEDRON, 7, 0.6, 6), 1.15, 1e-13, "a cube");
     assert_close(volume(Cell::PRISM, 4, 0.6, 6), 0.6, 1e-13, "a prism");
-    // The Jacobian of the cone over a saddle has no limit at the tip, so convergence is algebraic.
+    // The Jacobian of the cone over a saddle has no limit at the apex, so convergence is algebraic.
     let [coarse, fine] =
         [6, 30].map(|degree| (volume(Cell::PYRAMID, 0, -0.6, degree) - 29.0 / 60.0).abs());
     assert!(fine < 1e-6 && fine < 1e-2 * coarse, "{coarse}, {fine}");

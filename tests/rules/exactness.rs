@@ -1,11 +1,11 @@
 //! Every pair of cells in every contact and orientation, on polynomials.
 
-use crate::common::random::Random;
-use crate::common::{assert_close, dot, norm, sum};
+use crate::common::{assert_close, dot, norm, selected, sum};
 use crate::support::cells::{CONVENTIONS, cell_pairs, contains, map, to_basix};
 use crate::support::exact::{cell_rule, spanned_volume};
 use crate::support::pairs::{Pair, contacts, gluings, on_cells};
 use crate::support::{Point, Sample, integrate, minus, sample, samples, scheme};
+use fastrand::Rng;
 use pyraquad::{Cell, Decomposition, Scheme, SimplexFamily, Singularity, Workspace};
 
 const DECOMPOSITIONS: [Decomposition; 2] = [Decomposition::Fewest, Decomposition::Pyramidal];
@@ -66,7 +66,7 @@ fn every_orientation_has_its_singularity_in_the_right_place() {
         }));
     }
     let (mut random, mut workspace, mut one) =
-        (Random::new(1), Workspace::default(), Sample::default());
+        (Rng::with_seed(1), Workspace::default(), Sample::default());
     for (number, gluing) in cell_pairs().skip(1).flat_map(gluings).enumerate() {
         let basix = gluing.place(&mut random);
         let powers = [[1, 0], [0, 1]][number % 2];
@@ -142,7 +142,7 @@ fn assert_exact(scheme: &Scheme, basix: &Pair, degree: u32) {
 
 #[test]
 fn polynomials_are_exact_to_the_stated_degree() {
-    let mut random = Random::new(2);
+    let mut random = Rng::with_seed(2);
     let pairs: Vec<_> = cell_pairs()
         .flat_map(|cells| contacts(cells, &mut random))
         .collect();
@@ -173,12 +173,12 @@ fn is_one_point(pair: &Pair) -> bool {
 
 #[test]
 fn high_degrees_are_exact_on_surfaces() {
-    let mut random = Random::new(3);
+    let mut random = Rng::with_seed(3);
     for (degree, decomposition) in [9, 14].into_iter().zip(DECOMPOSITIONS) {
         let scheme = scheme(|o| (o.degree, o.decomposition) = (degree, decomposition));
-        for cells in
-            cell_pairs().filter(|cells| cells.iter().all(|cell| matches!(cell.dim(), 1 | 2)))
-        {
+        for cells in selected(cell_pairs(), |cells| {
+            cells.iter().all(|cell| matches!(cell.dim(), 1 | 2))
+        }) {
             for gluing in contacts(cells, &mut random) {
                 assert_exact(&scheme, &gluing.place(&mut random), degree);
             }
@@ -194,7 +194,7 @@ fn simplices_to_six_dimensions_and_cubes_to_four_are_exact() {
         assert_exact(&scheme, &Pair::simplices(dim, common), 2);
     }
     (0..=4).for_each(|common| assert_exact(&scheme, &Pair::cubes(4, common), 2));
-    let mut random = Random::new(4);
+    let mut random = Rng::with_seed(4);
     let [simplex, cube] = [Cell::simplex(4), Cell::cube(4)].map(Result::unwrap);
     for cells in [
         [simplex, Cell::PRISM],
@@ -210,7 +210,7 @@ fn simplices_to_six_dimensions_and_cubes_to_four_are_exact() {
 
 #[test]
 fn physical_points_are_the_images_of_the_reference_points() {
-    let mut random = Random::new(5);
+    let mut random = Rng::with_seed(5);
     for (number, cells) in cell_pairs().enumerate() {
         let convention = CONVENTIONS[number % 3];
         let scheme = scheme(|o| (o.degree, o.convention) = (1, convention));
@@ -249,7 +249,7 @@ fn physical_points_are_the_images_of_the_reference_points() {
 
 #[test]
 fn a_rule_on_reference_cells_has_the_points_of_the_physical_one() {
-    let mut random = Random::new(6);
+    let mut random = Rng::with_seed(6);
     for (number, cells) in cell_pairs().enumerate() {
         let convention = CONVENTIONS[number % 3];
         let scheme = scheme(|o| (o.degree, o.convention) = (1, convention));

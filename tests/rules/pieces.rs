@@ -1,12 +1,12 @@
 //! The number of pieces, and what inspection says about them.
 
-use crate::common::assert_close;
-use crate::common::random::Random;
+use crate::common::{assert_close, selected};
 use crate::support::cells::{CONVENTIONS, cell_pairs, corners, faces, reordered};
 use crate::support::exact::{cell_rule, simplex_volume};
 use crate::support::pairs::{Hulls, Pair, contacts, on_cells};
 use crate::support::shapes::{lifted, polygon, prism, volume};
 use crate::support::{Point, scheme};
+use fastrand::Rng;
 use pyraquad::{Cell, Decomposition, Piece};
 
 fn assert_table(pair: fn(usize, usize) -> Pair, table: [&[usize]; 4]) {
@@ -132,7 +132,7 @@ fn assert_sound(pieces: &[Piece], pair: &Pair, dims: usize, volume: f64) {
 
 #[test]
 fn pieces_of_cells_have_disjoint_faces_and_fill_the_product() {
-    let mut random = Random::new(1);
+    let mut random = Rng::with_seed(1);
     let scheme = scheme(|o| o.decomposition = Decomposition::Pyramidal);
     for cells in cell_pairs().skip(1) {
         let volumes = cells.map(|cell| cell_rule(cell, 2).iter().map(|node| node.1).sum::<f64>());
@@ -179,11 +179,10 @@ fn pieces_are_in_the_callers_numbering_and_reference_cell() {
             convention,
             &corners(Cell::QUADRILATERAL),
         );
-        for edge in pieces
+        let faces = pieces
             .iter()
-            .flat_map(|piece| [&piece.face_x, &piece.face_y])
-            .filter(|face| face.len() == 2)
-        {
+            .flat_map(|piece| [&piece.face_x, &piece.face_y]);
+        for edge in selected(faces, |face| face.len() == 2) {
             assert_eq!(
                 simplex_volume(&[corners[edge[0]].clone(), corners[edge[1]].clone()]),
                 1.0
@@ -194,7 +193,7 @@ fn pieces_are_in_the_callers_numbering_and_reference_cell() {
 
 #[test]
 fn the_jacobian_gives_the_volume_as_the_papers_formula_says() {
-    let mut random = Random::new(2);
+    let mut random = Rng::with_seed(2);
     let scheme = scheme(|_| ());
     for cells in [
         [Cell::TRIANGLE; 2],
@@ -228,7 +227,7 @@ fn the_jacobian_gives_the_volume_as_the_papers_formula_says() {
 
 #[test]
 fn pieces_of_polytopes_fill_the_product() {
-    let base = polygon(7, &mut Random::new(3));
+    let base = polygon(7, &mut Rng::with_seed(3));
     let (x, area) = (prism(&base, 0.0, 1.0), volume(&base));
     let others = [
         (prism(&base, 1.0, 3.0), 3, 2.0),

@@ -1,6 +1,5 @@
 //! Pairs of general polytopes.
 
-use crate::common::random::Random;
 use crate::common::{assert_close, dot, sum};
 use crate::support::cells::{cell_pairs, corners};
 use crate::support::exact::simplex_volume;
@@ -12,6 +11,7 @@ use crate::support::{
     Point, Sample, assert_refused, count, fixed, integrate, integrate_streamed, rows, samples,
     scheme,
 };
+use fastrand::Rng;
 use pyraquad::{Cell, Domain, ErrorKind, Polytope, Scheme, Singularity};
 
 /// As in the tests on cells: exact only if the singularity is where the rule takes it to be.
@@ -72,11 +72,11 @@ fn mirrored(points: &[Point], face: &[Point]) -> Vec<Point> {
 
 #[test]
 fn random_polytopes_give_the_sum_over_a_triangulation() {
-    let mut random = Random::new(1);
+    let mut random = Rng::with_seed(1);
     let (plain, exact) = (fixed(Singularity::WholePowers, 0), exact_scheme());
     for (dim, size) in [(2, 5), (2, 9), (3, 6), (3, 8), (3, 11), (4, 7)] {
         let x = sphere(dim, size, &mut random);
-        let facet = &facets(&x)[random.below(size)];
+        let facet = &facets(&x)[random.usize(..size)];
         for common in 1..=dim + 1 {
             let mut y = if common > dim {
                 x.clone()
@@ -108,7 +108,7 @@ fn random_polytopes_give_the_sum_over_a_triangulation() {
 
 #[test]
 fn a_singular_integral_on_polygons_is_the_sum_over_a_triangulation() {
-    let mut random = Random::new(2);
+    let mut random = Rng::with_seed(2);
     let scheme = scheme(|o| {
         (o.singularity, o.degree, o.degrees.angular) = (Singularity::Power(1.3), 2, Some(36))
     });
@@ -127,7 +127,7 @@ fn a_singular_integral_on_polygons_is_the_sum_over_a_triangulation() {
 
 #[test]
 fn standard_cells_as_polytopes_give_the_same_integrals() {
-    let (scheme, mut random) = (exact_scheme(), Random::new(3));
+    let (scheme, mut random) = (exact_scheme(), Rng::with_seed(3));
     for cells in cell_pairs().skip(1) {
         for gluing in contacts(cells, &mut random) {
             let pair = gluing.place(&mut random);
@@ -140,7 +140,7 @@ fn standard_cells_as_polytopes_give_the_same_integrals() {
 
 #[test]
 fn the_reference_points_of_a_polytope_are_its_points() {
-    let base = lifted(&polygon(5, &mut Random::new(4)), 2.0);
+    let base = lifted(&polygon(5, &mut Rng::with_seed(4)), 2.0);
     for p in samples(
         &fixed(Singularity::WholePowers, 1),
         Hulls::new(&base, &base[..2]).domain(),
@@ -151,7 +151,7 @@ fn the_reference_points_of_a_polytope_are_its_points() {
 
 #[test]
 fn scale_offset_embedding_and_noise_change_nothing() {
-    let mut random = Random::new(5);
+    let mut random = Rng::with_seed(5);
     let scheme = exact_scheme();
     let base = polygon(6, &mut random);
     let pair = Pair::new(
@@ -200,7 +200,7 @@ fn scale_offset_embedding_and_noise_change_nothing() {
 
 #[test]
 fn polyhedra_of_a_hundred_vertices_work() {
-    let mut random = Random::new(6);
+    let mut random = Rng::with_seed(6);
     let scheme = scheme(|o| (o.singularity, o.degree) = (Singularity::Power(0.0), 0));
     let base = polygon(50, &mut random);
     let fan =
@@ -303,7 +303,7 @@ fn a_bad_list_is_refused_with_the_vertex_named() {
     );
     assert_refused(Polytope::new(2, &[], &[]), ErrorKind::BadArgument, &[]);
     assert_refused(
-        hull(&polygon(257, &mut Random::new(7))),
+        hull(&polygon(257, &mut Rng::with_seed(7))),
         ErrorKind::TooLarge,
         &["257", "256"],
     );
@@ -359,7 +359,7 @@ fn a_pair_that_does_not_conform_is_refused_with_the_vertex_named() {
 
 #[test]
 fn a_tiny_common_edge_does_not_tilt_a_polygon() {
-    let (scheme, mut random) = (exact_scheme(), Random::new(8));
+    let (scheme, mut random) = (exact_scheme(), Rng::with_seed(8));
     let squared = |p: &Sample| dot(&p.diff, &p.diff);
     let x = rows(&[
         [0.0, 0.0, 0.0],

@@ -1,7 +1,6 @@
 //! A tolerance on pyramids whose base is not a parallelogram.
 
-use crate::common::random::Random;
-use crate::common::{assert_close, sum};
+use crate::common::{Between, assert_close, sum};
 use crate::support::cells::{CELLS, corners, faces, map};
 use crate::support::exact::integral;
 use crate::support::pairs::{Pair, contacts, gluings, on_cells};
@@ -11,13 +10,14 @@ use crate::support::{
 };
 use crate::tolerance::{COULOMB, energy, known};
 use crate::warped::assert_on_its_cells;
+use fastrand::Rng;
 use pyraquad::{Cell, ErrorKind};
 
 #[test]
 fn a_warped_pyramid_has_its_moments_in_every_contact() {
     let scheme =
         scheme(|o| (o.singularity, o.tolerance, o.basis_degree) = (COULOMB, Some(1e-3), 1));
-    let (mut random, mut seen) = (Random::new(7), Vec::new());
+    let (mut random, mut seen) = (Rng::with_seed(7), Vec::new());
     for (index, other) in CELLS.into_iter().enumerate().skip(1) {
         let mut cells = [Cell::PYRAMID, other];
         cells.rotate_left(index % 2);
@@ -80,7 +80,7 @@ fn warped_pyramids_and_a_hexahedron_add_up_to_a_cube() {
 }
 
 /// A pyramid of this height, whose base has no parallel sides and is twisted by a part of the height.
-fn twisted(height: f64, random: &mut Random) -> Vec<Point> {
+fn twisted(height: f64, random: &mut Rng) -> Vec<Point> {
     let mut vertices = corners(Cell::PYRAMID);
     vertices[4] = vec![0.5, 0.5, 1.0];
     for p in &mut vertices {
@@ -102,7 +102,7 @@ fn a_thin_twisted_pyramid_is_the_sum_of_its_halves() {
     let scheme =
         scheme(|o| (o.singularity, o.tolerance, o.basis_degree) = (COULOMB, Some(1e-4), 1));
     let integrand = |p: &Sample| (1.0 - 0.5 * p.x[0]) * (0.5 + 0.25 * p.y[1]) / p.r();
-    let pyramid = twisted(1.0 / 1024.0, &mut Random::new(3));
+    let pyramid = twisted(1.0 / 1024.0, &mut Rng::with_seed(3));
     let (pair, parts) = (
         |x: &[Point], y: &[Point]| Pair::new([Cell::PYRAMID; 2], x, y),
         halves(&pyramid),
@@ -118,7 +118,7 @@ fn a_thin_twisted_pyramid_is_the_sum_of_its_halves() {
 fn twisted_pyramids_cost_a_power_of_the_logarithm_of_the_gap() {
     let scheme = tolerant(COULOMB, 1e-5);
     let pairs = |gap: f64| {
-        let thin = twisted(gap, &mut Random::new(4));
+        let thin = twisted(gap, &mut Rng::with_seed(4));
         let tall = [&thin[..4], &[vec![0.4, 0.3, 1.0]]].concat();
         let below = rows(&[[0.1, 0.05, -gap], [0.95, 0.2, -gap], [0.3, 0.9, -gap]]);
         let from_tip = [thin[4].clone(), vec![1.5, 0.7, 2.0 * gap]];
@@ -144,7 +144,7 @@ fn twisted_pyramids_cost_a_power_of_the_logarithm_of_the_gap() {
 
 #[test]
 fn a_pyramid_over_a_trapezoid_is_the_same_as_its_hull() {
-    let (scheme, mut random) = (tolerant(COULOMB, 1e-5), Random::new(6));
+    let (scheme, mut random) = (tolerant(COULOMB, 1e-5), Rng::with_seed(6));
     for other in [
         Cell::TRIANGLE,
         Cell::QUADRILATERAL,

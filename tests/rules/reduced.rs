@@ -1,14 +1,14 @@
 //! Reduced rules, local matrices and their bases.
 
 use crate::common::cases::Case;
-use crate::common::random::Random;
-use crate::common::{assert_close, dot, norm, sum};
+use crate::common::{Between, assert_close, dot, norm, selected, sum};
 use crate::support::allocator::allocated;
 use crate::support::cells::{
     CELLS, CONVENTIONS, cell_pairs, corners, reordered, shape_function, to_basix,
 };
 use crate::support::pairs::{Pair, contacts, gluings};
 use crate::support::{Point, assert_refused, count, fixed, integrate, samples, scheme};
+use fastrand::Rng;
 use pyraquad::{
     Basis, Batch, Cell, Convention, Decomposition, ErrorKind, Scheme, Singularity, Workspace,
 };
@@ -27,14 +27,14 @@ fn random_functions<'a>(
     scheme: &'a Scheme,
     cell: Cell,
     degree: usize,
-    random: &mut Random,
+    random: &mut Rng,
 ) -> Functions<'a> {
     // Polynomials on VTK's collapsed cube are not polynomials on the pyramid.
     let is_collapsed = (cell, scheme.options().convention) == (Cell::PYRAMID, Convention::Vtk);
     let (dim, degree) = (cell.dim(), if is_collapsed { 0 } else { degree });
     let mut exponents = vec![0u32; 4 * dim];
     for (term, powers) in exponents.chunks_mut(dim.max(1)).enumerate() {
-        (0..term.min(degree)).for_each(|_| powers[random.below(dim)] += 1);
+        (0..term.min(degree)).for_each(|_| powers[random.usize(..dim)] += 1);
     }
     let coefficients: Point = (0..8).map(|_| random.between(-0.25, 0.25)).collect();
     let basis = scheme.basis(cell, 2, &exponents, &coefficients).unwrap();
@@ -219,15 +219,15 @@ fn cubic(z: &[f64]) -> f64 {
 
 #[test]
 fn reduced_rules_agree_with_plain_points_on_all_cells() {
-    let mut random = Random::new(1);
+    let mut random = Rng::with_seed(1);
     for cells in cell_pairs().skip(1) {
         for gluing in contacts(cells, &mut random) {
-            let convention = CONVENTIONS[random.below(3)];
+            let convention = CONVENTIONS[random.usize(..3)];
             let (homogeneous, decomposition) = (
-                random.below(2) == 0,
-                [Decomposition::Fewest, Decomposition::Pyramidal][random.below(2)],
+                random.usize(..2) == 0,
+                [Decomposition::Fewest, Decomposition::Pyramidal][random.usize(..2)],
             );
-            let degrees = [[1, 1], [2, 0], [0, 2]][random.below(3)];
+            let degrees = [[1, 1], [2, 0], [0, 2]][random.usize(..3)];
             let scheme = scheme(|o| {
                 (o.singularity, o.degree, o.degrees.angular) =
                     (Singularity::Power(-2.0), 3, Some(5));
@@ -251,7 +251,7 @@ fn reduced_rules_agree_with_plain_points_on_all_cells() {
 
 #[test]
 fn vertex_functions_follow_the_vertices_in_every_orientation() {
-    let mut random = Random::new(2);
+    let mut random = Rng::with_seed(2);
     let cells = [Cell::INTERVAL, Cell::TRIANGLE, Cell::QUADRILATERAL];
     for convention in CONVENTIONS {
         let scheme = scheme(|o| {
@@ -275,19 +275,15 @@ fn vertex_functions_follow_the_vertices_in_every_orientation() {
 }
 
 #[test]
-fn they_agree_with_a_tolerance_on_good_and_bad_shapes() {
-    let mut random = Random::new(3);
+fn they_agree_with_a_tolerance_on_well_shaped_and_nearly_singular_pairs() {
+    let mut random = Rng::with_seed(3);
     let surface = |case: &Case| {
         case.cells[0] != "hexahedron"
             && !case.name.contains("1000")
             && !case.name.contains("fold 1 ")
     };
-    let mut pairs: Vec<_> = ["shapes", "near"]
-        .into_iter()
-        .flat_map(Case::group)
-        .filter(surface)
-        .map(|case| Pair::of(&case))
-        .collect();
+    let cases = selected(["shapes", "near"].map(Case::group).concat(), surface);
+    let mut pairs: Vec<_> = cases.iter().map(Pair::of).collect();
     for cells in [
         [Cell::TRIANGLE; 2],
         [Cell::QUADRILATERAL, Cell::TRIANGLE],
@@ -308,7 +304,7 @@ fn they_agree_with_a_tolerance_on_good_and_bad_shapes() {
             (Singularity::Power(1.0), false, 3.0),
             (Singularity::WholePowers, false, 0.0),
         ][number % 3];
-        let convention = CONVENTIONS[random.below(3)];
+        let convention = CONVENTIONS[random.usize(..3)];
         let [scheme, plain] = [1e-4, 1e-5].map(|tolerance| {
             scheme(|o| {
                 (o.singularity, o.homogeneous, o.wavenumber) =
@@ -331,7 +327,7 @@ fn they_agree_with_a_tolerance_on_good_and_bad_shapes() {
 
 #[test]
 fn they_agree_on_warped_solids() {
-    let mut random = Random::new(4);
+    let mut random = Rng::with_seed(4);
     for (cell, convention) in [Cell::HEXAHEDRON, Cell::PRISM]
         .into_iter()
         .flat_map(|cell| CONVENTIONS.map(|c| (cell, c)))
@@ -572,7 +568,7 @@ fn bad_bases_and_kernels_are_refused() {
 
 #[test]
 fn higher_lagrange_bases_keep_their_order_in_every_contact() {
-    let mut random = Random::new(5);
+    let mut random = Rng::with_seed(5);
     let cells = [
         Cell::TRIANGLE,
         Cell::QUADRILATERAL,

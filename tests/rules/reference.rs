@@ -1,7 +1,7 @@
 //! Known values, with fixed degrees.
 
-use crate::common::assert_close;
 use crate::common::cases::{Case, Kernel};
+use crate::common::{assert_close, selected};
 use crate::support::cells::CONVENTIONS;
 use crate::support::pairs::Pair;
 use crate::support::{integrate, integrate_streamed, scheme};
@@ -46,10 +46,9 @@ fn cells_meet_the_reference_values() {
 fn the_papers_decomposition_of_product_cells_meets_them_too() {
     let is_product =
         |name: &String| ["quadrilateral", "hexahedron", "prism"].contains(&name.as_str());
-    for case in Case::group("cells")
-        .iter()
-        .filter(|case| case.cells.iter().any(is_product))
-    {
+    for case in &selected(Case::group("cells"), |case| {
+        case.cells.iter().any(is_product)
+    }) {
         check(case, Pair::of(case).domain(), |o| {
             o.decomposition = Decomposition::Pyramidal
         });
@@ -58,10 +57,10 @@ fn the_papers_decomposition_of_product_cells_meets_them_too() {
 
 #[test]
 fn whole_powers_meet_them_for_single_and_double_layer() {
-    let on_surface = |case: &&Case| {
+    let on_surface = |case: &Case| {
         case.alpha.fract() == 0.0 && Pair::of(case).cells.iter().all(|cell| cell.dim() <= 2)
     };
-    for case in Case::group("cells").iter().filter(on_surface) {
+    for case in &selected(Case::group("cells"), on_surface) {
         check(case, Pair::of(case).domain(), |o| {
             o.singularity = Singularity::WholePowers
         });

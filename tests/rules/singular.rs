@@ -1,6 +1,5 @@
 //! One polytope with a singular plane or point.
 
-use crate::common::random::Random;
 use crate::common::{assert_close, dot, norm, sum};
 use crate::support::cells::corners;
 use crate::support::exact::{polygon_potential, tetrahedron_potential};
@@ -11,6 +10,7 @@ use crate::support::shapes::{
 use crate::support::{
     Point, Sample, assert_refused, count, fixed, integrate, minus, rows, samples, scheme,
 };
+use fastrand::Rng;
 use pyraquad::{Cell, Domain, ErrorKind, Scheme, Singularity};
 
 #[track_caller]
@@ -83,7 +83,7 @@ fn the_double_pyramid_has_four_pyramids_in_two_hulls() {
 
 #[test]
 fn faces_and_diagonals_of_a_cube_are_singular_sets() {
-    let turn = rotation(3, 5, &mut Random::new(1));
+    let turn = rotation(3, 5, &mut Rng::with_seed(1));
     let cube: Vec<_> = corners(Cell::HEXAHEDRON).iter().map(|p| turn(p)).collect();
     let on = |set: &[usize], alpha: f64| {
         let set: Vec<_> = set.iter().map(|&v| cube[v].clone()).collect();
@@ -119,7 +119,7 @@ fn with_no_singular_set_it_is_a_plain_rule() {
         let value = singular_integral(&scheme, &cube, &[], |p| p.x[dim - 1].powi(3) + p.x[0]);
         assert_close(value, 0.75, 1e-14, dim);
     }
-    let ball = sphere(4, 12, &mut Random::new(2));
+    let ball = sphere(4, 12, &mut Rng::with_seed(2));
     assert_close(
         singular_integral(&scheme, &ball, &[], |_| 1.0),
         volume(&ball),
@@ -130,7 +130,7 @@ fn with_no_singular_set_it_is_a_plain_rule() {
 
 #[test]
 fn a_point_may_lie_anywhere_in_or_on_a_polygon() {
-    let mut random = Random::new(3);
+    let mut random = Rng::with_seed(3);
     let turn = rotation(3, 3, &mut random);
     let place = |points: &[Point], height| -> Vec<Point> {
         lifted(points, height).iter().map(|p| turn(p)).collect()
@@ -169,7 +169,7 @@ fn a_point_may_lie_anywhere_in_or_on_a_polygon() {
 
 #[test]
 fn a_point_may_lie_anywhere_in_or_on_a_solid() {
-    let vertices = sphere(3, 8, &mut Random::new(4));
+    let vertices = sphere(3, 8, &mut Rng::with_seed(4));
     let simplices = triangulation(&vertices);
     let mut points: Vec<_> = (1..=4)
         .map(|count| centre(&simplices[0][..count]))
@@ -251,7 +251,7 @@ fn a_set_that_breaks_the_papers_assumption_is_refused() {
 
     // The plane through both tips and one vertex of a triangle cuts the edge across from it.
     let tips = rows(&[[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]]);
-    let vertices = [tips, lifted(&polygon(3, &mut Random::new(5)), 0.0)].concat();
+    let vertices = [tips, lifted(&polygon(3, &mut Rng::with_seed(5)), 0.0)].concat();
     let (polytope, points) = (&hull(&vertices).unwrap(), &vertices[..3].concat());
     assert_refused(
         count(&power(0.5, 1, 1), Domain::Singular { polytope, points }),

@@ -1,12 +1,12 @@
 //! Rules delivered in blocks.
 
-use crate::common::random::Random;
 use crate::common::{assert_close, norm};
 use crate::support::allocator::allocated;
 use crate::support::cells::{CONVENTIONS, cell_pairs};
 use crate::support::pairs::{Hulls, Pair, contacts, on_cells};
 use crate::support::shapes::{lifted, polygon, prism};
 use crate::support::{Block, Sample, assert_refused, fixed, minus, samples, scheme};
+use fastrand::Rng;
 use pyraquad::{Buffers, Domain, ErrorKind, Singularity, Stream, Workspace};
 
 /// All points, by the iterator.
@@ -40,19 +40,19 @@ fn assert_same(streamed: &[Sample], stored: &[Sample]) {
 
 #[test]
 fn streamed_and_stored_rules_agree_on_cells() {
-    let mut random = Random::new(1);
+    let mut random = Rng::with_seed(1);
     for (number, cells) in cell_pairs().enumerate().skip(1) {
         let convention = CONVENTIONS[number % 3];
         let scheme = scheme(|o| {
             (o.singularity, o.degree, o.convention) = (Singularity::Power(0.5), 2, convention)
         });
         for gluing in contacts(cells, &mut random) {
-            let bend = [0.0, 0.2][random.below(2)];
+            let bend = [0.0, 0.2][random.usize(..2)];
             let pair = gluing
                 .place(&mut random)
                 .moved(|p| [p, &[bend * p[0] * p[1]]].concat())
                 .in_order_of(convention);
-            let size = [1, 7, 64, 1000][random.below(4)];
+            let size = [1, 7, 64, 1000][random.usize(..4)];
             assert_same(
                 &drained(scheme.stream(pair.domain()).unwrap(), size),
                 &samples(&scheme, pair.domain()),
@@ -75,7 +75,7 @@ fn streamed_and_stored_rules_agree_on_cells() {
 
 #[test]
 fn they_agree_on_polytopes_and_with_a_tolerance() {
-    let base = polygon(5, &mut Random::new(2));
+    let base = polygon(5, &mut Rng::with_seed(2));
     let hulls = Hulls::new(&prism(&base, 0.0, 1.0), &lifted(&base[..2], 0.0));
     let pairs = [
         Pair::cubes(2, 0),

@@ -1,8 +1,7 @@
-//! A tolerance is met on bad shapes and close neighbours, at the stated cost.
+//! A tolerance is met on nearly singular pairs, at the stated cost.
 
 use crate::common::cases::{Case, Kernel};
-use crate::common::random::Random;
-use crate::common::{assert_close, dot, sum};
+use crate::common::{Between, assert_close, dot, selected, sum};
 use crate::singular::singular_integral;
 use crate::support::cells::{cell_pairs, corners};
 use crate::support::exact::{
@@ -14,6 +13,7 @@ use crate::support::{
     Point, Sample, assert_refused, count, integrate, integrate_streamed, rows, scheme, tolerant,
     weighted_sum,
 };
+use fastrand::Rng;
 use pyraquad::{Cell, Domain, ErrorKind, Scheme, Singularity, Workspace};
 
 pub const COULOMB: Singularity = Singularity::Power(1.0);
@@ -56,47 +56,29 @@ fn assert_meets(case: &Case, domain: Domain, singularity: Singularity, tolerance
     );
 }
 
-#[test]
-fn bad_shapes_meet_the_reference_values() {
-    for case in Case::group("shapes") {
+fn assert_group_meets(group: &str) {
+    for case in Case::group(group) {
+        let (pair, power) = (Pair::of(&case), Singularity::Power(case.alpha));
         for tolerance in [1e-4, 1e-8, 1e-11] {
-            assert_meets(
-                &case,
-                Pair::of(&case).domain(),
-                Singularity::Power(case.alpha),
-                tolerance,
-            );
+            assert_meets(&case, pair.domain(), power, tolerance);
         }
-        assert_meets(
-            &case,
-            Pair::of(&case).domain(),
-            Singularity::WholePowers,
-            1e-6,
-        );
+        assert_meets(&case, pair.domain(), Singularity::WholePowers, 1e-6);
     }
+}
+
+#[test]
+fn thin_and_folded_pairs_meet_the_reference_values() {
+    assert_group_meets("shapes");
 }
 
 #[test]
 fn close_neighbours_meet_the_reference_values() {
-    for case in Case::group("near") {
-        for tolerance in [1e-4, 1e-8, 1e-11] {
-            assert_meets(&case, Pair::of(&case).domain(), COULOMB, tolerance);
-        }
-        assert_meets(
-            &case,
-            Pair::of(&case).domain(),
-            Singularity::WholePowers,
-            1e-6,
-        );
-    }
+    assert_group_meets("near");
 }
 
 #[test]
 fn good_shapes_meet_them_over_the_whole_range() {
-    for case in Case::group("cells")
-        .iter()
-        .filter(|case| case.kernel != Kernel::PowerExp)
-    {
+    for case in &selected(Case::group("cells"), |case| case.kernel != Kernel::PowerExp) {
         let pair = Pair::of(case);
         let tightest = [1e-13, 1e-7, 1e-3][pair
             .cells
@@ -119,11 +101,8 @@ fn good_shapes_meet_them_over_the_whole_range() {
 #[test]
 fn polytopes_meet_them_too() {
     let flat = |case: &Case| case.cells[0] != "hexahedron";
-    for case in ["polytopes", "shapes", "near"]
-        .into_iter()
-        .flat_map(Case::group)
-        .filter(flat)
-    {
+    let groups = ["polytopes", "shapes", "near"].map(Case::group);
+    for case in selected(groups.concat(), flat) {
         assert_meets(
             &case,
             Pair::of(&case).hulls().domain(),
@@ -256,7 +235,7 @@ fn units_and_offsets_change_nothing() {
 
 #[test]
 fn needles_and_caps_meet_the_closed_form() {
-    let mut random = Random::new(1);
+    let mut random = Rng::with_seed(1);
     for _ in 0..60 {
         let tip = [
             random.between(-0.5, 1.5),
@@ -317,8 +296,10 @@ fn flat_tetrahedra_add_up_to_a_flat_box() {
 
 #[test]
 fn warped_cells_bases_and_waves_meet_it_in_every_contact() {
-    let mut random = Random::new(2);
-    for cells in cell_pairs().filter(|cells| cells.iter().all(|cell| cell.dim() > 0)) {
+    let mut random = Rng::with_seed(2);
+    for cells in selected(cell_pairs(), |cells| {
+        cells.iter().all(|cell| cell.dim() > 0)
+    }) {
         let solid = cells[0].dim() + cells[1].dim() > 4;
         let (tolerance, wavenumber, basis_degree) = if solid {
             (1e-2, 0.0, 1)
@@ -337,7 +318,7 @@ fn warped_cells_bases_and_waves_meet_it_in_every_contact() {
         };
         let (coarse, fine) = (with(tolerance), with(tolerance / 30.0));
         let all = contacts(cells, &mut random);
-        let picked = random.below(all.len());
+        let picked = random.usize(..all.len());
         for gluing in if solid { &all[picked..=picked] } else { &all } {
             let bend = if cells.contains(&Cell::PYRAMID) {
                 0.0
@@ -367,7 +348,7 @@ fn warped_cells_bases_and_waves_meet_it_in_every_contact() {
 
 #[test]
 fn a_point_close_to_an_element_meets_the_closed_form() {
-    let mut random = Random::new(3);
+    let mut random = Rng::with_seed(3);
     let (pentagon, tetrahedron) = (
         lifted(&polygon(5, &mut random), 0.0),
         corners(Cell::TETRAHEDRON),
@@ -437,7 +418,7 @@ fn rows_of_the_double_layer_on_the_wedge_sum_to_minus_one_half() {
     );
     // Every row is checked by the example of the wedge. These are some at its sharp edge.
     let on_edge = |panel: &&Vec<Point>| panel.iter().any(|v| v[0] == 0.0);
-    for x in panels.iter().filter(on_edge).step_by(6) {
+    for x in selected(&panels, on_edge).into_iter().step_by(6) {
         let row = sum(panels.iter().map(|y| {
             let (pair, normal) = (Pair::new([Cell::TRIANGLE; 2], x, y), normal(y));
             let points = scheme.points(&mut workspace, pair.domain()).unwrap();
@@ -541,7 +522,7 @@ fn elements_that_meet_without_sharing_ids_are_refused_by_name() {
             "cross",
         ),
     ];
-    let mut random = Random::new(4);
+    let mut random = Rng::with_seed(4);
     for (pair, kind, word) in cases {
         let turn = rotation(3, 3, &mut random);
         let elsewhere = pair.moved(|p| turn(p).iter().map(|c| 1e-6 * (c + 50.0)).collect());

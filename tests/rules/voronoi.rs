@@ -1,14 +1,14 @@
 //! Voronoi meshes, whose pairs add up to the unit square or cube with itself.
 
-use crate::common::random::Random;
-use crate::common::{assert_close, dot, sum};
+use crate::common::{Between, assert_close, dot, sum};
 use crate::support::shapes::rotation;
 use crate::support::voronoi::Mesh;
 use crate::support::{Point, Sample, integrate_streamed, scheme, tolerant};
+use fastrand::Rng;
 use pyraquad::{Domain, Polytope, Scheme, Singularity};
 
 /// The seeds are up to `jitter` off a grid, and the shortest edges are about that long.
-fn mesh(dim: usize, side: usize, jitter: f64, random: &mut Random) -> Mesh {
+fn mesh(dim: usize, side: usize, jitter: f64, random: &mut Rng) -> Mesh {
     let mut seed = |k: usize| -> Point {
         let index = |c| (k / side.pow(c as u32) % side) as f64;
         (0..dim)
@@ -32,7 +32,7 @@ fn total(scheme: &Scheme, cells: &[Polytope], f: fn(&Sample) -> f64) -> f64 {
 
 #[test]
 fn cells_with_short_edges_add_up() {
-    let mut random = Random::new(1);
+    let mut random = Rng::with_seed(1);
     let scheme = scheme(|o| {
         (o.singularity, o.degree, o.degrees.angular) = (Singularity::Power(-2.0), 0, Some(2))
     });
@@ -52,7 +52,7 @@ fn cells_with_short_edges_add_up() {
 
 #[test]
 fn they_meet_a_tolerance() {
-    let mut random = Random::new(2);
+    let mut random = Rng::with_seed(2);
     for (jitter, tolerance) in [(0.4, 1e-9), (1e-3, 1e-5)] {
         let cells = mesh(2, 3, jitter, &mut random)
             .polytopes(rotation(2, 3, &mut random))

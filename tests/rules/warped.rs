@@ -1,7 +1,6 @@
 //! A tolerance on elements that are not affine.
 
-use crate::common::random::Random;
-use crate::common::{assert_close, dot, norm};
+use crate::common::{Between, assert_close, dot, norm, selected};
 use crate::reduced::by_callback;
 use crate::support::cells::{cell_pairs, contains, corners, map, shape_function};
 use crate::support::exact::{cell_rule, integral, simplex_volume};
@@ -12,6 +11,7 @@ use crate::support::{
     scheme, tolerant,
 };
 use crate::tolerance::{COULOMB, energy, known};
+use fastrand::Rng;
 use pyraquad::{Cell, ErrorKind, Scheme, Workspace};
 
 /// Checks that the reference points and x - y belong to the physical points, on blocks all through
@@ -131,7 +131,7 @@ fn local_matrices_of_awkward_quadrilaterals_are_those_of_their_points() {
 
 #[test]
 fn reference_points_are_found_on_solids_that_taper_to_almost_nothing() {
-    let (scheme, mut random) = (tolerant(COULOMB, 1e-2), Random::new(10));
+    let (scheme, mut random) = (tolerant(COULOMB, 1e-2), Rng::with_seed(10));
     for cell in [Cell::HEXAHEDRON, Cell::PRISM].repeat(10) {
         let rates = [(); 3].map(|()| 10f64.powf(random.between(-1.0, 2.0)));
         let mut solid = corners(cell);
@@ -228,8 +228,10 @@ fn thin_solids_with_nearly_flat_faces_add_up_to_a_flat_box() {
 
 #[test]
 fn warped_elements_that_cross_are_refused() {
-    let mut random = Random::new(5);
-    for cells in cell_pairs().filter(|cells| cells.iter().all(|cell| cell.dim() > 1)) {
+    let mut random = Rng::with_seed(5);
+    for cells in selected(cell_pairs(), |cells| {
+        cells.iter().all(|cell| cell.dim() > 1)
+    }) {
         let [x, y] = cells.map(|cell| {
             let turn = rotation(3, 3, &mut random);
             let warp = |p: &Point| turn(&[p[0], p[1], p[2] + 0.2 * p[0] * p[1]]);
@@ -254,7 +256,7 @@ fn warped_elements_that_cross_are_refused() {
 #[test]
 fn warped_elements_that_touch_or_cut_are_refused_by_name() {
     use ErrorKind::{HangingNode, Overlap, UnmergedVertex};
-    let mut random = Random::new(8);
+    let mut random = Rng::with_seed(8);
     let (hexahedra, quadrilaterals) = ([Cell::HEXAHEDRON; 2], [Cell::QUADRILATERAL; 2]);
     for _ in 0..40 {
         let mut jitter = |p: &Point| p.iter().map(|c| c + random.between(-0.12, 0.12)).collect();
@@ -307,7 +309,7 @@ fn warped_elements_that_touch_or_cut_are_refused_by_name() {
 
 #[test]
 fn a_thin_solid_with_twisted_faces_is_refused_by_a_forecast() {
-    let mut random = Random::new(9);
+    let mut random = Rng::with_seed(9);
     let mut squash = |p: &Point| {
         (0..3)
             .map(|c| (p[c] + random.between(-0.1, 0.1)) * [1.0, 1e-3, 1e-3][c])

@@ -2,8 +2,9 @@
 
 use super::cells::{Face, corners, faces, reordered};
 use super::{Point, rows};
+use crate::common::Between;
 use crate::common::cases::{Case, ids_by_position};
-use crate::common::random::Random;
+use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
 use pyraquad::{Cell, Convention, Domain, Element, Polytope};
 
@@ -207,7 +208,7 @@ pub fn gluings(cells: [Cell; 2]) -> Vec<Gluing> {
 }
 
 /// One gluing, picked at random, for each number of common vertices.
-pub fn contacts(cells: [Cell; 2], random: &mut Random) -> Vec<Gluing> {
+pub fn contacts(cells: [Cell; 2], random: &mut Rng) -> Vec<Gluing> {
     let mut all = gluings(cells);
     random.shuffle(&mut all);
     all.sort_by_key(Gluing::common);
@@ -234,7 +235,7 @@ impl Gluing {
     }
 
     /// Affine elements in space, of a fair shape, that meet in just this way.
-    pub fn place(&self, random: &mut Random) -> Pair {
+    pub fn place(&self, random: &mut Rng) -> Pair {
         let ([dim_x, dim_y], [face_x, face_y]) = (self.cells.map(Cell::dim), &self.faces);
         let space_dim = dim_x.max(dim_y).max(3);
         let (x, reference) = (
@@ -295,7 +296,7 @@ impl Gluing {
         });
         let mut pair = Pair::new(self.cells, &x, &y);
         // Ids in no order, and of any sign.
-        let factor = (random.bits() | 1) as i64;
+        let factor = random.i64(..) | 1;
         pair.ids
             .iter_mut()
             .flatten()

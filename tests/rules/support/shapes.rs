@@ -2,14 +2,14 @@
 
 use super::exact::{simplex_volume, unit};
 use super::{Point, minus, subsets};
-use crate::common::dot;
-use crate::common::random::Random;
+use crate::common::{Between, dot};
+use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
 use pyraquad::Polytope;
 use std::f64::consts::TAU;
 
 /// Points on a circle, counter-clockwise and a little uneven.
-pub fn polygon(sides: usize, random: &mut Random) -> Vec<Point> {
+pub fn polygon(sides: usize, random: &mut Rng) -> Vec<Point> {
     let angles = (0..sides).map(|k| (k as f64 + random.between(-0.2, 0.2)) * TAU / sides as f64);
     angles.map(|angle| vec![angle.cos(), angle.sin()]).collect()
 }
@@ -37,7 +37,7 @@ pub fn cross_polytope(dim: usize) -> Vec<Point> {
 }
 
 /// Points on the unit sphere, no two of them close.
-pub fn sphere(dim: usize, count: usize, random: &mut Random) -> Vec<Point> {
+pub fn sphere(dim: usize, count: usize, random: &mut Rng) -> Vec<Point> {
     let mut points = Vec::<Point>::new();
     while points.len() < count {
         let closeness = |p: &Point| points.iter().map(|q| dot(p, q)).fold(-1.0, f64::max);
@@ -101,7 +101,7 @@ pub fn volume(points: &[Point]) -> f64 {
 pub fn rotation(
     dim: usize,
     space_dim: usize,
-    random: &mut Random,
+    random: &mut Rng,
 ) -> impl Fn(&[f64]) -> Point + use<> {
     let axes = DMatrix::from_fn(space_dim, dim, |_, _| random.between(-1.0, 1.0))
         .qr()
