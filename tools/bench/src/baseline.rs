@@ -3,17 +3,17 @@
 use crate::clock::Effort;
 use crate::mesh::Contact;
 use crate::problem::{Method, Problem, Reference};
-use crate::{Result, library, peer};
+use crate::{Result, library, sauter_schwab};
 
-/// The search ends at the first rule of the peer past this size, which takes 160 MB.
-const MAX_PEER_POINTS: usize = 4_000_000;
+/// The search ends at the first Sauter-Schwab rule past this size, which takes 160 MB.
+const MAX_SAUTER_SCHWAB_POINTS: usize = 4_000_000;
 /// The same for the paper's method, which is streamed.
 const MAX_PAPER_POINTS: usize = 200_000_000;
 
-/// The peer on surfaces, and the paper's method in volumes.
+/// Sauter-Schwab on surfaces, and the paper's method in volumes.
 pub fn method<'a>(problem: &'a Problem, contact: Contact, order: usize) -> Result<Method<'a>> {
     match problem.mesh.is_surface() {
-        true => peer::method(problem, contact, order),
+        true => sauter_schwab::method(problem, contact, order),
         false => library::points(problem, library::paper(order), true),
     }
 }
@@ -39,7 +39,7 @@ pub fn ladder(
 ) -> Result<Vec<Step>> {
     let (contact, pairs) = &problem.contacts[contact];
     let largest = if problem.mesh.is_surface() {
-        MAX_PEER_POINTS
+        MAX_SAUTER_SCHWAB_POINTS
     } else {
         MAX_PAPER_POINTS
     };

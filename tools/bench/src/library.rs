@@ -104,7 +104,7 @@ impl Source {
     }
 }
 
-/// `Scheme::points` or a stream of them, then the same loop as the peer's.
+/// `Scheme::points` or a stream of them, then the same loop as the baseline's.
 pub fn points<'a>(problem: &'a Problem, options: Options, streamed: bool) -> Result<Method<'a>> {
     const SAME: [[usize; 8]; 2] = [[0, 1, 2, 3, 4, 5, 6, 7]; 2];
     let mut source = Source::new(options, streamed)?;

@@ -11,9 +11,9 @@ mod library;
 mod mesh;
 mod overhead;
 mod page;
-mod peer;
 mod problem;
 mod report;
+mod sauter_schwab;
 mod shapes;
 mod sum;
 mod targets;
@@ -21,6 +21,8 @@ mod targets;
 mod tests;
 mod text;
 
+use clap::Parser;
+use clap::builder::PossibleValuesParser;
 use clock::Effort;
 use compare::{Key, Row};
 use kernel::{KINDS, Kind};
@@ -32,22 +34,6 @@ use targets::Target;
 
 type Error = Box<dyn std::error::Error>;
 type Result<T> = std::result::Result<T, Error>;
-
-const USAGE: &str = "\
-Measures pyraquad against its targets and against Sauter-Schwab rules. Build it with --release.
-Fails if an error is above its tolerance, but not if a target is missed.
-
-  --write          run everything, and refresh the tables and the plot of docs/benchmarks.md
-  --quick          every eighth element, fewer repeats, and volumes only to 1e-6
-  --part NAME      meshes, hit, building, growth, choosing or shapes
-  --mesh NAME      sphere, mixed, squares, torus, wedge, tetrahedra or hexahedra
-  --kernel NAME    single, double or helmholtz
-  --basis NAME     constant or linear
-  --accuracy X     in place of 1e-3, 1e-6 and 1e-10
-  --contacts       list the points of every contact, not only where the baseline has fewer
-  --profile NAME   only run `points` or `matrix`, two seconds a row, for a profiler
-
-Names may be lists with commas. A choice of mesh, kernel, basis or accuracy implies --part meshes.";
 
 const ACCURACIES: [f64; 3] = [1e-3, 1e-6, 1e-10];
 
@@ -61,70 +47,63 @@ const PARTS: [(&str, Part); 5] = [
     ("shapes", |_| shapes::targets()),
 ];
 
-/// What the command line asks for.
+/// Measures pyraquad against its targets and against Sauter-Schwab rules. Build it with --release.
+/// Fails if an error is above its tolerance, but not if a target is missed.
+///
+/// Names may be lists with commas. A choice of mesh, kernel, basis or accuracy implies --part meshes.
+#[derive(Parser)]
 struct Request {
+    /// Run everything, and refresh the tables and the plot of docs/benchmarks.md
+    #[arg(long)]
     write: bool,
+    /// Every eighth element, fewer repeats, and volumes only to 1e-6
+    #[arg(long)]
     quick: bool,
+    /// List the points of every contact, not only where the baseline has fewer
+    #[arg(long)]
     contacts: bool,
-    parts: Vec<&'static str>,
-    meshes: Vec<&'static str>,
-    kernels: Vec<&'static str>,
-    bases: Vec<&'static str>,
-    accuracies: Vec<f64>,
-    profile: Vec<&'static str>,
+    /// Only these measurements
+    #[arg(long = "part", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(["meshes"].into_iter().chain(PARTS.map(|part| part.0))))]
+    parts: Vec<String>,
+    /// Only these meshes
+    #[arg(long = "mesh", value_delimiter = ',', value_parser = MESHES.map(|mesh| mesh.0))]
+    meshes: Vec<String>,
+    /// Only these kernels
+    #[arg(long = "kernel", value_delimiter = ',', value_parser = KINDS.map(|kind| kind.0))]
+    kernels: Vec<String>,
+    /// Only these bases
+    #[arg(long = "basis", value_delimiter = ',', value_parser = ["constant", "linear"])]
+    bases: Vec<String>,
+    /// In place of 1e-3, 1e-6 and 1e-10
+    #[arg(long)]
+    accuracy: Option<f64>,
+    /// Only run these methods, two seconds a row, for a profiler
+    #[arg(long, value_delimiter = ',', value_parser = ["points", "matrix"])]
+    profile: Vec<String>,
 }
 
 impl Request {
-    fn read(mut arguments: pico_args::Arguments) -> Result<Self> {
-        let [write, quick, contacts] =
-            ["--write", "--quick", "--contacts"].map(|flag| arguments.contains(flag));
-        let accuracy: Option<f64> = arguments.opt_value_from_str("--accuracy")?;
-        let mut choose = |option, known: &[&'static str]| -> Result<Vec<&'static str>> {
-            let list: Option<String> = arguments.opt_value_from_str(option)?;
-            let find = |name| {
-                known
-                    .iter()
-                    .copied()
-                    .find(|known| *known == name)
-                    .ok_or_else(|| {
-                        format!("{option} {name} is none of {}", known.join(", ")).into()
-                    })
-            };
-            list.iter()
-                .flat_map(|list| list.split(','))
-                .map(find)
-                .collect()
-        };
-        let mut request = Self {
-            write,
-            quick,
-            contacts,
-            parts: choose(
-                "--part",
-                &[&["meshes"][..], &PARTS.map(|part| part.0)].concat(),
-            )?,
-            meshes: choose("--mesh", &MESHES.map(|mesh| mesh.0))?,
-            kernels: choose("--kernel", &KINDS.map(|kind| kind.0))?,
-            bases: choose("--basis", &["constant", "linear"])?,
-            accuracies: accuracy.map_or(ACCURACIES.into(), |accuracy| vec![accuracy]),
-            profile: choose("--profile", &["points", "matrix"])?,
-        };
-        if let Some(unknown) = arguments.finish().first() {
-            return Err(format!("unknown argument {}\n\n{USAGE}", unknown.display()).into());
-        }
+    fn read() -> Result<Self> {
+        let mut request = Self::parse();
         let lists = [
             &request.meshes,
             &request.kernels,
             &request.bases,
             &request.profile,
         ];
-        if accuracy.is_some() || lists.iter().any(|list| !list.is_empty()) {
-            request.parts.push("meshes");
+        if request.accuracy.is_some() || lists.iter().any(|list| !list.is_empty()) {
+            request.parts.push("meshes".into());
         }
-        if write && (quick || !request.parts.is_empty() || cfg!(debug_assertions)) {
+        let is_partial = request.quick || !request.parts.is_empty();
+        if request.write && (is_partial || cfg!(debug_assertions)) {
             return Err("--write needs the whole run, built with --release".into());
         }
         Ok(request)
+    }
+
+    fn accuracies(&self) -> Vec<f64> {
+        self.accuracy.map_or(ACCURACIES.into(), |one| vec![one])
     }
 
     fn effort(&self) -> Effort {
@@ -169,7 +148,7 @@ impl Request {
                 .step_by(if self.quick { 8 } else { 1 })
                 .collect();
             for key in self.keys(name, &mesh) {
-                let mut accuracies = self.accuracies.clone();
+                let mut accuracies = self.accuracies();
                 if self.write && page::PLOTTED.contains(&key) {
                     accuracies = page::ACCURACIES.into();
                 } else if self.quick && !mesh.is_surface() && accuracies == ACCURACIES {
@@ -197,8 +176,8 @@ impl Request {
     fn spin(&self, problem: &Problem, accuracy: f64) -> Result<()> {
         let options = || library::options(problem, accuracy);
         let scheme = pyraquad::Scheme::new(options())?;
-        for &name in &self.profile {
-            let mut method = match name {
+        for name in &self.profile {
+            let mut method = match name.as_str() {
                 "points" => library::points(problem, options(), !problem.mesh.is_surface())?,
                 _ => library::matrix(problem, &scheme)?,
             };
@@ -215,17 +194,12 @@ impl Request {
 }
 
 /// An empty list allows all.
-fn allows(list: &[&str], name: &str) -> bool {
-    list.is_empty() || list.contains(&name)
+fn allows(list: &[String], name: &str) -> bool {
+    list.is_empty() || list.iter().any(|listed| listed == name)
 }
 
 fn run() -> Result<()> {
-    let mut arguments = pico_args::Arguments::from_env();
-    if arguments.contains(["-h", "--help"]) {
-        println!("{USAGE}");
-        return Ok(());
-    }
-    let request = Request::read(arguments)?;
+    let request = Request::read()?;
     let all = if allows(&request.parts, "meshes") {
         request.rows()?
     } else {
@@ -233,7 +207,7 @@ fn run() -> Result<()> {
     };
     let rows: Vec<&Row> = all
         .iter()
-        .filter(|row| request.accuracies.contains(&row.accuracy))
+        .filter(|row| request.accuracies().contains(&row.accuracy))
         .collect();
     let mut targets = targets::of_rows(&rows, &all);
     for (name, part) in PARTS
@@ -246,7 +220,7 @@ fn run() -> Result<()> {
     if !rows.is_empty() {
         sections.push(("meshes", report::meshes(&rows)));
         sections.push(("contacts", report::contacts(&rows, request.contacts)));
-        sections.push(("summary", report::summary(&rows, &request.accuracies)));
+        sections.push(("summary", report::summary(&rows, &request.accuracies())));
     }
     if !targets.is_empty() {
         sections.push(("targets", targets::table(&targets)));

@@ -7,7 +7,7 @@ use crate::mesh::{Contact, Mesh};
 use crate::problem::{Problem, assemble};
 use crate::targets::{Bound, Target};
 use crate::text::number;
-use crate::{Result, peer};
+use crate::{Result, sauter_schwab};
 use pyraquad::{Cell, Options, Scheme};
 
 /// The three rules of two triangles at order 8, from a new scheme: decomposition included.
@@ -31,7 +31,7 @@ pub fn building(effort: Effort) -> Result<Vec<Target>> {
     });
     let theirs: Job = Box::new(|| {
         for (count, common_vertices) in theirs.iter_mut().zip(1..) {
-            let rule = peer::rule(
+            let rule = sauter_schwab::rule(
                 Contact {
                     cells: [Cell::TRIANGLE; 2],
                     common_vertices,
@@ -48,7 +48,7 @@ pub fn building(effort: Effort) -> Result<Vec<Target>> {
         [0, 1].map(|side| 1e9 * times[side] / counts[side].iter().sum::<usize>() as f64);
     let note = format!("{} ns against {} ns", number(ours), number(theirs));
     Ok(vec![Target::new(
-        "Building a rule: time per point over the peer's",
+        "Building a rule: time per point over Sauter-Schwab's",
         Bound::AtMost(1.0),
         ours / theirs,
         "×",

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::kernel::{Kernel, Kind};
 use crate::library::{self, Source};
 use crate::mesh::{Contact, Element, Mesh};
-use crate::peer::Prepared;
+use crate::sauter_schwab::Prepared;
 use crate::sum::{Geometry, MAX_ENTRIES};
 use std::hint::black_box;
 
@@ -85,7 +85,7 @@ impl<'a> Problem<'a> {
     }
 }
 
-/// The library's matrices at a much tighter tolerance. That the peer converges to them checks them.
+/// The library's matrices at a much tighter tolerance. That the baseline converges to them checks them.
 pub struct Reference {
     matrices: Vec<[f64; MAX_ENTRIES]>,
     /// The integrals of r^-alpha, to which a tolerance is relative.

@@ -1,4 +1,4 @@
-//! The points that bad shapes cost, at tolerance 1e-8 with 1/r and a constant basis.
+//! The points that nearly singular pairs cost, at tolerance 1e-8 with 1/r and a constant basis.
 
 use crate::kernel::Kind;
 use crate::mesh::{Element, Mesh, Vector};

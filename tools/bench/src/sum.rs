@@ -1,4 +1,4 @@
-//! The one loop that turns points into a local matrix, for the peer and for the library alike.
+//! The one loop that turns points into a local matrix, for the baseline and for the library alike.
 //!
 //! It sums moments against the multilinear monomials of the reference coordinates.
 

@@ -87,7 +87,7 @@ pub fn of_rows(rows: &[&Row], all: &[Row]) -> Vec<Target> {
     ] {
         targets.extend(find("sphere", Kind::Single, linear, accuracy).map(|row| {
             let measure = format!("Points per element: {}, {accuracy:.0e}", row.key);
-            let note = format!("peer {}", number(row.baseline.points));
+            let note = format!("Sauter-Schwab {}", number(row.baseline.points));
             Target::new(measure, Bound::AtMost(most), row.points.points, "", note)
         }));
     }
@@ -101,13 +101,13 @@ pub fn of_rows(rows: &[&Row], all: &[Row]) -> Vec<Target> {
     ];
     for (mesh, kind, accuracy, least) in gains {
         targets.extend(find(mesh, kind, true, accuracy).map(|row| {
-            let measure = format!("Speed over the peer: {}, {accuracy:.0e}", row.key);
+            let measure = format!("Speed over Sauter-Schwab: {}, {accuracy:.0e}", row.key);
             let enough = all
                 .iter()
                 .filter(|other| other.key == row.key && other.matrix.error <= accuracy);
             let note = match enough.max_by(|a, b| a.accuracy.total_cmp(&b.accuracy)) {
                 _ if !row.baseline_arrives() => format!(
-                    "the peer's largest rule stops at {:.0e}",
+                    "the baseline's largest rule stops at {:.0e}",
                     row.baseline.error
                 ),
                 Some(loosest) if loosest.accuracy > accuracy => {
@@ -147,9 +147,12 @@ pub fn of_rows(rows: &[&Row], all: &[Row]) -> Vec<Target> {
                     row.accuracy,
                     share.contact.name()
                 );
-                let note = format!("{worst}; more than the peer in {more} of {}", ratios.len());
+                let note = format!(
+                    "{worst}; more than Sauter-Schwab in {more} of {}",
+                    ratios.len()
+                );
                 Target::new(
-                    "Points over the peer's, worst contact",
+                    "Points over Sauter-Schwab's, worst contact",
                     Bound::AtMost(1.0),
                     *ratio,
                     "×",

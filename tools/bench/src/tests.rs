@@ -10,10 +10,8 @@ use pyraquad::Scheme;
 
 #[test]
 fn every_method_gives_the_same_matrices() {
-    for (name, _, make) in MESHES
-        .into_iter()
-        .filter(|mesh| ["mixed", "torus", "tetrahedra", "hexahedra"].contains(&mesh.0))
-    {
+    for name in ["mixed", "torus", "tetrahedra", "hexahedra"] {
+        let (.., make) = MESHES.into_iter().find(|mesh| mesh.0 == name).unwrap();
         let mut mesh = make();
         mesh.rows = mesh.rows.into_iter().step_by(41).collect();
         let (kinds, accuracy) = if mesh.is_surface() {

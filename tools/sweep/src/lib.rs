@@ -13,6 +13,7 @@ pub mod worst;
 
 mod fewest;
 mod integrate;
+mod invalid;
 mod parts;
 mod random;
 

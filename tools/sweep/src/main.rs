@@ -1,6 +1,7 @@
 //! The command line of the sweep.
 
-use pico_args::Arguments;
+use clap::Parser;
+use clap::builder::PossibleValuesParser;
 use pyraquad_sweep::case::Case;
 use pyraquad_sweep::check::{Outcome, Verdict, check};
 use pyraquad_sweep::pair::FAMILIES;
@@ -10,35 +11,57 @@ use std::error::Error;
 use std::process::ExitCode;
 use std::time::Instant;
 
-const USAGE: &str = "\
-Checks the promise of the tolerance on seeded random pairs. Fails on a miss or a refusal.
-
-  --count N       cases to run (10000)
-  --seed N        (1)
-  --family NAME   only this family of shapes
-  --cell NAME     only pairs with this cell
-  --max-dim N     only cells up to this dimension (3)
-  --budget N      skip a rule with more points (1000000)
-  --fewest N      search the fewest points that would do in every Nth case (10; 0 for never)
-  --list RATIO    list the cases whose error / tolerance is above this (1)
-  --large N       list the cases with more points than this
-  --case N        run one case without a budget, and print it as Rust
-  --curved        measure what curved elements lose, and nothing else
-  --warps         measure what thin and close warped elements cost, and nothing else
-  --worst         search for the worst cases instead
-
-With --worst, each pair is checked at every third of a decade of the tolerance, with both simplex
-families, for the worst linear basis functions and the worst normal. The pairs are other ones.
-
-  --count N       pairs to scan (2000)
-  --seed N        (1)
-  --max-dim N     only cells up to this dimension (3)
-  --budget N      the most points of a reference, which ends the scan 100 times above it (100000)
-  --list RATIO    print the pairs whose error / tolerance is above this as Rust (1)
-  --case N        scan one pair, and print every step";
+/// Checks the promise of the tolerance on seeded random pairs. Fails on a miss or a refusal.
+#[derive(Parser)]
+#[command(allow_negative_numbers = true)]
+struct Arguments {
+    /// Cases to run [default: 10000; with --worst, 2000]
+    #[arg(long)]
+    count: Option<usize>,
+    /// With its number, this fixes a case
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Only this family of shapes
+    #[arg(long, value_parser = FAMILIES.map(|family| family.1))]
+    family: Option<String>,
+    /// Only pairs with this cell
+    #[arg(long, value_parser = PossibleValuesParser::new(SHAPES.iter().map(|shape| shape.name)))]
+    cell: Option<String>,
+    /// Only cells up to this dimension
+    #[arg(long, default_value_t = 3)]
+    max_dim: usize,
+    /// Skip a rule with more points [default: 1000000]. With --worst, the most points of a
+    /// reference, which ends the scan 100 times above it [default: 100000]
+    #[arg(long)]
+    budget: Option<u64>,
+    /// Search the fewest points that would do in every Nth case; 0 for never
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    fewest: u64,
+    /// List the cases whose error / tolerance is above this; with --worst, as Rust
+    #[arg(long, value_name = "RATIO", default_value_t = 1.0)]
+    list: f64,
+    /// List the cases with more points than this
+    #[arg(long, value_name = "POINTS")]
+    large: Option<u64>,
+    /// Run one case without a budget, and print it as Rust. With --worst, print every step
+    #[arg(long)]
+    case: Option<u64>,
+    /// Measure what curved elements lose, and nothing else
+    #[arg(long)]
+    curved: bool,
+    /// Measure what thin and close non-affine elements cost, and nothing else
+    #[arg(long)]
+    warps: bool,
+    /// Search other pairs for the worst cases: at every third of a decade of the tolerance, with
+    /// both simplex families, for the worst linear basis functions and the worst normal
+    #[arg(long, conflicts_with_all = ["family", "cell", "fewest", "large", "curved", "warps"])]
+    worst: bool,
+}
 
 fn main() -> ExitCode {
-    match run() {
+    let arguments = Arguments::parse();
+    let run = if arguments.worst { run_worst } else { run };
+    match run(arguments) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(error) => {
@@ -48,72 +71,36 @@ fn main() -> ExitCode {
     }
 }
 
-/// The place of a name among those that an option allows.
-fn place(name: Option<String>, names: Vec<&str>) -> Result<Option<usize>, String> {
-    let find = |name: String| {
-        let place = names.iter().position(|known| *known == name);
-        place.ok_or_else(|| format!("{name} is none of {}", names.join(", ")))
-    };
-    name.map(find).transpose()
-}
-
-fn finish(arguments: Arguments) -> Result<(), String> {
-    match arguments.finish().first() {
-        Some(unknown) => Err(format!("unknown argument {}\n\n{USAGE}", unknown.display())),
-        None => Ok(()),
-    }
-}
-
-fn run() -> Result<bool, Box<dyn Error>> {
-    let mut arguments = Arguments::from_env();
-    if arguments.contains(["-h", "--help"]) {
-        println!("{USAGE}");
-        return Ok(true);
-    }
-    if arguments.contains("--worst") {
-        return run_worst(arguments);
-    }
-    let only_curved = arguments.contains("--curved");
-    let only_warps = arguments.contains("--warps");
-    let count: usize = arguments.opt_value_from_str("--count")?.unwrap_or(10_000);
-    let seed = arguments.opt_value_from_str("--seed")?.unwrap_or(1);
-    let family = place(
-        arguments.opt_value_from_str("--family")?,
-        FAMILIES.map(|f| f.1).into(),
-    )?;
-    let cell = place(
-        arguments.opt_value_from_str("--cell")?,
-        SHAPES.iter().map(|s| s.name).collect(),
-    )?;
-    let max_dim = arguments.opt_value_from_str("--max-dim")?.unwrap_or(3);
-    let budget = arguments
-        .opt_value_from_str("--budget")?
-        .unwrap_or(1_000_000);
-    let fewest: u64 = arguments.opt_value_from_str("--fewest")?.unwrap_or(10);
-    let listed = arguments.opt_value_from_str("--list")?.unwrap_or(1.0);
-    let large = arguments.opt_value_from_str("--large")?.unwrap_or(u64::MAX);
-    let single = arguments.opt_value_from_str("--case")?;
-    finish(arguments)?;
-    if only_curved {
+fn run(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
+    let Arguments {
+        seed,
+        max_dim,
+        fewest,
+        ..
+    } = arguments;
+    let count = arguments.count.unwrap_or(10_000);
+    let budget = arguments.budget.unwrap_or(1_000_000);
+    let (family, cell) = (arguments.family.as_deref(), arguments.cell.as_deref());
+    if arguments.curved {
         print!("{}", curved::table()?);
         return Ok(true);
     }
-    if only_warps {
+    if arguments.warps {
         print!("{}", warps::table()?);
         return Ok(true);
     }
-    if let Some(number) = single {
+    if let Some(number) = arguments.case {
         return Ok(show(&Case::new(seed, number)));
     }
 
     let wanted = |case: &Case| {
         let shapes = case.pair.sides.each_ref().map(|side| side.shape);
         case.pair.dim() <= max_dim
-            && cell.is_none_or(|cell| shapes.iter().any(|shape| shape.name == SHAPES[cell].name))
+            && cell.is_none_or(|cell| shapes.iter().any(|shape| shape.name == cell))
     };
     // Bounded, since the filters may exclude each other.
     let numbers = (0..1000 * count as u64)
-        .filter(|&n| family.is_none_or(|f| n as usize % FAMILIES.len() == f));
+        .filter(|&n| family.is_none_or(|f| FAMILIES[n as usize % FAMILIES.len()].1 == f));
     let (start, mut results) = (Instant::now(), Vec::new());
     for case in numbers
         .map(|number| Case::new(seed, number))
@@ -121,8 +108,11 @@ fn run() -> Result<bool, Box<dyn Error>> {
         .take(count)
     {
         let outcome = check(&case, budget, fewest > 0 && case.seed % fewest == 0);
-        let is_large = outcome.points > large;
-        if !holds(&outcome) || is_large || outcome.ratio().is_some_and(|ratio| ratio > listed) {
+        let is_large = arguments.large.is_some_and(|most| outcome.points > most);
+        if !holds(&outcome)
+            || is_large
+            || outcome.ratio().is_some_and(|ratio| ratio > arguments.list)
+        {
             println!("{}", line(&case, &outcome));
         }
         results.push((case, outcome));
@@ -137,15 +127,11 @@ fn run() -> Result<bool, Box<dyn Error>> {
     Ok(results.iter().all(|(_, outcome)| holds(outcome)))
 }
 
-fn run_worst(mut arguments: Arguments) -> Result<bool, Box<dyn Error>> {
-    let count: usize = arguments.opt_value_from_str("--count")?.unwrap_or(2000);
-    let seed = arguments.opt_value_from_str("--seed")?.unwrap_or(1);
-    let max_dim = arguments.opt_value_from_str("--max-dim")?.unwrap_or(3);
-    let budget = arguments.opt_value_from_str("--budget")?.unwrap_or(100_000);
-    let listed = arguments.opt_value_from_str("--list")?.unwrap_or(1.0);
-    let single = arguments.opt_value_from_str("--case")?;
-    finish(arguments)?;
-    if let Some(number) = single {
+fn run_worst(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
+    let Arguments { seed, max_dim, .. } = arguments;
+    let count = arguments.count.unwrap_or(2000);
+    let budget = arguments.budget.unwrap_or(100_000);
+    if let Some(number) = arguments.case {
         let case = worst::case(seed, number);
         let scan = worst::scan(&case, budget);
         for step in &scan.steps {
@@ -165,7 +151,7 @@ fn run_worst(mut arguments: Arguments) -> Result<bool, Box<dyn Error>> {
     let cases = (0..).map(|number| worst::case(seed, number));
     for case in cases.filter(|case| case.pair.dim() <= max_dim).take(count) {
         let scan = worst::scan(&case, budget);
-        if !scan.holds() || scan.worst().is_some_and(|step| step.ratio > listed) {
+        if !scan.holds() || scan.worst().is_some_and(|step| step.ratio > arguments.list) {
             println!("{}", scan.describe(&case));
         }
         results.push((case, scan));

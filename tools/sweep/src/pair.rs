@@ -5,6 +5,7 @@
 
 use crate::Vector;
 use crate::distort::{Distortion, snap};
+use crate::invalid::is_invalid;
 use crate::random::Draw;
 use crate::shape::{Face, SHAPES, Shape, heights, reach};
 use fastrand::Rng;
@@ -331,7 +332,7 @@ impl Plan {
             let amount = distortion.rng.decades(-5.0, -2.5) * heights(&vertices[0]).last()?;
             distortion.warp(&mut vertices, amount, [3, self.dim])?;
         } else if self.is_warped() {
-            // A warp is most awkward where it is about as large as the gap.
+            // A multilinear term costs most where it is about as large as the gap.
             let (least, most) = match self.family {
                 Family::Warped => (-2.0, 3),
                 Family::Needle | Family::Cap => (-2.0, 2),
@@ -350,7 +351,7 @@ impl Plan {
         (0..2)
             .all(|s| sizes[s] == 0.0 || sizes[s] * MAX_ASPECT >= sizes[1 - s])
             .then_some(())?;
-        Some(self.finish(vertices, &common, rng))
+        self.finish(vertices, &common, rng)
     }
 
     fn is_warped(&self) -> bool {
@@ -517,7 +518,12 @@ impl Plan {
         vertices[1].iter_mut().for_each(|v| *v += snap(shift));
     }
 
-    fn finish(&self, vertices: [Vec<Vector>; 2], common: &[[usize; 2]], rng: &mut Rng) -> Pair {
+    fn finish(
+        &self,
+        vertices: [Vec<Vector>; 2],
+        common: &[[usize; 2]],
+        rng: &mut Rng,
+    ) -> Option<Pair> {
         let mut pool: Vec<i64> = (0..32).collect();
         rng.shuffle(&mut pool);
         let mut ids = [0, 1].map(|s| pool[16 * s..][..vertices[s].len()].to_vec());
@@ -530,6 +536,9 @@ impl Plan {
             };
             side.renumbered(&rng.pick(&side.shape.symmetries))
         });
+        if self.is_warped() && is_invalid(&sides) {
+            return None;
+        }
         rng.shuffle(&mut sides);
         let polytopes = self.family == Family::Polytope;
         let simplices = self.shapes.iter().all(|shape| shape.is_simplex());
@@ -549,6 +558,6 @@ impl Plan {
         };
         // Where a basis sees physical coordinates, their rounding would drown the error.
         pair.place(!pair.sides.iter().any(|side| pair.is_physical(side)), rng);
-        pair
+        Some(pair)
     }
 }

@@ -8,51 +8,59 @@ use pyraquad_sweep::shape::SHAPES;
 use pyraquad_sweep::{Vector, exact, worst};
 use serde_json::Value;
 
+/// Every case must pass. Where its rule is too large for a test, or its reference too poor, it does
+/// so at a looser tolerance.
 #[test]
 fn the_tolerance_is_met_on_random_pairs() {
     const COUNT: u64 = 390;
-    let mut passed = 0;
-    for case in (0..COUNT).map(|number| Case::new(1, number)) {
-        let outcome = check(&case, 200_000, false);
-        match outcome.verdict() {
-            Verdict::Passed => passed += 1,
-            Verdict::Missed | Verdict::Refused => {
-                panic!(
-                    "{}\n{case}{:?} {:?}",
-                    case.summary(),
-                    outcome.ratio(),
-                    outcome.refusal
-                )
+    const LOOSEST: f64 = 1e-2;
+    // Two pairs of solids, for which even the loosest rule or its reference is past the budget.
+    const TOO_LARGE: [u64; 2] = [183, 295];
+    let mut loosened = 0;
+    for drawn in (0..COUNT).map(|number| Case::new(1, number)) {
+        let mut case = drawn.clone();
+        loop {
+            let is_last = case.tolerance >= LOOSEST;
+            let outcome = check(&case, if is_last { 2_000_000 } else { 200_000 }, false);
+            match outcome.verdict() {
+                Verdict::Passed => break,
+                Verdict::Unchecked | Verdict::Skipped if !is_last => {
+                    case.tolerance = (100.0 * case.tolerance).min(LOOSEST);
+                }
+                Verdict::Unchecked | Verdict::Skipped if TOO_LARGE.contains(&case.number) => break,
+                _ => panic!("{}\n{case}{outcome:?}", case.summary()),
             }
-            Verdict::Unchecked | Verdict::Skipped => {}
         }
+        loosened += u64::from(case.tolerance != drawn.tolerance);
     }
-    assert!(
-        3 * passed >= 2 * COUNT,
-        "only {passed} of {COUNT} cases were checked"
-    );
+    assert!(3 * loosened <= COUNT, "{loosened} of {COUNT} were loosened");
+}
+
+/// In the first draw of these, one element passes through the other, or lies inside it.
+#[test]
+fn a_pair_whose_elements_overlap_is_drawn_again() {
+    for (seed, number) in [(6, 2758), (4, 1438), (31, 2773)] {
+        assert_eq!(check(&Case::new(seed, number), 0, false).refusal, None);
+    }
+}
+
+#[test]
+fn a_quadrilateral_that_curls_over_is_drawn_again() {
+    assert_eq!(worst::scan(&worst::case(14, 10), 0).refusal, None);
 }
 
 /// Scans the first `count` worst cases that are wanted, and returns the worst error / tolerance.
 fn scan_worst(count: usize, wanted: fn(&Case) -> bool) -> f64 {
-    let (mut checked, mut ratio) = (0, 0.0);
-    for case in (0..)
-        .map(|number| worst::case(1, number))
-        .filter(wanted)
-        .take(count)
-    {
-        let scan = worst::scan(&case, 20_000);
-        assert!(scan.holds(), "{}", scan.describe(&case));
-        if let Some(step) = scan.worst() {
-            checked += 1;
-            ratio = step.ratio.max(ratio);
-        }
-    }
-    assert!(
-        3 * checked >= 2 * count,
-        "only {checked} of {count} pairs were checked"
-    );
-    ratio
+    let cases = (0..).map(|number| worst::case(1, number));
+    let ratios = cases.filter(wanted).take(count).map(|case| {
+        let worst = [20_000, 200_000, 2_000_000].into_iter().find_map(|budget| {
+            let scan = worst::scan(&case, budget);
+            assert!(scan.holds(), "{}", scan.describe(&case));
+            scan.worst().map(|step| step.ratio)
+        });
+        worst.unwrap_or_else(|| panic!("no reference for {}", case.summary()))
+    });
+    ratios.fold(0.0, f64::max)
 }
 
 #[test]

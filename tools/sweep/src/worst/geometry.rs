@@ -5,6 +5,7 @@
 
 use crate::Vector;
 use crate::distort::keeps_corners;
+use crate::invalid::is_invalid;
 use crate::pair::{Family, MAX_ASPECT, Pair, Side, aspect};
 use crate::random::Draw;
 use crate::shape::{SHAPES, Shape};
@@ -30,7 +31,9 @@ pub fn random(rng: &mut Rng) -> (Family, Pair) {
         _ => Family::Good,
     };
     loop {
-        if let Some(pair) = plan.attempt(rng) {
+        if let Some(pair) = plan.attempt(rng)
+            && !(plan.warped && is_invalid(&pair.sides))
+        {
             return (family, pair);
         }
     }

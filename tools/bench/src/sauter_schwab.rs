@@ -14,7 +14,7 @@ use bempp_quadrature::types::{
 };
 use pyraquad::Cell;
 
-/// A pair, ready for the peer's rule.
+/// A pair, ready for the Sauter-Schwab rule.
 pub struct Prepared {
     order: [[usize; 8]; 2],
     maps: Maps,
@@ -64,7 +64,7 @@ impl Prepared {
     }
 }
 
-/// The peer's rule with `order` points along each of its four directions, as the peer stores it.
+/// The Sauter-Schwab rule with `order` points along each of its four directions, as the crate stores it.
 /// `common` has the places of each common vertex in the two cells.
 fn build(cells: [Cell; 2], common: &[(usize, usize)], order: usize) -> Result<Rule> {
     let connectivity = CellToCellConnectivity {
@@ -78,7 +78,7 @@ fn build(cells: [Cell; 2], common: &[(usize, usize)], order: usize) -> Result<Ru
         _ => duffy::quadrilateral_duffy,
     };
     Ok(build(&connectivity, order)
-        .map_err(|error| format!("the peer at order {order}: {error:?}"))?)
+        .map_err(|error| format!("the baseline at order {order}: {error:?}"))?)
 }
 
 /// The rule for a contact whose common vertices come first.
@@ -87,7 +87,7 @@ pub fn rule(contact: Contact, order: usize) -> Result<Rule> {
     if contact.cells[0] == contact.cells[1] || common.len() != 2 {
         return build(contact.cells, common, order);
     }
-    // The peer's own rule for a triangle and a quadrilateral with a common edge converges to a wrong
+    // The crate's own rule for a triangle and a quadrilateral with a common edge converges to a wrong
     // value. Its rules for triangles serve the quadrilateral's halves 0 1 2 and 1 3 2 instead.
     let mut rule = build([Cell::TRIANGLE; 2], common, order)?;
     let half = build([Cell::TRIANGLE; 2], &[(1, 0)], order)?;
@@ -104,7 +104,7 @@ pub fn rule(contact: Contact, order: usize) -> Result<Rule> {
     Ok(rule)
 }
 
-/// The peer for the pairs of one contact, with its rule laid out like the library's.
+/// The baseline for the pairs of one contact, with its rule laid out like the library's.
 pub fn method<'a>(problem: &'a Problem, contact: Contact, order: usize) -> Result<Method<'a>> {
     let rule = rule(contact, order)?;
     let count = rule.weights.len();
