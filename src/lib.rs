@@ -26,28 +26,37 @@
 // Loops over coordinates index several arrays at once, and must unroll without closures.
 #![allow(clippy::needless_range_loop)]
 
+mod adapt;
 mod basis;
 mod cache;
 mod contact;
 mod cubature;
 mod decomposition;
+mod element;
 mod error;
+mod estimate;
 mod ffi;
+mod integrate;
 pub mod limits;
-mod physical;
+mod numeric;
+mod options;
+mod pair;
 mod polytope;
+mod proximity;
 mod rule;
 mod scheme;
 mod simd;
+mod store;
+mod tuning;
 
 pub use basis::Basis;
 pub use cubature::SimplexFamily;
-pub use decomposition::Decomposition;
+pub use decomposition::{Decomposition, Piece};
 pub use error::{Error, ErrorKind, Result};
-pub use physical::Element;
+pub use integrate::{Batch, Domain, Workspace};
+pub use options::{Degrees, Options};
+pub use pair::Element;
 pub use polytope::{Cell, Convention, Polytope};
 pub use rule::{Buffers, Rows, Rule, Singularity};
-pub use scheme::{
-    Batch, Contact, Degrees, Domain, Options, Piece, Points, Reduced, Scheme, Statistics, Stream,
-    Workspace,
-};
+pub use scheme::{Contact, Points, Reduced, Scheme, Stream};
+pub use store::Statistics;

@@ -26,3 +26,5 @@ pub const MAX_PIECES: usize = 1_000_000;
 pub const MAX_COORDINATE: f64 = 1e100;
 /// With a tolerance: the largest product of the wavenumber and an element's size.
 pub const MAX_PHASE: f64 = 1000.0;
+/// The most facets of a polytope. Only in four dimensions or more can it be reached.
+pub const MAX_FACETS: usize = 1024;

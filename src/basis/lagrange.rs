@@ -4,14 +4,13 @@
 //! 1 at the node λ_k = m_k / p is the product over k of the binomial coefficients (p λ_k over m_k).
 //! Nothing cancels in a product, where an expansion in monomials would lose digits with each degree.
 
-use std::array::from_fn;
-use std::ops::Range;
-
-use super::{check_size, factors, heap_bytes};
+use super::space::{cell_factors, check_size, heap_bytes};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::{Cell, Convention};
 use crate::simd::{LANES, Lanes, Registers};
+use std::array::from_fn;
+use std::ops::Range;
 
 /// The largest cube has the most barycentric coordinates: two for each axis.
 const MAX_BINOMIALS: usize = 1 + 2 * MAX_CUBE_DIM * MAX_BASIS_DEGREE as usize;
@@ -20,7 +19,7 @@ const MAX_BINOMIALS: usize = 1 + 2 * MAX_CUBE_DIM * MAX_BASIS_DEGREE as usize;
 type Steps = [usize; MAX_DIM];
 
 #[derive(Debug, PartialEq)]
-pub(super) struct Lagrange {
+pub struct Lagrange {
     degree: usize,
     factors: Vec<Range<usize>>,
     /// Reference coordinate `c` runs from `origin[c]` to 1.
@@ -42,7 +41,7 @@ impl Lagrange {
                  polynomial: only degree 0 is given"
             );
         }
-        let (dim, factors) = (cell.dim(), factors(cell));
+        let (dim, factors) = (cell.dim(), cell_factors(cell));
         let steps = node_steps(cell, convention, degree, &factors)?;
         let mut products: Vec<_> = steps.iter().map(|s| product(s, degree, &factors)).collect();
         let width = products.iter().map(Vec::len).fold(1, usize::max);

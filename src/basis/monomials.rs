@@ -1,13 +1,13 @@
 //! Polynomials given by their coefficients.
 
-use super::{factors, heap_bytes};
+use super::space::{cell_factors, heap_bytes};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_COEFFICIENT, MAX_DIM};
 use crate::polytope::Cell;
 use crate::simd::{LANES, Lanes, Registers};
 
 #[derive(Debug, PartialEq)]
-pub(super) struct Monomials {
+pub struct Monomials {
     dim: usize,
     /// The highest power of one coordinate.
     highest: usize,
@@ -31,7 +31,7 @@ impl Monomials {
         exponents: &[u32],
         coefficients: &[f64],
     ) -> Result<(Self, u32)> {
-        let (dim, factors) = (cell.dim(), factors(cell));
+        let (dim, factors) = (cell.dim(), cell_factors(cell));
         let term_count = check_arrays(cell, size, exponents, coefficients)?;
         let column = |t: usize| {
             let entries = (0..size).map(move |i| (i, coefficients[i * term_count + t]));

@@ -1,6 +1,8 @@
-use super::*;
+use super::Basis;
 use crate::ErrorKind::{self, BadArgument, NotFinite, TooLarge};
+use crate::limits::MAX_BASIS_DEGREE;
 use crate::simd::padded;
+use crate::{Cell, Convention, Result};
 use Convention::{Basix, Gmsh, Vtk};
 
 /// The values of all functions at each point, for points given one after another.

@@ -1,17 +1,10 @@
 //! Numbers the vertices of general polytopes by their combinatorial type.
 
-mod colours;
-mod outline;
-#[cfg(test)]
-mod tests;
-
-use super::singular::FreePoint;
+use super::colours::Colours;
+use super::facet_list::FacetList;
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::limits::{MAX_DIM, MAX_VERTICES};
-use crate::polytope::hull::Faces;
-use crate::polytope::{Lattice, Polytope, VertexSet};
-use colours::Colours;
-use outline::Outline;
+use crate::polytope::{Faces, Lattice, Polytope, VertexSet};
 
 /// Labels for the true vertices of a pair, or of one polytope with a singular set.
 ///
@@ -29,12 +22,12 @@ pub struct Labelling {
     pub y: Vec<usize>,
     /// Where a singular point lies that is not a vertex.
     pub free_point: Option<FreePoint>,
-    pub(super) outlines: [Outline; 2],
+    pub lists: [FacetList; 2],
     /// The positions in x and y of each common vertex.
-    pub(super) shared: Vec<[usize; 2]>,
+    pub shared: Vec<[usize; 2]>,
     /// Scratch for the distance of a face from a singular set.
-    pub(super) offsets: Vec<[f64; MAX_DIM]>,
-    pub(super) weights: Vec<f64>,
+    pub offsets: Vec<[f64; MAX_DIM]>,
+    pub weights: Vec<f64>,
     colours: Colours,
     /// The (rank, colour, position in x, position in y) of each vertex.
     order: Vec<(usize, u64, [usize; 2])>,
@@ -64,7 +57,7 @@ impl Labelling {
 
     /// The lattices of x and y in labels. For a singular set the second is that of its hull.
     pub fn lattices(&self) -> [Lattice; 2] {
-        let [x, y] = &self.outlines;
+        let [x, y] = &self.lists;
         let second = match self.y.is_empty() {
             true => x.lattice(
                 self.common_dim.unwrap_or(0),
@@ -77,13 +70,13 @@ impl Labelling {
 
     fn match_ids(&mut self, x: &Polytope, y: &Polytope) -> Result<()> {
         self.shared.clear();
-        let mut in_y = y.by_id().iter().copied().peekable();
-        for &v in x.by_id() {
-            let id = x.ids()[v];
-            while in_y.next_if(|&w| y.ids()[w] < id).is_some() {}
-            if let Some(w) = in_y.next_if(|&w| y.ids()[w] == id) {
-                let (here, there) = (x.vertex(v), y.vertex(w));
-                if !x.stands_at(v, there) && !y.stands_at(w, here) {
+        let mut in_y = y.list.by_id.iter().copied().peekable();
+        for &v in &x.list.by_id {
+            let id = x.list.ids[v];
+            while in_y.next_if(|&w| y.list.ids[w] < id).is_some() {}
+            if let Some(w) = in_y.next_if(|&w| y.list.ids[w] == id) {
+                let (here, there) = (x.list.vertex(v), y.list.vertex(w));
+                if !x.list.stands_at(v, there) && !y.list.stands_at(w, here) {
                     fail!(
                         MovedVertex,
                         "id {id} is at {here:?} in polytope x (vertex {v}), but at {there:?} in \
@@ -96,13 +89,13 @@ impl Labelling {
         Ok(())
     }
 
-    /// Sets the outlines from the first readings that agree on the common face, keeps only its
-    /// vertices in `shared`, and returns x's reading.
+    /// Sets the lists from the first faces that agree on the common face, keeps only its
+    /// vertices in `shared`, and returns x's faces.
     fn find_common_face<'a>(&mut self, x: &'a Polytope, y: &Polytope) -> Result<&'a Faces> {
-        let [outline_x, outline_y] = &mut self.outlines;
+        let [list_x, list_y] = &mut self.lists;
         if self.shared.is_empty() {
-            outline_x.set(x.faces());
-            outline_y.set(y.faces());
+            list_x.set(x.faces());
+            list_y.set(y.faces());
             self.common_dim = None;
             return Ok(x.faces());
         }
@@ -111,11 +104,11 @@ impl Labelling {
         self.shared.iter().for_each(|&[v, w]| self.numbers[v] = w);
         let in_y = |set: &VertexSet| set.iter().map(|v| self.numbers[v]).collect::<VertexSet>();
 
-        for faces_x in x.readings() {
-            let Some((face, dim)) = outline_x.set_with_face(x, faces_x, &sets[0]) else {
+        for faces_x in x.candidates() {
+            let Some((face, dim)) = list_x.set_with_face(x, faces_x, &sets[0]) else {
                 continue;
             };
-            // A polygon's edges follow from its vertices, but a solid's facets depend on the reading.
+            // A polygon's edges follow from its vertices, but a solid's facets depend on the tolerance.
             let same_facets = |faces_y: &Faces| {
                 let (lattice, other) = (&faces_x.lattice, &faces_y.lattice);
                 let mut facets = lattice
@@ -124,8 +117,8 @@ impl Labelling {
                     .flat_map(|f| &lattice.faces[f].facets);
                 facets.all(|&f| other.find(&in_y(&lattice.faces[f].vertices)).is_some())
             };
-            for faces_y in y.readings() {
-                if outline_y.set_with_face(y, faces_y, &sets[1]) == Some((in_y(&face), dim))
+            for faces_y in y.candidates() {
+                if list_y.set_with_face(y, faces_y, &sets[1]) == Some((in_y(&face), dim))
                     && (dim < 3 || std::ptr::eq(faces_x, faces_y) || same_facets(faces_y))
                 {
                     self.shared.retain(|pair| face.contains(pair[0]));
@@ -142,7 +135,7 @@ impl Labelling {
         let lacking = (0..2).find_map(|side| {
             let (polytope, set) = (polytopes[side], &sets[side]);
             let faces = polytope.faces();
-            let split = self.outlines[side].set_with_face(polytope, faces, set);
+            let split = self.lists[side].set_with_face(polytope, faces, set);
             let extra = faces
                 .closure(set)
                 .iter()
@@ -150,11 +143,11 @@ impl Labelling {
             Some(format!(
                 "the smallest face of {} that holds them also has {}, which is not shared",
                 ["x", "y"][side],
-                polytope.name(extra)
+                polytope.list.name(extra)
             ))
         });
         let is_corner =
-            |pair: &[usize; 2], side: usize| self.outlines[side].vertices.contains(pair[side]);
+            |pair: &[usize; 2], side: usize| self.lists[side].vertices.contains(pair[side]);
         let odd = self
             .shared
             .iter()
@@ -163,17 +156,17 @@ impl Labelling {
             (Some(cause), _) => cause,
             (_, Some(pair)) => format!(
                 "{} of x is a corner of one, but in the middle of an edge of the other",
-                polytopes[0].name(pair[0])
+                polytopes[0].list.name(pair[0])
             ),
             _ => "they are flat in one of them only, because of noise in the coordinates".into(),
         };
-        let ids = polytopes[0].ids_of(&sets[0]);
+        let ids = polytopes[0].list.ids_of(&sets[0]);
         let message = format!("the shared ids {ids:?} are not a face of both polytopes: {cause}");
         Error::new(ErrorKind::NotAFace, message)
     }
 
-    /// Labels the first `sides` outlines, which have the vertices `shared` in common.
-    pub(super) fn label(&mut self, faces: &Faces, sides: usize) {
+    /// Labels the first `sides` lists, which have the vertices `shared` in common.
+    pub fn label(&mut self, faces: &Faces, sides: usize) {
         self.colour(sides);
         self.rank(faces);
         self.order.sort_unstable();
@@ -188,10 +181,10 @@ impl Labelling {
             if side < sides {
                 let all = self.order.iter().map(|vertex| vertex.2[side]);
                 positions.extend(all.filter(|&position| position != ABSENT));
-                self.outlines[side].relabel(positions, &mut self.numbers, &mut self.key);
+                self.lists[side].relabel(positions, &mut self.numbers, &mut self.key);
             }
         }
-        let holding = self.outlines[0]
+        let holding = self.lists[0]
             .facets
             .iter()
             .enumerate()
@@ -213,13 +206,13 @@ impl Labelling {
         order.extend(shared.iter().map(|&pair| (ABSENT, 0, pair)));
         colours.clear();
         colours.vertices.resize(shared.len(), 2);
-        for (side, outline) in self.outlines[..sides].iter().enumerate() {
-            outline.vertices.iter().for_each(|v| numbers[v] = ABSENT);
+        for (side, list) in self.lists[..sides].iter().enumerate() {
+            list.vertices.iter().for_each(|v| numbers[v] = ABSENT);
             shared
                 .iter()
                 .enumerate()
                 .for_each(|(number, pair)| numbers[pair[side]] = number);
-            for v in outline.vertices.iter() {
+            for v in list.vertices.iter() {
                 if numbers[v] == ABSENT {
                     numbers[v] = order.len();
                     let mut positions = [ABSENT; 2];
@@ -228,7 +221,7 @@ impl Labelling {
                     colours.vertices.push(side as u64);
                 }
             }
-            for (facet, holds_point) in &outline.facets {
+            for (facet, holds_point) in &list.facets {
                 let number = colours.facets.len();
                 colours
                     .facets
@@ -265,4 +258,13 @@ impl Labelling {
             }
         }
     }
+}
+
+/// Where a singular point lies that is not a vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FreePoint {
+    /// Outside the polytope or off its plane, by more than rounding.
+    Off,
+    /// In the polytope or on its boundary.
+    On,
 }

@@ -1,15 +1,16 @@
 //! Which face two elements share; canonical type and orientation.
 
-mod clash;
+mod colours;
+mod facet_list;
 mod frame;
 mod labelling;
 mod matching;
 mod orientation;
 mod singular;
+#[cfg(test)]
+mod tests;
 
-pub use clash::clash;
 pub use frame::Frame;
-pub use labelling::Labelling;
+pub use labelling::{FreePoint, Labelling};
 pub use matching::Matching;
 pub use orientation::Orientation;
-pub use singular::FreePoint;

@@ -1,7 +1,7 @@
 //! From the shared ids to a contact type and the way the caller's cells sit in it.
 
-use super::Matching;
 use super::frame::{Frame, Numbered};
+use super::matching::Matching;
 use crate::polytope::{Convention, VertexSet};
 
 /// A frame on each cell. They agree on the common face.

@@ -1,18 +1,9 @@
 //! Labels one polytope whose integrand is singular on a plane or at a point.
 
-use super::Labelling;
+use super::labelling::{FreePoint, Labelling};
 use crate::error::{Result, fail};
-use crate::polytope::hull::{Flat, difference, norm};
-use crate::polytope::{Polytope, VertexSet, nearest};
-
-/// Where a singular point lies that is not a vertex.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FreePoint {
-    /// Outside the polytope or off its plane, by more than rounding.
-    Off,
-    /// In the polytope or on its boundary.
-    On,
-}
+use crate::numeric::{Flat, difference, nearest, norm};
+use crate::polytope::{Polytope, VertexSet};
 
 impl Labelling {
     /// Labels a polytope for the singular set spanned by `points[p * space_dim + c]`.
@@ -33,7 +24,7 @@ impl Labelling {
                 points[at]
             );
         }
-        self.outlines[0].set(polytope.faces());
+        self.lists[0].set(polytope.faces());
         self.shared.clear();
         (self.free_point, self.common_dim) = (None, None);
         match points.len() / space_dim {
@@ -54,10 +45,7 @@ impl Labelling {
 
     /// Whether a facet, in labels, contains the free singular point.
     pub fn facet_holds_point(&self, facet: &VertexSet) -> bool {
-        self.outlines[0]
-            .facets
-            .binary_search(&(*facet, true))
-            .is_ok()
+        self.lists[0].facets.binary_search(&(*facet, true)).is_ok()
     }
 
     fn place_point(&mut self, polytope: &Polytope, point: &[f64]) {
@@ -66,7 +54,7 @@ impl Labelling {
             return;
         };
         let faces = polytope.faces();
-        let gap = |v: usize| norm(&difference(&polytope.local().0[v], &local));
+        let gap = |v: usize| norm(&difference(&polytope.list.local[v], &local));
         let closest = faces
             .vertices()
             .iter()
@@ -76,7 +64,7 @@ impl Labelling {
             self.common_dim = Some(0);
         } else {
             self.free_point = Some(FreePoint::On);
-            for (facet, marked) in faces.facets.iter().zip(&mut self.outlines[0].facets) {
+            for (facet, marked) in faces.facets.iter().zip(&mut self.lists[0].facets) {
                 marked.1 = facet.height(&local) >= -slack;
             }
         }
@@ -87,13 +75,14 @@ impl Labelling {
         for (p, point) in points.chunks(polytope.space_dim()).enumerate() {
             let gap = |v: usize| -> f64 {
                 polytope
+                    .list
                     .vertex(v)
                     .iter()
                     .zip(point)
                     .map(|(a, b)| (a - b).abs())
                     .sum()
             };
-            let near = (0..polytope.ids().len()).filter(|&v| polytope.stands_at(v, point));
+            let near = (0..polytope.list.ids.len()).filter(|&v| polytope.list.stands_at(v, point));
             match near.min_by(|&a, &b| gap(a).total_cmp(&gap(b))) {
                 Some(vertex) => given.insert(vertex),
                 None => fail!(
@@ -103,7 +92,10 @@ impl Labelling {
                 ),
             }
         }
-        let (faces, (local, tolerance)) = (polytope.faces(), polytope.local());
+        let (faces, (local, tolerance)) = (
+            polytope.faces(),
+            (&polytope.list.local, polytope.list.tolerance),
+        );
         let plane = Flat::span(local, || given.iter(), |_, height| height > tolerance);
         // A face is known better than the plane through a few of its vertices, which may be close.
         let mut singular = faces.closure(&given);
@@ -136,8 +128,8 @@ impl Labelling {
                         BadSingularSet,
                         "the singular set through ids {:?} meets the face with ids {:?}, but \
                          none of its vertices; split the polytope there",
-                        polytope.ids_of(&given),
-                        polytope.ids_of(&face.vertices)
+                        polytope.list.ids_of(&given),
+                        polytope.list.ids_of(&face.vertices)
                     );
                 }
             }

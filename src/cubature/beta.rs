@@ -1,6 +1,6 @@
 //! Euler's Beta function to about 17 digits.
 
-use super::double_double::DoubleDouble;
+use crate::numeric::DoubleDouble;
 
 /// From here on, the first omitted term of Stirling's series is below 2e-18.
 const STIRLING_START: f64 = 16.0;
@@ -21,7 +21,7 @@ const TAU: DoubleDouble = DoubleDouble {
 };
 
 /// B(p, q) for positive arguments.
-pub(super) fn beta(mut p: DoubleDouble, mut q: DoubleDouble) -> DoubleDouble {
+pub fn beta(mut p: DoubleDouble, mut q: DoubleDouble) -> DoubleDouble {
     // B(p, q) = B(p + 1, q) (p + q) / p, and likewise in q.
     let mut factor = DoubleDouble::ONE;
     for _ in 0..2 {

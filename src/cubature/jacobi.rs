@@ -1,12 +1,10 @@
 //! Gauss-Jacobi rules: eigenvalues for a first guess, then Newton's method in double-double.
 
-use std::iter::once;
-
-use nalgebra::DMatrix;
-
-use super::LineRule;
 use super::beta::beta;
-use super::double_double::DoubleDouble;
+use super::forms::LineRule;
+use crate::numeric::DoubleDouble;
+use nalgebra::DMatrix;
+use std::iter::once;
 
 /// The most points of a Gauss-Jacobi rule.
 pub const MAX_POINTS: usize = 128;

@@ -1,6 +1,6 @@
 //! Generalized Gauss rules for a logarithmic singularity at zero.
 
-use super::LineRule;
+use super::forms::LineRule;
 
 /// The most points of a log rule.
 pub const MAX_LOG_POINTS: usize = 40;
@@ -32,7 +32,7 @@ pub fn gauss_log(points: usize) -> LineRule {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cubature::double_double::DoubleDouble;
+    use crate::numeric::DoubleDouble;
 
     #[test]
     fn nodes_ascend_inside_with_positive_weights() {
@@ -64,7 +64,8 @@ mod tests {
             for k in 0..points as i32 {
                 let (mut plain, mut logarithmic) = (DoubleDouble::ZERO, DoubleDouble::ZERO);
                 for (i, &rounded) in rule.nodes.iter().enumerate() {
-                    // A large power magnifies the rounding of a node near one, but not of its complement.
+                    // A large power magnifies the rounding of a node near one, but not of its
+                    // complement.
                     let x = if rounded < 0.5 {
                         rounded.into()
                     } else {

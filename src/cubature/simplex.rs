@@ -1,16 +1,8 @@
 //! Rules on the unit simplex.
 
-use super::gauss_jacobi;
+use super::forms::SimplexRule;
+use super::jacobi::gauss_jacobi;
 use super::simplex_table::SimplexTable;
-
-/// A rule on the unit simplex, with positive weights and nodes strictly inside.
-#[derive(Clone, Debug)]
-pub struct SimplexRule {
-    /// Coordinate `v` (`0..=dim`) of node `q` is `barycentric[q * (dim + 1) + v]`.
-    pub barycentric: Vec<f64>,
-    /// One weight per node. They sum to 1 / dim!.
-    pub weights: Vec<f64>,
-}
 
 /// Where a simplex rule comes from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -3,14 +3,13 @@
 //! A line `symmetry p_0 ... p_dim` is a permutation of the barycentric coordinates. Every other line
 //! is a weight and a node, and stands for all distinct images of the node under the permutations.
 
-use std::str::FromStr;
-
-use super::SimplexRule;
+use super::forms::SimplexRule;
 use super::tables::SIMPLEX_TABLES;
+use std::str::FromStr;
 
 /// A stored rule.
 #[derive(Clone, Copy)]
-pub(super) struct SimplexTable {
+pub struct SimplexTable {
     pub dim: usize,
     /// The number of nodes.
     pub size: usize,

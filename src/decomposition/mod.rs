@@ -1,13 +1,15 @@
-//! The pyramidal lattice and its pieces. No quadrature.
+//! The pyramidal decomposition of J. Tausch, *Quadrature for Singular Integrals over convex
+//! Polytopes*, which the source calls *the paper*. No quadrature.
 
-mod cells;
+mod convex_hull;
+mod inspect;
 mod patch;
 mod patches;
-mod polytopes;
+mod products;
 mod pyramidal;
 
-pub use cells::{Decomposition, cell_patches};
+pub use convex_hull::{Locals, PyramidalDecomposition};
+pub use inspect::{LabelledVertices, Piece, describe_pieces};
 pub use patch::{Direction, Factor, Layout, MAX_COLUMNS, MAX_FACTORS, Patch, Shape};
 pub use patches::Patches;
-pub use polytopes::{Local, Simplices, Skeleton, push_simplices};
-pub use pyramidal::{Hull, Problem};
+pub use products::{Decomposition, cell_patches};

@@ -6,8 +6,8 @@ use tinyvec::ArrayVec;
 /// The dimension of the largest pair.
 pub const MAX_FACTORS: usize = 2 * MAX_DIM;
 /// The most parts of a product cell with an apex set of their own, besides the leading one.
-pub const MAX_FADES: usize = 3;
-pub const MAX_COLUMNS: usize = 3 * MAX_DIM + MAX_FADES;
+pub const MAX_APEX_SCALES: usize = 3;
+pub const MAX_COLUMNS: usize = 3 * MAX_DIM + MAX_APEX_SCALES;
 
 /// What moves along a factor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,15 +26,15 @@ pub enum Direction {
 pub struct Factor {
     pub direction: Direction,
     pub dim: u8,
-    /// A line's variable t has the Jacobian (1 - t)^powers\[0\] t^powers\[1\].
+    /// An interval's variable t has the Jacobian (1 - t)^powers\[0\] t^powers\[1\].
     pub powers: [u8; 2],
-    /// The part of [0, 1] that a line covers.
+    /// The part of [0, 1] that an interval covers.
     pub span: [f64; 2],
-    /// The degree of the patch's fades along this factor.
-    pub fade_degree: u8,
+    /// The degree of the patch's apex_scales along this factor.
+    pub apex_scale_degree: u8,
     /// How many factors of each cell move. A basis function of degree p has p times this degree.
     pub moves: [u8; 2],
-    /// The largest part of a chord of each cell that it covers.
+    /// The largest part of a line across each cell that it covers.
     pub reach: [f32; 2],
 }
 
@@ -76,7 +76,7 @@ impl Factor {
     #[inline]
     pub fn own_degree(&self) -> usize {
         let [s, r] = self.smooth_powers();
-        (self.fade_degree + s + r).into()
+        (self.apex_scale_degree + s + r).into()
     }
 
     /// Whether x = y at one end.
@@ -86,7 +86,7 @@ impl Factor {
 }
 
 /// The columns that describe a point: the frame coordinates of x, those of y, their difference on
-/// the axes of the common face (kept apart because subtracting would cancel), and the fades.
+/// the axes of the common face (kept apart because subtracting would cancel), and the apex_scales.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Layout {
     pub dims: [usize; 2],
@@ -101,6 +101,19 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// `in_y` tells whether basis functions depend on y.
+    pub fn of_polytopes(dims: [usize; 2], shared: usize, in_y: bool) -> Self {
+        let cell_factors: [u8; MAX_FACTORS] =
+            std::array::from_fn(|c| u8::from(in_y || c < dims[0]));
+        let radial_power = (dims[0] + if in_y { dims[1] } else { 0 }).saturating_sub(shared + 1);
+        Self {
+            dims,
+            shared,
+            radial_power,
+            cell_factors,
+        }
+    }
+
     /// The first column of x (side 0) or y (side 1).
     #[inline(always)]
     pub fn start(&self, side: usize) -> usize {
@@ -113,7 +126,7 @@ impl Layout {
         self.dims[0] + self.dims[1]
     }
 
-    /// The number of columns without the fades.
+    /// The number of columns without the apex_scales.
     #[inline(always)]
     pub fn columns(&self) -> usize {
         self.difference() + self.shared
@@ -125,12 +138,13 @@ impl Layout {
 pub struct Shape {
     /// Apex factors, then the radial one, then angular factors.
     pub factors: ArrayVec<[Factor; MAX_FACTORS]>,
-    /// The Jacobian has each fade column to this power. A fade is the 1 - λ of a part of a product
-    /// cell whose own radial variable λ is not the largest.
-    pub fades: ArrayVec<[u8; MAX_FADES]>,
-    /// The constant factor of the Jacobian, for unit simplices and spans of [0, 1].
-    pub scale: f64,
-    /// The columns of a corner, fades included.
+    /// The Jacobian has each of the last columns to this power. Such an *apex scale* is the 1 - λ τ of
+    /// a part of a product cell whose own radial variable λ τ is not the largest.
+    pub apex_scales: ArrayVec<[u8; MAX_APEX_SCALES]>,
+    /// The constant factor of the Jacobian, for unit simplices and spans of [0, 1]: the paper's δ
+    /// (section 3), times the Jacobians of the apex set and the base.
+    pub jacobian_constant: f64,
+    /// The columns of a corner, apex_scales included.
     pub width: usize,
 }
 

@@ -1,8 +1,9 @@
 //! Lists of patches, and the ways to make one.
 
-use super::patch::{Direction, Factor, Layout, MAX_FACTORS, MAX_FADES, Patch, Shape};
+use super::patch::{Direction, Factor, Layout, MAX_APEX_SCALES, MAX_FACTORS, Patch, Shape};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_DIM, MAX_PIECES};
+use crate::numeric::abs_determinant;
 
 /// A list of patches in two arrays, so that refilling it allocates nothing.
 #[derive(Debug, Default)]
@@ -87,7 +88,7 @@ impl Patches {
         }
         match &mut shape.factors[f] {
             Factor { dim: 1, span, .. } => span[moved] = between(span[kept], span[moved]),
-            _ => shape.scale *= fraction,
+            _ => shape.jacobian_constant *= fraction,
         }
         (0..shape.factors.len()).for_each(|f| note_motion(layout, shape, corners, f));
         Ok(())
@@ -156,8 +157,8 @@ impl Patches {
                 (0..dim).for_each(|c| edge[c] = corners[to + c] - corners[from + c]);
             }
         }
-        shape.scale = determinant(&mut edges[..dim]);
-        if shape.scale == 0.0 {
+        shape.jacobian_constant = abs_determinant(&mut edges[..dim]);
+        if shape.jacobian_constant == 0.0 {
             self.truncate(index);
         }
         Ok(())
@@ -169,7 +170,7 @@ fn note_motion(layout: &Layout, shape: &mut Shape, corners: &[f64], f: usize) {
     /// Changes below this are rounding; coordinates are of order one.
     const STILL: f64 = 1e-14;
     let (step, count, width) = (shape.step(f), shape.factors[f].corners(), shape.width);
-    let (mut moving, mut reach, mut fading) = ([0u8; 2], [0.0f64; 2], [false; MAX_FADES]);
+    let (mut moving, mut reach, mut fading) = ([0u8; 2], [0.0f64; 2], [false; MAX_APEX_SCALES]);
     let edges = (1..count).flat_map(|b| (0..b).map(move |a| (a * step, b * step)));
     for block in corners.chunks_exact(step * count) {
         for (a, b) in edges
@@ -178,7 +179,7 @@ fn note_motion(layout: &Layout, shape: &mut Shape, corners: &[f64], f: usize) {
         {
             let change = |c: usize| block[b + c] - block[a + c];
             for side in 0..2 {
-                // On a simplex, the longest chord in any direction gains one or loses one in all.
+                // On a simplex, the longest line in any direction gains one or loses one in all.
                 let mut gains = [[0.0; 2]; MAX_DIM];
                 for c in (layout.start(side)..).take(layout.dims[side]) {
                     let (bit, change) = (layout.cell_factors[c], change(c));
@@ -199,27 +200,8 @@ fn note_motion(layout: &Layout, shape: &mut Shape, corners: &[f64], f: usize) {
     let factor = &mut shape.factors[f];
     factor.moves = moving.map(|bits| bits.count_ones() as u8);
     factor.reach = reach.map(|reach| reach.min(1.0) as f32);
-    let fades = shape.fades.iter().zip(fading);
-    factor.fade_degree = fades.map(|(&power, fading)| power * u8::from(fading)).sum();
-}
-
-/// The magnitude of a determinant, by elimination in place, since a matrix type would allocate.
-fn determinant(rows: &mut [[f64; MAX_FACTORS]]) -> f64 {
-    let mut product = 1.0;
-    for c in 0..rows.len() {
-        let larger = |&a: &usize, &b: &usize| rows[a][c].abs().total_cmp(&rows[b][c].abs());
-        rows.swap(c, (c..rows.len()).max_by(larger).unwrap_or(c));
-        let pivot = rows[c];
-        product *= pivot[c].abs();
-        if product == 0.0 {
-            break;
-        }
-        for row in &mut rows[c + 1..] {
-            let ratio = row[c] / pivot[c];
-            row.iter_mut()
-                .zip(pivot)
-                .for_each(|(value, pivot)| *value -= ratio * pivot);
-        }
-    }
-    product
+    let apex_scales = shape.apex_scales.iter().zip(fading);
+    factor.apex_scale_degree = apex_scales
+        .map(|(&power, fading)| power * u8::from(fading))
+        .sum();
 }

@@ -1,5 +1,10 @@
-//! The paper's algorithm, on face lattices alone.
+//! Algorithm 1 of the paper (section 4), on face lattices alone. Section 5 applies it to a product.
+//!
+//! The paper merges the paths to one base in its examples (sections 4.2 and 6.2). Here that is done
+//! wherever they fill a face. Its counts for cubes are of bases, and so are met after merging. The
+//! common vertices are numbered from 0, where section 5 starts them at 1.
 
+use crate::cache::Budget;
 use crate::error::{Result, fail};
 use crate::limits::MAX_PIECES;
 use crate::polytope::{Lattice, VertexSet};
@@ -7,14 +12,14 @@ use std::collections::BTreeMap;
 
 /// The convex hull of an apex set and a base, in labels.
 #[derive(Clone, Debug)]
-pub struct Hull {
+pub struct ConvexHull {
     /// The apex set, as the simplices of the paths that were merged. Empty where nothing is singular.
     pub paths: Vec<VertexSet>,
     /// The base: the numbers of a face of x and a face of y that have no common vertex.
     pub base: [usize; 2],
 }
 
-impl Hull {
+impl ConvexHull {
     /// The vertices of the apex set.
     pub fn apex(&self) -> VertexSet {
         union(&self.paths)
@@ -23,7 +28,7 @@ impl Hull {
 
 /// What is decomposed. The singular vertices have the labels below `common`.
 #[derive(Clone, Copy)]
-pub struct Problem<'a> {
+pub struct SingularPolytope<'a> {
     pub x: &'a Lattice,
     /// The second factor of a product. Without it, x alone is decomposed.
     pub y: Option<&'a Lattice>,
@@ -32,9 +37,9 @@ pub struct Problem<'a> {
     pub singular: &'a Lattice,
 }
 
-impl Problem<'_> {
+impl SingularPolytope<'_> {
     /// Decomposes the product of the faces `start` into hulls, merging paths where that is valid.
-    pub fn decompose(&self, start: [usize; 2]) -> Result<Vec<Hull>> {
+    pub fn decompose(&self, start: [usize; 2]) -> Result<Vec<ConvexHull>> {
         let singular: VertexSet = (0..self.common).collect();
         let mut paths_to: BTreeMap<[usize; 2], Vec<VertexSet>> = BTreeMap::new();
         let mut open = vec![(start, VertexSet::default())];
@@ -62,9 +67,9 @@ impl Problem<'_> {
         let mut hulls = Vec::new();
         for (base, paths) in paths_to {
             if paths.len() <= 1 || self.fill_a_face(&paths) {
-                hulls.push(Hull { paths, base });
+                hulls.push(ConvexHull { paths, base });
             } else {
-                hulls.extend(paths.into_iter().map(|path| Hull {
+                hulls.extend(paths.into_iter().map(|path| ConvexHull {
                     paths: vec![path],
                     base,
                 }));
@@ -113,7 +118,7 @@ pub fn check_piece_count(count: usize) -> Result<()> {
         );
     }
     if count.is_multiple_of(256) {
-        crate::cache::Budget::check_headroom(count * 256)?;
+        Budget::check_headroom(count * 256)?;
     }
     Ok(())
 }

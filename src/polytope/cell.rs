@@ -1,7 +1,8 @@
 //! The standard cells, and their reference coordinates in each convention.
 
-use super::{Lattice, VertexSet};
-use crate::error::{Result, fail};
+use super::lattice::Lattice;
+use super::vertex_set::VertexSet;
+use crate::error::{Error, ErrorKind, Result, fail};
 use crate::limits::{MAX_CUBE_DIM, MAX_DIM};
 use std::fmt;
 
@@ -177,9 +178,9 @@ impl Cell {
 }
 
 #[cold]
-fn unknown(code: i32) -> crate::Error {
+fn unknown(code: i32) -> Error {
     let message = format!("no cell has the code {code}");
-    crate::Error::new(crate::ErrorKind::UnknownCell, message)
+    Error::new(ErrorKind::UnknownCell, message)
 }
 
 impl fmt::Display for Cell {

@@ -1,6 +1,6 @@
 //! The face lattice of a convex polytope.
 
-use super::VertexSet;
+use super::vertex_set::VertexSet;
 use std::collections::BTreeMap;
 
 /// A nonempty face.

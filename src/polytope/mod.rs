@@ -1,16 +1,18 @@
 //! Face lattices, reference cells and hulls of vertex sets.
 
+mod boundary;
 mod cell;
-pub(crate) mod hull;
+mod faces;
+mod hull;
 mod lattice;
-mod nearest;
 #[cfg(test)]
-pub(crate) mod random;
+pub mod tests;
+mod vertex_list;
 mod vertex_set;
 
 pub use cell::{Cell, Convention, Corner, MAX_CELL_VERTICES};
+pub use faces::Faces;
 pub use hull::Polytope;
 pub use lattice::Lattice;
-pub(crate) use nearest::dot;
-pub use nearest::nearest;
+pub use vertex_list::Local;
 pub use vertex_set::VertexSet;

@@ -1,6 +1,6 @@
 //! The arrays that finished points are written to.
 
-use super::{Columns, Vectors};
+use super::block::{Columns, Vectors};
 use crate::simd::{F64x8, LANES, Lanes, Registers, padded};
 
 /// The caller's arrays for a block of points. Coordinate `c` of point `q` goes to
@@ -66,13 +66,13 @@ pub struct Sink<'a> {
 }
 
 /// Where a block goes in one array of rows.
-pub struct Target<'a> {
+pub struct RowWriter<'a> {
     pub values: &'a mut [f64],
     pub stride: usize,
     pub first: usize,
 }
 
-impl<'a> Target<'a> {
+impl<'a> RowWriter<'a> {
     #[inline(always)]
     pub fn new(values: &'a mut [f64], stride: usize, first: usize) -> Self {
         Self {
@@ -126,35 +126,52 @@ impl<'a> Target<'a> {
     }
 }
 
-impl Sink<'_> {
+impl<'a> Sink<'a> {
+    /// From arrays in the order of [`Buffers::all`].
+    #[inline]
+    pub fn new([x, y, diff, w, ref_x, ref_y]: [Option<&'a mut [f64]>; 6], stride: usize) -> Self {
+        Self {
+            buffers: Buffers {
+                x,
+                y,
+                diff,
+                w,
+                ref_x,
+                ref_y,
+            },
+            stride,
+            count: 0,
+        }
+    }
+
     /// Where the next block goes, in the order of [`Buffers::all`].
     #[inline(always)]
-    pub fn targets(&mut self) -> [Option<Target<'_>>; 6] {
-        let mut targets = [const { None }; 6];
-        for (target, buffer) in targets.iter_mut().zip(self.buffers.all()) {
+    pub fn writers(&mut self) -> [Option<RowWriter<'_>>; 6] {
+        let mut writers = [const { None }; 6];
+        for (writer, buffer) in writers.iter_mut().zip(self.buffers.all()) {
             if let Some(values) = buffer {
-                *target = Some(Target::new(values, self.stride, self.count));
+                *writer = Some(RowWriter::new(values, self.stride, self.count));
             }
         }
-        targets
+        writers
     }
 
     /// Fills the last vector with copies of the last point that weigh nothing.
     pub fn pad(&mut self, rows: &Rows) {
         let (count, stride) = (self.count, self.stride);
-        let end = padded(count).min(stride);
-        if end == count {
-            return;
-        }
-        for (buffer, rows) in self.buffers.all().into_iter().zip(rows.all()) {
+
+        for (at, (buffer, rows)) in self.buffers.all().into_iter().zip(rows.all()).enumerate() {
             let Some(buffer) = buffer else { continue };
-            for row in buffer.chunks_exact_mut(stride).take(rows) {
-                let last = row[count - 1];
-                row[count..end].fill(last);
-            }
+            pad_rows(&mut buffer[..rows * stride], count, stride, at == 3);
         }
-        if let Some(w) = &mut self.buffers.w {
-            w[count..end].fill(0.0);
-        }
+    }
+}
+
+/// Fills the last vector of each row after `count` values: with the last of them, or weights with zero.
+pub fn pad_rows(rows: &mut [f64], count: usize, stride: usize, are_weights: bool) {
+    let end = padded(count).min(stride);
+    for row in rows.chunks_exact_mut(stride.max(1)).filter(|_| count < end) {
+        let last = row[count - 1];
+        row[count..end].fill(if are_weights { 0.0 } else { last });
     }
 }

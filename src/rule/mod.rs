@@ -2,16 +2,18 @@
 
 mod block;
 mod buffers;
-mod face;
-mod flat;
+mod factor;
 mod placement;
 mod plan;
+mod radial;
 mod sampler;
+mod stored;
 
 pub use block::{Block, Columns, Vectors};
-pub use buffers::{Buffers, Rows, Sink, Target};
-pub use face::{FaceRule, Faces, Singularity};
-pub use flat::{Header, Rule};
+pub use buffers::{Buffers, RowWriter, Rows, Sink, pad_rows};
+pub use factor::{FactorRule, FactorRules};
 pub use placement::Placement;
 pub use plan::{FactorDegrees, Job, Plan};
+pub use radial::Singularity;
 pub use sampler::{Sampler, Tables};
+pub use stored::{Header, Rule};

@@ -1,6 +1,7 @@
 //! From frame coordinates to the caller's reference cell.
 
-use super::{Block, Columns, Sink, Target, Vectors};
+use super::block::{Block, Columns, Vectors};
+use super::buffers::{RowWriter, Sink};
 use crate::contact::Frame;
 use crate::limits::MAX_DIM;
 use crate::polytope::{Cell, Convention};
@@ -90,41 +91,42 @@ impl Placement {
 
     /// Writes the reference coordinates of points whose columns begin at `start`.
     #[inline(always)]
-    pub fn write<R: Registers>(&self, vectors: Vectors<'_>, start: usize, target: Target<'_>) {
+    pub fn write<R: Registers>(&self, vectors: Vectors<'_>, start: usize, writer: RowWriter<'_>) {
         match self.dim {
-            2 if const { R::TUNED } => target.fill(
-                2,
-                vectors,
-                #[inline(always)]
-                |columns| self.apply::<R, 2>(2, columns.from(start)),
-            ),
-            3 if const { R::TUNED } => target.fill(
-                3,
-                vectors,
-                #[inline(always)]
-                |columns| self.apply::<R, 3>(3, columns.from(start)),
-            ),
-            dim => target.fill(
-                dim,
-                vectors,
-                #[inline(always)]
-                |columns| self.apply::<R, MAX_DIM>(dim, columns.from(start)),
-            ),
+            2 if const { R::TUNED } => self.write_rows::<R, 2>(2, vectors, start, writer),
+            3 if const { R::TUNED } => self.write_rows::<R, 3>(3, vectors, start, writer),
+            dim => self.write_rows::<R, MAX_DIM>(dim, vectors, start, writer),
         }
+    }
+
+    #[inline(always)]
+    fn write_rows<R: Registers, const M: usize>(
+        &self,
+        dim: usize,
+        vectors: Vectors<'_>,
+        start: usize,
+        writer: RowWriter<'_>,
+    ) {
+        writer.fill(
+            dim,
+            vectors,
+            #[inline(always)]
+            |columns| self.apply::<R, M>(dim, columns.from(start)),
+        )
     }
 
     /// Appends a block to a rule on the two reference cells.
     pub fn write_rule(pair: &[Self; 2], block: &Block, sink: &mut Sink<'_>) {
         let (starts, vectors) = ([0, pair[0].dim], block.vectors());
         vectorized!(R => {
-            let [x, y, _, w, ref_x, ref_y] = sink.targets();
-            for (at, target) in [x, y, ref_x, ref_y].into_iter().enumerate() {
-                if let Some(target) = target {
-                    pair[at % 2].write::<R>(vectors, starts[at % 2], target);
+            let [x, y, _, w, ref_x, ref_y] = sink.writers();
+            for (at, writer) in [x, y, ref_x, ref_y].into_iter().enumerate() {
+                if let Some(writer) = writer {
+                    pair[at % 2].write::<R>(vectors, starts[at % 2], writer);
                 }
             }
-            let Some(target) = w else { return };
-            target.fill(1, vectors, #[inline(always)] |columns| {
+            let Some(writer) = w else { return };
+            writer.fill(1, vectors, #[inline(always)] |columns| {
                 let mut weight = columns.weights::<R>() * (pair[0].measure * pair[1].measure);
                 for (placement, start) in pair.iter().zip(starts) {
                     if placement.collapsed {

@@ -1,6 +1,6 @@
 //! Which patches make up a rule, and at which degrees.
 
-use super::Faces;
+use super::factor::FactorRules;
 use crate::decomposition::{Direction, Layout, Patch, Patches, Shape};
 use crate::error::{Result, fail};
 
@@ -25,7 +25,7 @@ impl FactorDegrees {
 /// The points of one patch.
 #[derive(Clone, Copy, Debug)]
 pub struct Job {
-    /// The number of a piece of the decomposition or, if `refined`, of a part in the plan.
+    /// The number of a piece of the decomposition or, if `refined`, of a subregion in the plan.
     pub patch: u32,
     pub refined: bool,
     pub degrees: FactorDegrees,
@@ -46,8 +46,8 @@ impl Job {
 #[derive(Debug, Default)]
 pub struct Plan {
     pub jobs: Vec<Job>,
-    /// What the pieces of bad shapes were cut into.
-    pub parts: Patches,
+    /// What nearly singular pieces were subdivided into.
+    pub subregions: Patches,
     pub count: u64,
 }
 
@@ -55,20 +55,25 @@ impl Plan {
     #[inline]
     pub fn clear(&mut self) {
         self.jobs.clear();
-        self.parts.truncate(0);
+        self.subregions.truncate(0);
         self.count = 0;
     }
 
     #[inline]
     pub fn patch<'a>(&'a self, pieces: &'a Patches, job: &Job) -> Patch<'a> {
-        if job.refined { &self.parts } else { pieces }.get(job.patch as usize)
+        if job.refined {
+            &self.subregions
+        } else {
+            pieces
+        }
+        .get(job.patch as usize)
     }
 
-    /// Appends a job for the piece with this number, or else for the last of the parts.
+    /// Appends a job for the piece with this number, or else for the last of the subregions.
     #[inline(always)]
     pub fn push(
         &mut self,
-        faces: &Faces,
+        rules: &FactorRules,
         layout: &Layout,
         piece: Option<usize>,
         shape: &Shape,
@@ -76,7 +81,7 @@ impl Plan {
     ) -> Result<()> {
         let mut count = 1u64;
         for (factor, degree) in shape.factors.iter().zip(degrees.all()) {
-            count = count.saturating_mul(faces.size(layout, factor, degree));
+            count = count.saturating_mul(rules.size(layout, factor, degree));
         }
         let first = self.count;
         self.count = first.saturating_add(count);
@@ -87,7 +92,7 @@ impl Plan {
                 i64::MAX
             );
         }
-        let patch = piece.unwrap_or_else(|| self.parts.len() - 1) as u32;
+        let patch = piece.unwrap_or_else(|| self.subregions.len() - 1) as u32;
         self.jobs.try_reserve(1)?;
         self.jobs.push(Job {
             patch,
@@ -102,7 +107,7 @@ impl Plan {
     /// Plans every piece with the caller's degree for each direction.
     pub fn fix(
         &mut self,
-        faces: &Faces,
+        rules: &FactorRules,
         layout: &Layout,
         pieces: &Patches,
         degree_of: impl Fn(Direction) -> u32,
@@ -112,9 +117,10 @@ impl Plan {
             let mut degrees = FactorDegrees::default();
             for (f, factor) in piece.shape.factors.iter().enumerate() {
                 let asked = degree_of(factor.direction);
-                let degree = asked as u8 + factor.fade_degree;
+                let degree = asked as u8 + factor.apex_scale_degree;
                 degrees.set(f, degree);
-                if let Some(limit) = faces
+                if let Some(limit) = rules
+                    .singularity
                     .degree_limit(factor)
                     .filter(|&limit| degree as usize > limit)
                 {
@@ -122,11 +128,11 @@ impl Plan {
                         TooLarge,
                         "the radial degree is {asked}, and log rules for this contact reach {}; \
                          lower it, or ask for a tolerance",
-                        limit - factor.fade_degree as usize
+                        limit - factor.apex_scale_degree as usize
                     );
                 }
             }
-            self.push(faces, layout, Some(index), piece.shape, degrees)?;
+            self.push(rules, layout, Some(index), piece.shape, degrees)?;
         }
         Ok(())
     }

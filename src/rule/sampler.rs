@@ -1,12 +1,14 @@
-//! Any stretch of the product of face rules, mapped through a patch.
+//! Any stretch of the product of rules on factors, mapped through a patch.
 //!
 //! The table of corners is contracted with one node of each outer factor in turn, like an odometer.
 //! What is left is affine on the inner factor, whose nodes are taken a vector at a time.
 
-use super::{Block, FaceRule};
+use super::block::Block;
+use super::factor::FactorRule;
 use crate::decomposition::{Direction, Factor, MAX_FACTORS, Patch, Shape};
 use crate::error::Result;
 use crate::simd::{Aligned, F64x8, LANES, Lanes, Registers, vectorized};
+use crate::tuning::CHUNK;
 
 /// The memory of a sampler.
 #[derive(Debug, Default)]
@@ -22,7 +24,7 @@ pub struct Tables {
 struct Level<'a> {
     /// Its number in the patch.
     number: usize,
-    rule: Option<&'a FaceRule>,
+    rule: Option<&'a FactorRule>,
     corners: usize,
     span: [f64; 2],
     smooth_powers: [u8; 2],
@@ -44,15 +46,13 @@ pub struct Sampler<'a> {
 }
 
 impl<'a> Level<'a> {
-    fn new(number: usize, factor: &Factor, rule: &'a FaceRule) -> Self {
-        let (corners, span, smooth_powers) =
-            (factor.corners(), factor.span, factor.smooth_powers());
+    fn new(number: usize, factor: &Factor, rule: &'a FactorRule) -> Self {
         Self {
             number,
             rule: Some(rule),
-            corners,
-            span,
-            smooth_powers,
+            corners: factor.corners(),
+            span: factor.span,
+            smooth_powers: factor.smooth_powers(),
             table: 0,
         }
     }
@@ -92,11 +92,11 @@ impl<'a> Sampler<'a> {
         patch: Patch<'a>,
         slowest: usize,
         with_radial: bool,
-        mut rule_of: impl FnMut(usize, &Factor) -> Result<&'a FaceRule>,
+        mut rule_of: impl FnMut(usize, &Factor) -> Result<&'a FactorRule>,
     ) -> Result<Self> {
         let shape = patch.shape;
         let mut levels = [Level::default(); MAX_FACTORS + 1];
-        let mut scale = shape.scale;
+        let mut scale = shape.jacobian_constant;
         for (f, factor) in shape.factors.iter().enumerate() {
             levels[f] = Level::new(f, factor, rule_of(f, factor)?);
             let powers = 1 + factor.weight_powers().iter().sum::<u8>();
@@ -127,10 +127,7 @@ impl<'a> Sampler<'a> {
             end += len;
             len /= level.corners;
         }
-        let Tables {
-            corners: tables,
-            rows,
-        } = tables;
+        let (rows, tables) = (&mut tables.rows, &mut tables.corners);
         tables.clear();
         tables.try_reserve(end)?;
         tables.resize(end, [0.0; LANES]);
@@ -196,7 +193,6 @@ impl<'a> Sampler<'a> {
 
     /// Writes `count` points from `first` on.
     pub fn fill(&mut self, first: u64, count: usize, block: &mut Block) -> Result<()> {
-        const CHUNK: usize = 256;
         let (width, stride) = (self.width + 1, CHUNK + LANES);
         let mut memory = std::mem::take(self.rows);
         let (rows, packed) = (memory.resize(width * stride)?, block.resize(width, count)?);
@@ -236,27 +232,18 @@ impl<'a> Sampler<'a> {
             let table = &self.tables[inner.table..];
             for node in (start..end).step_by(LANES) {
                 let to = at + node - start;
-                match inner.corners {
-                    2 if const { R::TUNED } => {
-                        self.spread::<R, 2>(&inner, table, node, values, stride, to)
-                    }
-                    3 if const { R::TUNED } => {
-                        self.spread::<R, 3>(&inner, table, node, values, stride, to)
-                    }
-                    4 if const { R::TUNED } => {
-                        self.spread::<R, 4>(&inner, table, node, values, stride, to)
-                    }
-                    5 if const { R::TUNED } => {
-                        self.spread::<R, 5>(&inner, table, node, values, stride, to)
-                    }
-                    6 if const { R::TUNED } => {
-                        self.spread::<R, 6>(&inner, table, node, values, stride, to)
-                    }
-                    _ => self.spread::<R, 0>(&inner, table, node, values, stride, to),
+                let place = (node, stride, to);
+                match if const { R::TUNED } { inner.corners } else { 0 } {
+                    2 => self.spread::<R, 2>(&inner, table, values, place),
+                    3 => self.spread::<R, 3>(&inner, table, values, place),
+                    4 => self.spread::<R, 4>(&inner, table, values, place),
+                    5 => self.spread::<R, 5>(&inner, table, values, place),
+                    6 => self.spread::<R, 6>(&inner, table, values, place),
+                    _ => self.spread::<R, 0>(&inner, table, values, place),
                 }
                 let mut weight = inner.weights::<R>(node) * weights[self.outer];
-                let first_fade = self.shape.width - self.shape.fades.len();
-                for (column, &power) in (first_fade..).zip(&self.shape.fades) {
+                let first_scale = self.shape.width - self.shape.apex_scales.len();
+                for (column, &power) in (first_scale..).zip(&self.shape.apex_scales) {
                     weight *= Lanes::<R>::load(values, column * stride + to).powi(power);
                 }
                 weight.store(values, self.width * stride + to);
@@ -303,10 +290,8 @@ impl<'a> Sampler<'a> {
         &self,
         inner: &Level<'_>,
         table: &[F64x8],
-        node: usize,
         values: &mut [f64],
-        stride: usize,
-        to: usize,
+        (node, stride, to): (usize, usize, usize),
     ) {
         let mut shares = [Lanes::<R>::zero(); CORNERS];
         for (v, share) in shares.iter_mut().enumerate() {

@@ -1,45 +1,12 @@
-//! The local matrix of a kernel, from reduced rules.
+//! The local matrix of a kernel.
 
-use super::task::Task;
-use super::workspace::Reducing;
-use super::{Scheme, Workspace};
+use super::handle::Scheme;
 use crate::basis::Basis;
 use crate::error::{Result, fail};
-use crate::physical::{Element, Pair, with_pair};
-use crate::rule::{Target, Vectors};
-use crate::simd::{F64x8, LANES, Lanes, Registers, vectorized};
-use tinyvec::ArrayVec;
-
-/// The most points of a batch. Not a power of two, so that its rows do not collide in the cache.
-const BATCH: usize = 264;
-
-/// Points at which a kernel is wanted.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Batch<'a> {
-    /// The number of points: a multiple of 8.
-    pub count: usize,
-    /// The length of a row of `z`.
-    pub stride: usize,
-    /// Coordinate `c` of z_q = x - y is at `c * stride + q`.
-    pub z: &'a [f64],
-    /// Takes k(z_q), or its real part.
-    pub re: &'a mut [f64],
-    /// Takes its imaginary part. Empty if the kernel is real.
-    pub im: &'a mut [f64],
-}
-
-/// Evaluates the kernel on blocks of moments, and sums it against their weights.
-struct Contraction<'a, const N: usize> {
-    pair: &'a Pair<N>,
-    kernel: &'a mut dyn FnMut(Batch<'_>) -> i32,
-    /// 1 for a real kernel, 2 for a complex one.
-    parts: usize,
-    /// Shape: [coordinate, point], then [part, point], then the stretches of a warped pair.
-    batch: &'a mut [f64],
-    /// Shape: [entry, part, lane].
-    sums: &'a mut [F64x8],
-}
+use crate::integrate::{Batch, Contraction, Domain, Task, Workspace, prepare_bases};
+use crate::pair::{Element, with_pair};
+use crate::simd::LANES;
+use crate::tuning::BATCH;
 
 impl Scheme {
     /// Writes the integral of φ_i(x) ψ_j(y) k(x - y) to `matrix[i * columns + j]`, where `columns`
@@ -58,13 +25,6 @@ impl Scheme {
         kernel: &mut dyn FnMut(Batch<'_>) -> i32,
         matrix: &mut [f64],
     ) -> Result<()> {
-        let Workspace {
-            prepared,
-            planning,
-            reducing,
-            output,
-            ..
-        } = workspace;
         let (bases, parts) = ([basis_x, basis_y], 1 + usize::from(complex));
         let len = basis_x.size() * basis_y.size() * parts;
         if matrix.len() != len {
@@ -74,171 +34,18 @@ impl Scheme {
                 matrix.len()
             );
         }
-        let (origin, reduction) =
-            self.prepare_bases(space_dim, [x, y], bases, prepared, planning)?;
+        let (store, domain) = (&self.store, Domain::Elements { space_dim, x, y });
+        let (prepared, planning) = (&mut workspace.prepared, &mut workspace.planning);
+        let (origin, reduction) = prepare_bases(store, &domain, bases, prepared, planning)?;
+        let (reducing, output) = (&mut workspace.reducing, &mut workspace.output);
         let batch_len = (space_dim + parts + 1) * BATCH;
         let (batch, sums) = output
             .resize(batch_len + len * LANES)?
             .split_at_mut(batch_len);
         with_pair!(&prepared.geometry, pair => {
-            let task = self.task(pair, prepared.source(origin), reduction, bases);
+            let task = Task::new(store, pair, prepared.source(origin), reduction, bases);
             let mut contraction = Contraction { pair, kernel, parts, batch, sums: sums.as_chunks_mut().0 };
             contraction.integrate(&task, reducing, matrix)
         })
     }
-}
-
-impl<const N: usize> Contraction<'_, N> {
-    #[inline]
-    fn integrate(
-        &mut self,
-        task: &Task<'_, N>,
-        reducing: &mut Reducing,
-        matrix: &mut [f64],
-    ) -> Result<()> {
-        self.sums.fill([0.0; LANES]);
-        // Small pieces go to the kernel together.
-        let (mut waiting, mut room) = (ArrayVec::<[Vectors<'_>; 8]>::new(), BATCH / LANES);
-        for job in &task.source.plan.jobs {
-            let Some(block) = task.cached(job, reducing) else {
-                task.each_chunk(job, reducing, |_, block| self.add(&[block.vectors()]))?;
-                continue;
-            };
-            let (mut first, vectors) = (0, block.vectors());
-            while first < vectors.len() {
-                if room == 0 || waiting.len() == waiting.capacity() {
-                    self.add(&waiting)?;
-                    waiting.clear();
-                    room = BATCH / LANES;
-                }
-                let len = room.min(vectors.len() - first);
-                waiting.push(vectors.part(first..first + len));
-                (first, room) = (first + len, room - len);
-            }
-        }
-        if !waiting.is_empty() {
-            self.add(&waiting)?;
-        }
-        vectorized!(R if N == 3 => self.finish::<R>(&task.reduction.functions, matrix))
-    }
-
-    /// Adds the sums over one batch.
-    #[inline(never)]
-    fn add(&mut self, blocks: &[Vectors<'_>]) -> Result<()> {
-        vectorized!(R if N == 3 => self.add_with::<R>(blocks))
-    }
-
-    #[inline(always)]
-    fn add_with<R: Registers>(&mut self, blocks: &[Vectors<'_>]) -> Result<()> {
-        let (z, values) = self.batch.split_at_mut(self.pair.space_dim * BATCH);
-        let (values, stretches) = values.split_at_mut(self.parts * BATCH);
-        let mut count = 0;
-        for &vectors in blocks {
-            self.pair
-                .write_differences::<R>(vectors, Target::new(z, BATCH, count));
-            if !self.pair.is_affine {
-                self.pair
-                    .write_stretches(vectors, Target::new(stretches, BATCH, count));
-            }
-            count += vectors.len() * LANES;
-        }
-        let (re, im) = values.split_at_mut(BATCH);
-        let (re, im) = (&mut re[..count], &mut im[..count * (self.parts - 1)]);
-        match (self.kernel)(Batch {
-            count,
-            stride: BATCH,
-            z,
-            re,
-            im,
-        }) {
-            0 => {}
-            status => fail!(KernelFailed, "the kernel returned {status}"),
-        }
-        let (re, im) = (re.as_chunks_mut().0, im.as_chunks_mut().0);
-        if !self.pair.is_affine {
-            for part in [&mut *re, &mut *im] {
-                for (value, &stretch) in part.iter_mut().zip(stretches.as_chunks::<LANES>().0) {
-                    *value = (Lanes::<R>::new(*value) * stretch).to_array();
-                }
-            }
-        }
-        match self.parts {
-            1 => contract::<R, 1>(blocks, self.pair.layout.columns(), [re], self.sums),
-            _ => contract::<R, 2>(blocks, self.pair.layout.columns(), [re, im], self.sums),
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn finish<R: Registers>(
-        &self,
-        [rows, columns]: &[Vec<usize>; 2],
-        matrix: &mut [f64],
-    ) -> Result<()> {
-        let (measure, mut from, mut largest) = (self.pair.measure(), 0, 0);
-        for i in rows {
-            for j in columns {
-                for part in 0..self.parts {
-                    let value = Lanes::<R>::new(self.sums[from]).sum() * measure;
-                    matrix[(i * columns.len() + j) * self.parts + part] = value;
-                    largest = value.abs().to_bits().max(largest);
-                    from += 1;
-                }
-            }
-        }
-        if largest >= f64::INFINITY.to_bits() {
-            fail!(
-                NotFinite,
-                "the matrix is not finite: the kernel gave an infinite value or a NaN"
-            );
-        }
-        Ok(())
-    }
-}
-
-/// Adds each column of weights, from `first` on, times each part of the kernel to its sum.
-#[inline(always)]
-fn contract<R: Registers, const PARTS: usize>(
-    blocks: &[Vectors<'_>],
-    mut first: usize,
-    values: [&[F64x8]; PARTS],
-    mut sums: &mut [F64x8],
-) {
-    // As many at a time as stay in registers.
-    while !sums.is_empty() {
-        let done = match sums.len() / PARTS {
-            9 | 18.. if const { R::TUNED } => {
-                contract_some::<R, 9, PARTS>(blocks, first, values, sums)
-            }
-            4.. => contract_some::<R, 4, PARTS>(blocks, first, values, sums),
-            _ => contract_some::<R, 1, PARTS>(blocks, first, values, sums),
-        };
-        (first, sums) = (first + done, &mut sums[done * PARTS..]);
-    }
-}
-
-#[inline(always)]
-fn contract_some<R: Registers, const COUNT: usize, const PARTS: usize>(
-    blocks: &[Vectors<'_>],
-    first: usize,
-    values: [&[F64x8]; PARTS],
-    sums: &mut [F64x8],
-) -> usize {
-    let (mut totals, mut at) = ([[Lanes::<R>::zero(); PARTS]; COUNT], 0);
-    for vectors in blocks {
-        for vector in 0..vectors.len() {
-            let weights = &vectors.get(vector).0[first..][..COUNT];
-            for part in 0..PARTS {
-                let value = Lanes::<R>::new(values[part][at]);
-                for entry in 0..COUNT {
-                    totals[entry][part] += value * weights[entry];
-                }
-            }
-            at += 1;
-        }
-    }
-    for (sum, total) in sums[..COUNT * PARTS].iter_mut().zip(totals.as_flattened()) {
-        *sum = (*total + *sum).to_array();
-    }
-    COUNT
 }

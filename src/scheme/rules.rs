@@ -1,15 +1,13 @@
 //! The calls on two reference cells. They have no geometry, so they use the degrees even where
 //! the scheme has a tolerance.
 
-use super::blocks::Source;
-use super::types::Oriented;
-use super::workspace::Sampling;
-use super::{Scheme, counted};
+use super::handle::Scheme;
 use crate::cache::Need;
 use crate::contact::Matching;
 use crate::error::Result;
 use crate::polytope::Cell;
 use crate::rule::{Placement, Plan, Rule};
+use crate::store::{Oriented, Sampling, Source, counted};
 
 /// How two cells touch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,11 +32,11 @@ impl Scheme {
         cell_y: Cell,
         ids_y: &[i64],
     ) -> Result<Contact> {
-        let oriented = self.oriented(cell_x, ids_x, cell_y, ids_y)?;
+        let oriented = self.store.oriented(cell_x, ids_x, cell_y, ids_y)?;
         Ok(Contact {
             dim: oriented.orientation.common_dim,
             vertex_count: oriented.orientation.common,
-            piece_count: self.cell_skeleton(oriented)?.hulls.len(),
+            piece_count: self.store.cell_pyramidal(oriented)?.hulls.len(),
             type_id: oriented.kind.id,
         })
     }
@@ -47,7 +45,7 @@ impl Scheme {
     /// it is a regular rule. Once cached, it is found without a lock or an allocation.
     #[inline(always)]
     pub fn rule(&self, cell_x: Cell, ids_x: &[i64], cell_y: Cell, ids_y: &[i64]) -> Result<&Rule> {
-        let oriented = self.oriented(cell_x, ids_x, cell_y, ids_y)?;
+        let oriented = self.store.oriented(cell_x, ids_x, cell_y, ids_y)?;
         oriented.rule.get_or_build(|| self.build_rule(oriented))
     }
 
@@ -61,7 +59,7 @@ impl Scheme {
         ids_y: &[i64],
     ) -> Option<&Rule> {
         let matching = Matching::new(cell_x, ids_x, cell_y, ids_y).ok()?;
-        self.orientations.get(&matching.key())?.rule.get()
+        self.store.orientations.get(&matching.key())?.rule.get()
     }
 
     /// The number of points of that rule, without building it.
@@ -73,16 +71,18 @@ impl Scheme {
         ids_y: &[i64],
     ) -> Result<u64> {
         Ok(self
-            .reference_plan(self.oriented(cell_x, ids_x, cell_y, ids_y)?)?
+            .reference_plan(self.store.oriented(cell_x, ids_x, cell_y, ids_y)?)?
             .count)
     }
 
     pub(super) fn reference_plan(&self, oriented: &Oriented) -> Result<Plan> {
         let (kind, common_dim) = (&oriented.kind, oriented.orientation.common_dim);
-        self.check_integrable(&kind.layout, common_dim)?;
+        self.options()
+            .singularity
+            .check_integrable(&kind.layout, common_dim)?;
         let mut plan = Plan::default();
-        plan.fix(&self.faces, &kind.layout, &kind.pieces, |direction| {
-            self.options.degree_of(common_dim, direction)
+        plan.fix(&self.store.rules, &kind.layout, &kind.pieces, |direction| {
+            self.store.options.degree_of(common_dim, direction)
         })?;
         Ok(plan)
     }
@@ -93,20 +93,22 @@ impl Scheme {
         let (dims, count) = (oriented.kind.layout.dims, plan.count);
         let what = format_args!("a rule of {count} points");
         let rule = self
+            .store
             .budget
             .spend(Rule::bytes(dims, count), Need::Required, what, || {
                 Rule::new(dims, count as usize, |sink| {
-                    // The type's patches and face rules are cached. Multiplying them out costs less than
-                    // the memory for a second copy of the points.
+                    // The type's patches and their rules are cached. Multiplying them out costs less
+                    // than the memory for a second copy of the points.
                     let source = Source {
                         kind: None,
                         ..Source::of_type(&oriented.kind, &plan)
                     };
                     let write =
                         |block: &_| Placement::write_rule(&oriented.placements, block, sink);
-                    self.each_block(source, 0..count, &mut Sampling::default(), write)
+                    self.store
+                        .each_block(source, 0..count, &mut Sampling::default(), write)
                 })
             });
-        counted(&self.rule_count, rule)
+        counted(&self.store.rule_count, rule)
     }
 }

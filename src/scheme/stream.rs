@@ -1,17 +1,17 @@
 //! Rules of any size, in blocks.
 
-use super::planning::Demand;
-use super::prepare::Origin;
-use super::workspace::{Planning, Prepared};
-use super::{Domain, Scheme, Workspace};
+use super::handle::Scheme;
+use crate::adapt::Planning;
 use crate::error::{Result, fail};
+use crate::integrate::{Domain, Prepared, Workspace};
 use crate::polytope::Cell;
 use crate::rule::{Buffers, Placement, Rows, Sink};
+use crate::store::{Origin, Store};
 
 /// A rule that is delivered in blocks into the caller's buffers, in constant memory. Its points
 /// are those of the stored rule, in the same order.
 pub struct Stream<'a> {
-    scheme: &'a Scheme,
+    store: &'a Store,
     prepared: Prepared,
     origin: Origin<'a>,
     /// Without geometry, x and y are the reference coordinates.
@@ -24,18 +24,8 @@ impl Scheme {
     /// The points of [`Self::points`] as a stream.
     pub fn stream(&self, domain: Domain<'_>) -> Result<Stream<'_>> {
         let mut prepared = Prepared::default();
-        let demand = Demand {
-            basis_degrees: [self.options.basis_degree; 2],
-            most: u64::MAX,
-        };
-        let origin = self.prepare(&domain, demand, &mut prepared, &mut Planning::default())?;
-        Ok(Stream {
-            scheme: self,
-            prepared,
-            origin,
-            on_reference_cells: false,
-            position: 0,
-        })
+        let origin = prepared.prepare(self.request(u64::MAX), &domain, &mut Planning::default())?;
+        Ok(self.open(prepared, origin, false))
     }
 
     /// The points of [`Self::rule`] as a stream. Its x and y are `ref_x` and `ref_y`; it has no `diff`.
@@ -46,18 +36,27 @@ impl Scheme {
         cell_y: Cell,
         ids_y: &[i64],
     ) -> Result<Stream<'_>> {
-        let oriented = self.oriented(cell_x, ids_x, cell_y, ids_y)?;
+        let oriented = self.store.oriented(cell_x, ids_x, cell_y, ids_y)?;
         let prepared = Prepared {
             plan: self.reference_plan(oriented)?,
             ..Prepared::default()
         };
-        Ok(Stream {
-            scheme: self,
+        Ok(self.open(prepared, Origin::Cells(oriented), true))
+    }
+
+    fn open<'a>(
+        &'a self,
+        prepared: Prepared,
+        origin: Origin<'a>,
+        on_reference_cells: bool,
+    ) -> Stream<'a> {
+        Stream {
+            store: &self.store,
             prepared,
-            origin: Origin::Cells(oriented),
-            on_reference_cells: true,
+            origin,
+            on_reference_cells,
             position: 0,
-        })
+        }
     }
 }
 
@@ -91,12 +90,8 @@ impl Stream<'_> {
         block_size: usize,
         buffers: Buffers<'_>,
     ) -> Result<usize> {
-        self.write(
-            workspace,
-            index.saturating_mul(block_size as u64),
-            block_size,
-            buffers,
-        )
+        let first = index.saturating_mul(block_size as u64);
+        self.write(workspace, first, block_size, buffers)
     }
 
     /// The same for the points after those that this call last gave.
@@ -124,11 +119,8 @@ impl Stream<'_> {
         let rows = self.rows();
         let names = ["x", "y", "diff", "w", "ref_x", "ref_y"];
         for ((buffer, rows), name) in buffers.all().into_iter().zip(rows.all()).zip(names) {
-            if let Some(len) = buffer
-                .as_ref()
-                .map(|b| b.len())
-                .filter(|len| len / block_size < rows)
-            {
+            let len = buffer.as_ref().map_or(usize::MAX, |buffer| buffer.len());
+            if buffer.is_some() && len / block_size < rows {
                 fail!(
                     BadArgument,
                     "the buffer {name} holds {len} values, not {rows} rows of {block_size}"
@@ -139,30 +131,19 @@ impl Stream<'_> {
             return Ok(0);
         }
         let range = first..self.count().min(first.saturating_add(block_size as u64));
-        let (mut sink, sampling) = (
-            Sink {
-                buffers,
-                stride: block_size,
-                count: 0,
-            },
-            &mut workspace.sampling,
-        );
+        let mut sink = Sink::new(buffers.all().map(Option::take), block_size);
+        let sampling = &mut workspace.sampling;
         match self.origin {
             Origin::Cells(oriented) if self.on_reference_cells => {
                 let write =
                     |block: &_| Placement::write_rule(&oriented.placements, block, &mut sink);
-                self.scheme.each_block(
-                    self.prepared.source(self.origin),
-                    range,
-                    sampling,
-                    write,
-                )?;
+                let source = self.prepared.source(self.origin);
+                self.store.each_block(source, range, sampling, write)?;
                 sink.pad(&rows);
             }
-            _ => {
-                self.scheme
-                    .write_points(&self.prepared, self.origin, range, sampling, &mut sink)?
-            }
+            _ => self
+                .prepared
+                .write_points(self.store, self.origin, range, sampling, &mut sink)?,
         }
         Ok(sink.count)
     }

@@ -1,8 +1,8 @@
 use super::SimplexFamily::{Collapsed, Fewest};
 use super::*;
-use crate::cubature::double_double::DoubleDouble;
 use crate::cubature::jacobi::MAX_POINTS;
 use crate::cubature::tables::SIMPLEX_TABLES;
+use crate::numeric::DoubleDouble;
 
 /// Published node counts for dimensions 2 to 5 and degrees 1, 2, ...
 const PUBLISHED: [&[usize]; 4] = [

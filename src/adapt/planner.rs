@@ -1,0 +1,197 @@
+//! Makes the plan for a tolerance: a degree for every factor of every piece, or of its subregions.
+
+use super::bisect::bisect;
+use super::duffy::duffy_split;
+use super::error_budget::ErrorBudget;
+use super::rounding::Sensitivity;
+use super::size_estimate::estimate_size;
+use crate::decomposition::{Patch, Patches, Shape};
+use crate::error::{Result, fail};
+use crate::estimate::{Estimate, Estimator, Measured, SampleLines, patch_degrees};
+use crate::limits::MAX_PHASE;
+use crate::proximity::{WolfeScratch, check_patch, check_separation};
+use crate::rule::{FactorDegrees, Plan};
+use crate::tuning::{MOST_CUTS, RECHECK_CUTS, SIZE_ESTIMATE_AT};
+
+/// The memory of a planner.
+#[derive(Debug, Default)]
+pub struct Scratch {
+    pub wolfe: WolfeScratch,
+    /// For the pieces of a contact type.
+    pub estimates: Vec<Estimate>,
+    pub measured: Measured,
+    /// The subregions that wait, and the one in hand.
+    stack: Patches,
+    current: Patches,
+    /// For the size estimate.
+    generations: [Patches; 2],
+}
+
+/// What the subregions of one plan have in common.
+#[derive(Default)]
+struct PlanState {
+    sensitivity: Sensitivity,
+    /// Made when the first subregion asks.
+    budget: Option<ErrorBudget>,
+}
+
+/// Plans the rule for one pair.
+pub struct Planner<'a, const N: usize> {
+    pub estimator: Estimator<'a, N>,
+    /// The most points, and the most bytes of subregions.
+    pub most: u64,
+    pub limit: usize,
+    /// The most cuts of one pyramid of a Duffy-type split, before planning is given up.
+    pub max_cuts: usize,
+}
+
+impl<const N: usize> Planner<'_, N> {
+    /// Plans every piece, or its subregions. `lines` are those of the pieces, if their estimates are
+    /// in `scratch`. Returns false if it needs more than `max_cuts`.
+    #[inline]
+    pub fn plan(
+        &self,
+        pieces: &Patches,
+        lines: Option<&SampleLines>,
+        plan: &mut Plan,
+        scratch: &mut Scratch,
+    ) -> Result<bool> {
+        let Estimator { pair, target, .. } = self.estimator;
+        plan.clear();
+        if target.wavenumber * pair.extent() > MAX_PHASE {
+            fail!(
+                TooLarge,
+                "wavenumber {:e} times the elements' size is past the limit of {MAX_PHASE}",
+                target.wavenumber
+            );
+        }
+        // Where the bases are points, there is no line to show an intersection.
+        let [x, y, shared] = pair.dims();
+        if x + y - shared <= 1 {
+            check_separation(pair, pieces, &mut scratch.wolfe)?;
+        }
+        let (mut state, basis_degrees) = (PlanState::default(), self.estimator.basis_degrees);
+        for (index, piece) in pieces.iter().enumerate() {
+            let degrees = match lines {
+                Some(lines) => patch_degrees(lines, index, &scratch.estimates, basis_degrees),
+                None => self.settle(pieces, piece, &mut scratch.measured, &mut state)?,
+            };
+            match degrees {
+                Some(degrees) => self.push(plan, Some(index), piece.shape, degrees)?,
+                None if self.subdivide(pieces, piece, plan, scratch, &mut state)? => {}
+                None => return Ok(false),
+            }
+        }
+        state.sensitivity.check(pair, target.tolerance)?;
+        Ok(true)
+    }
+
+    /// The degrees of a patch, with a share of the error budget if that lowers them.
+    fn settle(
+        &self,
+        pieces: &Patches,
+        patch: Patch<'_>,
+        measured: &mut Measured,
+        PlanState { budget, .. }: &mut PlanState,
+    ) -> Result<Option<FactorDegrees>> {
+        let estimator = &self.estimator;
+        let Some(degrees) = estimator.measure(patch, measured)? else {
+            return Ok(None);
+        };
+        let budget = budget.get_or_insert_with(|| ErrorBudget::new(estimator.pair, pieces));
+        let target = budget.grant(estimator.target, patch.shape, measured);
+        let lower = target.and_then(|target| estimator.measure_for(&target, measured));
+        Ok(lower.or(Some(degrees)))
+    }
+
+    /// Appends jobs for subregions that fill one of the pieces.
+    #[cold]
+    fn subdivide(
+        &self,
+        pieces: &Patches,
+        piece: Patch<'_>,
+        plan: &mut Plan,
+        scratch: &mut Scratch,
+        state: &mut PlanState,
+    ) -> Result<bool> {
+        let Estimator { pair, target, .. } = self.estimator;
+        let (wolfe, measured) = (&mut scratch.wolfe, &mut scratch.measured);
+        let (stack, current) = (&mut scratch.stack, &mut scratch.current);
+        // Subdivision would find an intersection too, but only after the near misses around it. A
+        // non-affine pair has been checked in its reference coordinates.
+        let is_affine = pair.is_affine();
+        if plan.subregions.len() == 0 && is_affine {
+            check_separation(pair, pieces, wolfe)?;
+        }
+        stack.truncate(0);
+        duffy_split(pair, piece, wolfe, stack, self.limit)?;
+        let deepest = stack.len() + MOST_CUTS;
+        let (mut pyramid, mut cuts) = (stack.len(), 0usize);
+        while let Some(last) = stack.len().checked_sub(1) {
+            if last < pyramid {
+                (pyramid, cuts) = (last, 0);
+            }
+            stack.check_size(self.limit)?;
+            if last > deepest {
+                fail!(
+                    ToleranceUnreachable,
+                    "a part of the pair is not smooth enough for {:e} after {MOST_CUTS} cuts",
+                    target.tolerance
+                );
+            }
+            current.truncate(0);
+            current.push(stack.get(last))?;
+            stack.truncate(last);
+            let subregion = current.get(0);
+            if let Some(degrees) = self.settle(pieces, subregion, measured, state)? {
+                plan.subregions.push(subregion)?;
+                plan.subregions.check_size(self.limit)?;
+                self.push(plan, None, subregion.shape, degrees)?;
+                state.sensitivity.add(target, measured);
+                if plan.subregions.len() == SIZE_ESTIMATE_AT && !is_affine {
+                    let generations = &mut scratch.generations;
+                    estimate_size(
+                        &self.estimator,
+                        self.limit,
+                        pieces,
+                        (wolfe, measured),
+                        generations,
+                    )?;
+                }
+                continue;
+            }
+            cuts += 1;
+            if cuts >= self.max_cuts {
+                return Ok(false);
+            }
+            if !is_affine && cuts >= RECHECK_CUTS && cuts.is_power_of_two() {
+                check_patch(pair, subregion, wolfe)?;
+            }
+            bisect(pair, subregion, measured, stack)?;
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn push(
+        &self,
+        plan: &mut Plan,
+        piece: Option<usize>,
+        shape: &Shape,
+        degrees: FactorDegrees,
+    ) -> Result<()> {
+        let Estimator { pair, rules, .. } = self.estimator;
+        plan.push(rules, &pair.layout, piece, shape, degrees)?;
+        if plan.count > self.most {
+            fail!(
+                MemoryLimit,
+                "the tolerance {:e} needs more than {} points for this pair, which is all that the \
+                 memory limit of {} bytes holds; raise either, or use a stream",
+                self.estimator.target.tolerance,
+                self.most,
+                self.limit
+            );
+        }
+        Ok(())
+    }
+}

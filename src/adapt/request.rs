@@ -1,0 +1,93 @@
+//! What a call asks for, and the plan that gives it on pieces that are already made.
+
+use super::planner::{Planner, Scratch};
+use crate::contact::Labelling;
+use crate::decomposition::{Locals, Patches};
+use crate::error::{Result, fail};
+use crate::estimate::{ErrorTarget, Estimator, TypeLines};
+use crate::pair::Pair;
+use crate::proximity::check_separation;
+use crate::rule::Plan;
+use crate::store::Store;
+
+/// What planning takes.
+#[derive(Default)]
+pub struct Planning {
+    pub labels: Labelling,
+    pub locals: Locals,
+    pub scratch: Scratch,
+    /// Those of a contact type that the cache has no room for.
+    pub lines: TypeLines,
+}
+
+/// What a call asks of a rule.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub store: &'a Store,
+    pub basis_degrees: [u32; 2],
+    /// The most points that it may have.
+    pub most: u64,
+}
+
+impl<'a> Request<'a> {
+    #[inline]
+    pub fn planner<const N: usize>(
+        &self,
+        pair: &'a Pair<N>,
+        target: &'a ErrorTarget,
+    ) -> Planner<'a, N> {
+        let (Store { rules, samples, .. }, basis_degrees) = (self.store, self.basis_degrees);
+        Planner {
+            estimator: Estimator {
+                pair,
+                target,
+                rules,
+                samples,
+                basis_degrees,
+            },
+            most: self.most,
+            limit: self.store.budget.limit(),
+            max_cuts: usize::MAX,
+        }
+    }
+
+    /// Plans pieces without the help of a contact type.
+    #[inline(never)]
+    pub fn plan_pieces<const N: usize>(
+        &self,
+        pair: &Pair<N>,
+        pieces: &Patches,
+        common_dim: Option<usize>,
+        plan: &mut Plan,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let (store, layout) = (self.store, &pair.layout);
+        match &store.target {
+            // Nothing but the basis varies.
+            Some(_) if pair.is_plain() => {
+                plan.fix(&store.rules, layout, pieces, |_| self.basis_degrees[0])?
+            }
+            Some(target) => {
+                _ = self
+                    .planner(pair, target)
+                    .plan(pieces, None, plan, scratch)?
+            }
+            None => {
+                check_separation(pair, pieces, &mut scratch.wolfe)?;
+                let degree_of = |direction| store.options.degree_of(common_dim, direction);
+                plan.fix(&store.rules, layout, pieces, degree_of)?;
+            }
+        }
+        if plan.count > self.most {
+            fail!(
+                MemoryLimit,
+                "the pair has {} points, and the memory limit of {} bytes holds {}; lower the \
+                 degrees, raise memory_limit or use a stream",
+                plan.count,
+                store.budget.limit(),
+                self.most
+            );
+        }
+        Ok(())
+    }
+}

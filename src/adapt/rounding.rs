@@ -1,0 +1,46 @@
+//! The least tolerance that the rounding of doubles allows on a pair.
+
+use crate::error::{Result, fail};
+use crate::estimate::{ErrorTarget, Measured};
+use crate::pair::Pair;
+use crate::tuning::SUM_ROUNDING;
+
+/// The integrals of the kernel and of its ratio to |x - y| over the subregions, roughly.
+#[derive(Default)]
+pub struct Sensitivity {
+    kernel: f64,
+    steepness: f64,
+}
+
+impl Sensitivity {
+    pub fn add(&mut self, target: &ErrorTarget, measured: &Measured) {
+        if let Some((along, found, lane)) = measured.factors().next() {
+            let nearness = found.nearness.get(lane);
+            let integral = along.volume * nearness.powi(target.power.into());
+            self.kernel += integral;
+            self.steepness += integral * nearness;
+        }
+    }
+
+    /// Refuses a tolerance below what the rounding of x - y and of the Jacobians allows.
+    #[inline]
+    pub fn check<const N: usize>(&self, pair: &Pair<N>, tolerance: f64) -> Result<()> {
+        let ([x, y], extent) = (&pair.maps, pair.extent());
+        let mut ratio = (x.unit / x.thickness).max(y.unit / y.thickness);
+        if self.kernel > 0.0 {
+            // From a common face, no term of x - y that cancels is longer than the smaller element.
+            let smaller = x.unit.min(y.unit);
+            let size = if pair.common > 0 { smaller } else { extent };
+            ratio = ratio.max(self.steepness / self.kernel * size / extent);
+        }
+        if SUM_ROUNDING * ratio > tolerance {
+            fail!(
+                ToleranceUnreachable,
+                "the elements are about {ratio:.0e} times as long as they are thick or far apart, so \
+                 rounding allows a tolerance of {:.0e}, not {tolerance:e}",
+                2.0 * SUM_ROUNDING * ratio
+            );
+        }
+        Ok(())
+    }
+}

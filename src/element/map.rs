@@ -1,0 +1,297 @@
+//! The map from frame coordinates to one element.
+
+use super::terms::{Crease, Height, Term, multilinear_terms};
+use crate::contact::Frame;
+use crate::limits::{MAX_CUBE_DIM, MAX_DIM};
+use crate::numeric::{Flat, Qr, cross, dot, norm, unit_for};
+use crate::polytope::{Cell, VertexSet};
+use crate::rule::Columns;
+use crate::simd::{Baseline, LANES, Lanes, Registers, add_scaled, inner, splat};
+use tinyvec::ArrayVec;
+
+/// The most product terms of a cube: one for each set of two or more axes.
+const MAX_TERMS: usize = (1 << MAX_CUBE_DIM) - MAX_CUBE_DIM - 1;
+
+/// What a map adds to its affine part. A further kind of map is a variant here, with its part of
+/// [`ElementMap::position`] and [`ElementMap::tangent`].
+#[derive(Clone, Debug)]
+pub enum Nonlinear<const N: usize> {
+    None,
+    Multilinear(ArrayVec<[Term<N>; MAX_TERMS]>),
+    /// One term, over the height.
+    Pyramid(Term<N>, Height),
+    /// The same solid, with the crease added to the term's factor.
+    TwoTetrahedra(Term<N>, Crease),
+}
+
+/// origin + Σ u_c axes\[c\] + the nonlinear part, in a space of up to `N` dimensions.
+#[derive(Clone, Debug)]
+pub struct ElementMap<const N: usize> {
+    pub dim: usize,
+    pub origin: [f64; N],
+    pub axes: [[f64; N]; MAX_DIM],
+    pub nonlinear: Nonlinear<N>,
+    /// By label, from the origin.
+    pub vertices: Vec<[f64; N]>,
+    /// A power of two near the element's size. In this unit no product of lengths overflows.
+    pub unit: f64,
+    /// The Jacobian of the affine part, in that unit.
+    pub measure: f64,
+    /// The least distance of an axis's end from the span of the axes before it.
+    pub thickness: f64,
+}
+
+impl<const N: usize> Default for ElementMap<N> {
+    fn default() -> Self {
+        Self {
+            dim: 0,
+            origin: [0.0; N],
+            axes: [[0.0; N]; MAX_DIM],
+            nonlinear: Nonlinear::None,
+            vertices: Vec::new(),
+            unit: 1.0,
+            measure: 1.0,
+            thickness: 1.0,
+        }
+    }
+}
+
+impl<const N: usize> ElementMap<N> {
+    #[inline(always)]
+    pub fn is_affine(&self) -> bool {
+        matches!(self.nonlinear, Nonlinear::None)
+    }
+
+    #[inline(always)]
+    pub fn terms(&self) -> &[Term<N>] {
+        match &self.nonlinear {
+            Nonlinear::None => &[],
+            Nonlinear::Multilinear(terms) => terms,
+            Nonlinear::Pyramid(term, _) | Nonlinear::TwoTetrahedra(term, _) => {
+                std::slice::from_ref(term)
+            }
+        }
+    }
+
+    /// That of a rational map.
+    #[inline(always)]
+    pub fn height(&self) -> Option<&Height> {
+        match &self.nonlinear {
+            Nonlinear::Pyramid(_, height) => Some(height),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn crease(&self) -> Option<&Crease> {
+        match &self.nonlinear {
+            Nonlinear::TwoTetrahedra(_, crease) => Some(crease),
+            _ => None,
+        }
+    }
+
+    /// Completes an affine map so that it meets all the vertices, but for terms up to `noise`.
+    pub fn fit_vertices(&mut self, frame: &Frame, noise: f64) {
+        let matters = |term: &Term<N>| norm(&term.vector) > noise;
+        if frame.cell == Cell::PYRAMID {
+            // The one term belongs to the vertex that is on no axis.
+            let label = frame.label_off_axes();
+            let (corner, axes) = (frame.coordinates[label], frame.steps(label));
+            let affine = |c: usize| {
+                (0..3)
+                    .map(|a| f64::from(corner[a]) * self.axes[a][c])
+                    .sum::<f64>()
+            };
+            let vector = std::array::from_fn(|c| self.vertices[label][c] - affine(c));
+            let (term, (constant, slopes)) = (Term { axes, vector }, frame.height());
+            let (constant, slopes) = (constant.into(), slopes.map(f64::from));
+            if matters(&term) {
+                self.nonlinear = Nonlinear::Pyramid(term, Height { constant, slopes });
+            }
+        } else if !frame.cell.is_simplex() {
+            let mut terms = multilinear_terms(frame, |label| self.vertices[label])
+                .filter(matters)
+                .peekable();
+            if terms.peek().is_some() {
+                self.nonlinear = Nonlinear::Multilinear(terms.collect());
+            }
+        }
+    }
+
+    /// The vertices, in the caller's order, of the part that stays clear of the boundary by a
+    /// `fraction` of the way to the centre.
+    pub fn shrunk(&self, frame: &Frame, space_dim: usize, fraction: f64) -> Vec<f64> {
+        let mut vertices = vec![0.0; frame.order.len() * space_dim];
+        for (&v, corner) in frame.order.iter().zip(&frame.coordinates) {
+            let place: [_; MAX_DIM] = std::array::from_fn(|c| {
+                [(1.0 - fraction) * f64::from(corner[c]) + fraction * frame.centre(c); LANES]
+            });
+            let position = self.position::<Baseline>(Columns(&place), space_dim);
+            for c in 0..space_dim {
+                vertices[v as usize * space_dim + c] = position[c].to_array()[0];
+            }
+        }
+        vertices
+    }
+
+    /// Whether some vertices span at most `dim` dimensions, to within `noise`.
+    pub fn spans(&self, labels: VertexSet, dim: usize, noise: f64) -> bool {
+        Flat::span(&self.vertices, || labels.iter(), |_, height| height > noise).dim <= dim
+    }
+
+    /// The term u v of a surface element or a pyramid.
+    #[inline(always)]
+    pub fn bilinear_term(&self) -> [f64; N] {
+        self.terms().first().map_or([0.0; N], |term| term.vector)
+    }
+
+    /// For a surface element in three dimensions.
+    pub fn normal(&self) -> Normal<N> {
+        let scale = 1.0 / self.unit;
+        let [a, b, term] = [self.axes[0], self.axes[1], self.bilinear_term()]
+            .map(|vector| vector.map(|c| c * scale));
+        Normal([cross(&a, &b), cross(&a, &term), cross(&term, &b)])
+    }
+
+    /// Sets `unit`, `measure` and `thickness`, by orthogonalising the axes. A Gram determinant
+    /// would lose twice as many digits on a sliver.
+    #[inline(always)]
+    pub fn measure_axes(&mut self, dim: usize) {
+        self.dim = dim;
+        self.unit = unit_for(self.axes[..dim].as_flattened());
+        let scale = 1.0 / self.unit;
+        if N == 3 && dim == 2 {
+            let (a, b) = (
+                self.axes[0].map(|c| c * scale),
+                self.axes[1].map(|c| c * scale),
+            );
+            let (normal, square) = (cross(&a, &b), dot(&a, &a));
+            let area = dot(&normal, &normal);
+            let height = area / (square + f64::MIN_POSITIVE);
+            let least = if height < square { height } else { square };
+            (self.measure, self.thickness) = (area.sqrt(), least.sqrt() * self.unit);
+            return;
+        }
+        let qr: Qr<N> = Qr::of(self.axes[..dim].iter().map(|axis| axis.map(|c| c * scale)));
+        let heights = (0..dim).map(|axis| qr.height(axis));
+        self.measure = heights.clone().product();
+        self.thickness = heights.fold(f64::INFINITY, f64::min) * self.unit;
+    }
+
+    /// False only at a pyramid's tip, for a point in frame coordinates.
+    pub fn is_below_tip(&self, point: &[f64]) -> bool {
+        self.height()
+            .is_none_or(|h| h.constant + dot(&h.slopes, &[point[0], point[1], point[2]]) > 0.0)
+    }
+
+    /// What divides the product term.
+    #[inline(always)]
+    pub fn divisor<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {
+        match self.height() {
+            Some(height) => height.at::<R>(place).max(1e-100),
+            None => Lanes::one(),
+        }
+    }
+
+    /// The factor of a product term.
+    #[inline(always)]
+    pub fn term<R: Registers>(&self, axes: u8, place: Columns<'_>) -> Lanes<R> {
+        let product = place.product::<R>(axes);
+        if self.height().is_some() {
+            product / self.divisor::<R>(place)
+        } else {
+            product
+        }
+    }
+
+    /// The image of the points.
+    #[inline(always)]
+    pub fn position<R: Registers>(&self, place: Columns<'_>, len: usize) -> [Lanes<R>; N] {
+        let mut sum = [Lanes::<R>::zero(); N];
+        for axis in 0..self.dim {
+            add_scaled(&mut sum, place.get::<R>(axis), &self.axes[axis], len);
+        }
+        for term in self.terms() {
+            let factor = self.term::<R>(term.axes, place);
+            add_scaled(&mut sum, factor, &term.vector, len);
+        }
+        if let Some(crease) = self.crease() {
+            add_scaled(&mut sum, crease.at::<R>(place), &self.bilinear_term(), len);
+        }
+        for c in 0..len {
+            sum[c] += self.origin[c];
+        }
+        sum
+    }
+
+    /// The derivative along an axis, in the map's unit.
+    #[inline(always)]
+    pub fn tangent<R: Registers>(
+        &self,
+        axis: usize,
+        place: Columns<'_>,
+        len: usize,
+    ) -> [Lanes<R>; N] {
+        let mut sum = splat::<R, N>(&self.axes[axis]);
+        for term in self.terms() {
+            if term.axes >> axis & 1 == 1 {
+                let factor = self.term::<R>(term.axes ^ 1 << axis, place);
+                add_scaled(&mut sum, factor, &term.vector, len);
+            }
+            if let Some(height) = self.height() {
+                let change = self.term::<R>(term.axes, place) / self.divisor::<R>(place)
+                    * -height.slopes[axis];
+                add_scaled(&mut sum, change, &term.vector, len);
+            }
+        }
+        if let Some(crease) = self.crease() {
+            let slope = crease.slope::<R>(axis, place);
+            add_scaled(&mut sum, slope, &self.bilinear_term(), len);
+        }
+        let scale = 1.0 / self.unit;
+        for c in 0..len {
+            sum[c] *= scale;
+        }
+        sum
+    }
+
+    /// The Jacobian at the points, in the map's unit.
+    #[inline(always)]
+    pub fn jacobian<R: Registers>(&self, place: Columns<'_>, len: usize) -> Lanes<R> {
+        if self.is_affine() {
+            return Lanes::<R>::splat(self.measure);
+        }
+        // Only cubes, prisms and pyramids get here. This is Gram-Schmidt in every lane.
+        let mut rest = [[Lanes::<R>::zero(); N]; MAX_CUBE_DIM];
+        let mut squares = [Lanes::<R>::one(); MAX_CUBE_DIM];
+        let mut product = Lanes::<R>::one();
+        for axis in 0..self.dim {
+            let mut tangent = self.tangent::<R>(axis, place, len);
+            for before in 0..axis {
+                let along = inner(&tangent, &rest[before], len) / squares[before];
+                for c in 0..len {
+                    tangent[c] -= along * rest[before][c];
+                }
+            }
+            squares[axis] = inner(&tangent, &tangent, len) + f64::MIN_POSITIVE;
+            product *= squares[axis];
+            rest[axis] = tangent;
+        }
+        product.sqrt()
+    }
+}
+
+/// The normal of a surface element is affine. Shape: [constant or axis, coordinate].
+#[derive(Clone, Copy)]
+pub struct Normal<const N: usize>(pub [[f64; N]; 3]);
+
+impl<const N: usize> Normal<N> {
+    /// Its length is the Jacobian, in the map's unit.
+    #[inline(always)]
+    pub fn at<R: Registers>(&self, place: Columns<'_>) -> [Lanes<R>; N] {
+        let mut normal = splat::<R, N>(&self.0[0]);
+        add_scaled(&mut normal, place.get(0), &self.0[1], N);
+        add_scaled(&mut normal, place.get(1), &self.0[2], N);
+        normal
+    }
+}

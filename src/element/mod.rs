@@ -1,0 +1,20 @@
+//! The map of one element. Nothing here knows of a pair.
+
+mod axes;
+mod coordinates;
+mod inverse;
+mod jacobian;
+mod map;
+mod normal_lift;
+mod proxy;
+mod substitution;
+mod terms;
+
+pub use coordinates::{check_coordinates, largest_coordinate};
+pub use inverse::{BilinearMap, Multilinear};
+pub use jacobian::JacobianBounds;
+pub use map::{ElementMap, Nonlinear};
+pub use normal_lift::NormalLift;
+pub use proxy::{flatten, follow_face};
+pub use substitution::Substitution;
+pub use terms::Crease;

@@ -1,0 +1,25 @@
+//! The degrees that meet a tolerance, estimated a priori from the geometry. Nothing is subdivided.
+//!
+//! Along a line in a patch, |x - y|² has two complex zeros. The Bernstein ellipse through them sets
+//! the rate at which Gauss rules converge. `lines` picks sample lines, `measure` or the faster
+//! `measure_f32` finds their `rates`, and `order` and `degrees` turn those into degrees.
+
+mod branch_points;
+mod degrees;
+mod estimator;
+mod lines;
+mod measure;
+mod measure_f32;
+mod order;
+mod packing;
+mod rates;
+mod samples;
+#[cfg(test)]
+mod tests;
+
+pub use degrees::SUBDIVIDE;
+pub use estimator::{Estimator, Measured, TypeLines, patch_degrees};
+pub use lines::{FactorLines, SampleLines};
+pub use measure::{Estimate, measure_row};
+pub use order::ErrorTarget;
+pub use samples::{Samples, edges};

@@ -1,0 +1,320 @@
+//! The degree at which a factor's error falls below the tolerance.
+//!
+//! If the integrand is analytic inside the Bernstein ellipse ρ and bounded there by M, a rule that
+//! first fails at degree k, its *order*, has an error of about C M ρ^-k. The kernel's singularity
+//! bounds ρ; basis functions, Jacobians and waves make up M. All is done in logarithms, for a vector
+//! of factors.
+
+use super::degrees::{DegreeBounds, LaneDegrees};
+use crate::decomposition::{Factor, Shape};
+use crate::rule::Singularity;
+use crate::simd::{Arithmetic, F32x16, Lanes, SimdF32};
+use crate::tuning::{
+    CHEAP_DEGREE, ERROR_CONSTANT_PYRAMID, ERROR_CONSTANT_REGULAR, ERROR_CONSTANT_SIMPLEX,
+    ERROR_CONSTANT_SQUARE, JACOBIAN_GROWTH, MAX_BRANCH_SIZE, MAX_ECCENTRICITY, NON_AFFINE_MARGIN,
+};
+use std::f64::consts::{E, LN_2};
+
+/// The constant C for a factor of a patch, given that each factor may use the whole tolerance.
+fn constant(shape: &Shape) -> f64 {
+    let angular = &shape.factors[shape.first_angular()..];
+    let is_joining = |factor: &Factor| factor.powers != [0, 0] || factor.is_singular();
+    match angular {
+        [factor] if factor.dim > 1 => ERROR_CONSTANT_SIMPLEX,
+        [a, b] if a.dim + b.dim == 2 && shape.first_angular() > 0 => ERROR_CONSTANT_SQUARE,
+        _ if shape.factors.iter().any(is_joining) => ERROR_CONSTANT_PYRAMID,
+        _ => ERROR_CONSTANT_REGULAR * angular.len().min(3) as f64,
+    }
+}
+
+/// What a scheme's tolerance asks for.
+#[derive(Clone, Copy, Debug)]
+pub struct ErrorTarget {
+    pub tolerance: f64,
+    pub wavenumber: f64,
+    /// The whole power of 1 / |x - y| that weighs the lines.
+    pub power: u8,
+    /// The strongest singularity that is promised, and the weakest.
+    pub alpha: f64,
+    least_alpha: f64,
+    /// The order a of the strongest pole, whose Chebyshev coefficients grow like k^(a-1) / Γ(a).
+    pole_order: f64,
+    /// The part of ln(C M / tolerance) that all factors share.
+    offset: f64,
+}
+
+/// What the geometry does not change about a vector of factors.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FactorConstants {
+    /// The logarithm of C.
+    constant: F32x16,
+    moves: [F32x16; 2],
+    /// The most of those in any lane.
+    most_moves: [u32; 2],
+    pub reach: [F32x16; 2],
+    /// Shape: [side, axis]. On warped surface elements, the most that each coordinate changes.
+    pub spans: [[F32x16; 2]; 2],
+    /// The mean of λ is rise / (rise + fall). The reach of an angular factor shrinks with it.
+    rise: F32x16,
+    fall: F32x16,
+    pub bounds: DegreeBounds,
+}
+
+/// What was measured on a vector of factors.
+pub struct Rates<R> {
+    /// The square of the closest line's eccentricity.
+    pub square: Lanes<R>,
+    /// The mean error over the lines at degree seven, relative to that of the closest.
+    pub share: Lanes<R>,
+    /// With waves: half the most that the phase changes along a line, and the share of their error.
+    pub phase: Lanes<R>,
+    pub wave_share: Lanes<R>,
+}
+
+/// One element of a pair that is not affine.
+pub struct NonAffine {
+    /// Those of its [`JacobianBounds`](crate::element::JacobianBounds).
+    pub variation: f64,
+    pub non_polynomial: f64,
+    pub dim: usize,
+    /// The eccentricity of its branch points on a vector of factors, if it has any.
+    pub branches: Option<F32x16>,
+}
+
+impl FactorConstants {
+    pub fn set(&mut self, lane: usize, target: &ErrorTarget, shape: &Shape, f: usize) {
+        let factor = &shape.factors[f];
+        self.constant.set(lane, constant(shape).ln());
+        for side in 0..2 {
+            self.moves[side].set(lane, factor.moves[side]);
+            self.most_moves[side] = self.most_moves[side].max(factor.moves[side].into());
+            self.reach[side].set(lane, factor.reach[side]);
+        }
+        let radial = shape.factors[..f]
+            .iter()
+            .find(|factor| factor.is_singular());
+        let [s, r] = radial
+            .map(Factor::weight_powers)
+            .map_or([-1.0, 0.0], |powers| powers.map(f64::from));
+        self.rise.set(lane, (r + 1.0 - target.least_alpha).max(0.0));
+        self.fall.set(lane, s + 1.0);
+    }
+}
+
+#[inline(always)]
+fn eighth_power<R: SimdF32>(value: Lanes<R>) -> Lanes<R> {
+    // Less would underflow, which is slow.
+    fourth_power((value * value).max(1e-6))
+}
+
+#[inline(always)]
+pub fn fourth_power<R: Arithmetic>(value: Lanes<R>) -> Lanes<R> {
+    let square = value * value;
+    square * square
+}
+
+/// ρ, from the semi-major axis σ.
+#[inline(always)]
+fn radius<R: SimdF32>(sigma: Lanes<R>) -> Lanes<R> {
+    sigma + (sigma * sigma - 1.0).max(0.0).sqrt()
+}
+
+/// The logarithm of the most that a polynomial bounded by one on a cell can be on the ellipse σ of
+/// a line with this reach. Its degree is zero, or at least one.
+#[inline(always)]
+fn growth<R: SimdF32>(
+    degree: Lanes<R>,
+    reach: Lanes<R>,
+    sigma: Lanes<R>,
+    is_linear: bool,
+) -> Lanes<R> {
+    let sigma = reach * (sigma - 1.0) + 1.0;
+    let first = sigma.rough_ln() * degree.min(1.0);
+    if is_linear {
+        first
+    } else {
+        first + radius(sigma).rough_ln() * (degree - 1.0).max(0.0)
+    }
+}
+
+/// The integrand's factors besides the singular one.
+struct Smooth<'a, R> {
+    moves: [Lanes<R>; 2],
+    degrees: [Lanes<R>; 2],
+    /// The highest of those in any lane.
+    highest: [u32; 2],
+    reach: [Lanes<R>; 2],
+    /// Half the change of the phase along a line, and the share of the error.
+    waves: Option<[Lanes<R>; 2]>,
+    maps: Option<&'a [NonAffine; 2]>,
+}
+
+impl<R: SimdF32> Smooth<'_, R> {
+    /// The logarithm of the polynomials' bound on an ellipse.
+    #[inline(always)]
+    fn bound(&self, sigma: Lanes<R>) -> Lanes<R> {
+        let mut bound = Lanes::<R>::zero();
+        for side in 0..2 {
+            let highest = self.highest[side];
+            if highest > 0 {
+                bound += growth(self.degrees[side], self.reach[side], sigma, highest == 1);
+            }
+            if let Some(maps) = self.maps
+                && maps[side].variation > 0.0
+            {
+                // The Jacobian is 1 + variation × a polynomial, and ln(1 + e^y) is close to this.
+                let most = maps[side].dim as f64 - 1.0;
+                let degree = (self.moves[side] * most).min(most * most);
+                let variation =
+                    Lanes::<R>::splat(JACOBIAN_GROWTH * maps[side].variation).rough_ln();
+                let y = growth(degree, self.reach[side], sigma, false) + variation;
+                bound += (y.max(0.0) + (Lanes::<R>::one() - y.abs() * 0.3).max(0.0) * LN_2)
+                    * degree.min(1.0);
+            }
+        }
+        bound
+    }
+}
+
+impl ErrorTarget {
+    pub fn new(tolerance: f64, singularity: Singularity, wavenumber: f64) -> Self {
+        let [least_alpha, alpha] = singularity.exponents();
+        let order = alpha.max(1.0);
+        // Stirling's series for ln Γ(order + 1), which is good to 1e-3 from 2 on.
+        let z = order + 1.0;
+        let ln_gamma = (z - 0.5) * z.ln() - z + 0.5 * std::f64::consts::TAU.ln() + 1.0 / (12.0 * z)
+            - order.ln();
+        // A positive power of |x - y| at most doubles on the ellipse through its zeros.
+        let offset = (-alpha).max(0.0) * LN_2 - tolerance.ln() - ln_gamma;
+        Self {
+            tolerance,
+            wavenumber,
+            power: order.ceil() as u8,
+            alpha,
+            least_alpha,
+            pole_order: order,
+            offset,
+        }
+    }
+
+    /// Undoes [`Self::power`].
+    #[inline]
+    pub fn root(&self, value: f64) -> f64 {
+        match self.power {
+            1 => value,
+            2 => value.sqrt(),
+            power => value.powf(1.0 / f64::from(power)),
+        }
+    }
+
+    /// The same with a tolerance this many times as large, but not above one.
+    pub fn loosened(&self, gain: f64) -> Self {
+        let tolerance = (gain * self.tolerance).min(1.0);
+        Self {
+            tolerance,
+            offset: self.offset - (tolerance / self.tolerance).ln(),
+            ..*self
+        }
+    }
+
+    /// The degrees for a vector of factors, as [`DegreeBounds::degrees`] gives them.
+    #[inline(always)]
+    pub fn degrees<R: SimdF32>(
+        &self,
+        constants: &FactorConstants,
+        rates: &Rates<R>,
+        basis_degrees: [u32; 2],
+        maps: Option<&[NonAffine; 2]>,
+    ) -> LaneDegrees {
+        let ([x, y], [reach_x, reach_y]) = (&constants.moves, &constants.reach);
+        let moves = [Lanes::<R>::singles(x), Lanes::<R>::singles(y)];
+        let degrees = [
+            moves[0] * f64::from(basis_degrees[0]),
+            moves[1] * f64::from(basis_degrees[1]),
+        ];
+        let mut reach = [Lanes::<R>::singles(reach_x), Lanes::<R>::singles(reach_y)];
+        if basis_degrees != [0, 0] {
+            // High powers of λ have their weight nearer to one.
+            let rise = (degrees[0] + degrees[1]) * 0.5 + &constants.rise + 0.01;
+            let mean = rise / (rise + &constants.fall);
+            reach = [reach[0] * mean, reach[1] * mean];
+        }
+        let waves = (self.wavenumber > 0.0).then_some([rates.phase, rates.wave_share]);
+        let smooth = Smooth {
+            moves,
+            degrees,
+            highest: [0, 1].map(|side| constants.most_moves[side] * basis_degrees[side]),
+            reach,
+            waves,
+            maps,
+        };
+        let margin = if maps.is_some() {
+            NON_AFFINE_MARGIN
+        } else {
+            0.0
+        };
+        let needed = Lanes::<R>::singles(&constants.constant) + (self.offset + margin);
+
+        let mut order = self.order(&smooth, needed, rates.square, rates.share);
+        let mut excess = rates.square - MAX_ECCENTRICITY * MAX_ECCENTRICITY;
+        for map in maps.into_iter().flatten() {
+            if let Some(eccentricity) = map.branches {
+                // The part out of the plane grows on the way to the branch point.
+                let eccentricity = Lanes::<R>::singles(&eccentricity);
+                let size =
+                    Lanes::<R>::splat(map.non_polynomial) / (eccentricity * eccentricity + 1e-30);
+                let needed = needed + size.min(MAX_BRANCH_SIZE).rough_ln();
+                let miss = self.order(&smooth, needed, eccentricity * eccentricity, Lanes::one());
+                // One that is too close, and matters, calls for subdivision.
+                excess = excess.max((eccentricity - MAX_ECCENTRICITY).min(miss - CHEAP_DEGREE));
+                order = order.max(miss);
+            }
+        }
+        // Truncating this gives the least whole degree below which there is no miss.
+        constants
+            .bounds
+            .degrees(order.max(0.0), excess, degrees[0] + degrees[1])
+    }
+
+    /// The k at which the error bound falls to exp(-needed), given the square of the eccentricity.
+    #[inline(always)]
+    fn order<R: SimdF32>(
+        &self,
+        smooth: &Smooth<'_, R>,
+        mut needed: Lanes<R>,
+        square: Lanes<R>,
+        mut share: Lanes<R>,
+    ) -> Lanes<R> {
+        let inverse = Lanes::<R>::one() / square.max(1e-24).min(0.998);
+        let mut sigma = inverse.sqrt();
+        let mut rho = sigma + (inverse - 1.0).sqrt();
+        if let Some([phase, wave_share]) = smooth.waves {
+            // A smaller ellipse may be better: this is near the saddle point of the bound.
+            let ratio = needed.max(1.0) * 2.0 / (phase + 1e-12);
+            let saddle = ratio / ((ratio + 3.0).rough_ln() * 0.68) + E;
+            // The error comes from the singularity or from the saddle, whichever is nearer.
+            let ratio = rho / saddle;
+            let fading = [
+                eighth_power((Lanes::<R>::splat(2.0) / ratio).min(1.0)),
+                eighth_power((ratio * 2.0).min(1.0)),
+            ];
+            share = (share * fading[0]).max(wave_share * fading[1]);
+            rho = rho.min(saddle);
+            sigma = (rho + Lanes::<R>::one() / rho) * 0.5;
+            // At the singularity itself the phase is zero, so it counts only as the saddle draws near.
+            needed += phase * (rho - sigma) * (ratio * 4.0).min(1.0);
+        }
+        let (rate, share) = (rho.rough_ln(), share.max(1e-4).min(1.0).rough_ln());
+        let mut needed = needed + smooth.bound(sigma);
+        let inverse = Lanes::<R>::one() / rate;
+        if self.pole_order > 1.0 {
+            let (plain, mut k) = (needed, needed.max(0.0) * inverse);
+            for _ in 0..self.power.min(4) {
+                needed = plain + (k + 0.5 * self.pole_order).rough_ln() * (self.pole_order - 1.0);
+                k = needed.max(0.0) * inverse;
+            }
+        }
+        // The share only falls as the degree rises. Below degree seven, the power mean bounds it.
+        ((needed + share) * inverse).max(needed / (rate - share * 0.125))
+    }
+}

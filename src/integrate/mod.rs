@@ -1,0 +1,16 @@
+//! From the caller's domain to its points, moments and matrices.
+
+mod contraction;
+mod domain;
+mod explain;
+mod moments;
+mod prepare;
+mod reduction;
+mod task;
+mod workspace;
+
+pub use contraction::{Batch, Contraction};
+pub use domain::Domain;
+pub use prepare::Prepared;
+pub use task::{Task, prepare_bases};
+pub use workspace::Workspace;

@@ -1,0 +1,146 @@
+//! From a domain to its geometry, its pieces and its plan.
+
+use super::domain::Domain;
+use super::explain::explain;
+use crate::adapt::{ElementPair, Planning, Request, Strategy};
+use crate::contact::FreePoint;
+use crate::decomposition::{Layout, Patches};
+use crate::error::{Result, fail};
+use crate::limits::MAX_SPACE_DIM;
+use crate::pair::{Element, Geometry, with_pair};
+use crate::rule::{Plan, Rows, Sink};
+use crate::store::{Origin, Sampling, Source, Store};
+use std::ops::Range;
+
+/// A pair whose rule is settled.
+#[derive(Default)]
+pub struct Prepared {
+    pub geometry: Geometry,
+    /// The pieces, unless they are those of a contact type.
+    pub pieces: Patches,
+    pub plan: Plan,
+}
+
+impl Prepared {
+    #[inline]
+    pub fn source<'a>(&'a self, origin: Origin<'a>) -> Source<'a> {
+        match origin {
+            Origin::Cells(oriented) => Source::of_type(&oriented.kind, &self.plan),
+            Origin::Substituted(_) | Origin::Polytopes => Source {
+                layout: self.layout(),
+                pieces: &self.pieces,
+                plan: &self.plan,
+                kind: None,
+                pull_back: with_pair!(&self.geometry, pair => pair.pull_back.as_ref()),
+            },
+        }
+    }
+
+    fn layout(&self) -> &Layout {
+        with_pair!(&self.geometry, pair => &pair.layout)
+    }
+
+    #[inline]
+    pub fn rows(&self, origin: Origin<'_>) -> Rows {
+        let space_dim = self.geometry.space_dim;
+        let [ref_x, ref_y] = match origin {
+            Origin::Cells(_) | Origin::Substituted(_) => self.layout().dims,
+            Origin::Polytopes => [space_dim; 2],
+        };
+        Rows {
+            x: space_dim,
+            y: space_dim,
+            diff: space_dim,
+            ref_x,
+            ref_y,
+        }
+    }
+
+    /// Checks a domain and settles its rule.
+    #[inline]
+    pub fn prepare<'s>(
+        &mut self,
+        request: Request<'s>,
+        domain: &Domain<'_>,
+        planning: &mut Planning,
+    ) -> Result<Origin<'s>> {
+        let origin = match domain {
+            Domain::Elements { space_dim, x, y } => {
+                self.prepare_elements(request, *space_dim, [x, y], planning)
+            }
+            _ => self.prepare_polytopes(request, domain, planning),
+        };
+        origin.map_err(|error| explain(request.store, error, domain, &mut self.geometry, planning))
+    }
+
+    #[inline]
+    fn prepare_elements<'s>(
+        &mut self,
+        request: Request<'s>,
+        space_dim: usize,
+        elements: [&Element<'_>; 2],
+        planning: &mut Planning,
+    ) -> Result<Origin<'s>> {
+        match space_dim {
+            0 => fail!(BadArgument, "space_dim is 0, and must be positive"),
+            1..=MAX_SPACE_DIM => self.geometry.space_dim = space_dim,
+            _ => fail!(
+                TooLarge,
+                "space_dim is {space_dim}, past the limit of {MAX_SPACE_DIM}"
+            ),
+        }
+        let ([x, y], singularity) = (elements, request.store.options.singularity);
+        let oriented = request.store.oriented(x.cell, x.ids, y.cell, y.ids)?;
+        singularity.check_integrable(&oriented.kind.layout, oriented.orientation.common_dim)?;
+        let (pieces, plan) = (&mut self.pieces, &mut self.plan);
+        with_pair!(&mut self.geometry, pair => {
+            let cells = ElementPair { oriented, space_dim, elements };
+            Strategy { request, cells, pair, pieces, plan, planning }.plan()
+        })
+    }
+
+    fn prepare_polytopes<'s>(
+        &mut self,
+        request: Request<'s>,
+        domain: &Domain<'_>,
+        planning: &mut Planning,
+    ) -> Result<Origin<'s>> {
+        domain.label(&mut planning.labels)?;
+        let (store, labels, locals) = (request.store, &planning.labels, &mut planning.locals);
+        let about_point = labels.free_point == Some(FreePoint::On);
+        let common_dim = labels.common_dim.or(about_point.then_some(0));
+        self.geometry.space_dim = domain.space_dim();
+        with_pair!(&mut self.geometry, pair => {
+            match *domain {
+                Domain::Polytopes { x, y } => pair.set_polytopes(labels, [x, y], locals)?,
+                Domain::Singular { polytope, points } => pair.set_singular(labels, polytope, points, locals)?,
+                Domain::Elements { .. } => unreachable!("elements have no labels"),
+            }
+            store.options.singularity.check_integrable(&pair.layout, common_dim)?;
+            let mut spare = None;
+            let pyramidal = store.polytope_pyramidal(labels, &mut spare)?;
+            self.pieces.truncate(0);
+            pyramidal.push_pieces(&mut self.pieces, &pair.layout, locals, store.budget.limit())?;
+            request.plan_pieces(pair, &self.pieces, common_dim, &mut self.plan, &mut planning.scratch)?;
+        });
+        Ok(Origin::Polytopes)
+    }
+
+    /// Writes the points in `range`, and their padding.
+    #[inline]
+    pub fn write_points(
+        &self,
+        store: &Store,
+        origin: Origin<'_>,
+        range: Range<u64>,
+        sampling: &mut Sampling,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let placements = origin.oriented().map(|oriented| &oriented.placements);
+        let write =
+            |block: &_| with_pair!(&self.geometry, pair => pair.write(placements, block, sink));
+        store.each_block(self.source(origin), range, sampling, write)?;
+        sink.pad(&self.rows(origin));
+        Ok(())
+    }
+}

@@ -1,0 +1,147 @@
+//! What a scheme integrates, and how well.
+
+use crate::cubature::SimplexFamily;
+use crate::decomposition::{Decomposition, Direction};
+use crate::error::{Result, fail};
+use crate::limits::{MAX_BASIS_DEGREE, MAX_DEGREE, MAX_DIM, MIN_TOLERANCE};
+use crate::polytope::Convention;
+use crate::rule::Singularity;
+
+/// The degree of exactness for the integrand's smooth factor in each direction. `None` leaves it
+/// to the more general setting.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Degrees {
+    /// From the apex to the base, where |x - y| grows.
+    pub radial: Option<u32>,
+    /// Along the common face, where x - y is constant.
+    pub apex: Option<u32>,
+    /// Over the base, where x - y turns.
+    pub angular: Option<u32>,
+}
+
+impl Degrees {
+    fn get(&self, direction: Direction) -> Option<u32> {
+        match direction {
+            Direction::Radial => self.radial,
+            Direction::Apex => self.apex,
+            Direction::Angular => self.angular,
+        }
+    }
+}
+
+/// What a scheme integrates, and how well. Start from `Options::default()` and change fields.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// How the integrand behaves where x = y.
+    pub singularity: Singularity,
+    /// Of exactness for the integrand's smooth factor, in all three directions.
+    pub degree: u32,
+    /// Overrides `degree`.
+    pub degrees: Degrees,
+    /// Overrides `degrees`, by the dimension of the common face.
+    pub contact_degrees: [Degrees; MAX_DIM + 1],
+    /// For pairs that do not touch. `None` is the angular degree.
+    pub regular_degree: Option<u32>,
+    /// Makes the calls that are given geometry pick degrees and subdivide by themselves.
+    pub tolerance: Option<f64>,
+    /// With a tolerance: the degree of the basis functions on each element.
+    pub basis_degree: u32,
+    /// With a tolerance: the kernel's smooth factor varies as exp(i wavenumber |x - y|).
+    pub wavenumber: f64,
+    /// Promises k(t z) = t^-alpha k(z), so that reduced rules sum the radial direction too.
+    pub homogeneous: bool,
+    /// Whose vertex order and reference cells the caller uses.
+    pub convention: Convention,
+    /// The rules on simplex faces.
+    pub simplex_family: SimplexFamily,
+    /// How pairs of product cells are decomposed.
+    pub decomposition: Decomposition,
+    /// In bytes. It bounds the cache, and each workspace that is used with the scheme.
+    pub memory_limit: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            singularity: Singularity::default(),
+            degree: 10,
+            degrees: Degrees::default(),
+            contact_degrees: Default::default(),
+            regular_degree: None,
+            tolerance: None,
+            basis_degree: 0,
+            wavenumber: 0.0,
+            homogeneous: false,
+            convention: Convention::default(),
+            simplex_family: SimplexFamily::default(),
+            decomposition: Decomposition::default(),
+            memory_limit: 1 << 31,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn check(&self) -> Result<()> {
+        let all = std::iter::once(&self.degrees).chain(&self.contact_degrees);
+        let named = all.flat_map(|d| {
+            [
+                ("a radial degree", d.radial),
+                ("an apex degree", d.apex),
+                ("an angular degree", d.angular),
+            ]
+        });
+        for (name, degree) in named.chain([
+            ("degree", Some(self.degree)),
+            ("regular_degree", self.regular_degree),
+        ]) {
+            if let Some(degree) = degree.filter(|&degree| degree > MAX_DEGREE) {
+                fail!(
+                    TooLarge,
+                    "{name} is {degree}, past the limit of {MAX_DEGREE}"
+                );
+            }
+        }
+        if self.basis_degree > MAX_BASIS_DEGREE {
+            fail!(
+                TooLarge,
+                "basis_degree is {}, past the limit of {MAX_BASIS_DEGREE}",
+                self.basis_degree
+            );
+        }
+        self.singularity.check(self.homogeneous)?;
+        let wavenumber = self.wavenumber;
+        if !wavenumber.is_finite() || wavenumber < 0.0 {
+            fail!(
+                BadOption,
+                "wavenumber is {wavenumber}, and must be finite and not negative"
+            );
+        }
+        if self.homogeneous && wavenumber > 0.0 {
+            fail!(
+                BadOption,
+                "homogeneous is set, but a kernel with wavenumber {wavenumber} is not homogeneous"
+            );
+        }
+        if let Some(tolerance) = self.tolerance.filter(|t| !(MIN_TOLERANCE..1.0).contains(t)) {
+            fail!(
+                BadOption,
+                "tolerance is {tolerance:e}, and must be at least {MIN_TOLERANCE:e} and below 1"
+            );
+        }
+        if self.memory_limit == 0 {
+            fail!(BadOption, "memory_limit is 0, and must be positive");
+        }
+        Ok(())
+    }
+
+    /// The degree in a direction, for a common face of this dimension or for none.
+    pub(crate) fn degree_of(&self, common_dim: Option<usize>, direction: Direction) -> u32 {
+        let special = common_dim.map_or(self.regular_degree, |dim| {
+            self.contact_degrees[dim].get(direction)
+        });
+        special
+            .or(self.degrees.get(direction))
+            .unwrap_or(self.degree)
+    }
+}

@@ -1,0 +1,191 @@
+//! The maps of two elements of a mesh, and the checks on their geometry.
+
+use super::geometry::Pair;
+use crate::contact::Orientation;
+use crate::decomposition::Layout;
+use crate::element::{JacobianBounds, Nonlinear, check_coordinates, largest_coordinate};
+use crate::error::{Error, ErrorKind, Result};
+use crate::numeric::{difference, embed, norm};
+use crate::polytope::{Cell, MAX_CELL_VERTICES};
+use crate::tuning::{FLAT_CORNER, MOVED_VERTEX, ROUNDING, UNSEEN_TERM};
+
+const SIDES: [&str; 2] = ["x", "y"];
+
+/// An affine or multilinear image of a reference cell.
+#[derive(Clone, Copy, Debug)]
+pub struct Element<'a> {
+    /// Its shape.
+    pub cell: Cell,
+    /// The mesh's global number of each vertex. Equal ids make the contact.
+    pub ids: &'a [i64],
+    /// Coordinate `c` of vertex `v` is at `v * space_dim + c`.
+    pub vertices: &'a [f64],
+}
+
+impl<const N: usize> Pair<N> {
+    /// Takes the geometry of two elements. Product terms too small to matter at `tolerance` are
+    /// dropped.
+    #[inline]
+    pub fn set_elements(
+        &mut self,
+        orientation: &Orientation,
+        layout: &Layout,
+        space_dim: usize,
+        elements: [&Element<'_>; 2],
+        tolerance: f64,
+    ) -> Result<()> {
+        (self.layout, self.common) = (*layout, orientation.common);
+        let largest = match elements.map(|element| element.cell.dim()) {
+            [2, 2] if N == 3 && space_dim == 3 => {
+                self.set_affine_parts::<true>(orientation, space_dim, elements)?
+            }
+            _ => self.set_affine_parts::<false>(orientation, space_dim, elements)?,
+        };
+        if elements.iter().all(|element| element.cell.is_simplex()) {
+            return Ok(());
+        }
+        self.set_nonlinear_parts(orientation, elements, largest, tolerance)
+    }
+
+    /// Returns the largest coordinate. Surface elements in space get code of their own, with few loops.
+    #[inline(never)]
+    fn set_affine_parts<const SURFACES: bool>(
+        &mut self,
+        orientation: &Orientation,
+        space_dim: usize,
+        elements: [&Element<'_>; 2],
+    ) -> Result<f64> {
+        let space_dim = if SURFACES { 3 } else { space_dim };
+        let size = |side: usize| match elements[side].cell {
+            cell if SURFACES => [2, if cell == Cell::TRIANGLE { 3 } else { 4 }],
+            cell => [cell.dim(), cell.vertex_count()],
+        };
+        self.space_dim = space_dim;
+        let mut largest = [0.0; 2];
+        for side in 0..2 {
+            let ([dim, count], element) = (size(side), elements[side]);
+            let fits = element.vertices.len() == count * space_dim && dim <= space_dim;
+            match fits
+                .then(|| largest_coordinate(&element.vertices[..count * space_dim]))
+                .flatten()
+            {
+                Some(value) => largest[side] = value,
+                None => return Err(unusable(side, element, space_dim)),
+            }
+        }
+        let vertex = |side: usize, label: usize| -> [f64; N] {
+            let v = orientation.frames[side].order[label] as usize;
+            embed(&elements[side].vertices[v * space_dim..][..space_dim])
+        };
+        for side in 0..2 {
+            let ([dim, count], map) = (size(side), &mut self.maps[side]);
+            // Where the two copies of a common vertex differ by rounding, that of x counts.
+            let owner = |label: usize| if label < orientation.common { 0 } else { side };
+            map.origin = vertex(owner(0), 0);
+            map.vertices.clear();
+            map.vertices.try_reserve(MAX_CELL_VERTICES)?;
+            let origin = map.origin;
+            map.vertices.resize(count, [0.0; N]);
+            for label in 0..count {
+                map.vertices[label] = difference(&vertex(owner(label), label), &origin);
+            }
+            for axis in 0..dim {
+                map.axes[axis] = map.vertices[orientation.frames[side].axes[axis] as usize];
+            }
+            map.nonlinear = Nonlinear::None;
+            map.measure_axes(dim);
+        }
+        let slack = ROUNDING * largest[0].max(largest[1]);
+        for label in 0..orientation.common {
+            let (here, there) = (vertex(0, label), vertex(1, label));
+            if here != there
+                && norm(&difference(&here, &there)) > 4.0 * slack + MOVED_VERTEX * self.maps[0].unit
+            {
+                let v = orientation.frames[0].order[label] as usize;
+                return Err(moved(
+                    elements[0].ids[v],
+                    &here[..space_dim],
+                    &there[..space_dim],
+                ));
+            }
+        }
+        for side in 0..2 {
+            let map = &self.maps[side];
+            if map.thickness <= ROUNDING * (largest[side] + 4.0 * map.unit) {
+                return Err(degenerate(side, elements[side], "has no volume"));
+            }
+        }
+        let largest = largest[0].max(largest[1]);
+        self.finish(largest, [size(0)[0], size(1)[0]])?;
+        Ok(largest)
+    }
+
+    fn set_nonlinear_parts(
+        &mut self,
+        orientation: &Orientation,
+        elements: [&Element<'_>; 2],
+        largest: f64,
+        tolerance: f64,
+    ) -> Result<()> {
+        // The gap between the elements may be far less than their thickness.
+        let harmless = tolerance * self.maps[0].thickness.min(self.maps[1].thickness);
+        self.noise =
+            (2.0 * ROUNDING * largest).clamp(UNSEEN_TERM[0] * harmless, UNSEEN_TERM[1] * harmless);
+        for (side, (map, frame)) in self.maps.iter_mut().zip(&orientation.frames).enumerate() {
+            map.fit_vertices(frame, self.noise);
+            if !map.is_affine() {
+                let least = ROUNDING * (largest + 4.0 * map.unit) / map.thickness;
+                let fault = "is flat or inside out at a corner; check the order of its vertices against the convention";
+                let bounds = JacobianBounds::of(map, frame, self.space_dim, least.min(FLAT_CORNER));
+                self.jacobians[side] =
+                    bounds.ok_or_else(|| degenerate(side, elements[side], fault))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+fn unusable(side: usize, element: &Element<'_>, space_dim: usize) -> Error {
+    let (cell, name, given) = (element.cell, SIDES[side], element.vertices.len());
+    let message = if cell.dim() > space_dim {
+        format!(
+            "the {cell} {name} has {} dimensions, but space_dim is {space_dim}",
+            cell.dim()
+        )
+    } else {
+        format!(
+            "the {cell} {name} has {given} coordinates, not {} times {space_dim}",
+            cell.vertex_count()
+        )
+    };
+    let fault = check_coordinates(
+        format_args!("the {cell} {name}"),
+        space_dim,
+        element.vertices,
+    );
+    fault
+        .err()
+        .unwrap_or(Error::new(ErrorKind::BadArgument, message))
+}
+
+#[cold]
+fn moved(id: i64, here: &[f64], there: &[f64]) -> Error {
+    let message = format!("id {id} is at {here:?} in element x, but at {there:?} in element y");
+    Error::new(ErrorKind::MovedVertex, message)
+}
+
+#[cold]
+fn degenerate(side: usize, element: &Element<'_>, fault: &str) -> Error {
+    let Element {
+        cell,
+        ids,
+        vertices,
+    } = element;
+    let vertices: Vec<_> = vertices.chunks(vertices.len() / ids.len()).collect();
+    let message = format!(
+        "the {cell} {} with ids {ids:?} is degenerate: it {fault}. Its vertices are {vertices:?}",
+        SIDES[side]
+    );
+    Error::new(ErrorKind::Degenerate, message)
+}

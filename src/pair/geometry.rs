@@ -1,0 +1,150 @@
+//! Two maps that agree on the common face.
+
+use super::pull_back::PullBack;
+use crate::decomposition::Layout;
+use crate::element::{ElementMap, JacobianBounds, Substitution};
+use crate::error::{Result, fail};
+use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
+use crate::tuning::{ROUNDING, SLACK};
+
+/// The geometry of a pair, in a space of up to `N` dimensions.
+#[derive(Clone, Debug)]
+pub struct Pair<const N: usize> {
+    pub maps: [ElementMap<N>; 2],
+    pub jacobians: [JacobianBounds; 2],
+    pub layout: Layout,
+    pub space_dim: usize,
+    /// The number of common vertices.
+    pub common: usize,
+    /// The origin of x less that of y.
+    pub offset: [f64; N],
+
+    /// The product of the maps' units of volume.
+    pub unit: f64,
+    /// Elements that come this close touch.
+    pub slack: f64,
+    /// Product terms up to this length do not matter.
+    pub noise: f64,
+    /// Set if the patches are not in reference coordinates.
+    pub pull_back: Option<PullBack>,
+}
+
+impl<const N: usize> Default for Pair<N> {
+    fn default() -> Self {
+        Self {
+            maps: Default::default(),
+            layout: Layout::default(),
+            space_dim: 0,
+            common: 0,
+            offset: [0.0; N],
+            jacobians: Default::default(),
+            unit: 1.0,
+            slack: 0.0,
+            noise: 0.0,
+            pull_back: None,
+        }
+    }
+}
+
+/// A pair in any space. Up to three dimensions, vectors stay in registers.
+#[derive(Clone, Debug, Default)]
+pub struct Geometry {
+    pub space_dim: usize,
+    pub low: Pair<3>,
+    pub high: Pair<MAX_SPACE_DIM>,
+}
+
+/// Evaluates `$body` for the pair of a [`Geometry`] that is in use.
+macro_rules! with_pair {
+    (&mut $geometry:expr, $pair:ident => $body:expr) => {
+        if $geometry.space_dim <= 3 {
+            let $pair = &mut $geometry.low;
+            $body
+        } else {
+            let $pair = &mut $geometry.high;
+            $body
+        }
+    };
+    (&$geometry:expr, $pair:ident => $body:expr) => {
+        if $geometry.space_dim <= 3 {
+            let $pair = &$geometry.low;
+            $body
+        } else {
+            let $pair = &$geometry.high;
+            $body
+        }
+    };
+}
+pub(crate) use with_pair;
+
+impl<const N: usize> Pair<N> {
+    /// The number of coordinates to compute. The unused ones of a small space are zero.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        if N == 3 { 3 } else { self.space_dim }
+    }
+
+    /// Whether the patches' coordinates give x - y affinely, and polynomials for all else.
+    #[inline(always)]
+    pub fn is_affine(&self) -> bool {
+        (0..2).all(|side| self.maps[side].is_affine() && self.jacobians[side].non_polynomial == 0.0)
+    }
+
+    #[inline(always)]
+    pub fn substitution(&self, side: usize) -> Option<&Substitution> {
+        self.pull_back.as_ref()?.sides[side].as_ref()
+    }
+
+    /// False for one polytope with a singular set, where y has no vertices.
+    #[inline]
+    pub fn is_two_elements(&self) -> bool {
+        !self.maps[1].vertices.is_empty()
+    }
+
+    /// Whether it is one polytope without a singular set, where y = x.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        !self.is_two_elements()
+            && self.layout.shared == self.layout.dims[0]
+            && self.offset == [0.0; N]
+    }
+
+    /// The size of the larger element, to within a small factor.
+    #[inline]
+    pub fn extent(&self) -> f64 {
+        let [x, y] = [self.maps[0].unit, self.maps[1].unit];
+        if x > y { x } else { y }
+    }
+
+    /// Sets what follows from the maps, given the largest coordinate.
+    #[inline(always)]
+    pub fn finish(&mut self, largest: f64, measured: [usize; 2]) -> Result<()> {
+        let [x, y] = &self.maps;
+        self.offset = std::array::from_fn(|c| x.origin[c] - y.origin[c]);
+        (self.pull_back, self.jacobians) = (None, Default::default());
+        self.slack = ROUNDING * largest + SLACK * x.unit.min(y.unit);
+        let exponent = |unit: f64, dim: usize| ((unit.to_bits() >> 52) as i64 - 1023) * dim as i64;
+        let exponent = exponent(x.unit, measured[0]) + exponent(y.unit, measured[1]);
+        let tiny = |map: &ElementMap<N>| map.dim > 0 && map.unit < 1.0 / MAX_COORDINATE;
+        if exponent.abs() > 900 || tiny(x) || tiny(y) {
+            return out_of_range(x.unit, y.unit);
+        }
+        self.unit = f64::from_bits(((exponent + 1023) as u64) << 52);
+        Ok(())
+    }
+
+    /// The dimensions of x, y and the common face.
+    #[inline(always)]
+    pub fn dims(&self) -> [usize; 3] {
+        [self.layout.dims[0], self.layout.dims[1], self.layout.shared]
+    }
+}
+
+#[cold]
+fn out_of_range(x: f64, y: f64) -> Result<()> {
+    fail!(
+        NotFinite,
+        "the elements have sizes near {x:.0e} and {y:.0e}, so their weights do not fit a double; \
+         use another unit of length"
+    )
+}

@@ -1,0 +1,16 @@
+//! Two element maps: their checks, x - y, and the points that they give.
+
+mod difference;
+mod elements;
+mod geometry;
+mod polytopes;
+mod pull_back;
+mod reparametrize;
+mod write;
+
+pub use difference::{AffineTerms, BilinearTerms, telescoped};
+pub use elements::Element;
+pub(crate) use geometry::with_pair;
+pub use geometry::{Geometry, Pair};
+pub use pull_back::PullBack;
+pub use reparametrize::{Proxies, Proxy};

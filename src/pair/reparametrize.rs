@@ -1,0 +1,198 @@
+//! Affine coordinates for pairs whose reference coordinates serve badly.
+//!
+//! Where two trapezoids run side by side, x - y is small on a curved set of reference points, which
+//! only many small subregions can follow. In physical coordinates that set is flat. So such pairs are
+//! *reparametrized*: integrated as polytopes, with the map inverted for the basis functions. A cell
+//! with non-planar faces is no polytope, and a proxy stands in for it.
+
+use super::geometry::Pair;
+use super::pull_back::PullBack;
+use crate::contact::{Frame, Orientation};
+use crate::decomposition::{Layout, Locals};
+use crate::element::{
+    BilinearMap, Crease, JacobianBounds, Multilinear, Nonlinear, NormalLift, Substitution, flatten,
+    follow_face,
+};
+use crate::error::{Result, fail};
+use crate::polytope::{Cell, Lattice, Local};
+use crate::tuning::{NEARLY_FLAT, STRAY_PER_MOVE};
+
+/// What stands in for an element with non-planar faces.
+#[derive(Clone, Copy)]
+pub enum Proxy {
+    /// The same cell with flat faces, and how far the map from that strays from affine, from 0 to 1.
+    Flat(f64),
+    /// The two tetrahedra of a pyramid.
+    Halves(NormalLift),
+}
+
+/// Those of the two elements.
+pub type Proxies = [Option<Proxy>; 2];
+
+impl<const N: usize> Pair<N> {
+    /// Finds the vertices of each element in affine coordinates, or else those of a proxy. `None`
+    /// if the pair cannot be reparametrized.
+    pub fn find_proxies(
+        &self,
+        orientation: &Orientation,
+        lattices: &[Lattice; 2],
+        locals: &mut Locals,
+    ) -> Result<Option<Proxies>> {
+        let (shared, mut proxies) = (self.layout.shared, [None; 2]);
+        for (side, (map, frame)) in self.maps.iter().zip(&orientation.frames).enumerate() {
+            let (lattice, locals) = (&lattices[side], &mut locals[side]);
+            map.locate_vertices(shared, self.common, locals)?;
+            let is_planar = |face| map.spans(face, 2, self.noise);
+            if map.is_affine() || map.dim <= 3 && lattice.squares().all(is_planar) {
+                continue;
+            }
+            proxies[side] = match frame.cell {
+                // No proxy of a pyramid has the coordinates of another cell on its base.
+                _ if map.dim > 3 || self.is_rational() && self.common == 4 => None,
+                Cell::PYRAMID if !map.spans((0..locals.len()).collect(), 3, self.noise) => None,
+                Cell::PYRAMID => NormalLift::new(map, frame, locals).map(Proxy::Halves),
+                _ => self
+                    .flat_proxy(side, (frame, lattice), locals)?
+                    .map(Proxy::Flat),
+            };
+            if proxies[side].is_none() {
+                return Ok(None);
+            }
+        }
+        if self.common >= 4 && proxies.iter().any(Option::is_some) {
+            // The two must have the same coordinates on the common face.
+            for (proxy, map) in proxies.iter_mut().zip(&self.maps) {
+                *proxy = proxy.or((!map.is_affine()).then_some(Proxy::Flat(0.0)));
+            }
+        }
+        Ok(Some(proxies))
+    }
+
+    /// Moves the `locals` of a product cell to those of a proxy, and returns how far that strays.
+    fn flat_proxy(
+        &self,
+        side: usize,
+        (frame, lattice): (&Frame, &Lattice),
+        locals: &mut Vec<Local>,
+    ) -> Result<Option<f64>> {
+        let (map, shared) = (&self.maps[side], self.layout.shared);
+        // Proxies that follow leading faces would not agree on a common one.
+        let may_follow = shared <= 1 || self.layout.dims == [2, 2];
+        if map.dim == 3 {
+            // Common vertices are located on the common axes, which hides how far they move.
+            map.locate_vertices(0, 0, locals)?;
+            let moved = flatten(frame, lattice, locals);
+            map.locate_vertices(shared, self.common, locals)?;
+            flatten(frame, lattice, locals);
+            if moved <= NEARLY_FLAT[usize::from(!may_follow)]
+                && Multilinear::new(frame, locals).is_valid(frame)
+            {
+                let stray =
+                    (STRAY_PER_MOVE * moved).max(self.jacobians[side].non_polynomial.sqrt());
+                return Ok(Some(stray.min(1.0)));
+            } else if !may_follow {
+                return Ok(None);
+            }
+        }
+        if may_follow {
+            let offset = self.offset.map(|c| if side == 0 { c } else { -c });
+            let other = (&self.maps[1 - side].vertices[..], &offset);
+            follow_face(map, (frame, lattice), other, locals);
+        }
+        Ok(Some(1.0))
+    }
+
+    #[inline]
+    pub fn is_rational(&self) -> bool {
+        self.maps.iter().any(|map| map.height().is_some())
+    }
+
+    /// Changes to the coordinates that [`Self::find_proxies`] has found. Returns the degrees that
+    /// basis functions of these degrees have in them, as far as they are polynomials.
+    pub fn reparametrize(
+        &mut self,
+        orientation: &Orientation,
+        (locals, proxies): (&Locals, Proxies),
+        mut degrees: [u32; 2],
+    ) -> [u32; 2] {
+        self.layout = Layout::of_polytopes(self.layout.dims, self.layout.shared, true);
+
+        let mut sides = [None; 2];
+        for (side, (map, frame)) in self.maps.iter_mut().zip(&orientation.frames).enumerate() {
+            degrees[side] *= match frame.cell {
+                Cell::PRISM => 2,
+                cell if cell.is_cube() => cell.dim() as u32,
+                _ => 1,
+            };
+            if map.is_affine() {
+                continue;
+            }
+            let (bounds, locals) = (&mut self.jacobians[side], &locals[side]);
+            let pyramid = map
+                .height()
+                .map(|&height| BilinearMap::of_pyramid(frame, locals, Some(height)));
+            if let Some(Proxy::Flat(stray)) = proxies[side] {
+                sides[side] = Some(Substitution::Proxy(Multilinear::new(frame, locals)));
+                // On a quadrilateral the proxy's Jacobian cancels all the part in the plane.
+                let most = if map.dim == 2 { 0.0 } else { stray };
+                (bounds.variation, bounds.non_polynomial) = (bounds.variation.min(most), stray);
+            } else {
+                (map.nonlinear, *bounds) = (Nonlinear::None, JacobianBounds::default());
+                sides[side] = Some(match (pyramid, proxies[side]) {
+                    (None, _) => Substitution::Affine(Multilinear::new(frame, locals)),
+                    (Some(pyramid), Some(Proxy::Halves(lift))) => {
+                        (bounds.variation, bounds.non_polynomial) = (lift.variation, 1.0);
+                        // The basis is a polynomial in x, and x is about quadratic.
+                        degrees[side] *= 2;
+                        Substitution::Lifted(pyramid, lift)
+                    }
+                    (Some(pyramid), _) => Substitution::Pyramid(pyramid, None),
+                });
+            }
+            if pyramid.is_none() && degrees[side] > 0 {
+                // What is not a polynomial is then the basis itself.
+                bounds.non_polynomial = 1.0;
+            }
+        }
+        let layout = self.layout;
+        self.pull_back = Some(PullBack { layout, sides });
+        degrees
+    }
+
+    /// Gives the rational pyramids their two-tetrahedron maps, and finds the coordinates of the
+    /// vertices. Returns the degrees that basis functions of these degrees then have. No piece may
+    /// cross a crease.
+    pub fn halve_pyramids(
+        &mut self,
+        orientation: &Orientation,
+        mut degrees: [u32; 2],
+        locals: &mut Locals,
+    ) -> Result<[u32; 2]> {
+        let (layout, mut sides) = (self.layout, [None; 2]);
+        for (side, (map, frame)) in self.maps.iter_mut().zip(&orientation.frames).enumerate() {
+            let locals = &mut locals[side];
+            map.locate_vertices(0, 0, locals)?;
+            if let Nonlinear::Pyramid(term, height) = map.nonlinear {
+                if !map.spans((0..locals.len()).collect(), 3, self.noise) {
+                    fail!(
+                        ToleranceUnreachable,
+                        "the vertices of a pyramid span four dimensions, so it is not smooth at \
+                         its tip; use fixed degrees, or split it into tetrahedra"
+                    );
+                }
+                let pyramid = BilinearMap::of_pyramid(frame, locals, Some(height));
+                let axes = pyramid.axes;
+                map.nonlinear = Nonlinear::TwoTetrahedra(term, Crease { axes, height });
+                sides[side] = Some(Substitution::Pyramid(pyramid, map.crease().copied()));
+                self.jacobians[side].non_polynomial = 0.0;
+                // The basis is a polynomial in x, and x is quadratic.
+                degrees[side] *= 2;
+            }
+            for (local, corner) in locals.iter_mut().zip(&frame.coordinates) {
+                *local = corner.map(f64::from);
+            }
+        }
+        self.pull_back = Some(PullBack { layout, sides });
+        Ok(degrees)
+    }
+}

@@ -1,0 +1,198 @@
+//! The base of a piece as a set of differences x - y.
+
+use crate::decomposition::{Direction, MAX_COLUMNS, MAX_FACTORS, Patch};
+use crate::numeric::{difference, norm};
+use crate::pair::Pair;
+use crate::rule::Columns;
+use crate::simd::LANES;
+use crate::tuning::LEAST_RADIUS;
+use std::ops::Range;
+use tinyvec::ArrayVec;
+
+/// The most vertices of all the factors of a piece.
+pub const MAX_BASE_VERTICES: usize = 2 * MAX_FACTORS;
+
+/// The barycentric coordinates on every factor of a base, one factor after another.
+pub type BasePoint = [f64; MAX_BASE_VERTICES];
+
+/// A face of a base: some vertices of every factor, as bits.
+pub type BaseFace = u32;
+
+/// A piece at the end of its radial variable and the middle of its apex set; or else all of it.
+pub struct Base<'a, const N: usize> {
+    pub pair: &'a Pair<N>,
+    /// Where each factor's vertices start, and where the last ends.
+    starts: ArrayVec<[usize; MAX_FACTORS + 1]>,
+    /// Set if all factors count. Then x - y is divided by λ.
+    throughout: Option<Patch<'a>>,
+    /// Otherwise the columns are affine on the whole base, not only on each factor.
+    origin: [f64; MAX_COLUMNS],
+    /// What each vertex adds to the columns.
+    steps: [[f64; MAX_COLUMNS]; MAX_BASE_VERTICES],
+}
+
+/// Adds `share` times a patch's columns at a point, given the corners that the factors so far leave.
+fn contract(corners: &[f64], starts: &[usize], point: &BasePoint, share: f64, sum: &mut [f64]) {
+    let &[start, end, ..] = starts else {
+        sum.iter_mut()
+            .zip(corners)
+            .for_each(|(sum, c)| *sum += share * c);
+        return;
+    };
+    let tables = corners.chunks_exact(corners.len() / (end - start));
+    for (table, weight) in tables
+        .zip(&point[start..end])
+        .filter(|(_, weight)| **weight != 0.0)
+    {
+        contract(table, &starts[1..], point, share * weight, sum);
+    }
+}
+
+/// The members of a face, ascending. Collecting a filter over all vertices hangs LLVM's optimiser.
+pub fn members(mut face: BaseFace) -> impl Iterator<Item = usize> + Clone {
+    std::iter::from_fn(move || {
+        let lowest = (face != 0).then(|| face.trailing_zeros() as usize);
+        face &= face.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// The point that a face of one corner is.
+pub fn corner_point(corner: BaseFace) -> BasePoint {
+    std::array::from_fn(|v| f64::from(corner >> v & 1))
+}
+
+impl<'a, const N: usize> Base<'a, N> {
+    pub fn new(pair: &'a Pair<N>, piece: Patch<'_>) -> Self {
+        let (shape, first) = (piece.shape, piece.shape.first_angular());
+        let is_radial = first > 0 && shape.factors[first - 1].direction == Direction::Radial;
+        let tables = piece
+            .corners
+            .chunks_exact((shape.corners(first..) * shape.width).max(1));
+        let tables = tables
+            .skip(usize::from(is_radial))
+            .step_by(1 + usize::from(is_radial));
+        let share = 1.0 / tables.len().max(1) as f64;
+        let mean = |at: usize| -> [f64; MAX_COLUMNS] {
+            let mut columns = [0.0; MAX_COLUMNS];
+            for table in tables.clone() {
+                columns
+                    .iter_mut()
+                    .zip(&table[at..at + shape.width])
+                    .for_each(|(sum, c)| *sum += share * c);
+            }
+            columns
+        };
+        let (origin, mut steps) = (mean(0), [[0.0; MAX_COLUMNS]; MAX_BASE_VERTICES]);
+        let (mut starts, mut start) = (ArrayVec::new(), 0);
+        for f in first..shape.factors.len() {
+            starts.push(start);
+            for v in 1..shape.factors[f].corners() {
+                steps[start + v] = difference(&mean(v * shape.step(f)), &origin);
+            }
+            start += shape.factors[f].corners();
+        }
+        starts.push(start);
+        Self {
+            pair,
+            starts,
+            throughout: None,
+            origin,
+            steps,
+        }
+    }
+
+    /// All that x - y can be on a patch. On a non-affine pair its base changes along the other factors.
+    pub fn throughout(pair: &'a Pair<N>, patch: Patch<'a>) -> Self {
+        if pair.is_affine() {
+            return Self::new(pair, patch);
+        }
+        let ends = patch.shape.factors.iter().scan(0, |end, factor| {
+            *end += factor.corners();
+            Some(*end)
+        });
+        Self {
+            pair,
+            starts: std::iter::once(0).chain(ends).collect(),
+            throughout: Some(patch),
+            origin: [0.0; MAX_COLUMNS],
+            steps: [[0.0; MAX_COLUMNS]; MAX_BASE_VERTICES],
+        }
+    }
+
+    /// The vertices of each factor.
+    pub fn factors(&self) -> impl Iterator<Item = Range<usize>> + Clone {
+        self.starts.windows(2).map(|ends| ends[0]..ends[1])
+    }
+
+    /// The vertices of each factor that a face has.
+    pub fn split(&self, face: BaseFace) -> impl Iterator<Item = BaseFace> + Clone {
+        self.factors()
+            .map(move |range| face & ((1 << range.end) - (1 << range.start)))
+    }
+
+    pub fn whole(&self) -> BaseFace {
+        (1 << self.starts[self.starts.len() - 1]) - 1
+    }
+
+    /// The columns of a point, and its λ.
+    fn columns(&self, mut point: BasePoint) -> ([f64; MAX_COLUMNS], f64) {
+        let (mut columns, mut radius) = (self.origin, 1.0);
+        let Some(Patch { shape, corners }) = self.throughout else {
+            for (share, step) in point
+                .iter()
+                .zip(&self.steps)
+                .filter(|(share, _)| **share != 0.0)
+            {
+                (0..self.pair.layout.columns()).for_each(|c| columns[c] += share * step[c]);
+            }
+            return (columns, radius);
+        };
+        let mut factors = shape.factors.iter().zip(self.starts);
+        if let Some((radial, v)) = factors.find(|(factor, _)| factor.direction == Direction::Radial)
+        {
+            point[v] *= 1.0 - LEAST_RADIUS;
+            point[v + 1] = 1.0 - point[v];
+            radius = point[v] * radial.span[0] + point[v + 1] * radial.span[1];
+        }
+        contract(corners, &self.starts, &point, 1.0, &mut columns);
+        (columns, radius)
+    }
+
+    /// Hands x - y at each of `count` points to `take`, in order.
+    pub fn images(
+        &self,
+        count: usize,
+        point: impl Fn(usize) -> BasePoint,
+        mut take: impl FnMut(usize, [f64; N]),
+    ) {
+        let width = self.pair.layout.columns();
+        for first in (0..count).step_by(LANES) {
+            let (mut values, mut radii) = (self.origin.map(|c| [c; LANES]), [1.0; LANES]);
+            let lanes = 0..LANES.min(count - first);
+            for lane in lanes.clone() {
+                let columns;
+                (columns, radii[lane]) = self.columns(point(first + lane));
+                (0..width).for_each(|c| values[c][lane] = columns[c]);
+            }
+            if let Some(pull_back) = self.pair.pull_back.as_ref().filter(|to| to.moves_points()) {
+                // The next column stands for the weights.
+                pull_back.apply(&mut values[..=width]);
+            }
+            let images = self.pair.differences(Columns(&values));
+            for lane in lanes {
+                take(
+                    first + lane,
+                    std::array::from_fn(|c| images[c][lane] / radii[lane]),
+                );
+            }
+        }
+    }
+
+    /// |x - y| at a point.
+    pub fn distance(&self, point: &BasePoint) -> f64 {
+        let mut distance = 0.0;
+        self.images(1, |_| *point, |_, image| distance = norm(&image));
+        distance
+    }
+}

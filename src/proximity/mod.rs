@@ -1,0 +1,11 @@
+//! How near two elements come outside their common face, and how they meet if they do.
+
+mod base;
+mod classify;
+mod nearest;
+mod separation;
+
+pub use base::{Base, BaseFace, BasePoint, corner_point, members};
+pub use classify::classify;
+pub use nearest::{Nearest, WolfeScratch};
+pub use separation::{check_patch, check_separation, nonconforming};

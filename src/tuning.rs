@@ -1,0 +1,140 @@
+//! Every number that was fitted or chosen, with its reason.
+//!
+//! Each group names the check that bounds it: a change must leave that check as good as it is.
+
+// Rounding and noise. Bounded by `cargo test`: `bad_input`, `polytopes` and `voronoi`.
+
+/// Distances between elements below this many times the largest coordinate are rounding.
+pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// So are those below this part of the smaller element, which no tolerance can see.
+pub const SLACK: f64 = 1e-13;
+/// Two copies of a vertex may differ by this part of the element, as if printed with 13 digits.
+pub const MOVED_VERTEX: f64 = 1e-12;
+/// [`ROUNDING`] for the distance from a plane, which takes more operations.
+pub const HULL_ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// The same for coordinates that are right to 12 digits.
+pub const HULL_NOISE: f64 = 3e-11;
+/// Twelve digits leave little of a small polytope far from the origin. So noise is believed up to
+/// the first part of its size, and up to the second if the digits show that they were cut off.
+pub const HARMLESS_NOISE: [f64; 2] = [1e-9, 1e-4];
+/// The ratio of one tolerance to the next when faces are looked for again.
+pub const HULL_STEP: f64 = 4.0;
+/// An edge of fewer tolerances than this may be hidden by one.
+pub const TINY_EDGE: f64 = 1e4;
+/// A common face this much smaller or thinner than it is long gives no reliable axes.
+pub const SLENDER_FACE: f64 = 1e-2;
+/// A Jacobian that stays above this part of its mean is never taken for zero.
+pub const FLAT_CORNER: f64 = 1e-3;
+/// Non-affine elements that overlap by less than this part of their size are said to touch.
+pub const SHALLOW_OVERLAP: f64 = 1e-4;
+
+// The error estimate. Bounded by `pyraquad-sweep --worst`.
+
+/// The constant C of the error C M ρ^-k. Gauss-Legendre rules have π/2 for a pole, and on a
+/// pyramid the errors along several factors partly cancel.
+pub const ERROR_CONSTANT_PYRAMID: f64 = 2.2;
+/// From afar they add up, so this counts for each of up to three factors.
+pub const ERROR_CONSTANT_REGULAR: f64 = 2.5;
+/// A square or a simplex by itself has no other factor to average its rule's errors.
+pub const ERROR_CONSTANT_SQUARE: f64 = 3.3;
+pub const ERROR_CONSTANT_SIMPLEX: f64 = 4.5;
+/// Added to ln C on a non-affine pair, where the apex and radial factors err too.
+pub const NON_AFFINE_MARGIN: f64 = 0.4;
+/// A Jacobian's variation between its samples is at most this many times that on them.
+pub const JACOBIAN_GROWTH: f64 = 1.5;
+/// The most that the singular part of a Jacobian counts for at its branch point.
+pub const MAX_BRANCH_SIZE: f64 = 0.3;
+/// Branch points are ignored if that part is below this many tolerances.
+pub const UNSEEN_BRANCH: f64 = 1e-3;
+/// Up to this eccentricity, a bound on that of branch points costs no more than measuring it.
+pub const GENTLE_ECCENTRICITY: f64 = 0.2;
+/// The weights of the vertices, the middles of the edges and the centre in a mean over a simplex.
+pub const GRID_WEIGHTS: [f64; 3] = [0.15, 0.4, 0.45];
+/// Stands for λ = 0 on a sample line, where x - y is divided by λ. Much less would let rounding
+/// decide on which side of a crease a point is.
+pub const NEARLY_ZERO: f64 = 1e-5;
+/// In single precision, a line whose ends are this many times nearer than the pair is large keeps
+/// three digits, and a kernel up to this power does not overflow.
+pub const F32_NEAREST: f64 = 2e3;
+pub const F32_HIGHEST_POWER: u8 = 4;
+/// A line that sags by less is straight but for the rounding of x - y over a small λ.
+pub const LEAST_SAG: f64 = 1e-9;
+
+// Subdivision. Bounded by `pyraquad-sweep`: by its misses from one side, by its points from the other.
+
+/// Past this eccentricity two halves need fewer points than the whole, and the lines between the
+/// samples may be much worse than those measured.
+pub const MAX_ECCENTRICITY: f64 = 0.84;
+/// A factor that needs a higher degree than this, besides that of its polynomials, is subdivided.
+pub const HIGHEST_DEGREE: f64 = 72.0;
+/// Up to this degree, subdividing a factor would save no points.
+pub const CHEAP_DEGREE: f64 = 10.0;
+/// A face is far if its distance is this fraction of its longest edge.
+pub const FAR_FACE: f64 = 0.5;
+/// An apex may be this many times as far as the nearest point, if that makes fewer pyramids.
+pub const APEX_LEEWAY: f64 = 1.25;
+/// A corner counts as the nearest point unless another is nearer by this factor.
+pub const CORNER_PREFERENCE: f64 = 0.999;
+/// Apices whose distances are within this factor need no grading, and form one simplex.
+pub const ALIKE_DISTANCES: f64 = 2.5;
+/// A cut leaves each side at least this much. It is also the ratio of geometric grading.
+pub const GRADING: f64 = 0.2;
+/// More cuts in a row than this would take every factor down to rounding.
+pub const MOST_CUTS: usize = 600;
+/// The number of subregions is not known in advance, so the nth may add SHARE / (n + HEAD_START) of
+/// the tolerance. That sum grows like a logarithm, to 2 for a thousand. It is safe because the bound
+/// on the integral is low, and so many subregions are never all near their worst errors.
+pub const BUDGET_SHARE: f64 = 0.5;
+pub const BUDGET_HEAD_START: f64 = 16.0;
+/// The relative error of a sum, per unit of cancellation. Those of many points mostly cancel.
+pub const SUM_ROUNDING: f64 = 0.1 * f64::EPSILON;
+
+// Non-affine elements. Bounded by `pyraquad-sweep --warps`, and its families of them.
+
+/// A product term is dropped below the first part of the tolerance times the thickness, and below
+/// the second if it is rounding. The gap between the elements may be far less than their thickness.
+pub const UNSEEN_TERM: [f64; 2] = [1e-5, 0.02];
+/// Stands for the tolerance in that, with fixed degrees.
+pub const FIXED_DEGREE_TOLERANCE: f64 = 1e-10;
+/// Flattening makes the proxy if it moves no vertex by more than this part of an edge: the first
+/// where a leading face could make it instead, the second where the elements share a face.
+pub const NEARLY_FLAT: [f64; 2] = [1e-3, 0.03];
+/// The derivatives of the map from a proxy stray from affine by about this many times the move.
+pub const STRAY_PER_MOVE: f64 = 30.0;
+/// A normal lift whose Jacobian varies by more than this, or whose base is as far from a
+/// parallelogram, would cost more than it saves.
+pub const MAX_LIFT_VARIATION: f64 = 0.9;
+/// Grading toward a gap of 1/1000 takes fewer cuts of a pyramid than this, if the coordinates suit.
+pub const FIRST_MAX_CUTS: usize = 16;
+/// After this many cuts of a pyramid, and each time that they double, an intersection is sought.
+pub const RECHECK_CUTS: usize = 8;
+/// Nearer to the common face than this, x - y over λ hardly changes, but loses digits.
+pub const LEAST_RADIUS: f64 = 1e-3;
+/// Finding an intersection takes about ten rounds, and a few times as many if the elements graze.
+pub const DESCENT_ROUNDS: usize = 60;
+/// The descent ends when a step promises less than this part of the distance.
+pub const DESCENT_LEAST_GAIN: f64 = 1e-3;
+/// A step may fall short of its promise by this part of its gain.
+pub const DESCENT_SHORTFALL: f64 = 0.08;
+/// A local minimum below this part of the longest edge may hide an intersection.
+pub const RESTART_DISTANCE: f64 = 0.2;
+/// The size of a plan is estimated when it has this many subregions, which costs as much again.
+pub const SIZE_ESTIMATE_AT: usize = 2000;
+/// The most subregions that the estimate follows in each generation of cuts.
+pub const SIZE_SAMPLE: f64 = 128.0;
+/// A sample may be well off, so the estimate must pass a limit by this factor.
+pub const SIZE_DOUBT: f64 = 3.0;
+
+// Blocks and the cache. They change no result, and are bounded by `pyraquad-bench`.
+
+/// The points made at a time, so that they are mapped while still in the first-level cache.
+pub const CHUNK: usize = 256;
+/// The most points for a kernel at a time. Not a power of two, so that rows do not collide.
+pub const BATCH: usize = 264;
+/// Making the points of a larger piece again is as fast as fetching them from memory.
+pub const MOST_CACHED_POINTS: u64 = 8192;
+/// The most numbers in the cached moments of one piece, so that one does not fill the cache.
+pub const MOST_CACHED_MOMENTS: u64 = 1 << 20;
+/// The sample lines of a contact type may take a quarter of the memory limit, within these bounds.
+/// Larger ones are made anew for each piece.
+pub const TYPE_LINES_BYTES: [usize; 2] = [2 << 20, 32 << 20];
