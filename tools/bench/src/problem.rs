@@ -85,7 +85,7 @@ impl<'a> Problem<'a> {
     }
 }
 
-/// The library's matrices at a much tighter tolerance. That the baseline converges to them checks them.
+/// The library's matrices at a much tighter tolerance. The baseline converges to them too.
 pub struct Reference {
     matrices: Vec<[f64; MAX_ENTRIES]>,
     /// The integrals of r^-alpha, to which a tolerance is relative.

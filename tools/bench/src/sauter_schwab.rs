@@ -64,7 +64,7 @@ impl Prepared {
     }
 }
 
-/// The Sauter-Schwab rule with `order` points along each of its four directions, as the crate stores it.
+/// The rule with `order` points along each of its four directions, as the crate stores it.
 /// `common` has the places of each common vertex in the two cells.
 fn build(cells: [Cell; 2], common: &[(usize, usize)], order: usize) -> Result<Rule> {
     let connectivity = CellToCellConnectivity {
