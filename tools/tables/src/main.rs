@@ -1,7 +1,7 @@
 //! Generates the tables under `src/cubature/tables`. See `docs/cubature.md`.
 
 #[expect(dead_code, reason = "only the arithmetic is needed here")]
-#[path = "../../../src/cubature/double_double.rs"]
+#[path = "../../../src/numeric/double_double.rs"]
 mod double_double;
 mod log;
 mod simplex;
