@@ -44,7 +44,9 @@ fn code(path: &Path) -> String {
 
 /// The files of a folder by name, or the one file that stands for it.
 fn files(layer: &str) -> BTreeMap<String, String> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer);
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("src")
+        .join(layer);
     let Ok(entries) = fs::read_dir(&folder) else {
         return [(layer.into(), code(&folder.with_extension("rs")))].into();
     };
@@ -58,7 +60,9 @@ fn files(layer: &str) -> BTreeMap<String, String> {
 /// The first name of each path that starts with `root`.
 fn imports<'a>(code: &'a str, root: &'a str) -> impl Iterator<Item = &'a str> {
     code.split(root).skip(1).flat_map(|rest| {
-        let list = rest.strip_prefix('{').map(|list| list.split(';').next().unwrap());
+        let list = rest
+            .strip_prefix('{')
+            .map(|list| list.split(';').next().unwrap());
         let paths = list.map_or(vec![rest], |list| list.split(',').collect());
         paths.into_iter().filter_map(|path| words(path).next())
     })
@@ -66,7 +70,10 @@ fn imports<'a>(code: &'a str, root: &'a str) -> impl Iterator<Item = &'a str> {
 
 /// The file of a folder that a name comes from: its own, or that which `mod.rs` takes it from.
 fn origin<'a>(files: &'a BTreeMap<String, String>, name: &'a str) -> &'a str {
-    let exports = files.get("mod").into_iter().flat_map(|code| code.split("use ").skip(1));
+    let exports = files
+        .get("mod")
+        .into_iter()
+        .flat_map(|code| code.split("use ").skip(1));
     let mut exports = exports.map(|rest| rest.split(';').next().unwrap());
     match exports.find(|export| words(export).skip(1).any(|word| word == name)) {
         Some(export) if !files.contains_key(name) => words(export).next().unwrap(),
@@ -97,7 +104,10 @@ fn no_import_runs_upward() {
     for (place, layer) in LAYERS.iter().enumerate() {
         for (name, code) in files(layer) {
             for used in imports(&code, "crate::") {
-                assert!(LAYERS[..=place].contains(&used), "{layer}/{name} uses {used}");
+                assert!(
+                    LAYERS[..=place].contains(&used),
+                    "{layer}/{name} uses {used}"
+                );
             }
         }
     }
@@ -114,9 +124,18 @@ fn the_files_of_a_folder_form_no_circle() {
 fn a_type_has_its_methods_in_its_own_folder() {
     for layer in LAYERS {
         let all = files(layer).into_values().collect::<Vec<_>>().join("\n");
-        let own: Vec<_> = ["struct ", "enum "].iter().flat_map(|kind| imports(&all, kind)).collect();
-        for line in all.lines().filter(|line| line.starts_with("impl") && !line.contains(" for ")) {
-            assert!(words(line).any(|word| own.contains(&word)), "{layer}: {line}");
+        let own: Vec<_> = ["struct ", "enum "]
+            .iter()
+            .flat_map(|kind| imports(&all, kind))
+            .collect();
+        for line in all
+            .lines()
+            .filter(|line| line.starts_with("impl") && !line.contains(" for "))
+        {
+            assert!(
+                words(line).any(|word| own.contains(&word)),
+                "{layer}: {line}"
+            );
         }
     }
 }

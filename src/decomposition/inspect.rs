@@ -103,12 +103,7 @@ fn describe(
 ) -> Result<Piece> {
     let ConvexHull { paths, base } = hull;
     let faces = [0, 1].map(|side| &pyramidal.lattices[side].faces[base[side]]);
-    let base_dim = faces[0].dim
-        + if sides[1].points.is_empty() {
-            0
-        } else {
-            faces[1].dim
-        };
+    let base_dim = faces[0].dim + faces[1].dim * usize::from(!sides[1].points.is_empty());
     let apex_dim = paths.first().map(|path| path.len() - 1);
     let factorial = |n: usize| (1..=n).product::<usize>() as f64;
     // The integral of (1 - λ)^s λ^r, over the volume of a unit apex simplex.

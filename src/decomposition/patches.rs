@@ -147,11 +147,7 @@ impl Patches {
         let dim = shape.factors.iter().map(|factor| factor.dim as usize).sum();
         let mut rows = edges.iter_mut();
         for (f, factor) in shape.factors.iter().enumerate() {
-            let from = if factor.direction == Direction::Angular {
-                base
-            } else {
-                0
-            };
+            let from = base * usize::from(factor.direction == Direction::Angular);
             for (v, edge) in (1..factor.corners()).zip(&mut rows) {
                 let to = from + v * shape.step(f);
                 (0..dim).for_each(|c| edge[c] = corners[to + c] - corners[from + c]);

@@ -317,11 +317,7 @@ fn push(
     );
     shape.width = layout.columns() + shape.apex_scales.len();
     patches.push_piece(layout, shape, |vertices, corner| {
-        let lambda = if touching {
-            vertices[radial] as f64
-        } else {
-            1.0
-        };
+        let lambda = if touching { vertices[radial] } else { 1 } as f64;
         let mut on_apex = vertices.iter().copied();
         let mut on_base = vertices[angular..].iter().copied();
         let mut scale_column = layout.columns();

@@ -45,11 +45,8 @@ impl<const N: usize> ElementMap<N> {
     ) -> Result<()> {
         let mut qr: Qr<N> = Qr::of([]);
         for axis in 0..dim {
-            let candidates = &self.vertices[..if axis < shared {
-                common
-            } else {
-                self.vertices.len()
-            }];
+            let all = &self.vertices[..];
+            let candidates = if axis < shared { &all[..common] } else { all };
             let unit = unit_for(candidates.as_flattened());
             let rest = |vertex: &[f64; N], count| qr.split(vertex.map(|c| c / unit), count).0;
             let heights = candidates.iter().map(|vertex| (rest(vertex, axis), vertex));

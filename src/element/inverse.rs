@@ -31,15 +31,9 @@ impl BilinearMap {
     #[inline(always)]
     pub fn invert<R: Registers>(&self, mut p: [Lanes<R>; 3]) -> [Lanes<R>; 3] {
         let ([a, b], vector) = (self.axes, self.vector);
+        let place = [p[0].to_array(), p[1].to_array(), p[2].to_array()];
         let (height, rise) = match &self.height {
-            Some(height) => (
-                height.at(Columns(&[
-                    p[0].to_array(),
-                    p[1].to_array(),
-                    p[2].to_array(),
-                ])),
-                dot(&height.slopes, &vector),
-            ),
+            Some(h) => (h.at(Columns(&place)), dot(&h.slopes, &vector)),
             None => (Lanes::one(), 0.0),
         };
         let (middle, product) = (height + p[b] * vector[a] + p[a] * vector[b], p[a] * p[b]);
@@ -112,12 +106,10 @@ impl Multilinear {
     /// The cell's columns of some points, and zeros.
     #[inline(always)]
     pub fn padded<R: Registers>(&self, place: Columns<'_>) -> Vector<R> {
-        let third = if self.dim == 3 {
-            place.get(2)
-        } else {
-            Lanes::zero()
-        };
-        [place.get(0), place.get(1), third]
+        match self.dim {
+            3 => [place.get(0), place.get(1), place.get(2)],
+            _ => [place.get(0), place.get(1), Lanes::zero()],
+        }
     }
 
     /// The reference points of these affine ones.
@@ -221,11 +213,8 @@ impl Multilinear {
             excess[c] += u[c] - place.get::<R>(c);
         }
         let step = solve(&tangents, &excess);
-        [
-            u[0] - step[0] * part,
-            u[1] - step[1] * part,
-            u[2] - step[2] * part,
-        ]
+        let [a, b, c] = [step[0] * part, step[1] * part, step[2] * part];
+        [u[0] - a, u[1] - b, u[2] - c]
     }
 
     /// Moves points into the reference cell.

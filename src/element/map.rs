@@ -3,7 +3,7 @@
 use super::terms::{Crease, Height, Term, multilinear_terms};
 use crate::contact::Frame;
 use crate::limits::{MAX_CUBE_DIM, MAX_DIM};
-use crate::numeric::{Flat, Qr, cross, dot, norm, unit_for};
+use crate::numeric::{Flat, Qr, cross, dot, embed, norm, unit_for};
 use crate::polytope::{Cell, VertexSet};
 use crate::rule::Columns;
 use crate::simd::{Baseline, LANES, Lanes, Registers, add_scaled, inner, splat};
@@ -161,10 +161,7 @@ impl<const N: usize> ElementMap<N> {
         self.unit = unit_for(self.axes[..dim].as_flattened());
         let scale = 1.0 / self.unit;
         if N == 3 && dim == 2 {
-            let (a, b) = (
-                self.axes[0].map(|c| c * scale),
-                self.axes[1].map(|c| c * scale),
-            );
+            let [a, b] = [0, 1].map(|axis| self.axes[axis].map(|c| c * scale));
             let (normal, square) = (cross(&a, &b), dot(&a, &a));
             let area = dot(&normal, &normal);
             let height = area / (square + f64::MIN_POSITIVE);
@@ -181,7 +178,7 @@ impl<const N: usize> ElementMap<N> {
     /// False only at a pyramid's tip, for a point in frame coordinates.
     pub fn is_below_tip(&self, point: &[f64]) -> bool {
         self.height()
-            .is_none_or(|h| h.constant + dot(&h.slopes, &[point[0], point[1], point[2]]) > 0.0)
+            .is_none_or(|h| h.constant + dot(&h.slopes, &embed(point)) > 0.0)
     }
 
     /// What divides the product term.
@@ -197,10 +194,9 @@ impl<const N: usize> ElementMap<N> {
     #[inline(always)]
     pub fn term<R: Registers>(&self, axes: u8, place: Columns<'_>) -> Lanes<R> {
         let product = place.product::<R>(axes);
-        if self.height().is_some() {
-            product / self.divisor::<R>(place)
-        } else {
-            product
+        match self.height() {
+            Some(_) => product / self.divisor::<R>(place),
+            None => product,
         }
     }
 

@@ -90,15 +90,15 @@ impl<const N: usize> Contraction<'_, N> {
         }
         let (re, im) = values.split_at_mut(BATCH);
         let (re, im) = (&mut re[..count], &mut im[..count * (self.parts - 1)]);
-        match (self.kernel)(Batch {
+        let status = (self.kernel)(Batch {
             count,
             stride: BATCH,
             z,
             re,
             im,
-        }) {
-            0 => {}
-            status => fail!(KernelFailed, "the kernel returned {status}"),
+        });
+        if status != 0 {
+            fail!(KernelFailed, "the kernel returned {status}");
         }
         let (re, im) = (re.as_chunks_mut().0, im.as_chunks_mut().0);
         if is_stretched {

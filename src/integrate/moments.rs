@@ -50,11 +50,8 @@ impl<const N: usize> Reducer<'_, N> {
         (points, values): (&mut Block, &mut Aligned),
         moments: &mut [F64x8],
     ) -> Result<()> {
-        let (columns, len, summed) = (
-            self.pair.layout.columns(),
-            padded(kept.len()),
-            self.summed(shape),
-        );
+        let (columns, summed) = (self.pair.layout.columns(), self.summed(shape));
+        let len = padded(kept.len());
         let period = sampler.count_from(summed);
         let radial = shape.factors[..summed]
             .last()
@@ -73,10 +70,8 @@ impl<const N: usize> Reducer<'_, N> {
             });
             if outermost.is_none() {
                 // These points stand for all: the kernel is a known multiple at the others.
-                for (at, vector) in moments
-                    .chunks_exact_mut(columns + self.entries())
-                    .enumerate()
-                {
+                let vectors = moments.chunks_exact_mut(columns + self.entries());
+                for (at, vector) in vectors.enumerate() {
                     vector[..columns].copy_from_slice(&points.vectors().get(at).0[..columns]);
                     vector[columns..].fill([0.0; LANES]);
                 }

@@ -65,13 +65,10 @@ impl<const N: usize> Pair<N> {
         for side in 0..2 {
             let ([dim, count], element) = (size(side), elements[side]);
             let fits = element.vertices.len() == count * space_dim && dim <= space_dim;
-            match fits
-                .then(|| largest_coordinate(&element.vertices[..count * space_dim]))
+            let value = fits.then(|| largest_coordinate(&element.vertices[..count * space_dim]));
+            largest[side] = value
                 .flatten()
-            {
-                Some(value) => largest[side] = value,
-                None => return Err(unusable(side, element, space_dim)),
-            }
+                .ok_or_else(|| unusable(side, element, space_dim))?;
         }
         let vertex = |side: usize, label: usize| -> [f64; N] {
             let v = orientation.frames[side].order[label] as usize;
@@ -102,11 +99,8 @@ impl<const N: usize> Pair<N> {
                 && norm(&difference(&here, &there)) > 4.0 * slack + MOVED_VERTEX * self.maps[0].unit
             {
                 let v = orientation.frames[0].order[label] as usize;
-                return Err(moved(
-                    elements[0].ids[v],
-                    &here[..space_dim],
-                    &there[..space_dim],
-                ));
+                let id = elements[0].ids[v];
+                return Err(moved(id, &here[..space_dim], &there[..space_dim]));
             }
         }
         for side in 0..2 {
@@ -159,14 +153,9 @@ fn unusable(side: usize, element: &Element<'_>, space_dim: usize) -> Error {
             cell.vertex_count()
         )
     };
-    let fault = check_coordinates(
-        format_args!("the {cell} {name}"),
-        space_dim,
-        element.vertices,
-    );
-    fault
-        .err()
-        .unwrap_or(Error::new(ErrorKind::BadArgument, message))
+    let what = format_args!("the {cell} {name}");
+    let fault = check_coordinates(what, space_dim, element.vertices).err();
+    fault.unwrap_or(Error::new(ErrorKind::BadArgument, message))
 }
 
 #[cold]
@@ -177,11 +166,7 @@ fn moved(id: i64, here: &[f64], there: &[f64]) -> Error {
 
 #[cold]
 fn degenerate(side: usize, element: &Element<'_>, fault: &str) -> Error {
-    let Element {
-        cell,
-        ids,
-        vertices,
-    } = element;
+    let (cell, ids, vertices) = (element.cell, element.ids, element.vertices);
     let vertices: Vec<_> = vertices.chunks(vertices.len() / ids.len()).collect();
     let message = format!(
         "the {cell} {} with ids {ids:?} is degenerate: it {fault}. Its vertices are {vertices:?}",

@@ -63,6 +63,12 @@ fn voronoi(normals: &Shape) -> (Shape, Vec<VertexSet>) {
     (points, facets)
 }
 
+fn shortest(points: &Shape) -> f64 {
+    let pairs = (0..points.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+    let gap = |(a, b): (usize, usize)| (0..3).map(|c| (points[a][c] - points[b][c]).abs()).sum();
+    pairs.map(gap).fold(1.0, f64::min)
+}
+
 fn facet_sets(faces: &Faces) -> Vec<VertexSet> {
     let mut sets: Vec<_> = faces.facets.iter().map(|facet| facet.vertices).collect();
     sets.sort();
@@ -153,6 +159,11 @@ fn voronoi_cells_keep_their_tiny_edges() {
                 .for_each(|c| *c += shake * signed(&mut random));
         }
         let (points, expected) = voronoi(&normals);
+        if shortest(&points) < 1e-14 {
+            // Two corners coincide to rounding, so this is no cell with a tiny edge.
+            assert!(shake < 1e-10);
+            continue;
+        }
         let exact = turn(&mut random, &points, 3);
         for vertices in [printed(&exact), exact]
             .iter()

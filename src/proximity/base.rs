@@ -76,10 +76,7 @@ impl<'a, const N: usize> Base<'a, N> {
         let mean = |at: usize| -> [f64; MAX_COLUMNS] {
             let mut columns = [0.0; MAX_COLUMNS];
             for table in tables.clone() {
-                columns
-                    .iter_mut()
-                    .zip(&table[at..at + shape.width])
-                    .for_each(|(sum, c)| *sum += share * c);
+                (0..shape.width).for_each(|c| columns[c] += share * table[at + c]);
             }
             columns
         };
@@ -139,11 +136,8 @@ impl<'a, const N: usize> Base<'a, N> {
     fn columns(&self, mut point: BasePoint) -> ([f64; MAX_COLUMNS], f64) {
         let (mut columns, mut radius) = (self.origin, 1.0);
         let Some(Patch { shape, corners }) = self.throughout else {
-            for (share, step) in point
-                .iter()
-                .zip(&self.steps)
-                .filter(|(share, _)| **share != 0.0)
-            {
+            let steps = point.iter().zip(&self.steps);
+            for (share, step) in steps.filter(|(share, _)| **share != 0.0) {
                 (0..self.pair.layout.columns()).for_each(|c| columns[c] += share * step[c]);
             }
             return (columns, radius);
@@ -181,10 +175,8 @@ impl<'a, const N: usize> Base<'a, N> {
             }
             let images = self.pair.differences(Columns(&values));
             for lane in lanes {
-                take(
-                    first + lane,
-                    std::array::from_fn(|c| images[c][lane] / radii[lane]),
-                );
+                let image = std::array::from_fn(|c| images[c][lane] / radii[lane]);
+                take(first + lane, image);
             }
         }
     }

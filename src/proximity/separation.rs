@@ -44,11 +44,8 @@ pub fn check_patch<const N: usize>(
 
 /// Whether the likeliest plane lies between the elements, through their common face if any.
 fn is_plainly_separated<const N: usize>(pair: &Pair<N>) -> bool {
-    let (common, shared, scale) = (
-        pair.common,
-        pair.layout.shared,
-        1.0 / pair.extent().max(1e-100),
-    );
+    let (common, shared) = (pair.common, pair.layout.shared);
+    let scale = 1.0 / pair.extent().max(1e-100);
     let others = pair.maps.each_ref().map(|map| &map.vertices[common..]);
     let mut normal = pair.offset.map(|c| c * scale);
     for (vertices, sign) in others.into_iter().zip([scale, -scale]) {
@@ -67,14 +64,9 @@ fn is_plainly_separated<const N: usize>(pair: &Pair<N>) -> bool {
         .iter()
         .fold(f64::MIN_POSITIVE, |largest, c| largest.max(c.abs()));
     let normal = normal.map(|c| c / largest);
-    let lowest = others[0]
-        .iter()
-        .map(|vertex| dot(vertex, &normal))
-        .fold(f64::MAX, f64::min);
-    let highest = others[1]
-        .iter()
-        .map(|vertex| dot(vertex, &normal))
-        .fold(f64::MIN, f64::max);
+    let heights = |side: usize| others[side].iter().map(|vertex| dot(vertex, &normal));
+    let lowest = heights(0).fold(f64::MAX, f64::min);
+    let highest = heights(1).fold(f64::MIN, f64::max);
     let margin = 4.0 * pair.slack * norm(&normal);
     match common {
         0 => dot(&pair.offset, &normal) + lowest - highest > margin,

@@ -67,13 +67,9 @@ impl FactorRules {
     pub fn size(&self, layout: &Layout, factor: &Factor, degree: u8) -> u64 {
         let degree = degree as usize;
         if factor.dim > 1 {
-            let known = self
-                .sizes
-                .get(factor.dim as usize)
-                .map(|sizes| sizes[degree]);
-            return known.unwrap_or_else(|| {
-                simplex_rule_size(factor.dim.into(), degree, self.family) as u64
-            });
+            let dim = factor.dim as usize;
+            let find = || simplex_rule_size(dim, degree, self.family) as u64;
+            return self.sizes.get(dim).map_or_else(find, |sizes| sizes[degree]);
         }
         match factor.is_singular() {
             true => self.singularity.node_count(layout, factor, degree) as u64,
@@ -91,11 +87,7 @@ impl FactorRules {
         let count = self.size(layout, factor, degree);
         let [s, r] = factor.weight_powers();
         let singular = factor.is_singular();
-        let radial_power = if singular {
-            layout.radial_power as u8 + 1
-        } else {
-            0
-        };
+        let radial_power = u8::from(singular) * (layout.radial_power as u8 + 1);
         let size = if factor.dim == 1 { count as u8 } else { degree };
         let key = u64::from_le_bytes([factor.dim, size, s, r, radial_power, 0, 0, 0]);
         self.rules.get_or_build(&key.into(), || {

@@ -15,6 +15,7 @@ mod polytopes;
 mod pyramids;
 mod reduced;
 mod reference;
+mod refusals;
 mod singular;
 mod streams;
 mod tolerance;
