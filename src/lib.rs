@@ -54,7 +54,7 @@ pub use cubature::SimplexFamily;
 pub use decomposition::{Decomposition, Piece};
 pub use error::{Error, ErrorKind, Result};
 pub use integrate::{Batch, Domain, Workspace};
-pub use options::{Degrees, Options};
+pub use options::{Contacts, Degrees, Options};
 pub use pair::Element;
 pub use polytope::{Cell, Convention, Polytope};
 pub use rule::{Buffers, Rows, Rule, Singularity};

@@ -29,6 +29,17 @@ impl Degrees {
     }
 }
 
+/// How the calls that are given coordinates learn how two elements meet.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Contacts {
+    /// Equal ids make a common face, and the elements must meet nowhere else.
+    #[default]
+    ByIds,
+    /// Any two elements, however they meet. Ids may be left empty.
+    ByGeometry,
+}
+
 /// What a scheme integrates, and how well. Start from `Options::default()` and change fields.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -59,6 +70,8 @@ pub struct Options {
     pub decomposition: Decomposition,
     /// In bytes. It bounds the cache, and each workspace that is used with the scheme.
     pub memory_limit: usize,
+    /// Whether elements must conform.
+    pub contacts: Contacts,
 }
 
 impl Default for Options {
@@ -77,6 +90,7 @@ impl Default for Options {
             simplex_family: SimplexFamily::default(),
             decomposition: Decomposition::default(),
             memory_limit: 1 << 31,
+            contacts: Contacts::default(),
         }
     }
 }

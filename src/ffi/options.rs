@@ -233,6 +233,7 @@ fn convert(given: &pyraquad_options) -> Result<Options> {
             )?,
         },
         memory_limit: given.memory_limit.try_into().unwrap_or(usize::MAX),
+        ..Options::default()
     })
 }
 
