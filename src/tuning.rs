@@ -10,6 +10,11 @@ pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
 pub const SLACK: f64 = 1e-13;
 /// Two copies of a vertex may differ by this part of the element, as if printed with 13 digits.
 pub const MOVED_VERTEX: f64 = 1e-12;
+/// Short numbers such as 1 and 0.5 are taken to have this many digits, as `%g` prints them.
+pub const FEWEST_DIGITS: i32 = 6;
+/// Fewer are believed, down to this many, if so many different numbers use them all.
+pub const CUT_OFF_DIGITS: i32 = 4;
+pub const CUT_OFF_WITNESSES: usize = 3;
 /// [`ROUNDING`] for the distance from a plane, which takes more operations.
 pub const HULL_ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// The same for coordinates that are right to 12 digits.

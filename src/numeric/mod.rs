@@ -4,6 +4,7 @@ mod double_double;
 mod flat;
 mod linalg;
 mod qr;
+mod resolution;
 #[cfg(test)]
 pub mod testing;
 mod wolfe;
@@ -14,4 +15,5 @@ pub use linalg::{
     abs_determinant, cross, difference, dot, embed, in_unit, norm, scramble, unit_for,
 };
 pub use qr::Qr;
+pub use resolution::resolution;
 pub use wolfe::nearest;
