@@ -18,7 +18,8 @@ module pyraquad
     pyraquad_scheme_new, pyraquad_scheme_free, pyraquad_scheme_statistics, &
     pyraquad_rule_get, pyraquad_rule_size, pyraquad_contact_get, pyraquad_workspace_new, &
     pyraquad_workspace_free, pyraquad_points_get, pyraquad_polytope_points_get, &
-    pyraquad_singular_points_get, pyraquad_polytope_new, pyraquad_polytope_free, &
+    pyraquad_singular_points_get, pyraquad_polytope_new_dim, pyraquad_polytope_new, &
+    pyraquad_polytope_free, &
     pyraquad_rule_stream, pyraquad_points_stream, pyraquad_polytope_points_stream, &
     pyraquad_singular_points_stream, pyraquad_stream_size, pyraquad_stream_block, &
     pyraquad_stream_next, pyraquad_stream_free, pyraquad_rule_pieces, &
@@ -317,6 +318,17 @@ module pyraquad
       integer(c_size_t), value :: singular_count
       real(c_double), intent(in), optional :: singular(*)
       type(c_ptr), intent(out) :: points
+    end function
+
+    integer(c_int32_t) function pyraquad_polytope_new_dim(space_dim, dim, flatness, vertex_count, &
+        ids, vertices, polytope) bind(C)
+      import
+      integer(c_int32_t), value :: space_dim, dim
+      real(c_double), value :: flatness
+      integer(c_size_t), value :: vertex_count
+      integer(c_int64_t), intent(in), optional :: ids(*)
+      real(c_double), intent(in) :: vertices(*)
+      type(pyraquad_polytope), intent(out) :: polytope
     end function
 
     integer(c_int32_t) function pyraquad_polytope_new(space_dim, vertex_count, ids, vertices, &

@@ -620,7 +620,23 @@ pyraquad_status pyraquad_singular_points_get(const struct pyraquad_scheme *schem
                                              const struct pyraquad_points **points);
 
 /**
- * Any convex polytope, from its vertices in any order and their global ids. Both are copied.
+ * Any convex polytope of `dim` dimensions, from its vertices in any order and their global ids.
+ * Both are copied. With null `ids` it shares no vertex by id.
+ *
+ * The vertices may be off the planes of the polytope and of its faces by `flatness`, a length.
+ * With 0 that is judged from the coordinates: from single precision, or the digits they have.
+ */
+pyraquad_status pyraquad_polytope_new_dim(int32_t space_dim,
+                                          int32_t dim,
+                                          double flatness,
+                                          size_t vertex_count,
+                                          const int64_t *ids,
+                                          const double *vertices,
+                                          struct pyraquad_polytope **polytope);
+
+/**
+ * As `pyraquad_polytope_new_dim`, with the dimension inferred, and with ids. It refuses a list
+ * that may be either a rounded polytope or a thin one of more dimensions.
  */
 pyraquad_status pyraquad_polytope_new(int32_t space_dim,
                                       size_t vertex_count,

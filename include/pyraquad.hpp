@@ -182,6 +182,12 @@ struct Workspace : detail::Owner<pyraquad_workspace, pyraquad_workspace_free> {
 };
 
 struct Polytope : detail::Owner<pyraquad_polytope, pyraquad_polytope_free> {
+  /// The vertices may be off their faces by `flatness`; 0 has that judged from their digits.
+  Polytope(int space_dim, int dim, double flatness, std::size_t vertex_count,
+           const std::int64_t *ids, const double *vertices) {
+    create(pyraquad_polytope_new_dim, space_dim, dim, flatness, vertex_count, ids, vertices);
+  }
+  /// Infers the dimension, and throws where rounding leaves it in doubt.
   Polytope(int space_dim, std::size_t vertex_count, const std::int64_t *ids,
            const double *vertices) {
     create(pyraquad_polytope_new, space_dim, vertex_count, ids, vertices);

@@ -2,7 +2,8 @@
 //!
 //! Each group names the check that bounds it: a change must leave that check as good as it is.
 
-// Rounding and noise. Bounded by `cargo test`: `bad_input`, `polytopes` and `voronoi`.
+// Rounding and noise. Bounded by `cargo test`: `bad_input`, `polytopes`, `rounded_polytopes`
+// and `voronoi`.
 
 /// Distances between elements below this many times the largest coordinate are rounding.
 pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -15,6 +16,8 @@ pub const FEWEST_DIGITS: i32 = 6;
 /// Fewer are believed, down to this many, if so many different numbers use them all.
 pub const CUT_OFF_DIGITS: i32 = 4;
 pub const CUT_OFF_WITNESSES: usize = 3;
+/// A number of no more bits than this is exact, however many digits it has.
+pub const FEW_BITS: u32 = 10;
 /// [`ROUNDING`] for the distance from a plane, which takes more operations.
 pub const HULL_ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// The same for coordinates that are right to 12 digits.
@@ -22,6 +25,24 @@ pub const HULL_NOISE: f64 = 3e-11;
 /// Twelve digits leave little of a small polytope far from the origin. So noise is believed up to
 /// the first part of its size, and up to the second if the digits show that they were cut off.
 pub const HARMLESS_NOISE: [f64; 2] = [1e-9, 1e-4];
+/// A resolution of this part of the largest coordinate means twelve digits or fewer.
+pub const TWELVE_DIGITS: f64 = 5e-13;
+/// The relative resolutions of lists with the same number of digits differ by less than this factor.
+pub const SAME_DIGITS: f64 = 20.0;
+/// Coarser rounding is believed up to the first part of a polytope's size if all its numbers are
+/// short, else up to the second. Whole numbers near 1e6 would otherwise blur a unit cube.
+pub const BELIEVED_ROUNDING: [f64; 2] = [1e-4, 1e-2];
+/// A polytope thinner than this part of its size may be a flat one, whatever its digits show.
+pub const DOUBTFUL_THICKNESS: f64 = 1e-7;
+/// Points within d of a plane are within this many d of the plane through the most distant of them.
+pub const PIVOT_SPREAD: f64 = 4.0;
+/// Points are never taken to be on a face from further than this part of the polytope's width.
+pub const ROUGHEST_FACE: f64 = 0.05;
+/// Faces that are off their planes by a part of the width change an integral by up to about twice
+/// that part. So a tolerance does not see this many times itself.
+pub const UNSEEN_ROUGHNESS: f64 = 0.2;
+/// The part of the width that goes unseen with fixed degrees: six digits, on cells of 1/100.
+pub const FIXED_DEGREE_ROUGHNESS: f64 = 2e-3;
 /// The ratio of one tolerance to the next when faces are looked for again.
 pub const HULL_STEP: f64 = 4.0;
 /// An edge of fewer tolerances than this may be hidden by one.

@@ -39,8 +39,9 @@ pub struct Labelling {
 const ABSENT: usize = usize::MAX;
 
 impl Labelling {
-    /// Checks that two polytopes share a face or nothing, and labels their vertices.
-    pub fn pair(&mut self, x: &Polytope, y: &Polytope) -> Result<()> {
+    /// Checks that two polytopes share a face or nothing, and labels their vertices. The
+    /// integral's `tolerance` decides whether faces that rounding has warped count as flat.
+    pub fn pair(&mut self, x: &Polytope, y: &Polytope, tolerance: Option<f64>) -> Result<()> {
         if x.space_dim() != y.space_dim() {
             let (a, b) = (x.space_dim(), y.space_dim());
             fail!(
@@ -50,7 +51,7 @@ impl Labelling {
         }
         self.match_ids(x, y)?;
         self.free_point = None;
-        let faces = self.find_common_face(x, y)?;
+        let faces = self.find_common_face(x, y, tolerance)?;
         self.label(faces, 2);
         Ok(())
     }
@@ -70,6 +71,9 @@ impl Labelling {
 
     fn match_ids(&mut self, x: &Polytope, y: &Polytope) -> Result<()> {
         self.shared.clear();
+        if !(x.has_ids && y.has_ids) {
+            return Ok(());
+        }
         let mut in_y = y.list.by_id.iter().copied().peekable();
         for &v in &x.list.by_id {
             let id = x.list.ids[v];
@@ -91,20 +95,26 @@ impl Labelling {
 
     /// Sets the lists from the first faces that agree on the common face, keeps only its
     /// vertices in `shared`, and returns x's faces.
-    fn find_common_face<'a>(&mut self, x: &'a Polytope, y: &Polytope) -> Result<&'a Faces> {
+    fn find_common_face<'a>(
+        &mut self,
+        x: &'a Polytope,
+        y: &Polytope,
+        tolerance: Option<f64>,
+    ) -> Result<&'a Faces> {
         let [list_x, list_y] = &mut self.lists;
         if self.shared.is_empty() {
-            list_x.set(x.faces());
-            list_y.set(y.faces());
+            let faces_x = x.faces_for(tolerance);
+            list_x.set(faces_x);
+            list_y.set(y.faces_for(tolerance));
             self.common_dim = None;
-            return Ok(x.faces());
+            return Ok(faces_x);
         }
         let sets = [0, 1].map(|side| self.shared.iter().map(|pair| pair[side]).collect());
         self.numbers.resize(MAX_VERTICES, 0);
         self.shared.iter().for_each(|&[v, w]| self.numbers[v] = w);
         let in_y = |set: &VertexSet| set.iter().map(|v| self.numbers[v]).collect::<VertexSet>();
 
-        for faces_x in x.candidates() {
+        for faces_x in x.candidates(tolerance) {
             let Some((face, dim)) = list_x.set_with_face(x, faces_x, &sets[0]) else {
                 continue;
             };
@@ -117,7 +127,7 @@ impl Labelling {
                     .flat_map(|f| &lattice.faces[f].facets);
                 facets.all(|&f| other.find(&in_y(&lattice.faces[f].vertices)).is_some())
             };
-            for faces_y in y.candidates() {
+            for faces_y in y.candidates(tolerance) {
                 if list_y.set_with_face(y, faces_y, &sets[1]) == Some((in_y(&face), dim))
                     && (dim < 3 || std::ptr::eq(faces_x, faces_y) || same_facets(faces_y))
                 {
@@ -161,7 +171,9 @@ impl Labelling {
             _ => "they are flat in one of them only, because of noise in the coordinates".into(),
         };
         let ids = polytopes[0].list.ids_of(&sets[0]);
-        let message = format!("the shared ids {ids:?} are not a face of both polytopes: {cause}");
+        let message = format!(
+            "the shared ids {ids:?} are not a face of both polytopes: {cause}. If they are a warped face, state a flatness that covers it"
+        );
         Error::new(ErrorKind::NotAFace, message)
     }
 

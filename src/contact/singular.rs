@@ -6,8 +6,14 @@ use crate::numeric::{Flat, difference, nearest, norm};
 use crate::polytope::{Polytope, VertexSet};
 
 impl Labelling {
-    /// Labels a polytope for the singular set spanned by `points[p * space_dim + c]`.
-    pub fn singular(&mut self, polytope: &Polytope, points: &[f64]) -> Result<()> {
+    /// Labels a polytope for the singular set spanned by `points[p * space_dim + c]`, and an
+    /// integral's `tolerance`.
+    pub fn singular(
+        &mut self,
+        polytope: &Polytope,
+        points: &[f64],
+        tolerance: Option<f64>,
+    ) -> Result<()> {
         let space_dim = polytope.space_dim();
         if !points.len().is_multiple_of(space_dim) {
             let count = points.len();
@@ -24,12 +30,18 @@ impl Labelling {
                 points[at]
             );
         }
-        self.lists[0].set(polytope.faces());
+        // A plane must hold the whole of a rounded face: on the hull as it is, the rest of that face
+        // would be a hair away, which changes the integral by far more than the hair.
+        let faces = match points.len() > space_dim {
+            true => polytope.faces(),
+            false => polytope.faces_for(tolerance),
+        };
+        self.lists[0].set(faces);
         self.shared.clear();
         (self.free_point, self.common_dim) = (None, None);
         match points.len() / space_dim {
             0 => {}
-            1 => self.place_point(polytope, points),
+            1 => self.place_point(polytope, points, tolerance),
             _ => self.place_plane(polytope, points)?,
         }
         if self.common_dim == Some(polytope.dim()) {
@@ -39,7 +51,7 @@ impl Labelling {
                 polytope.dim()
             );
         }
-        self.label(polytope.faces(), 1);
+        self.label(faces, 1);
         Ok(())
     }
 
@@ -48,12 +60,12 @@ impl Labelling {
         self.lists[0].facets.binary_search(&(*facet, true)).is_ok()
     }
 
-    fn place_point(&mut self, polytope: &Polytope, point: &[f64]) {
-        let Some((local, slack)) = polytope.locate(point) else {
+    fn place_point(&mut self, polytope: &Polytope, point: &[f64], tolerance: Option<f64>) {
+        let Some((local, slack)) = polytope.locate(point, tolerance) else {
             self.free_point = Some(FreePoint::Off);
             return;
         };
-        let faces = polytope.faces();
+        let faces = polytope.faces_for(tolerance);
         let gap = |v: usize| norm(&difference(&polytope.list.local[v], &local));
         let closest = faces
             .vertices()
@@ -92,10 +104,8 @@ impl Labelling {
                 ),
             }
         }
-        let (faces, (local, tolerance)) = (
-            polytope.faces(),
-            (&polytope.list.local, polytope.list.tolerance),
-        );
+        let (faces, local) = (polytope.faces(), &polytope.list.local);
+        let tolerance = faces.tolerance;
         let plane = Flat::span(local, || given.iter(), |_, height| height > tolerance);
         // A face is known better than the plane through a few of its vertices, which may be close.
         let mut singular = faces.closure(&given);
@@ -103,7 +113,8 @@ impl Labelling {
             .lattice
             .find(&singular)
             .map(|f| &faces.lattice.faces[f]);
-        if face.is_none_or(|face| face.dim != plane.dim) {
+        let face = face.filter(|face| face.dim == plane.dim || singular.is_subset(&given));
+        if face.is_none() {
             let on_plane = |&v: &usize| plane.distance(&local[v]) <= 2.0 * tolerance;
             singular = faces.vertices().iter().filter(on_plane).collect();
             // Small faces first, so that the message names the smallest that is cut.
@@ -135,7 +146,7 @@ impl Labelling {
             }
         }
         self.shared.extend(singular.iter().map(|v| [v; 2]));
-        self.common_dim = Some(plane.dim);
+        self.common_dim = Some(face.map_or(plane.dim, |face| face.dim));
         Ok(())
     }
 }

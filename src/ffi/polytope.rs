@@ -3,13 +3,42 @@
 use super::arguments::{array, bounded, create, free, object};
 use super::guard::guard;
 use super::status::pyraquad_status;
-use crate::limits::{MAX_SPACE_DIM, MAX_VERTICES};
+use crate::limits::{MAX_DIM, MAX_SPACE_DIM, MAX_VERTICES};
 use crate::{Domain, Polytope, Result};
 
 /// A convex polytope with its faces. It belongs to no scheme, and threads may share it.
 pub struct pyraquad_polytope(Polytope);
 
-/// Any convex polytope, from its vertices in any order and their global ids. Both are copied.
+/// Any convex polytope of `dim` dimensions, from its vertices in any order and their global ids.
+/// Both are copied. With null `ids` it shares no vertex by id.
+///
+/// The vertices may be off the planes of the polytope and of its faces by `flatness`, a length.
+/// With 0 that is judged from the coordinates: from single precision, or the digits they have.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyraquad_polytope_new_dim(
+    space_dim: i32,
+    dim: i32,
+    flatness: f64,
+    vertex_count: usize,
+    ids: *const i64,
+    vertices: *const f64,
+    polytope: *mut *mut pyraquad_polytope,
+) -> pyraquad_status {
+    // SAFETY: the C contract.
+    guard(|| unsafe {
+        create("polytope", polytope, || {
+            let space_dim = bounded("space_dim", space_dim, MAX_SPACE_DIM)?;
+            let dim = bounded("dim", dim, MAX_DIM)?;
+            let vertex_count = bounded("vertex_count", vertex_count, MAX_VERTICES)?;
+            let ids = array("ids", ids, if ids.is_null() { 0 } else { vertex_count })?;
+            let vertices = array("vertices", vertices, vertex_count * space_dim)?;
+            Polytope::with_dim(space_dim, dim, flatness, ids, vertices).map(pyraquad_polytope)
+        })
+    })
+}
+
+/// As `pyraquad_polytope_new_dim`, with the dimension inferred, and with ids. It refuses a list
+/// that may be either a rounded polytope or a thin one of more dimensions.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_polytope_new(
     space_dim: i32,

@@ -48,10 +48,10 @@ impl Domain<'_> {
     }
 
     /// Labels the vertices of a domain of polytopes.
-    pub(crate) fn label(&self, labels: &mut Labelling) -> Result<()> {
+    pub(crate) fn label(&self, labels: &mut Labelling, tolerance: Option<f64>) -> Result<()> {
         match *self {
-            Self::Polytopes { x, y } => labels.pair(x, y),
-            Self::Singular { polytope, points } => labels.singular(polytope, points),
+            Self::Polytopes { x, y } => labels.pair(x, y, tolerance),
+            Self::Singular { polytope, points } => labels.singular(polytope, points, tolerance),
             Self::Elements { .. } => unreachable!("elements have no labels"),
         }
     }

@@ -105,7 +105,7 @@ impl Prepared {
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
-        domain.label(&mut planning.labels)?;
+        domain.label(&mut planning.labels, request.store.options.tolerance)?;
         let (store, labels, locals) = (request.store, &planning.labels, &mut planning.locals);
         let about_point = labels.free_point == Some(FreePoint::On);
         let common_dim = labels.common_dim.or(about_point.then_some(0));

@@ -1,6 +1,6 @@
 //! How coarsely coordinates were rounded, judged from the numbers alone.
 
-use crate::tuning::{CUT_OFF_DIGITS, CUT_OFF_WITNESSES, FEWEST_DIGITS};
+use crate::tuning::{CUT_OFF_DIGITS, CUT_OFF_WITNESSES, FEW_BITS, FEWEST_DIGITS};
 use std::fmt::{LowerExp, Write};
 
 /// A double keeps any decimal of this many digits. One that needs more was never printed shorter.
@@ -41,8 +41,7 @@ pub fn resolution(coordinates: &[f64]) -> f64 {
     if digits == 0 {
         return 0.0;
     }
-    // Fractions of a power of two, such as 0.3125, are long without having been cut off.
-    let is_witness = |size: &f64| decimal(*size).digits == digits && (size * 1024.0).fract() != 0.0;
+    let is_witness = |size: &f64| decimal(*size).digits == digits && !is_binary_fraction(*size);
     let cut_off = || has_distinct(sizes.clone().filter(is_witness), CUT_OFF_WITNESSES);
     if digits < FEWEST_DIGITS && !(digits >= CUT_OFF_DIGITS && cut_off()) {
         digits = FEWEST_DIGITS;
@@ -54,6 +53,19 @@ pub fn resolution(coordinates: &[f64]) -> f64 {
         true => of_singles + sizes.map(off_single).fold(printed, f64::max),
         false => of_doubles + printed,
     }
+}
+
+/// Whether any of the numbers is long enough to have been rounded, unlike 0, 0.3 and 1e-5.
+pub fn has_long_number(coordinates: &[f64]) -> bool {
+    let sizes = coordinates.iter().map(|c| c.abs());
+    sizes
+        .filter(|&size| size.is_finite() && !is_binary_fraction(size))
+        .any(|size| Decimal::shortest(size).digits >= CUT_OFF_DIGITS)
+}
+
+/// Numbers such as 0.3125 and 1024 have many digits but few bits, and were not cut off.
+fn is_binary_fraction(size: f64) -> bool {
+    size.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - FEW_BITS
 }
 
 /// Whether at least `count` of some positive numbers differ.

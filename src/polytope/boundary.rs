@@ -10,7 +10,7 @@ use crate::numeric::{DoubleDouble, difference, dot, norm, scramble};
 
 /// The shift, as a fraction of the polytope's size.
 const SHIFT: f64 = 1e-20;
-/// DegreeBounds the time spent on a hull with too many facets. The 6-cube needs about 2,000.
+/// Bounds the time spent on a hull with too many facets. The 6-cube needs about 2,000.
 const MAX_SIMPLICES: usize = 16 * MAX_FACETS;
 
 type Precise = [DoubleDouble; MAX_DIM];

@@ -33,6 +33,8 @@ pub struct Faces {
     pub neighbours: Vec<VertexSet>,
     /// How far the points are from the planes of their facets.
     pub roughness: f64,
+    /// How far they were allowed to be.
+    pub tolerance: f64,
 }
 
 impl Facet {
@@ -144,6 +146,7 @@ impl Faces {
             mid_edge,
             neighbours,
             roughness,
+            tolerance,
         })
     }
 

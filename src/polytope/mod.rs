@@ -2,8 +2,10 @@
 
 mod boundary;
 mod cell;
+mod dimension;
 mod faces;
 mod hull;
+mod ladder;
 mod lattice;
 #[cfg(test)]
 pub mod tests;

@@ -171,7 +171,7 @@ fn voronoi_cells_keep_their_tiny_edges() {
         {
             let polytope = numbered(3, vertices).unwrap_or_else(|e| panic!("{trial}: {e}"));
             let found = polytope
-                .candidates()
+                .candidates(None)
                 .position(|faces| facet_sets(faces) == expected);
             assert!(
                 found == Some(0) || found.is_some() && shake < 1e-6,

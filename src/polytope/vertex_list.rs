@@ -3,8 +3,8 @@
 use super::vertex_set::VertexSet;
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::limits::{MAX_DIM, MAX_SPACE_DIM, MAX_VERTICES};
-use crate::numeric::{Flat, difference, in_unit, norm, unit_for};
-use crate::tuning::{HARMLESS_NOISE, HULL_NOISE, HULL_ROUNDING};
+use crate::numeric::{Flat, difference, has_long_number, in_unit, norm, resolution, unit_for};
+use crate::tuning::{BELIEVED_ROUNDING, HARMLESS_NOISE, HULL_NOISE, HULL_ROUNDING, TWELVE_DIGITS};
 
 /// Coordinates in an element's own plane, padded with zeros.
 pub type Local = [f64; MAX_DIM];
@@ -24,44 +24,85 @@ pub struct VertexList {
     /// The largest distance of a vertex from the origin, and from the frame.
     pub reach: f64,
     pub off_plane: f64,
-    /// The distance from a face's plane that is taken for noise.
+    /// The distance from a face's plane that is noise even in coordinates of twelve digits.
     pub tolerance: f64,
+    /// How far rounding may have moved a coordinate, and whether any is long enough to suggest it.
+    pub resolution: f64,
+    pub looks_rounded: bool,
+    /// The largest distance of a vertex from the first.
+    pub size: f64,
+    /// The part of its size up to which noise is believed.
+    harmless: f64,
 }
 
 impl VertexList {
+    /// The list as a polytope of no dimensions, until [`Self::set_dim`] gives it more.
     pub fn new(space_dim: usize, ids: &[i64], vertices: &[f64]) -> Result<Self> {
         let by_id = check_list(space_dim, ids, vertices)?;
         let unit = unit_for(vertices);
-        let rows = vertices.chunks(space_dim);
-        let points: Vec<[f64; MAX_SPACE_DIM]> = rows.map(|row| in_unit(row, unit)).collect();
-        let reach = points.iter().map(norm).fold(0.0, f64::max);
-
-        let harmless = HARMLESS_NOISE[usize::from(vertices.iter().all(has_twelve_digits))];
-        let noise = |length: f64| {
-            (HULL_NOISE * reach)
-                .min(harmless * length)
-                .max(HULL_ROUNDING * reach)
-        };
-        let is_real = |flat: &Flat<_>, height| height > noise(flat.axes.height(0));
-        let frame = Flat::span(&points, || by_id.iter().copied(), is_real);
-        let distances = points.iter().map(|point| frame.distance(point));
-        let off_plane = distances.fold(0.0, f64::max);
-        if frame.dim == MAX_DIM && is_real(&frame, off_plane) {
-            fail!(TooLarge, "the vertices span more than {MAX_DIM} dimensions");
-        }
-        let local = points.iter().map(|point| frame.coordinates(point));
-        Ok(Self {
+        let largest = vertices.iter().fold(0.0, |most, c| c.abs().max(most));
+        let resolution = resolution(vertices);
+        let mut list = Self {
             space_dim,
             ids: ids.to_vec(),
             vertices: vertices.to_vec(),
             by_id,
             unit,
-            local: local.collect(),
-            reach,
-            off_plane,
-            tolerance: noise(frame.axes.height(frame.dim.saturating_sub(1))),
-            frame,
-        })
+            frame: Flat::span(&[[0.0; MAX_SPACE_DIM]], || 0..1, |_, _| false),
+            local: Vec::new(),
+            reach: 0.0,
+            off_plane: 0.0,
+            tolerance: 0.0,
+            resolution: resolution / unit,
+            looks_rounded: has_long_number(vertices),
+            size: 0.0,
+            harmless: HARMLESS_NOISE[usize::from(resolution >= TWELVE_DIGITS * largest)],
+        };
+        list.reach = list.points().iter().map(norm).fold(0.0, f64::max);
+        list.set_dim(0);
+        list.size = list.off_plane;
+        Ok(list)
+    }
+
+    /// Places the vertices in a plane of `dim` dimensions, or of as many as they span.
+    pub fn set_dim(&mut self, dim: usize) {
+        let (points, rounding) = (self.points(), self.rounding());
+        let wanted = |flat: &Flat<_>, height| flat.dim < dim && height > rounding;
+        self.frame = Flat::span(&points, || self.by_id.iter().copied(), wanted);
+        let distances = points.iter().map(|point| self.frame.distance(point));
+        self.off_plane = distances.fold(0.0, f64::max);
+        let local = points.iter().map(|point| self.frame.coordinates(point));
+        self.local = local.collect();
+        self.tolerance = self.fine_noise(self.width());
+    }
+
+    /// The vertices, in the list's unit.
+    pub fn points(&self) -> Vec<[f64; MAX_SPACE_DIM]> {
+        let rows = self.vertices.chunks(self.space_dim);
+        rows.map(|row| in_unit(row, self.unit)).collect()
+    }
+
+    /// What the rounding of doubles makes of a distance from a plane.
+    pub fn rounding(&self) -> f64 {
+        HULL_ROUNDING * self.reach
+    }
+
+    /// The noise of twelve digits, as far as it is believed on a feature of this length.
+    pub fn fine_noise(&self, length: f64) -> f64 {
+        (HULL_NOISE * self.reach)
+            .min(self.harmless * length)
+            .max(self.rounding())
+    }
+
+    /// How far the rounding that the digits allow may have moved a vertex.
+    pub fn displacement(&self) -> f64 {
+        let believed = BELIEVED_ROUNDING[usize::from(self.looks_rounded)] * self.size;
+        ((self.space_dim as f64).sqrt() * self.resolution).min(believed)
+    }
+
+    /// Coordinate `c` of all vertices.
+    pub fn column(&self, c: usize) -> impl Iterator<Item = f64> + Clone {
+        self.vertices[c..].iter().step_by(self.space_dim).copied()
     }
 
     /// Its extent in the thinnest direction, roughly.
@@ -164,13 +205,4 @@ fn check_list(space_dim: usize, ids: &[i64], vertices: &[f64]) -> Result<Vec<usi
         );
     }
     Ok(by_id)
-}
-
-/// Whether a number is a decimal of at most 12 digits. One in a thousand others passes too.
-fn has_twelve_digits(value: &f64) -> bool {
-    if value.abs() < 1e-290 {
-        return *value == 0.0;
-    }
-    let digits = value * 10f64.powf(11.0 - value.abs().log10().floor());
-    (digits - digits.round()).abs() <= 3.0 * f64::EPSILON * digits.abs()
 }

@@ -38,7 +38,7 @@ impl Scheme {
         };
         Budget::check_headroom(0)?;
         let (mut labels, mut spare) = (Labelling::default(), None);
-        domain.label(&mut labels)?;
+        domain.label(&mut labels, self.options().tolerance)?;
         let pyramidal = self.store.polytope_pyramidal(&labels, &mut spare)?;
         let in_y = y.map(|y| LabelledVertices::of_polytope(y, &labels.y));
         let sides = [

@@ -16,6 +16,7 @@ mod pyramids;
 mod reduced;
 mod reference;
 mod refusals;
+mod rounded_polytopes;
 mod singular;
 mod streams;
 mod tolerance;
