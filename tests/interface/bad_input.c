@@ -46,6 +46,16 @@ static pyraquad_status polygon(size_t count, const int64_t *vertex_ids, const do
   return status;
 }
 
+/* Four vertices in space, without ids. */
+static pyraquad_status stated(int32_t dim, double flatness, const double *vertices) {
+  pyraquad_polytope *result = stale;
+  const pyraquad_status status =
+      pyraquad_polytope_new_dim(3, dim, flatness, 4, NULL, vertices, &result);
+  EXPECT(!status == !!result);
+  pyraquad_polytope_free(result);
+  return status;
+}
+
 static void start(pyraquad_options options) {
   pyraquad_scheme_free(scheme);
   scheme = scheme_with(options);
@@ -126,6 +136,25 @@ static void bad_geometry(void) {
   REFUSED(points(33, TRIANGLE, ids, triangle), TOO_LARGE, "space_dim is 33");
   REFUSED(polygon(4, ids, XYZ(0, 0, 4, 0, 0, 4, 1, 1)), NOT_CONVEX, "74");
   REFUSED(polygon(SIZE_MAX, ids, square), TOO_LARGE, "vertex_count");
+}
+
+static void bad_dimensions(void) {
+  const double *flat = XYZ(0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0);
+  const double *rounded = XYZ(0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 1e-8);
+  const double *warped = XYZ(0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 4e-3);
+  pyraquad_polytope *result = stale;
+  REFUSED(pyraquad_polytope_new(3, 4, ids, rounded, &result), DEGENERATE,
+          "pyraquad_polytope_new_dim");
+  EXPECT(!result);
+  SUCCEEDS(stated(2, 0, rounded));
+  SUCCEEDS(stated(3, 0, rounded));
+  REFUSED(stated(2, 0, warped), BAD_ARGUMENT, "1.0e-3 off");
+  SUCCEEDS(stated(2, 2e-3, warped));
+  REFUSED(stated(3, 0, flat), DEGENERATE, "only 2");
+  REFUSED(stated(-2, 0, flat), BAD_ARGUMENT, "dim is -2");
+  REFUSED(stated(7, 0, flat), TOO_LARGE, "dim is 7");
+  REFUSED(stated(2, NAN, flat), BAD_ARGUMENT, "flatness");
+  REFUSED(stated(2, 0, NULL), NULL_POINTER, "vertices");
 }
 
 static void bad_meshes(void) {
@@ -224,7 +253,7 @@ int main(void) {
   memory_limit();
   for (int with_tolerance = 0; with_tolerance < 2; with_tolerance++) {
     void (*const groups[])(void) = {null_pointers, bad_cells_and_ids, bad_geometry,
-                                    bad_blocks_and_pieces, bad_bases_and_kernels};
+                                    bad_dimensions, bad_blocks_and_pieces, bad_bases_and_kernels};
     pyraquad_options options = default_options();
     options.tolerance = with_tolerance * 1e-6;
     start(options);

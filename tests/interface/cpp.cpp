@@ -64,7 +64,7 @@ void reference_cells(const Scheme &scheme, Workspace &workspace) {
 }
 
 void physical(const Scheme &scheme, Workspace &workspace) {
-  const Polytope polytope(2, 4, square_ids, square);
+  const Polytope polytope(2, 2, 0.0, 4, square_ids, square);
   EXPECT(close_to(sum(scheme.points(workspace, 2, element, element)), square_integral, 1e-10));
   EXPECT(close_to(sum(scheme.points(workspace, polytope, polytope)), square_integral, 1e-10));
   EXPECT(close_to(sum(scheme.points(workspace, polytope, 1, square)), corner_integral, 1e-10));
@@ -74,6 +74,16 @@ void physical(const Scheme &scheme, Workspace &workspace) {
   EXPECT(close_to(volume(scheme.pieces(polytope, polytope)), 1, 1e-14));
   const std::vector<Piece> pieces = scheme.pieces(polytope, 1, square + 6);
   EXPECT(pieces.size() == 2 && pieces[0].apex == std::vector<std::size_t>{3});
+}
+
+// A square with one corner lifted by 1e-8 is a polygon or a tetrahedron, as the caller says.
+void stated_dimension(const Scheme &scheme, Workspace &workspace) {
+  const double lifted[] = {0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 1e-8};
+  const Polytope panel(3, 2, 0.0, 4, nullptr, lifted), solid(3, 3, 0.0, 4, nullptr, lifted);
+  EXPECT(close_to(sum(scheme.points(workspace, panel, 1, lifted)), corner_integral, 1e-10));
+  EXPECT(close_to(volume(scheme.pieces(solid, 0, nullptr)), 1e-8 / 6, 1e-7));
+  const Polytope inferred(2, 4, square_ids, square);
+  EXPECT(close_to(sum(scheme.points(workspace, inferred, 1, square)), corner_integral, 1e-10));
 }
 
 // The kernel z_0, the bilinear basis on x, and the functions 1 and y_0.
@@ -135,6 +145,7 @@ int main() {
   throws(PYRAQUAD_ERROR_UNKNOWN_CELL, "937", [&] { scheme.rule({937, square_ids}, element); });
   reference_cells(scheme, workspace);
   physical(scheme, workspace);
+  stated_dimension(scheme, workspace);
   matrices(scheme, workspace);
   return failures > 0;
 }

@@ -72,6 +72,7 @@ program fortran
     call bad_input()
     call reference_cells()
     call physical()
+    call stated_dimension()
     call matrices()
     call pyraquad_scheme_free(scheme)
   end do
@@ -149,7 +150,7 @@ contains
     call ok(pyraquad_points_stream(scheme, 2, quad, ids, square, quad, ids, square, stream))
     call check_stream(stream, square_integral)
 
-    call ok(pyraquad_polytope_new(2, 4_c_size_t, ids, square, polytope))
+    call ok(pyraquad_polytope_new_dim(2, 2, 0d0, 4_c_size_t, ids, square, polytope))
     call ok(pyraquad_polytope_points_get(scheme, workspace, polytope, polytope, points))
     call check_points(points, square_integral)
     call ok(pyraquad_polytope_points_stream(scheme, polytope, polytope, stream))
@@ -165,6 +166,23 @@ contains
     call check_pieces(pieces, count)
     call ok(pyraquad_singular_points_get(scheme, workspace, polytope, 0_c_size_t, points=points))
     call expect(near(sum(points%w * (1 + points%x(:, 1))), 1.5d0), "no singularity")
+    call pyraquad_polytope_free(polytope)
+  end subroutine
+
+  ! A square with one corner lifted by 1e-8 needs its dimension stated.
+  subroutine stated_dimension()
+    real(c_double) :: lifted(3, 4)
+    type(pyraquad_polytope) :: polytope
+    type(pyraquad_points) :: points
+    integer(c_int32_t) :: status
+
+    lifted(1:2, :) = square
+    lifted(3, :) = [0d0, 0d0, 0d0, 1d-8]
+    status = pyraquad_polytope_new(3, 4_c_size_t, ids, lifted, polytope)
+    call expect(status == PYRAQUAD_ERROR_DEGENERATE, "dimension in doubt")
+    call ok(pyraquad_polytope_new_dim(3, 2, 1d-6, 4_c_size_t, vertices=lifted, polytope=polytope))
+    call ok(pyraquad_singular_points_get(scheme, workspace, polytope, 1_c_size_t, lifted, points))
+    call check_points(points, corner_integral)
     call pyraquad_polytope_free(polytope)
   end subroutine
 

@@ -134,8 +134,12 @@ static void drive_elements(const pyraquad_scheme *scheme, pyraquad_workspace *wo
 
 static pyraquad_polytope *some_polytope(int32_t space_dim, element e) {
   pyraquad_polytope *polytope = stale;
-  (void)CALL(polytope_new, polytope, space_dim, some_size(e.count), OR_NULL(e.ids), OR_NULL(e.vertices),
-       &polytope);
+  if (below(2))
+    (void)CALL(polytope_new, polytope, space_dim, some_size(e.count), OR_NULL(e.ids),
+               OR_NULL(e.vertices), &polytope);
+  else
+    (void)CALL(polytope_new_dim, polytope, space_dim, some_int(e.dim), some_double(0),
+               some_size(e.count), OR_NULL(e.ids), OR_NULL(e.vertices), &polytope);
   return polytope;
 }
 
