@@ -1,7 +1,7 @@
 //! Written by `pyraquad-tables`; do not edit.
 
 /// Dimension, degree, node count and text of each simplex table.
-pub static SIMPLEX_TABLES: &[(usize, usize, usize, &str)] = &[
+pub(super) static SIMPLEX_TABLES: &[(usize, usize, usize, &str)] = &[
     (2, 2, 3, include_str!("simplex2/02.txt")),
     (2, 4, 6, include_str!("simplex2/04.txt")),
     (2, 5, 7, include_str!("simplex2/05.txt")),
