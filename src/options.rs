@@ -6,6 +6,7 @@ use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_DEGREE, MAX_DIM, MIN_TOLERANCE};
 use crate::polytope::Convention;
 use crate::rule::Singularity;
+use crate::tuning::{BEST_FIXED_ACCURACY, GAIN_PER_DEGREE};
 
 /// The degree of exactness for the integrand's smooth factor in each direction. `None` leaves it
 /// to the more general setting.
@@ -147,6 +148,15 @@ impl Options {
             fail!(BadOption, "memory_limit is 0, and must be positive");
         }
         Ok(())
+    }
+
+    /// The tolerance, or else about what the angular degree reaches on well-shaped elements.
+    #[inline]
+    pub(crate) fn accuracy(&self) -> f64 {
+        self.tolerance.unwrap_or_else(|| {
+            let order = self.degree_of(Some(1), Direction::Angular) as i32 + 1;
+            GAIN_PER_DEGREE.powi(-order).max(BEST_FIXED_ACCURACY)
+        })
     }
 
     /// The degree in a direction, for a common face of this dimension or for none.

@@ -119,7 +119,10 @@ pub const SUM_ROUNDING: f64 = 0.1 * f64::EPSILON;
 
 /// A product term is dropped below the first part of the tolerance times the thickness, and below
 /// the second if it is rounding. The gap between the elements may be far less than their thickness.
-pub const UNSEEN_TERM: [f64; 2] = [1e-5, 0.02];
+pub const NOISE_TERM: [f64; 2] = [1e-5, 0.02];
+/// Unless subdivision then shows such a gap, it is dropped below this part of the move that the
+/// tolerance sees, over the square of the dimension: all terms together stay below half of that.
+pub const UNSEEN_TERM: f64 = 0.4;
 /// Stands for the tolerance in that, with fixed degrees.
 pub const FIXED_DEGREE_TOLERANCE: f64 = 1e-10;
 /// Flattening makes the proxy if it moves no vertex by more than this part of an edge: the first
@@ -150,6 +153,40 @@ pub const SIZE_ESTIMATE_AT: usize = 2000;
 pub const SIZE_SAMPLE: f64 = 128.0;
 /// A sample may be well off, so the estimate must pass a limit by this factor.
 pub const SIZE_DOUBT: f64 = 3.0;
+
+// Elements that meet in any way. Bounded by the families of `pyraquad-sweep` that do not conform.
+
+/// A gap of up to this many times the rounding of the coordinates is none: a vertex that was computed
+/// on an edge is off it by a few, and the search for the nearest point adds its own.
+pub const ZERO_GAP: f64 = 8.0;
+/// The same between warped elements, as a part of their size: there x - y has only a double's digits.
+pub const WARPED_ZERO_GAP: f64 = 1e-13;
+/// The first reach, as a part of the move that the tolerance sees. A longer one would fail its bound.
+pub const FIRST_REACH: f64 = 0.5;
+/// No reach is more than this part of the thickness, so that faces stay distinct.
+pub const MOST_REACH: f64 = 0.02;
+/// The part of the tolerance that the bound on snapping may take. Both it and the rules overshoot.
+pub const SNAP_SHARE: f64 = 0.5;
+/// A reach that fails shrinks by this besides its excess, and after so many turns to rounding.
+pub const REACH_STEP: f64 = 4.0;
+pub const REACH_TURNS: usize = 3;
+/// Between two snapped points, x - y may be this many reaches: each of them is off by one.
+pub const SNAP_LEEWAY: f64 = 2.0;
+/// The reach for rounded coordinates, over their resolution: two points, with three coordinates each.
+pub const RESOLVED_REACH: f64 = 4.0;
+/// A face whose distance is below this part of its length is sure to need a split.
+pub const CLOSE_FACE: f64 = 1e-2;
+/// The corners of an intersection that are tried as the apex of a face. Those on low faces come first.
+pub const APEX_CANDIDATES: usize = 8;
+/// A quadrilateral is projected on the other element's plane if that keeps this much of it.
+pub const COMMON_PLANE: f64 = 0.7;
+/// A pyramid of a warped tile that needs more cuts than this follows a curve, and the tile is halved.
+pub const MOST_TILE_CUTS: usize = 256;
+/// After this many halvings, faces that are planar to their coordinates' resolution count as flat.
+pub const HALVINGS_OF_ROUNDED: usize = 64;
+/// What each fixed degree gains on a well-shaped pair, and the most that is asked on their behalf.
+pub const GAIN_PER_DEGREE: f64 = 4.6;
+pub const BEST_FIXED_ACCURACY: f64 = 1e-13;
 
 // Blocks and the cache. They change no result, and are bounded by `pyraquad-bench`.
 

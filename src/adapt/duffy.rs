@@ -1,83 +1,169 @@
-//! The Duffy-type split of a nearly singular base into pyramids, as if it were singular.
+//! The split of a base into pyramids about its nearest points, whether x = y there or only nearly.
 //!
-//! The apex is the base's nearest point. Each facet that is still close is split in the same way, so
-//! that a subregion is the join of some points, each farther than the last, and of a face that is
-//! far. No two of their differences x - y point against each other. Near singularity is then only a
-//! matter of their lengths, and a line between the short and the long ones carries all of it:
-//! grading that line costs the logarithm of the gap, even where the elements run side by side.
+//! The paper's recursion never needs an apex to be a vertex. So the apex is the base's nearest point,
+//! and each facet that is still close is split in the same way. A subregion is then the join of some
+//! points, each farther than the last, and of a face that is far.
+//!
+//! The first points may be within reach of x = y. They are *snapped* to it, and form the apex set of
+//! a singular piece. Of the others, no two differences x - y point against each other. Near
+//! singularity is then only a matter of their lengths, and a line between the short and the long ones
+//! carries all of it: grading that line costs the logarithm of the gap, even where the elements run
+//! side by side.
 
-use crate::decomposition::{Direction, Factor, MAX_FACTORS, Patch, Patches, Shape};
+use super::join::{Apices, Join};
+use crate::decomposition::{Difference, Direction, Factor, Patch, Patches, Shape};
 use crate::error::Result;
+use crate::limits::MAX_DIM;
+use crate::numeric::{DoubleDouble, Flat};
 use crate::pair::Pair;
 use crate::proximity::{
-    Base, BaseFace, BasePoint, Nearest, WolfeScratch, corner_point, members, nonconforming,
+    Base, BaseFace, BasePoint, Intersection, Nearest, WolfeScratch, members, nonconforming,
 };
-use crate::tuning::{ALIKE_DISTANCES, APEX_LEEWAY, FAR_FACE};
-use std::ops::Range;
+use crate::tuning::{APEX_LEEWAY, CLOSE_FACE, FAR_FACE, SNAP_LEEWAY};
 use tinyvec::ArrayVec;
 
-/// A node of a join, in prefix order.
-#[derive(Clone, Default)]
-enum Node {
-    /// The lines from the points of the next node to those of the one after.
-    #[default]
-    Join,
-    /// The simplex of some of the apices.
-    Apices(Range<usize>),
-    /// The far face.
-    Face,
-}
-
-struct Splitter<'a, const N: usize> {
+/// Splits one piece or tile.
+pub struct Splitter<'a, const N: usize> {
     pair: &'a Pair<N>,
     piece: Patch<'a>,
     base: Base<'a, N>,
-    apices: ArrayVec<[Nearest; MAX_FACTORS + 1]>,
+    /// The apices so far: those that were snapped, and the others.
+    snapped: ArrayVec<[BasePoint; MAX_DIM + 2]>,
+    apices: Apices,
+    /// The most that snapping has changed x - y.
+    moved: f64,
     wolfe: &'a mut WolfeScratch,
     subregions: &'a mut Patches,
     limit: usize,
 }
 
-/// Appends subregions that fill a piece: the piece itself if its base is far. They may take `limit`
-/// bytes.
-pub fn duffy_split<const N: usize>(
-    pair: &Pair<N>,
-    piece: Patch<'_>,
-    wolfe: &mut WolfeScratch,
-    subregions: &mut Patches,
-    limit: usize,
-) -> Result<()> {
-    let base = Base::new(pair, piece);
-    let whole = base.whole();
-    Splitter {
-        pair,
-        piece,
-        base,
-        apices: ArrayVec::new(),
-        wolfe,
-        subregions,
-        limit,
+impl<'a, const N: usize> Splitter<'a, N> {
+    /// It appends to `subregions`, which may take `limit` bytes.
+    pub fn new(
+        pair: &'a Pair<N>,
+        piece: Patch<'a>,
+        wolfe: &'a mut WolfeScratch,
+        (subregions, limit): (&'a mut Patches, usize),
+    ) -> Self {
+        let (base, snapped, apices) = (Base::new(pair, piece), ArrayVec::new(), ArrayVec::new());
+        Self {
+            pair,
+            piece,
+            base,
+            snapped,
+            apices,
+            moved: 0.0,
+            wolfe,
+            subregions,
+            limit,
+        }
     }
-    .split(whole, piece.shape.jacobian_constant)
-}
 
-impl<const N: usize> Splitter<'_, N> {
+    /// Appends subregions that fill a piece: the piece itself if its base is far.
+    pub fn split_piece(mut self) -> Result<()> {
+        match self.piece.shape.is_join() {
+            true => self.subregions.push(self.piece).map(drop),
+            false => self.split(
+                self.base.whole(),
+                self.piece.shape.jacobian_constant,
+                FAR_FACE,
+            ),
+        }
+    }
+
+    /// Appends the pieces of a tile, snapping what is within `reach`. Returns the most that this
+    /// changes x - y. If that passes [`SNAP_LEEWAY`] reaches, the elements meet along a curve, and
+    /// pieces are missing.
+    pub fn split_tile(mut self, reach: f64, intersection: &mut Intersection) -> Result<f64> {
+        intersection.find(&self.base, reach, self.wolfe)?;
+        let (whole, scale) = (self.base.whole(), self.piece.shape.jacobian_constant);
+        self.split_touching(whole, scale, (intersection, SNAP_LEEWAY * reach))?;
+        Ok(self.moved)
+    }
+
     /// `scale` is the piece's, times the height of each apex so far above the face that follows it.
-    fn split(&mut self, face: BaseFace, scale: f64) -> Result<()> {
+    fn split_touching(
+        &mut self,
+        face: BaseFace,
+        scale: f64,
+        (intersection, most): (&Intersection, f64),
+    ) -> Result<()> {
+        let Some(apex) = intersection.apex(face) else {
+            // A base that is not very close may well need no split, which the planner decides.
+            return self.split(face, scale, CLOSE_FACE);
+        };
+        self.moved = self.moved.max(apex.distance).max(self.sag(&apex.point));
+        self.snapped.push(apex.point);
+        match self.width() {
+            // These pieces lie within reach of the true apex sets, and count as part of the snap.
+            width if width <= most => self.moved = self.moved.max(width),
+            _ if self.moved > most => {}
+            _ => {
+                for (facet, v) in self.base.facets(face).filter(|&(_, v)| apex.point[v] > 0.0) {
+                    self.split_touching(facet, scale * apex.point[v], (intersection, most))?;
+                }
+            }
+        }
+        self.snapped.pop();
+        Ok(())
+    }
+
+    /// The largest |x - y| on the lines from the snapped apices to another.
+    fn sag(&self, apex: &BasePoint) -> f64 {
+        let lines = self
+            .snapped
+            .iter()
+            .filter(|_| !self.pair.has_affine_difference());
+        let points = lines.flat_map(|from| {
+            [0.25, 0.5, 0.75].map(|t| std::array::from_fn(|v| from[v] + t * (apex[v] - from[v])))
+        });
+        points
+            .map(|point| self.base.distance(&point))
+            .fold(0.0, f64::max)
+    }
+
+    /// That of the simplex of the snapped apices, in the element of the lower dimension.
+    fn width(&self) -> f64 {
+        let (layout, dim) = (&self.pair.layout, self.snapped.len() - 1);
+        let side = usize::from(layout.dims[1] < layout.dims[0]);
+        let mut points = [[0.0; N]; MAX_DIM + 2];
+        for (point, apex) in points.iter_mut().zip(&self.snapped) {
+            let (columns, map) = (self.base.columns(*apex).0, &self.pair.maps[side]);
+            for (share, axis) in columns[layout.start(side)..]
+                .iter()
+                .zip(&map.axes[..map.dim])
+            {
+                (0..N).for_each(|c| point[c] += share * axis[c]);
+            }
+        }
+        let Some(last) = dim.checked_sub(1) else {
+            return f64::INFINITY;
+        };
+        let span = Flat::span(&points, || 0..=dim, |flat, _| flat.dim < layout.dims[side]);
+        if span.dim < dim {
+            0.0
+        } else {
+            span.axes.height(last)
+        }
+    }
+
+    /// The same for a face that is out of reach. It is far if its distance is `far` times its length.
+    fn split(&mut self, face: BaseFace, scale: f64, far: f64) -> Result<()> {
         let mut nearest = self.base.nearest(face, APEX_LEEWAY, self.wolfe)?;
         if nearest.distance <= APEX_LEEWAY * self.pair.slack {
             return Err(nonconforming());
         }
-        if nearest.distance >= FAR_FACE * nearest.longest {
+        if nearest.distance >= far * nearest.longest {
             return self.push(face, nearest, scale);
         }
-        self.snap(face, &mut nearest);
+        self.settle_on_facets(face, &mut nearest);
         self.apices.push(nearest);
-        let factors: ArrayVec<[BaseFace; MAX_FACTORS]> = self.base.split(face).collect();
-        for factor in factors.into_iter().filter(|factor| factor.count_ones() > 1) {
-            for v in members(factor).filter(|&v| nearest.point[v] > 0.0) {
-                self.split(face ^ 1 << v, scale * nearest.point[v])?;
-            }
+        for (facet, v) in self
+            .base
+            .facets(face)
+            .filter(|&(_, v)| nearest.point[v] > 0.0)
+        {
+            self.split(facet, scale * nearest.point[v], FAR_FACE)?;
         }
         self.apices.pop();
         Ok(())
@@ -85,7 +171,7 @@ impl<const N: usize> Splitter<'_, N> {
 
     /// Moves an apex onto the facets that it is nearly on, whose thin pyramids would cost as much as
     /// any.
-    fn snap(&self, face: BaseFace, apex: &mut Nearest) {
+    fn settle_on_facets(&self, face: BaseFace, apex: &mut Nearest) {
         for factor in self.base.split(face) {
             for v in members(factor).map(Some).chain([None]) {
                 let mut point = apex.point;
@@ -105,130 +191,104 @@ impl<const N: usize> Splitter<'_, N> {
 
     /// Appends the join of the apices and a far face.
     fn push(&mut self, face: BaseFace, nearest: Nearest, scale: f64) -> Result<()> {
-        let (first, old) = (self.piece.shape.first_angular(), self.piece.shape);
+        let (old, layout) = (self.piece.shape, &self.pair.layout);
+        let first = old.first_angular();
         let mut shape = Shape {
             jacobian_constant: scale,
+            width: layout.columns() + old.apex_scales.len(),
             ..*old
         };
         shape.factors.truncate(first);
-        let mut join = Join {
-            base: &self.base,
-            apices: self.apices,
-            face,
-            nodes: ArrayVec::new(),
-        };
-        join.apices.push(nearest);
-        join.arrange(0..join.apices.len(), &mut shape);
-        let (table, width) = (old.corners(first..) * old.width, old.width);
+        if let Some(s) = self.snapped.len().checked_sub(1) {
+            let r = self.apices.len() + self.base.dim(face);
+            shape
+                .factors
+                .extend((s > 0).then(|| Factor::new(Direction::Apex, s, [0, 0])));
+            shape
+                .factors
+                .push(Factor::new(Direction::Radial, 1, [s, r]));
+        }
+        let (mut apices, angular) = (self.apices, shape.factors.len());
+        apices.push(nearest);
+        let join = Join::new(&self.base, apices, face, &mut shape);
+        let (base, piece, snapped) = (&self.base, self.piece, &self.snapped);
         self.subregions
-            .push_with(&self.pair.layout, shape, |vertices, corner| {
-                let outer = vertices
-                    .iter()
-                    .zip(&old.factors)
-                    .take(first)
-                    .fold(0, |at, (v, factor)| at * factor.corners() + v);
-                let table = &self.piece.corners[outer * table..];
-                let point = join.point(
-                    &mut join.nodes.iter(),
-                    &mut vertices[first..].iter().copied(),
-                );
-                corner.copy_from_slice(&table[..width]);
-                for (f, factor) in (first..).zip(self.base.factors()) {
-                    for (v, share) in point[factor].iter().enumerate().skip(1) {
-                        (0..width).for_each(|c| {
-                            corner[c] += share * (table[v * old.step(f) + c] - table[c])
-                        });
+            .push_with(layout, shape, |vertices, corner| {
+                let outer = vertices.iter().zip(&old.factors).take(first);
+                let outer = outer.fold(0, |at, (v, factor)| at * factor.corners() + v);
+                let corners = &piece.corners[outer * old.corners(first..) * old.width..];
+                let table = Patch { corners, ..piece };
+                let anchor = snapped.get(if snapped.len() > 1 { vertices[0] } else { 0 });
+                match anchor {
+                    Some(anchor) if vertices[angular - 1] == 0 => {
+                        interpolate(base, table, anchor, &mut corner[..layout.difference()]);
                     }
+                    _ => write_corner(
+                        base,
+                        table,
+                        (&join.corner(&vertices[angular..]), anchor),
+                        corner,
+                    ),
                 }
             })?;
         self.subregions.check_size(self.limit)
     }
 }
 
-/// The last of the apices stands for the face.
-struct Join<'a, const N: usize> {
-    base: &'a Base<'a, N>,
-    apices: ArrayVec<[Nearest; MAX_FACTORS + 1]>,
-    face: BaseFace,
-    nodes: ArrayVec<[Node; 2 * MAX_FACTORS + 1]>,
+/// Writes the columns of a point that is not snapped. `table` has the corners of the base.
+fn write_corner<const N: usize>(
+    base: &Base<'_, N>,
+    table: Patch<'_>,
+    (point, anchor): (&BasePoint, Option<&BasePoint>),
+    corner: &mut [f64],
+) {
+    interpolate(base, table, point, corner);
+    let layout = &base.pair.layout;
+    let (coordinates, apart) = corner.split_at_mut(layout.difference());
+    match (layout.apart, anchor) {
+        (Difference::Anchored, Some(anchor)) => {
+            interpolate(base, table, anchor, &mut apart[..coordinates.len()]);
+            (0..coordinates.len()).for_each(|c| apart[c] = coordinates[c] - apart[c]);
+        }
+        // A tile has x - y in twice the precision, so that it keeps its digits at any gap.
+        (Difference::Components(count), _) if table.shape.width > layout.columns() => {
+            for (value, c) in apart.iter_mut().zip(layout.difference()..) {
+                let at = |corner: usize| {
+                    DoubleDouble::sum(table.corners[corner + c], table.corners[corner + c + count])
+                };
+                let mut sum = at(0);
+                for (f, factor) in base.factors().enumerate() {
+                    let (mut change, mut total) = (DoubleDouble::ZERO, DoubleDouble::ZERO);
+                    for (v, &share) in point[factor]
+                        .iter()
+                        .enumerate()
+                        .filter(|(_, share)| **share != 0.0)
+                    {
+                        change = change + (at(v * table.shape.step(f)) - at(0)) * share;
+                        total = total + share;
+                    }
+                    sum = sum + change / total;
+                }
+                *value = sum.hi;
+            }
+        }
+        _ => {}
+    }
 }
 
-impl<const N: usize> Join<'_, N> {
-    /// The dimension of the far face, if it is among these apices.
-    fn face_dim(&self, apices: &Range<usize>) -> usize {
-        let dim = self.face.count_ones() as usize - self.base.factors().count();
-        if apices.end == self.apices.len() {
-            dim
-        } else {
-            0
-        }
-    }
-
-    /// Appends the nodes and factors for some apices, parting them where the distance grows most.
-    fn arrange(&mut self, apices: Range<usize>, shape: &mut Shape) {
-        let angular = |dim, powers| Factor::new(Direction::Angular, dim, powers);
-        let growth = |from: usize, to: usize| self.apices[to].distance / self.apices[from].distance;
-        if self.face_dim(&apices) == 0 && growth(apices.start, apices.end - 1) <= ALIKE_DISTANCES {
-            shape
-                .factors
-                .extend((apices.len() > 1).then(|| angular(apices.len() - 1, [0, 0])));
-            self.nodes.push(Node::Apices(apices));
-        } else if let Some(mut cut) = (apices.start + 1..apices.end)
-            .max_by(|&a, &b| growth(a - 1, a).total_cmp(&growth(b - 1, b)))
-        {
-            if growth(apices.start, apices.end - 1) <= ALIKE_DISTANCES {
-                cut = apices.end - 1;
-            }
-            let (near, far) = (apices.start..cut, cut..apices.end);
-            shape.factors.push(angular(
-                1,
-                [near.len() - 1, far.len() - 1 + self.face_dim(&far)],
-            ));
-            self.nodes.push(Node::Join);
-            self.arrange(near, shape);
-            self.arrange(far, shape);
-        } else {
-            let dims = self
-                .base
-                .split(self.face)
-                .map(|factor| factor.count_ones() as usize - 1);
-            shape
-                .factors
-                .extend(dims.filter(|&dim| dim > 0).map(|dim| angular(dim, [0, 0])));
-            self.nodes.push(Node::Face);
-        }
-    }
-
-    /// The point of the base at a corner, given by a vertex of each factor in turn.
-    fn point<'t>(
-        &self,
-        nodes: &mut impl Iterator<Item = &'t Node>,
-        vertices: &mut impl Iterator<Item = usize>,
-    ) -> BasePoint {
-        let mut next = |count: usize| {
-            if count > 1 {
-                vertices.next().unwrap_or(0)
-            } else {
-                0
-            }
-        };
-        match nodes.next().expect("a join has two nodes") {
-            Node::Apices(apices) => self.apices[apices.start + next(apices.len())].point,
-            Node::Face => {
-                let vertex =
-                    |factor: BaseFace| members(factor).nth(next(factor.count_ones() as usize));
-                corner_point(
-                    self.base
-                        .split(self.face)
-                        .filter_map(vertex)
-                        .map(|v| 1 << v)
-                        .sum(),
-                )
-            }
-            Node::Join => {
-                let end = next(2);
-                [self.point(nodes, vertices), self.point(nodes, vertices)][end]
-            }
+/// Writes the first columns of a point of the base.
+fn interpolate<const N: usize>(
+    base: &Base<'_, N>,
+    table: Patch<'_>,
+    point: &BasePoint,
+    columns: &mut [f64],
+) {
+    let Patch { shape, corners } = table;
+    columns.copy_from_slice(&corners[..columns.len()]);
+    for (f, factor) in (shape.first_angular()..).zip(base.factors()) {
+        for (v, share) in point[factor].iter().enumerate().skip(1) {
+            let vertex = &corners[v * shape.step(f)..];
+            (0..columns.len()).for_each(|c| columns[c] += share * (vertex[c] - corners[c]));
         }
     }
 }

@@ -12,6 +12,7 @@ use crate::pair::Pair;
 use crate::tuning::{BUDGET_HEAD_START, BUDGET_SHARE};
 
 /// The budget of one pair.
+#[derive(Clone, Copy)]
 pub struct ErrorBudget {
     /// Of the pair, in frame coordinates.
     volume: f64,
@@ -75,8 +76,7 @@ impl ErrorBudget {
         // Along a line the kernel rises above what the mean distance of its ends gives.
         nearness /= 1.0 - square;
         // That was at the end of the radial variable.
-        let radial = shape.factors.iter().find(|factor| factor.is_singular());
-        let within: f64 = radial.map_or(1.0, |factor| {
+        let within: f64 = shape.singular().map_or(1.0, |factor| {
             let [s, r] = factor.weight_powers();
             let ratio = |power: f64| power / (power - alpha.min(f64::from(r) + 0.999_999));
             (r + 1..=r + 1 + s).map(f64::from).map(ratio).product()

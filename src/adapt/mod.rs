@@ -2,15 +2,23 @@
 //!
 //! `duffy` splits such a piece into pyramids about its nearest points, and `bisect` grades those.
 //! `planner` runs both within an `error_budget`, and `strategy` chooses the coordinates for it.
+//!
+//! Elements that do not conform have no pieces to begin with. The same split makes those from a
+//! `tiling`, and `any_contact` chooses what it may snap, within a bound on the `snap_error`.
 
+mod any_contact;
 mod bisect;
 mod duffy;
 mod error_budget;
+mod join;
 mod planner;
 mod request;
 mod rounding;
 mod size_estimate;
+mod snap_error;
 mod strategy;
+mod tiling;
 
+pub use any_contact::{AnyContact, Operands};
 pub use request::{Planning, Request};
 pub use strategy::{ElementPair, Strategy};

@@ -1,14 +1,16 @@
 //! Makes the plan for a tolerance: a degree for every factor of every piece, or of its subregions.
 
 use super::bisect::bisect;
-use super::duffy::duffy_split;
+use super::duffy::Splitter;
 use super::error_budget::ErrorBudget;
 use super::rounding::Sensitivity;
 use super::size_estimate::estimate_size;
-use crate::decomposition::{Patch, Patches, Shape};
+use super::snap_error::SnapError;
+use crate::decomposition::{Difference, Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::estimate::{Estimate, Estimator, Measured, SampleLines, patch_degrees};
 use crate::limits::MAX_PHASE;
+use crate::options::Options;
 use crate::proximity::{WolfeScratch, check_patch, check_separation};
 use crate::rule::{FactorDegrees, Plan};
 use crate::tuning::{MOST_CUTS, RECHECK_CUTS, SIZE_ESTIMATE_AT};
@@ -28,9 +30,11 @@ pub struct Scratch {
 }
 
 /// What the subregions of one plan have in common.
-#[derive(Default)]
-struct PlanState {
-    sensitivity: Sensitivity,
+#[derive(Clone, Copy, Default)]
+pub struct PlanState {
+    pub sensitivity: Sensitivity,
+    /// On tiles.
+    pub snap_error: Option<SnapError>,
     /// Made when the first subregion asks.
     budget: Option<ErrorBudget>,
 }
@@ -43,6 +47,8 @@ pub struct Planner<'a, const N: usize> {
     pub limit: usize,
     /// The most cuts of one pyramid of a Duffy-type split, before planning is given up.
     pub max_cuts: usize,
+    /// Those with fixed degrees, which no factor of a tile's piece falls below.
+    pub fixed: Option<&'a Options>,
 }
 
 impl<const N: usize> Planner<'_, N> {
@@ -58,13 +64,7 @@ impl<const N: usize> Planner<'_, N> {
     ) -> Result<bool> {
         let Estimator { pair, target, .. } = self.estimator;
         plan.clear();
-        if target.wavenumber * pair.extent() > MAX_PHASE {
-            fail!(
-                TooLarge,
-                "wavenumber {:e} times the elements' size is past the limit of {MAX_PHASE}",
-                target.wavenumber
-            );
-        }
+        self.check_phase()?;
         // Where the bases are points, there is no line to show an intersection.
         let [x, y, shared] = pair.dims();
         if x + y - shared <= 1 {
@@ -82,8 +82,42 @@ impl<const N: usize> Planner<'_, N> {
                 None => return Ok(false),
             }
         }
-        state.sensitivity.check(pair, target.tolerance)?;
+        state.sensitivity.check(pair, target)?;
         Ok(true)
+    }
+
+    /// Appends jobs for the pieces of one of the tiles. Returns false if it needs more than `max_cuts`.
+    pub fn plan_tile(
+        &self,
+        (tiles, pieces): (&Patches, &Patches),
+        plan: &mut Plan,
+        scratch: &mut Scratch,
+        state: &mut PlanState,
+    ) -> Result<bool> {
+        self.check_phase()?;
+        for piece in pieces.iter() {
+            match self.settle(tiles, piece, &mut scratch.measured, state)? {
+                Some(degrees) => {
+                    self.push_subregion(plan, piece, degrees, &scratch.measured, state)?
+                }
+                None if self.subdivide(tiles, piece, plan, scratch, state)? => {}
+                None => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn check_phase(&self) -> Result<()> {
+        let Estimator { pair, target, .. } = self.estimator;
+        if target.wavenumber * pair.extent() > MAX_PHASE {
+            fail!(
+                TooLarge,
+                "wavenumber {:e} times the elements' size is past the limit of {MAX_PHASE}",
+                target.wavenumber
+            );
+        }
+        Ok(())
     }
 
     /// The degrees of a patch, with a share of the error budget if that lowers them.
@@ -120,11 +154,15 @@ impl<const N: usize> Planner<'_, N> {
         // Subdivision would find an intersection too, but only after the near misses around it. A
         // non-affine pair has been checked in its reference coordinates.
         let is_affine = pair.is_affine();
-        if plan.subregions.len() == 0 && is_affine {
-            check_separation(pair, pieces, wolfe)?;
+        match pair.layout.apart {
+            Difference::Shared if plan.subregions.len() == 0 && is_affine => {
+                check_separation(pair, pieces, wolfe)?
+            }
+            Difference::Anchored => check_patch(pair, piece, wolfe)?,
+            _ => {}
         }
         stack.truncate(0);
-        duffy_split(pair, piece, wolfe, stack, self.limit)?;
+        Splitter::new(pair, piece, wolfe, (stack, self.limit)).split_piece()?;
         let deepest = stack.len() + MOST_CUTS;
         let (mut pyramid, mut cuts) = (stack.len(), 0usize);
         while let Some(last) = stack.len().checked_sub(1) {
@@ -144,11 +182,11 @@ impl<const N: usize> Planner<'_, N> {
             stack.truncate(last);
             let subregion = current.get(0);
             if let Some(degrees) = self.settle(pieces, subregion, measured, state)? {
-                plan.subregions.push(subregion)?;
-                plan.subregions.check_size(self.limit)?;
-                self.push(plan, None, subregion.shape, degrees)?;
-                state.sensitivity.add(target, measured);
-                if plan.subregions.len() == SIZE_ESTIMATE_AT && !is_affine {
+                self.push_subregion(plan, subregion, degrees, measured, state)?;
+                if plan.subregions.len() == SIZE_ESTIMATE_AT
+                    && !is_affine
+                    && !pair.layout.is_tiled()
+                {
                     let generations = &mut scratch.generations;
                     estimate_size(
                         &self.estimator,
@@ -164,12 +202,50 @@ impl<const N: usize> Planner<'_, N> {
             if cuts >= self.max_cuts {
                 return Ok(false);
             }
-            if !is_affine && cuts >= RECHECK_CUTS && cuts.is_power_of_two() {
+            if !pair.has_affine_difference() && cuts >= RECHECK_CUTS && cuts.is_power_of_two() {
                 check_patch(pair, subregion, wolfe)?;
             }
             bisect(pair, subregion, measured, stack)?;
         }
         Ok(true)
+    }
+
+    /// Appends a job for the subregion that was measured last.
+    fn push_subregion(
+        &self,
+        plan: &mut Plan,
+        subregion: Patch<'_>,
+        mut degrees: FactorDegrees,
+        measured: &Measured,
+        state: &mut PlanState,
+    ) -> Result<()> {
+        let (
+            Estimator {
+                pair,
+                target,
+                rules,
+                ..
+            },
+            shape,
+        ) = (self.estimator, subregion.shape);
+        if let Some(options) = self.fixed {
+            let common_dim = shape
+                .first_angular()
+                .checked_sub(1)
+                .map(|radial| shape.factors[radial].powers[0].into());
+            let planned = std::mem::take(&mut degrees).all();
+            for (f, factor) in shape.factors.iter().enumerate() {
+                let asked = options.degree_of(common_dim, factor.direction);
+                degrees.set(f, rules.fixed_degree(factor, asked)?.max(planned[f]));
+            }
+        }
+        plan.subregions.push(subregion)?;
+        plan.subregions.check_size(self.limit)?;
+        state.sensitivity.add(target, measured);
+        if let Some(error) = &mut state.snap_error {
+            error.add(pair, target, subregion, measured);
+        }
+        self.push(plan, None, shape, degrees)
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! What a call asks for, and the plan that gives it on pieces that are already made.
 
 use super::planner::{Planner, Scratch};
+use super::tiling::Tiling;
 use crate::contact::Labelling;
 use crate::decomposition::{Locals, Patches};
 use crate::error::{Result, fail};
@@ -18,6 +19,7 @@ pub struct Planning {
     pub scratch: Scratch,
     /// Those of a contact type that the cache has no room for.
     pub lines: TypeLines,
+    pub tiling: Tiling,
 }
 
 /// What a call asks of a rule.
@@ -48,6 +50,7 @@ impl<'a> Request<'a> {
             most: self.most,
             limit: self.store.budget.limit(),
             max_cuts: usize::MAX,
+            fixed: None,
         }
     }
 

@@ -1,12 +1,13 @@
-//! The least tolerance that the rounding of doubles allows on a pair.
+//! The least tolerance that the rounding of doubles allows on a pair, and that dropped terms do.
 
+use crate::decomposition::Difference;
 use crate::error::{Result, fail};
 use crate::estimate::{ErrorTarget, Measured};
 use crate::pair::Pair;
-use crate::tuning::SUM_ROUNDING;
+use crate::tuning::{SNAP_SHARE, SUM_ROUNDING};
 
 /// The integrals of the kernel and of its ratio to |x - y| over the subregions, roughly.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Sensitivity {
     kernel: f64,
     steepness: f64,
@@ -24,14 +25,22 @@ impl Sensitivity {
 
     /// Refuses a tolerance below what the rounding of x - y and of the Jacobians allows.
     #[inline]
-    pub fn check<const N: usize>(&self, pair: &Pair<N>, tolerance: f64) -> Result<()> {
-        let ([x, y], extent) = (&pair.maps, pair.extent());
+    pub fn check<const N: usize>(&self, pair: &Pair<N>, target: &ErrorTarget) -> Result<()> {
+        let ([x, y], extent, tolerance) = (&pair.maps, pair.extent(), target.tolerance);
         let mut ratio = (x.unit / x.thickness).max(y.unit / y.thickness);
-        if self.kernel > 0.0 {
+        if self.kernel > 0.0 && !matches!(pair.layout.apart, Difference::Components(_)) {
+            let nearness = self.steepness / self.kernel / extent;
+            let seen = 0.5 * f64::from(target.power) * nearness * pair.moved;
+            if seen > SNAP_SHARE * tolerance && !pair.layout.is_tiled() {
+                fail!(
+                    ToleranceUnreachable,
+                    "the tolerance sees the terms that were dropped"
+                );
+            }
             // From a common face, no term of x - y that cancels is longer than the smaller element.
             let smaller = x.unit.min(y.unit);
             let size = if pair.common > 0 { smaller } else { extent };
-            ratio = ratio.max(self.steepness / self.kernel * size / extent);
+            ratio = ratio.max(nearness * size);
         }
         if SUM_ROUNDING * ratio > tolerance {
             fail!(

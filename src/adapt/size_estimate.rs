@@ -2,7 +2,7 @@
 //! early.
 
 use super::bisect::bisect;
-use super::duffy::duffy_split;
+use super::duffy::Splitter;
 use crate::decomposition::Patches;
 use crate::error::{Result, fail};
 use crate::estimate::{Estimator, Measured};
@@ -25,7 +25,7 @@ pub fn estimate_size<const N: usize>(
     let [mut open, mut next] = generations.each_mut();
     open.truncate(0);
     for piece in pieces.iter() {
-        duffy_split(estimator.pair, piece, wolfe, open, limit)?;
+        Splitter::new(estimator.pair, piece, wolfe, (open, limit)).split_piece()?;
     }
     let bytes = open.bytes() as f64 / open.len() as f64;
     // Each open subregion stands for `weight`.

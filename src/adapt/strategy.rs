@@ -2,14 +2,15 @@
 
 use super::request::{Planning, Request};
 use crate::decomposition::Patches;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{ErrorTarget, Estimate};
+use crate::options::Contacts;
 use crate::pair::{Element, Pair, Proxies, Proxy};
 use crate::proximity::check_separation;
 use crate::rule::Plan;
 use crate::simd::F32_LANES;
 use crate::store::{Oriented, Origin, Store};
-use crate::tuning::{FIRST_MAX_CUTS, FIXED_DEGREE_TOLERANCE};
+use crate::tuning::FIRST_MAX_CUTS;
 
 /// Two elements, with their contact.
 #[derive(Clone, Copy)]
@@ -17,6 +18,8 @@ pub struct ElementPair<'a, 'e> {
     pub oriented: &'a Oriented,
     pub space_dim: usize,
     pub elements: [&'e Element<'e>; 2],
+    /// That of [`Pair::set_elements`].
+    pub optimism: f64,
 }
 
 impl ElementPair<'_, '_> {
@@ -24,13 +27,13 @@ impl ElementPair<'_, '_> {
     #[inline]
     pub fn place<const N: usize>(&self, store: &Store, pair: &mut Pair<N>) -> Result<()> {
         let (orientation, layout) = (&self.oriented.orientation, &self.oriented.kind.layout);
-        let tolerance = store.options.tolerance.unwrap_or(FIXED_DEGREE_TOLERANCE);
+
         pair.set_elements(
             orientation,
             layout,
             self.space_dim,
             self.elements,
-            tolerance,
+            (&store.options, self.optimism),
         )
     }
 }
@@ -46,8 +49,34 @@ pub struct Strategy<'a, 'w, const N: usize> {
 }
 
 impl<'a, const N: usize> Strategy<'a, '_, N> {
+    /// Product terms are dropped in the hope that the elements are no closer than they are thick.
+    /// Where that proves wrong, they are planned again as they are.
     #[inline]
     pub fn plan(mut self) -> Result<Origin<'a>> {
+        loop {
+            match self.plan_as_placed() {
+                Err(error)
+                    if self.cells.optimism > 0.0
+                        && self.pair.moved > 0.0
+                        && self.may_be_cause(&error) =>
+                {
+                    self.cells.optimism = 0.0;
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// Whether dropped terms may have caused an error, and nothing else would mend it.
+    fn may_be_cause(&self, error: &Error) -> bool {
+        match error.kind() {
+            ErrorKind::Overlap => self.request.store.options.contacts == Contacts::ByIds,
+            kind => kind == ErrorKind::ToleranceUnreachable,
+        }
+    }
+
+    #[inline]
+    fn plan_as_placed(&mut self) -> Result<Origin<'a>> {
         let (request, oriented) = (self.request, self.cells.oriented);
         self.cells.place(request.store, self.pair)?;
         let Some(target) = &request.store.target else {
@@ -72,7 +101,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
     }
 
     #[inline(never)]
-    fn plan_nearly_singular(mut self, target: &ErrorTarget) -> Result<Origin<'a>> {
+    fn plan_nearly_singular(&mut self, target: &ErrorTarget) -> Result<Origin<'a>> {
         // Subdivision would find an intersection too, but only after all the near misses around it.
         let pieces = &self.cells.oriented.kind.pieces;
         check_separation(self.pair, pieces, &mut self.planning.scratch.wolfe)?;
@@ -101,7 +130,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
     /// Affine coordinates have a cost of their own: more pieces, and the branch points of the inverse
     /// map. They do not pay where the close points have matching reference coordinates, as on the two
     /// sides of a shell. So the two take turns, by iterative deepening, until one of them finishes.
-    fn deepen(mut self, target: &ErrorTarget, proxies: Proxies) -> Result<Origin<'a>> {
+    fn deepen(&mut self, target: &ErrorTarget, proxies: Proxies) -> Result<Origin<'a>> {
         let mut max_cuts = FIRST_MAX_CUTS;
         // They go first if they leave nothing but polynomials, which makes for far fewer points.
         let mut in_affine = (0..2).all(|side| {

@@ -50,6 +50,16 @@ impl Labelling {
             );
         }
         self.match_ids(x, y)?;
+        self.label_pair(x, y, tolerance)
+    }
+
+    /// Labels the vertices of two polytopes in one space as if they shared no id.
+    pub fn apart(&mut self, x: &Polytope, y: &Polytope, tolerance: Option<f64>) -> Result<()> {
+        self.shared.clear();
+        self.label_pair(x, y, tolerance)
+    }
+
+    fn label_pair(&mut self, x: &Polytope, y: &Polytope, tolerance: Option<f64>) -> Result<()> {
         self.free_point = None;
         let faces = self.find_common_face(x, y, tolerance)?;
         self.label(faces, 2);

@@ -6,6 +6,7 @@ mod frame;
 mod labelling;
 mod matching;
 mod orientation;
+mod positions;
 mod singular;
 #[cfg(test)]
 mod tests;
@@ -14,3 +15,4 @@ pub use frame::Frame;
 pub use labelling::{FreePoint, Labelling};
 pub use matching::Matching;
 pub use orientation::Orientation;
+pub use positions::{DISTINCT_IDS, ids_by_position};

@@ -108,6 +108,11 @@ impl PyramidalDecomposition {
         sets.chain(faces).sum::<usize>() * size_of::<VertexSet>()
     }
 
+    /// Simplices that fill x or y, if the two have no common vertex.
+    pub fn triangulation(&self, side: usize) -> &[VertexSet] {
+        &self.simplices[side][0]
+    }
+
     /// The products of simplices that make up a hull.
     pub fn simplices<'a>(&'a self, hull: &'a ConvexHull) -> impl Iterator<Item = Simplices> + 'a {
         const NONE: &[VertexSet] = &[VertexSet([0; 4])];

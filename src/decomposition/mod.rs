@@ -10,6 +10,8 @@ mod pyramidal;
 
 pub use convex_hull::{Locals, PyramidalDecomposition};
 pub use inspect::{LabelledVertices, Piece, describe_pieces};
-pub use patch::{Direction, Factor, Layout, MAX_COLUMNS, MAX_FACTORS, Patch, Shape};
+pub use patch::{
+    Difference, Direction, Factor, Layout, MAX_COLUMNS, MAX_FACTORS, MAX_SPAN, Patch, Shape,
+};
 pub use patches::Patches;
 pub use products::{Decomposition, cell_patches};

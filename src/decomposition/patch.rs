@@ -7,7 +7,10 @@ use tinyvec::ArrayVec;
 pub const MAX_FACTORS: usize = 2 * MAX_DIM;
 /// The most parts of a product cell with an apex set of their own, besides the leading one.
 pub const MAX_APEX_SCALES: usize = 3;
-pub const MAX_COLUMNS: usize = 3 * MAX_DIM + MAX_APEX_SCALES;
+/// The most dimensions that x - y spans.
+pub const MAX_SPAN: usize = MAX_FACTORS + 1;
+/// The most columns of a [`Layout`], and one for the weights.
+pub const MAX_COLUMNS: usize = MAX_FACTORS + MAX_SPAN + 1;
 
 /// What moves along a factor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,7 +33,7 @@ pub struct Factor {
     pub powers: [u8; 2],
     /// The part of [0, 1] that an interval covers.
     pub span: [f64; 2],
-    /// The degree of the patch's apex_scales along this factor.
+    /// The degree of the patch's apex scales along this factor.
     pub apex_scale_degree: u8,
     /// How many factors of each cell move. A basis function of degree p has p times this degree.
     pub moves: [u8; 2],
@@ -85,15 +88,29 @@ impl Factor {
     }
 }
 
-/// The columns that describe a point: the frame coordinates of x, those of y, their difference on
-/// the axes of the common face (kept apart because subtracting would cancel), and the apex_scales.
+/// The columns that give x - y near x = y, where subtracting would cancel.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Difference {
+    /// Where elements conform: the difference of the coordinates on the shared axes.
+    #[default]
+    Shared,
+    /// Where flat ones do not: this many components of x - y itself.
+    Components(usize),
+    /// Where warped ones do not: how far each coordinate is from that of the point's *anchor* in
+    /// the apex set, and then λ.
+    Anchored,
+}
+
+/// The columns that describe a point: the frame coordinates of x, those of y, their difference, and
+/// the apex scales.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Layout {
     pub dims: [usize; 2],
+    pub apart: Difference,
     /// The number of axes that the frames share.
     pub shared: usize,
-    /// The least power of the radial variable in any piece's Jacobian. The integral exists for
-    /// alpha below this plus one.
+    /// The least power of the radial variable in any piece's Jacobian, unless the piece has a lower one
+    /// because the elements do not conform. The integral exists for alpha below this plus one.
     pub radial_power: usize,
     /// For each coordinate of x and y, the factor of its cell as one bit, or zero if the basis
     /// functions do not depend on it.
@@ -108,6 +125,7 @@ impl Layout {
         let radial_power = (dims[0] + if in_y { dims[1] } else { 0 }).saturating_sub(shared + 1);
         Self {
             dims,
+            apart: Difference::Shared,
             shared,
             radial_power,
             cell_factors,
@@ -126,10 +144,27 @@ impl Layout {
         self.dims[0] + self.dims[1]
     }
 
-    /// The number of columns without the apex_scales.
+    /// The number of columns without the apex scales.
     #[inline(always)]
     pub fn columns(&self) -> usize {
-        self.difference() + self.shared
+        self.difference()
+            + match self.apart {
+                Difference::Shared => self.shared,
+                Difference::Components(count) => count,
+                Difference::Anchored => self.difference() + 1,
+            }
+    }
+
+    /// The highest whole power of 1 / |x - y| that a radial factor integrates.
+    #[inline]
+    pub fn whole_power(&self, radial: &Factor) -> usize {
+        self.radial_power.min(radial.powers[1].into())
+    }
+
+    /// Whether the pieces are those of tiles, as for elements that need not conform.
+    #[inline(always)]
+    pub fn is_tiled(&self) -> bool {
+        self.apart != Difference::Shared
     }
 }
 
@@ -144,7 +179,7 @@ pub struct Shape {
     /// The constant factor of the Jacobian, for unit simplices and spans of [0, 1]: the paper's δ
     /// (section 3), times the Jacobians of the apex set and the base.
     pub jacobian_constant: f64,
-    /// The columns of a corner, apex_scales included.
+    /// The columns of a corner, apex scales included.
     pub width: usize,
 }
 
@@ -163,6 +198,18 @@ impl Shape {
     /// The distance in the table of corners between the vertices of factor `f`.
     pub fn step(&self, f: usize) -> usize {
         self.corners(f + 1..) * self.width
+    }
+
+    /// The factor at whose start x = y, if there is one.
+    pub fn singular(&self) -> Option<&Factor> {
+        self.factors.iter().find(|factor| factor.is_singular())
+    }
+
+    /// Whether the base is a join from a Duffy-type split, and so no product of simplices.
+    pub fn is_join(&self) -> bool {
+        self.factors[self.first_angular()..]
+            .iter()
+            .any(|factor| factor.powers != [0, 0])
     }
 
     /// The number of factors before the first angular one.

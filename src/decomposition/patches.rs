@@ -104,6 +104,16 @@ impl Patches {
         Ok((&mut self.shapes[index].0, &mut self.corners[start..]))
     }
 
+    /// Lets the intervals of the last patch, which must have no powers, count as whole ones again.
+    pub fn reset_spans(&mut self) {
+        if let Some((shape, _)) = self.shapes.last_mut() {
+            for factor in &mut shape.factors {
+                shape.jacobian_constant *= factor.span[1] - factor.span[0];
+                factor.span = [0.0, 1.0];
+            }
+        }
+    }
+
     /// Appends a patch whose corners `fill` writes, given the vertex of each factor.
     pub fn push_with(
         &mut self,

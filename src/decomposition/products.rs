@@ -97,12 +97,9 @@ fn layout(orientation: &Orientation, factors: &[Vec<u8>; 2]) -> Layout {
             cell_factors[side * dims[0] + c] = 1 << factor.unwrap_or(0);
         }
     }
-    let radial_power = (dims[0] + dims[1] - shared).saturating_sub(1);
     Layout {
-        dims,
-        shared,
-        radial_power,
         cell_factors,
+        ..Layout::of_polytopes(dims, shared, true)
     }
 }
 

@@ -90,9 +90,15 @@ impl<const N: usize> ElementMap<N> {
         }
     }
 
-    /// Completes an affine map so that it meets all the vertices, but for terms up to `noise`.
-    pub fn fit_vertices(&mut self, frame: &Frame, noise: f64) {
-        let matters = |term: &Term<N>| norm(&term.vector) > noise;
+    /// Completes an affine map so that it meets all the vertices, but for terms up to `noise`. Returns
+    /// the sum of the lengths of those.
+    pub fn fit_vertices(&mut self, frame: &Frame, noise: f64) -> f64 {
+        let mut dropped = 0.0;
+        let mut matters = |term: &Term<N>| {
+            let length = norm(&term.vector);
+            dropped += if length > noise { 0.0 } else { length };
+            length > noise
+        };
         if frame.cell == Cell::PYRAMID {
             // The one term belongs to the vertex that is on no axis.
             let label = frame.label_off_axes();
@@ -116,6 +122,7 @@ impl<const N: usize> ElementMap<N> {
                 self.nonlinear = Nonlinear::Multilinear(terms.collect());
             }
         }
+        dropped
     }
 
     /// The vertices, in the caller's order, of the part that stays clear of the boundary by a
@@ -134,9 +141,13 @@ impl<const N: usize> ElementMap<N> {
         vertices
     }
 
-    /// Whether some vertices span at most `dim` dimensions, to within `noise`.
-    pub fn spans(&self, labels: VertexSet, dim: usize, noise: f64) -> bool {
-        Flat::span(&self.vertices, || labels.iter(), |_, height| height > noise).dim <= dim
+    /// How far some vertices are from a plane of `dim` dimensions.
+    pub fn warp(&self, labels: VertexSet, dim: usize) -> f64 {
+        let flat = Flat::span(&self.vertices, || labels.iter(), |flat, _| flat.dim < dim);
+        let distances = labels
+            .iter()
+            .map(|label| flat.distance(&self.vertices[label]));
+        distances.fold(0.0, f64::max)
     }
 
     /// The term u v of a surface element or a pyramid.

@@ -15,6 +15,6 @@ pub use inverse::{BilinearMap, Multilinear};
 pub use jacobian::JacobianBounds;
 pub use map::{ElementMap, Nonlinear};
 pub use normal_lift::NormalLift;
-pub use proxy::{flatten, follow_face};
+pub use proxy::{flatten, follow_face, mean_plane, project};
 pub use substitution::Substitution;
 pub use terms::Crease;

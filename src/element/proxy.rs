@@ -6,7 +6,7 @@
 
 use super::map::ElementMap;
 use crate::contact::Frame;
-use crate::numeric::{Qr, cross, difference, dot, norm};
+use crate::numeric::{Qr, cross, difference, dot, embed, norm};
 use crate::polytope::{Cell, Lattice, Local, MAX_CELL_VERTICES, VertexSet};
 use nalgebra::{Matrix3, Vector3};
 
@@ -143,4 +143,38 @@ pub fn follow_face<const N: usize>(
             local[c] *= divisors[frame.axes[c] as usize] / divisors[v];
         }
     }
+}
+
+/// Orthonormal axes of a surface element's tangent plane at its centre.
+pub fn mean_plane<const N: usize>(map: &ElementMap<N>) -> Qr<N, 2> {
+    let term = map.bilinear_term();
+    let tangent =
+        |axis: usize| std::array::from_fn(|c| (map.axes[axis][c] + 0.5 * term[c]) / map.unit);
+    Qr::of([tangent(0), tangent(1)])
+}
+
+/// Puts the vertices of a quadrilateral's projection on a plane into `locals`. Returns the least
+/// part of its area that the projection keeps at a corner, about.
+pub fn project<const N: usize>(map: &ElementMap<N>, plane: &Qr<N, 2>, locals: &mut [Local]) -> f64 {
+    let jacobians = |plane: &Qr<N, 2>| {
+        let on_plane = |vector: [f64; N]| plane.q.map(|axis| dot(&axis, &vector) / map.unit);
+        let [a, b, term] = [map.axes[0], map.axes[1], map.bilinear_term()].map(on_plane);
+        let area = |u: [f64; 2], v: [f64; 2]| u[0] * v[1] - u[1] * v[0];
+        let (first, [u, v]) = (area(a, b), [area(a, term), area(term, b)]);
+        [first, first + u, first + v, first + u + v].map(|jacobian| jacobian * first.signum())
+    };
+    let (there, own) = (jacobians(plane), jacobians(&mean_plane(map)));
+    for (local, vertex) in locals.iter_mut().zip([
+        [0.0, 0.0],
+        [1.0, 0.0],
+        [0.0, 1.0],
+        [there[2], there[1]].map(|j| j / there[0]),
+    ]) {
+        *local = embed(&vertex);
+    }
+    there
+        .iter()
+        .zip(own)
+        .map(|(there, own)| there / own)
+        .fold(1.0, f64::min)
 }

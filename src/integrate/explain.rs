@@ -2,13 +2,14 @@
 
 use super::domain::Domain;
 use crate::adapt::{ElementPair, Planning};
+use crate::contact::DISTINCT_IDS;
 use crate::error::{Error, ErrorKind, Result};
 use crate::pair::{Element, Geometry, Pair, with_pair};
 use crate::proximity::{check_separation, classify};
 use crate::store::Store;
 use crate::tuning::SHALLOW_OVERLAP;
 
-/// Passes on any other error.
+/// Names the option that would serve them. Passes on any other error.
 #[cold]
 pub fn explain(
     store: &Store,
@@ -17,9 +18,29 @@ pub fn explain(
     geometry: &mut Geometry,
     planning: &mut Planning,
 ) -> Error {
-    if error.kind() != ErrorKind::Overlap {
-        return error;
+    let error = match error.kind() {
+        ErrorKind::Overlap => diagnose(store, domain, geometry, planning),
+        _ => error,
+    };
+    use ErrorKind::{Duplicate, HangingNode, MovedVertex, NotAFace, Overlap, UnmergedVertex};
+    let lacks_ids =
+        matches!(domain, Domain::Elements { x, y, .. } if x.ids.is_empty() || y.ids.is_empty());
+    match error.kind() {
+        ErrorKind::BadArgument if lacks_ids => {}
+        Duplicate | HangingNode | MovedVertex | NotAFace | Overlap | UnmergedVertex => {}
+        _ => return error,
     }
+    let advice =
+        "To integrate elements however they meet, set the option contacts to PYRAQUAD_BY_GEOMETRY";
+    Error::new(error.kind(), format!("{error}. {advice}"))
+}
+
+fn diagnose(
+    store: &Store,
+    domain: &Domain<'_>,
+    geometry: &mut Geometry,
+    planning: &mut Planning,
+) -> Error {
     let slack = 4.0 * with_pair!(&geometry, pair => pair.slack);
     let (ids, vertices, only_touch) = match *domain {
         Domain::Elements { x, y, .. } => {
@@ -46,8 +67,10 @@ fn interiors_miss<const N: usize>(
     [mut x, mut y]: [Element<'_>; 2],
     planning: &mut Planning,
 ) -> Result<bool> {
-    let ids: Vec<i64> = (0..).take(x.ids.len() + y.ids.len()).collect();
-    let (ids_x, ids_y) = ids.split_at(x.ids.len());
+    let (ids_x, ids_y) = (
+        &DISTINCT_IDS[0][..x.ids.len()],
+        &DISTINCT_IDS[1][..y.ids.len()],
+    );
     let (oriented, space_dim) = (
         store.oriented(x.cell, ids_x, y.cell, ids_y)?,
         pair.space_dim,
@@ -57,6 +80,7 @@ fn interiors_miss<const N: usize>(
             oriented,
             space_dim,
             elements,
+            optimism: 0.0,
         }
         .place(store, pair)
     };

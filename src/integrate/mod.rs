@@ -1,5 +1,6 @@
 //! From the caller's domain to its points, moments and matrices.
 
+mod by_geometry;
 mod contraction;
 mod domain;
 mod explain;

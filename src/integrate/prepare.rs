@@ -7,6 +7,7 @@ use crate::contact::FreePoint;
 use crate::decomposition::{Layout, Patches};
 use crate::error::{Result, fail};
 use crate::limits::MAX_SPACE_DIM;
+use crate::options::Contacts;
 use crate::pair::{Element, Geometry, with_pair};
 use crate::rule::{Plan, Rows, Sink};
 use crate::store::{Origin, Sampling, Source, Store};
@@ -64,21 +65,27 @@ impl Prepared {
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
+        if request.store.options.contacts == Contacts::ByGeometry
+            && !matches!(domain, Domain::Singular { .. })
+        {
+            return self.prepare_by_geometry(request, domain, planning);
+        }
         let origin = match domain {
             Domain::Elements { space_dim, x, y } => {
-                self.prepare_elements(request, *space_dim, [x, y], planning)
+                self.prepare_elements(request, *space_dim, ([x, y], [x.ids, y.ids]), planning)
             }
             _ => self.prepare_polytopes(request, domain, planning),
         };
         origin.map_err(|error| explain(request.store, error, domain, &mut self.geometry, planning))
     }
 
+    /// For two that conform, with these ids.
     #[inline]
-    fn prepare_elements<'s>(
+    pub(super) fn prepare_elements<'s>(
         &mut self,
         request: Request<'s>,
         space_dim: usize,
-        elements: [&Element<'_>; 2],
+        (elements, ids): ([&Element<'_>; 2], [&[i64]; 2]),
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
         match space_dim {
@@ -90,16 +97,17 @@ impl Prepared {
             ),
         }
         let ([x, y], singularity) = (elements, request.store.options.singularity);
-        let oriented = request.store.oriented(x.cell, x.ids, y.cell, y.ids)?;
+        let oriented = request.store.oriented(x.cell, ids[0], y.cell, ids[1])?;
         singularity.check_integrable(&oriented.kind.layout, oriented.orientation.common_dim)?;
         let (pieces, plan) = (&mut self.pieces, &mut self.plan);
+        let optimism = f64::from(request.store.target.is_some());
         with_pair!(&mut self.geometry, pair => {
-            let cells = ElementPair { oriented, space_dim, elements };
+            let cells = ElementPair { oriented, space_dim, elements, optimism };
             Strategy { request, cells, pair, pieces, plan, planning }.plan()
         })
     }
 
-    fn prepare_polytopes<'s>(
+    pub(super) fn prepare_polytopes<'s>(
         &mut self,
         request: Request<'s>,
         domain: &Domain<'_>,
@@ -112,7 +120,10 @@ impl Prepared {
         self.geometry.space_dim = domain.space_dim();
         with_pair!(&mut self.geometry, pair => {
             match *domain {
-                Domain::Polytopes { x, y } => pair.set_polytopes(labels, [x, y], locals)?,
+                Domain::Polytopes { x, y } => {
+                    pair.set_polytopes(labels, [x, y], locals)?;
+                    pair.widen_slack(&store.options);
+                }
                 Domain::Singular { polytope, points } => pair.set_singular(labels, polytope, points, locals)?,
                 Domain::Elements { .. } => unreachable!("elements have no labels"),
             }

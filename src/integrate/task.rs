@@ -47,7 +47,7 @@ pub fn prepare_bases<'s>(
         planning,
     )?;
     let hides_a_tip = |side| with_pair!(&prepared.geometry, pair => pair.substitution(side).is_some_and(Substitution::hides_a_tip));
-    if (0..2).any(|side| basis_degrees[side] > 0 && hides_a_tip(side)) {
+    if store.target.is_some() && (0..2).any(|side| basis_degrees[side] > 0 && hides_a_tip(side)) {
         fail!(
             ToleranceUnreachable,
             "on a pyramid whose base is not a parallelogram, polynomials in the reference \

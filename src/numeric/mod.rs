@@ -15,5 +15,5 @@ pub use linalg::{
     abs_determinant, cross, difference, dot, embed, in_unit, norm, scramble, unit_for,
 };
 pub use qr::Qr;
-pub use resolution::{has_long_number, resolution};
+pub use resolution::{evident_resolution, has_long_number, resolution};
 pub use wolfe::nearest;

@@ -68,6 +68,21 @@ fn is_binary_fraction(size: f64) -> bool {
     size.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - FEW_BITS
 }
 
+/// The [`resolution`] of two lists together if several of their numbers were cut off, and else zero.
+/// One long number, as in 0.999999, may well be meant.
+pub fn evident_resolution(lists: [&[f64]; 2]) -> f64 {
+    let all = lists.concat();
+    let sizes = all.iter().map(|c| c.abs());
+    let long = sizes.filter(|&size| {
+        !is_binary_fraction(size) && Decimal::shortest(size).digits >= CUT_OFF_DIGITS
+    });
+    if has_distinct(long, CUT_OFF_WITNESSES) {
+        resolution(&all)
+    } else {
+        0.0
+    }
+}
+
 /// Whether at least `count` of some positive numbers differ.
 fn has_distinct(sizes: impl Iterator<Item = f64> + Clone, count: usize) -> bool {
     let next = |last: f64, _| sizes.clone().filter(|&size| size > last).reduce(f64::min);

@@ -1,9 +1,10 @@
 //! x - y without cancellation, and short formulas for it on the commonest pairs.
 
 use super::geometry::Pair;
-use crate::decomposition::Layout;
+use crate::decomposition::{Difference, Layout};
+use crate::limits::MAX_DIM;
 use crate::rule::Columns;
-use crate::simd::{Lanes, Registers, add_scaled, splat};
+use crate::simd::{LANES, Lanes, Registers, add_scaled, splat};
 
 /// An affine x - y of at most four terms: a column times a vector each.
 #[derive(Clone, Copy)]
@@ -54,6 +55,13 @@ impl<const N: usize> Pair<N> {
     #[inline(always)]
     pub fn affine_difference<R: Registers>(&self, columns: Columns<'_>) -> [Lanes<R>; N] {
         let ([x, y], [dim_x, dim_y, shared], len) = (&self.maps, self.dims(), self.len());
+        if let Difference::Components(count) = self.layout.apart {
+            let mut sum = [Lanes::zero(); N];
+            for (c, axis) in self.span.q[..count].iter().enumerate() {
+                add_scaled(&mut sum, columns.get::<R>(dim_x + dim_y + c), axis, len);
+            }
+            return sum;
+        }
         let mut sum = splat::<R, N>(&self.offset);
         for axis in shared..dim_x {
             add_scaled(&mut sum, columns.get::<R>(axis), &x.axes[axis], len);
@@ -72,6 +80,9 @@ impl<const N: usize> Pair<N> {
     /// x - y.
     #[inline(always)]
     pub fn difference<R: Registers>(&self, columns: Columns<'_>) -> [Lanes<R>; N] {
+        if self.layout.apart == Difference::Anchored {
+            return self.anchored_difference(columns);
+        }
         let (mut sum, len) = (self.affine_difference::<R>(columns), self.len());
         let ([map_x, map_y], layout) = (&self.maps, &self.layout);
         let (x, y) = (columns, columns.from(layout.start(1)));
@@ -100,6 +111,40 @@ impl<const N: usize> Pair<N> {
         if !is_one && let Some(crease) = map_y.crease() {
             let factor = crease.at::<R>(y) * -1.0;
             add_scaled(&mut sum, factor, &map_y.bilinear_term(), len);
+        }
+        sum
+    }
+
+    /// What x - y gains from the anchor, plus λ times its value there. That value is small, and
+    /// fades so that x = y on all of the apex set.
+    #[inline(always)]
+    fn anchored_difference<R: Registers>(&self, columns: Columns<'_>) -> [Lanes<R>; N] {
+        let (steps, len) = (self.layout.difference(), self.len());
+        let radius = columns.get::<R>(2 * steps);
+        let mut sum = [Lanes::<R>::zero(); N];
+        add_scaled(&mut sum, radius, &self.offset, len);
+        for (side, sign) in [(0, 1.0), (1, -1.0)] {
+            let (map, place) = (&self.maps[side], columns.from(self.layout.start(side)));
+            let (step, mut anchor) = (place.from(steps), [[0.0; LANES]; MAX_DIM]);
+            for axis in 0..map.dim {
+                let from = place.get::<R>(axis) - step.get::<R>(axis);
+                anchor[axis] = from.to_array();
+                add_scaled(
+                    &mut sum,
+                    (step.get::<R>(axis) + radius * from) * sign,
+                    &map.axes[axis],
+                    len,
+                );
+            }
+            let places = [place, Columns(&anchor), step];
+            for term in map.terms() {
+                let [change, from] = product_change::<R>(term.axes, places);
+                add_scaled(&mut sum, (change + radius * from) * sign, &term.vector, len);
+            }
+            if let Some(crease) = map.crease() {
+                let factor = crease.change::<R>(places) + radius * crease.at::<R>(places[1]);
+                add_scaled(&mut sum, factor * sign, &map.bilinear_term(), len);
+            }
         }
         sum
     }
@@ -139,6 +184,22 @@ impl<const N: usize> Pair<N> {
             columns: [0; 4],
             vectors: [[0.0; N]; 4],
         };
+        match self.layout.apart {
+            Difference::Shared => {}
+            Difference::Components(count) if N == 3 && (self.is_surface() || self.is_affine()) => {
+                terms.offset = [0.0; N];
+                for c in 0..count {
+                    (terms.columns[c], terms.vectors[c]) = (dim_x + dim_y + c, self.span.q[c]);
+                }
+                // Where a pair is not affine, the measure of its lines expects these.
+                let none = BilinearTerms {
+                    vectors: [[0.0; N]; 2],
+                    is_common: false,
+                };
+                return Some((terms, (!self.is_affine()).then_some(none)));
+            }
+            _ => return None,
+        }
         if self.is_surface() {
             // A shared axis has one term, in the difference, where the others have two.
             for axis in 0..2 {
@@ -176,16 +237,26 @@ impl<const N: usize> Pair<N> {
 /// The product of some coordinates of the common face at x less that at y, and the latter.
 #[inline(always)]
 pub fn telescoped<R: Registers>(layout: &Layout, axes: u8, columns: Columns<'_>) -> [Lanes<R>; 2] {
-    let (y, apart) = (
-        columns.from(layout.start(1)),
-        columns.from(layout.difference()),
-    );
-    let (mut change, mut at_y) = (Lanes::<R>::zero(), Lanes::<R>::one());
-    for axis in 0..layout.shared {
-        if axes >> axis & 1 == 1 {
-            change = change * columns.get::<R>(axis) + at_y * apart.get::<R>(axis);
-            at_y *= y.get::<R>(axis);
-        }
+    let starts = [layout.start(1), layout.difference()];
+    product_change(
+        axes,
+        [columns, columns.from(starts[0]), columns.from(starts[1])],
+    )
+}
+
+/// The product of the coordinates in the bits `axes` at one point less that at another, and the
+/// latter. `apart` is the difference of the points.
+#[inline(always)]
+fn product_change<R: Registers>(
+    mut axes: u8,
+    [to, from, apart]: [Columns<'_>; 3],
+) -> [Lanes<R>; 2] {
+    let (mut change, mut product) = (Lanes::<R>::zero(), Lanes::<R>::one());
+    while axes != 0 {
+        let axis = axes.trailing_zeros() as usize;
+        change = change * to.get::<R>(axis) + product * apart.get::<R>(axis);
+        product *= from.get::<R>(axis);
+        axes &= axes - 1;
     }
-    [change, at_y]
+    [change, product]
 }

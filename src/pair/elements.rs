@@ -6,8 +6,12 @@ use crate::decomposition::Layout;
 use crate::element::{JacobianBounds, Nonlinear, check_coordinates, largest_coordinate};
 use crate::error::{Error, ErrorKind, Result};
 use crate::numeric::{difference, embed, norm};
+use crate::options::Options;
 use crate::polytope::{Cell, MAX_CELL_VERTICES};
-use crate::tuning::{FLAT_CORNER, MOVED_VERTEX, ROUNDING, UNSEEN_TERM};
+use crate::tuning::{
+    FIXED_DEGREE_TOLERANCE, FLAT_CORNER, MOST_REACH, MOVED_VERTEX, NOISE_TERM, ROUNDING,
+    UNSEEN_TERM, ZERO_GAP,
+};
 
 const SIDES: [&str; 2] = ["x", "y"];
 
@@ -16,15 +20,16 @@ const SIDES: [&str; 2] = ["x", "y"];
 pub struct Element<'a> {
     /// Its shape.
     pub cell: Cell,
-    /// The mesh's global number of each vertex. Equal ids make the contact.
+    /// The mesh's global number of each vertex. Equal ids make the contact. It may be empty if
+    /// contacts are found [by geometry](crate::Contacts::ByGeometry).
     pub ids: &'a [i64],
     /// Coordinate `c` of vertex `v` is at `v * space_dim + c`.
     pub vertices: &'a [f64],
 }
 
 impl<const N: usize> Pair<N> {
-    /// Takes the geometry of two elements. Product terms too small to matter at `tolerance` are
-    /// dropped.
+    /// Takes the geometry of two elements. Product terms are dropped if they are rounding, or
+    /// within `optimism` times what the tolerance is not likely to see.
     #[inline]
     pub fn set_elements(
         &mut self,
@@ -32,7 +37,7 @@ impl<const N: usize> Pair<N> {
         layout: &Layout,
         space_dim: usize,
         elements: [&Element<'_>; 2],
-        tolerance: f64,
+        (options, optimism): (&Options, f64),
     ) -> Result<()> {
         (self.layout, self.common) = (*layout, orientation.common);
         let largest = match elements.map(|element| element.cell.dim()) {
@@ -41,10 +46,11 @@ impl<const N: usize> Pair<N> {
             }
             _ => self.set_affine_parts::<false>(orientation, space_dim, elements)?,
         };
+        self.widen_slack(options);
         if elements.iter().all(|element| element.cell.is_simplex()) {
             return Ok(());
         }
-        self.set_nonlinear_parts(orientation, elements, largest, tolerance)
+        self.set_nonlinear_parts(orientation, elements, largest, (options, optimism))
     }
 
     /// Returns the largest coordinate. Surface elements in space get code of their own, with few loops.
@@ -99,7 +105,7 @@ impl<const N: usize> Pair<N> {
                 && norm(&difference(&here, &there)) > 4.0 * slack + MOVED_VERTEX * self.maps[0].unit
             {
                 let v = orientation.frames[0].order[label] as usize;
-                let id = elements[0].ids[v];
+                let id = elements[0].ids.get(v).copied().unwrap_or_default();
                 return Err(moved(id, &here[..space_dim], &there[..space_dim]));
             }
         }
@@ -119,14 +125,22 @@ impl<const N: usize> Pair<N> {
         orientation: &Orientation,
         elements: [&Element<'_>; 2],
         largest: f64,
-        tolerance: f64,
+        (options, optimism): (&Options, f64),
     ) -> Result<()> {
         // The gap between the elements may be far less than their thickness.
-        let harmless = tolerance * self.maps[0].thickness.min(self.maps[1].thickness);
-        self.noise =
-            (2.0 * ROUNDING * largest).clamp(UNSEEN_TERM[0] * harmless, UNSEEN_TERM[1] * harmless);
+        let harmless = options.tolerance.unwrap_or(FIXED_DEGREE_TOLERANCE) * self.thickness();
+        let sure = (2.0 * self.rounding).clamp(NOISE_TERM[0] * harmless, NOISE_TERM[1] * harmless);
+        let dim = self.maps[0].dim.max(self.maps[1].dim);
+        self.noise = sure;
+        if optimism > 0.0 {
+            let unseen = self.unseen(options).min(MOST_REACH * self.thickness());
+            self.noise = sure.max(optimism * UNSEEN_TERM * unseen / (dim * dim) as f64);
+        }
         for (side, (map, frame)) in self.maps.iter_mut().zip(&orientation.frames).enumerate() {
-            map.fit_vertices(frame, self.noise);
+            let dropped = map.fit_vertices(frame, self.noise);
+            if self.noise > sure && dropped > sure.max(ZERO_GAP * self.rounding) {
+                self.moved += dropped;
+            }
             if !map.is_affine() {
                 let least = ROUNDING * (largest + 4.0 * map.unit) / map.thickness;
                 let fault = "is flat or inside out at a corner; check the order of its vertices against the convention";
@@ -167,9 +181,16 @@ fn moved(id: i64, here: &[f64], there: &[f64]) -> Error {
 #[cold]
 fn degenerate(side: usize, element: &Element<'_>, fault: &str) -> Error {
     let (cell, ids, vertices) = (element.cell, element.ids, element.vertices);
-    let vertices: Vec<_> = vertices.chunks(vertices.len() / ids.len()).collect();
+    let vertices: Vec<_> = vertices
+        .chunks(vertices.len() / cell.vertex_count())
+        .collect();
+    let ids = if ids.is_empty() {
+        String::new()
+    } else {
+        format!(" with ids {ids:?}")
+    };
     let message = format!(
-        "the {cell} {} with ids {ids:?} is degenerate: it {fault}. Its vertices are {vertices:?}",
+        "the {cell} {}{ids} is degenerate: it {fault}. Its vertices are {vertices:?}",
         SIDES[side]
     );
     Error::new(ErrorKind::Degenerate, message)

@@ -1,11 +1,13 @@
 //! Two maps that agree on the common face.
 
 use super::pull_back::PullBack;
-use crate::decomposition::Layout;
+use crate::decomposition::{Layout, MAX_SPAN};
 use crate::element::{ElementMap, JacobianBounds, Substitution};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
-use crate::tuning::{ROUNDING, SLACK};
+use crate::numeric::Qr;
+use crate::options::{Contacts, Options};
+use crate::tuning::{CLOSE_FACE, FIRST_REACH, MOST_REACH, ROUNDING, SLACK, ZERO_GAP};
 
 /// The geometry of a pair, in a space of up to `N` dimensions.
 #[derive(Clone, Debug)]
@@ -21,10 +23,16 @@ pub struct Pair<const N: usize> {
 
     /// The product of the maps' units of volume.
     pub unit: f64,
+    /// The rounding of the coordinates, as a length.
+    pub rounding: f64,
     /// Elements that come this close touch.
     pub slack: f64,
     /// Product terms up to this length do not matter.
     pub noise: f64,
+    /// How far the maps may be from the caller's, where that is more than rounding.
+    pub moved: f64,
+    /// The directions of the components of x - y, if the layout has those.
+    pub span: Qr<N, MAX_SPAN>,
     /// Set if the patches are not in reference coordinates.
     pub pull_back: Option<PullBack>,
 }
@@ -39,8 +47,11 @@ impl<const N: usize> Default for Pair<N> {
             offset: [0.0; N],
             jacobians: Default::default(),
             unit: 1.0,
+            rounding: 0.0,
             slack: 0.0,
             noise: 0.0,
+            moved: 0.0,
+            span: Qr::of([]),
             pull_back: None,
         }
     }
@@ -90,6 +101,12 @@ impl<const N: usize> Pair<N> {
         (0..2).all(|side| self.maps[side].is_affine() && self.jacobians[side].non_polynomial == 0.0)
     }
 
+    /// Whether they give x - y affinely.
+    pub fn has_affine_difference(&self) -> bool {
+        self.maps.iter().all(ElementMap::is_affine)
+            && !self.pull_back.as_ref().is_some_and(PullBack::moves_points)
+    }
+
     #[inline(always)]
     pub fn substitution(&self, side: usize) -> Option<&Substitution> {
         self.pull_back.as_ref()?.sides[side].as_ref()
@@ -116,13 +133,58 @@ impl<const N: usize> Pair<N> {
         if x > y { x } else { y }
     }
 
+    /// That of the thinner element. Two points have none.
+    #[inline]
+    pub fn thickness(&self) -> f64 {
+        let least = self.maps[0].thickness.min(self.maps[1].thickness);
+        if least.is_finite() { least } else { 0.0 }
+    }
+
+    /// About the move of a vertex that changes the integral by what the options allow, where the
+    /// elements are no closer than they are thick.
+    #[inline]
+    pub fn unseen(&self, options: &Options) -> f64 {
+        // Two parts are for the Jacobians.
+        let steepness = 2.0
+            + options.singularity.exponents()[1].abs().max(1.0)
+            + options.wavenumber * self.extent();
+        3.0 * options.accuracy() * self.thickness() / steepness
+    }
+
+    /// The distance within which elements that need not conform touch, whatever the tolerance.
+    #[inline]
+    pub fn least_reach(&self) -> f64 {
+        (ZERO_GAP * self.rounding).min(MOST_REACH * self.thickness())
+    }
+
+    /// The distance within which they are first taken to touch.
+    #[inline]
+    pub fn first_reach(&self, options: &Options) -> f64 {
+        let reach = (FIRST_REACH * self.unseen(options)).min(MOST_REACH * self.thickness());
+        reach.max(self.least_reach())
+    }
+
+    /// Makes a pair that need not conform fail as a conforming one if it is within reach.
+    #[inline]
+    pub fn widen_slack(&mut self, options: &Options) {
+        if options.contacts == Contacts::ByGeometry {
+            // Fixed degrees do nothing about a gap.
+            let gap = options
+                .tolerance
+                .map_or(CLOSE_FACE * self.thickness(), |_| 0.0);
+            self.slack = self.slack.max(self.first_reach(options)).max(gap);
+        }
+    }
+
     /// Sets what follows from the maps, given the largest coordinate.
     #[inline(always)]
     pub fn finish(&mut self, largest: f64, measured: [usize; 2]) -> Result<()> {
         let [x, y] = &self.maps;
         self.offset = std::array::from_fn(|c| x.origin[c] - y.origin[c]);
-        (self.pull_back, self.jacobians) = (None, Default::default());
-        self.slack = ROUNDING * largest + SLACK * x.unit.min(y.unit);
+        self.pull_back = None;
+        self.jacobians = Default::default();
+        (self.rounding, self.moved) = (ROUNDING * largest, 0.0);
+        self.slack = self.rounding + SLACK * x.unit.min(y.unit);
         let exponent = |unit: f64, dim: usize| ((unit.to_bits() >> 52) as i64 - 1023) * dim as i64;
         let exponent = exponent(x.unit, measured[0]) + exponent(y.unit, measured[1]);
         let tiny = |map: &ElementMap<N>| map.dim > 0 && map.unit < 1.0 / MAX_COORDINATE;

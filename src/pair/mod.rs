@@ -6,6 +6,7 @@ mod geometry;
 mod polytopes;
 mod pull_back;
 mod reparametrize;
+mod tiles;
 mod write;
 
 pub use difference::{AffineTerms, BilinearTerms, telescoped};
@@ -14,3 +15,4 @@ pub(crate) use geometry::with_pair;
 pub use geometry::{Geometry, Pair};
 pub use pull_back::PullBack;
 pub use reparametrize::{Proxies, Proxy};
+pub use tiles::{Parts, Warped};

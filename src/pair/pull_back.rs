@@ -1,6 +1,6 @@
 //! Takes points from the coordinates of proxies to those of the maps.
 
-use crate::decomposition::Layout;
+use crate::decomposition::{Difference, Layout};
 use crate::element::Substitution;
 use crate::error::Result;
 use crate::rule::{Block, Columns, Sampler};
@@ -82,6 +82,24 @@ impl PullBack {
                 }
                 _ => continue,
             };
+            if let (Difference::Anchored, Some(Substitution::Proxy(map))) =
+                (layout.apart, &self.sides[side])
+            {
+                let steps = layout.difference() + start;
+                let (to, step) = (
+                    map.padded::<R>(place),
+                    map.padded(Columns(columns).from(steps)),
+                );
+                let anchor = [
+                    (to[0] - step[0]).to_array(),
+                    (to[1] - step[1]).to_array(),
+                    (to[2] - step[2]).to_array(),
+                ];
+                let step = map.difference(&[point, map.invert(Columns(&anchor))], &step);
+                for c in 0..layout.dims[side] {
+                    columns[steps + c] = step[c].to_array();
+                }
+            }
             for c in 0..layout.dims[side] {
                 columns[start + c] = point[c].to_array();
             }

@@ -42,14 +42,14 @@ impl<const N: usize> Pair<N> {
         for (side, (map, frame)) in self.maps.iter().zip(&orientation.frames).enumerate() {
             let (lattice, locals) = (&lattices[side], &mut locals[side]);
             map.locate_vertices(shared, self.common, locals)?;
-            let is_planar = |face| map.spans(face, 2, self.noise);
+            let is_planar = |face| map.warp(face, 2) <= self.noise;
             if map.is_affine() || map.dim <= 3 && lattice.squares().all(is_planar) {
                 continue;
             }
             proxies[side] = match frame.cell {
                 // No proxy of a pyramid has the coordinates of another cell on its base.
                 _ if map.dim > 3 || self.is_rational() && self.common == 4 => None,
-                Cell::PYRAMID if !map.spans((0..locals.len()).collect(), 3, self.noise) => None,
+                Cell::PYRAMID if map.warp((0..locals.len()).collect(), 3) > self.noise => None,
                 Cell::PYRAMID => NormalLift::new(map, frame, locals).map(Proxy::Halves),
                 _ => self
                     .flat_proxy(side, (frame, lattice), locals)?
@@ -116,47 +116,58 @@ impl<const N: usize> Pair<N> {
         mut degrees: [u32; 2],
     ) -> [u32; 2] {
         self.layout = Layout::of_polytopes(self.layout.dims, self.layout.shared, true);
-
-        let mut sides = [None; 2];
-        for (side, (map, frame)) in self.maps.iter_mut().zip(&orientation.frames).enumerate() {
-            degrees[side] *= match frame.cell {
-                Cell::PRISM => 2,
-                cell if cell.is_cube() => cell.dim() as u32,
-                _ => 1,
-            };
-            if map.is_affine() {
-                continue;
-            }
-            let (bounds, locals) = (&mut self.jacobians[side], &locals[side]);
-            let pyramid = map
-                .height()
-                .map(|&height| BilinearMap::of_pyramid(frame, locals, Some(height)));
-            if let Some(Proxy::Flat(stray)) = proxies[side] {
-                sides[side] = Some(Substitution::Proxy(Multilinear::new(frame, locals)));
-                // On a quadrilateral the proxy's Jacobian cancels all the part in the plane.
-                let most = if map.dim == 2 { 0.0 } else { stray };
-                (bounds.variation, bounds.non_polynomial) = (bounds.variation.min(most), stray);
-            } else {
-                (map.nonlinear, *bounds) = (Nonlinear::None, JacobianBounds::default());
-                sides[side] = Some(match (pyramid, proxies[side]) {
-                    (None, _) => Substitution::Affine(Multilinear::new(frame, locals)),
-                    (Some(pyramid), Some(Proxy::Halves(lift))) => {
-                        (bounds.variation, bounds.non_polynomial) = (lift.variation, 1.0);
-                        // The basis is a polynomial in x, and x is about quadratic.
-                        degrees[side] *= 2;
-                        Substitution::Lifted(pyramid, lift)
-                    }
-                    (Some(pyramid), _) => Substitution::Pyramid(pyramid, None),
-                });
-            }
-            if pyramid.is_none() && degrees[side] > 0 {
-                // What is not a polynomial is then the basis itself.
-                bounds.non_polynomial = 1.0;
-            }
-        }
+        let sides = [0, 1].map(|side| {
+            let proxy = (&locals[side][..], proxies[side]);
+            self.substitute(side, &orientation.frames[side], proxy, &mut degrees[side])
+        });
         let layout = self.layout;
         self.pull_back = Some(PullBack { layout, sides });
         degrees
+    }
+
+    /// That for one element.
+    pub(super) fn substitute(
+        &mut self,
+        side: usize,
+        frame: &Frame,
+        (locals, proxy): (&[Local], Option<Proxy>),
+        degree: &mut u32,
+    ) -> Option<Substitution> {
+        let (map, bounds) = (&mut self.maps[side], &mut self.jacobians[side]);
+        *degree *= match frame.cell {
+            Cell::PRISM => 2,
+            cell if cell.is_cube() => cell.dim() as u32,
+            _ => 1,
+        };
+        if map.is_affine() {
+            return None;
+        }
+        let pyramid = map
+            .height()
+            .map(|&height| BilinearMap::of_pyramid(frame, locals, Some(height)));
+        let substitution = if let Some(Proxy::Flat(stray)) = proxy {
+            // On a quadrilateral the proxy's Jacobian cancels all the part in the plane.
+            let most = if map.dim == 2 { 0.0 } else { stray };
+            (bounds.variation, bounds.non_polynomial) = (bounds.variation.min(most), stray);
+            Substitution::Proxy(Multilinear::new(frame, locals))
+        } else {
+            (map.nonlinear, *bounds) = (Nonlinear::None, JacobianBounds::default());
+            match (pyramid, proxy) {
+                (None, _) => Substitution::Affine(Multilinear::new(frame, locals)),
+                (Some(pyramid), Some(Proxy::Halves(lift))) => {
+                    (bounds.variation, bounds.non_polynomial) = (lift.variation, 1.0);
+                    // The basis is a polynomial in x, and x is about quadratic.
+                    *degree *= 2;
+                    Substitution::Lifted(pyramid, lift)
+                }
+                (Some(pyramid), _) => Substitution::Pyramid(pyramid, None),
+            }
+        };
+        if pyramid.is_none() && *degree > 0 {
+            // What is not a polynomial is then the basis itself.
+            bounds.non_polynomial = 1.0;
+        }
+        Some(substitution)
     }
 
     /// Gives the rational pyramids their two-tetrahedron maps, and finds the coordinates of the
@@ -169,30 +180,42 @@ impl<const N: usize> Pair<N> {
         locals: &mut Locals,
     ) -> Result<[u32; 2]> {
         let (layout, mut sides) = (self.layout, [None; 2]);
-        for (side, (map, frame)) in self.maps.iter_mut().zip(&orientation.frames).enumerate() {
-            let locals = &mut locals[side];
-            map.locate_vertices(0, 0, locals)?;
-            if let Nonlinear::Pyramid(term, height) = map.nonlinear {
-                if !map.spans((0..locals.len()).collect(), 3, self.noise) {
-                    fail!(
-                        ToleranceUnreachable,
-                        "the vertices of a pyramid span four dimensions, so it is not smooth at \
-                         its tip; use fixed degrees, or split it into tetrahedra"
-                    );
-                }
-                let pyramid = BilinearMap::of_pyramid(frame, locals, Some(height));
-                let axes = pyramid.axes;
-                map.nonlinear = Nonlinear::TwoTetrahedra(term, Crease { axes, height });
-                sides[side] = Some(Substitution::Pyramid(pyramid, map.crease().copied()));
-                self.jacobians[side].non_polynomial = 0.0;
-                // The basis is a polynomial in x, and x is quadratic.
-                degrees[side] *= 2;
-            }
-            for (local, corner) in locals.iter_mut().zip(&frame.coordinates) {
-                *local = corner.map(f64::from);
-            }
+        for (side, frame) in orientation.frames.iter().enumerate() {
+            sides[side] = self.halve(side, frame, &mut locals[side], &mut degrees[side])?;
         }
         self.pull_back = Some(PullBack { layout, sides });
         Ok(degrees)
+    }
+
+    /// That for one element, of any kind.
+    pub(super) fn halve(
+        &mut self,
+        side: usize,
+        frame: &Frame,
+        locals: &mut Vec<Local>,
+        degree: &mut u32,
+    ) -> Result<Option<Substitution>> {
+        let (map, mut substitution) = (&mut self.maps[side], None);
+        map.locate_vertices(0, 0, locals)?;
+        if let Nonlinear::Pyramid(term, height) = map.nonlinear {
+            if map.warp((0..locals.len()).collect(), 3) > self.noise {
+                fail!(
+                    ToleranceUnreachable,
+                    "the vertices of a pyramid span four dimensions, so it is not smooth at its \
+                     tip; use fixed degrees, or split it into tetrahedra"
+                );
+            }
+            let pyramid = BilinearMap::of_pyramid(frame, locals, Some(height));
+            let axes = pyramid.axes;
+            map.nonlinear = Nonlinear::TwoTetrahedra(term, Crease { axes, height });
+            substitution = Some(Substitution::Pyramid(pyramid, map.crease().copied()));
+            self.jacobians[side].non_polynomial = 0.0;
+            // The basis is a polynomial in x, and x is quadratic.
+            *degree *= 2;
+        }
+        for (local, corner) in locals.iter_mut().zip(&frame.coordinates) {
+            *local = corner.map(f64::from);
+        }
+        Ok(substitution)
     }
 }

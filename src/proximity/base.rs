@@ -76,7 +76,7 @@ impl<'a, const N: usize> Base<'a, N> {
         let mean = |at: usize| -> [f64; MAX_COLUMNS] {
             let mut columns = [0.0; MAX_COLUMNS];
             for table in tables.clone() {
-                (0..shape.width).for_each(|c| columns[c] += share * table[at + c]);
+                (0..pair.layout.columns()).for_each(|c| columns[c] += share * table[at + c]);
             }
             columns
         };
@@ -101,7 +101,7 @@ impl<'a, const N: usize> Base<'a, N> {
 
     /// All that x - y can be on a patch. On a non-affine pair its base changes along the other factors.
     pub fn throughout(pair: &'a Pair<N>, patch: Patch<'a>) -> Self {
-        if pair.is_affine() {
+        if pair.has_affine_difference() {
             return Self::new(pair, patch);
         }
         let ends = patch.shape.factors.iter().scan(0, |end, factor| {
@@ -128,12 +128,22 @@ impl<'a, const N: usize> Base<'a, N> {
             .map(move |range| face & ((1 << range.end) - (1 << range.start)))
     }
 
+    /// The facets of a face, each with the vertex that it lacks.
+    pub fn facets(&self, face: BaseFace) -> impl Iterator<Item = (BaseFace, usize)> + use<N> {
+        let moving = self.split(face).filter(|factor| factor.count_ones() > 1);
+        members(moving.sum()).map(move |v| (face ^ 1 << v, v))
+    }
+
+    pub fn dim(&self, face: BaseFace) -> usize {
+        face.count_ones() as usize - self.factors().count()
+    }
+
     pub fn whole(&self) -> BaseFace {
         (1 << self.starts[self.starts.len() - 1]) - 1
     }
 
     /// The columns of a point, and its λ.
-    fn columns(&self, mut point: BasePoint) -> ([f64; MAX_COLUMNS], f64) {
+    pub fn columns(&self, mut point: BasePoint) -> ([f64; MAX_COLUMNS], f64) {
         let (mut columns, mut radius) = (self.origin, 1.0);
         let Some(Patch { shape, corners }) = self.throughout else {
             let steps = point.iter().zip(&self.steps);

@@ -2,10 +2,12 @@
 
 mod base;
 mod classify;
+mod intersection;
 mod nearest;
 mod separation;
 
 pub use base::{Base, BaseFace, BasePoint, corner_point, members};
 pub use classify::classify;
+pub use intersection::Intersection;
 pub use nearest::{Nearest, WolfeScratch};
 pub use separation::{check_patch, check_separation, nonconforming};

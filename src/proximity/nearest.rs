@@ -74,7 +74,7 @@ impl<const N: usize> Base<'_, N> {
             true => (point, distance),
             false => (at_corner.point, least),
         };
-        if !self.pair.is_affine() {
+        if !self.pair.has_affine_difference() {
             best = self.descend(face, best, self.pair.slack, wolfe);
         }
         let (point, distance) = best;
@@ -92,7 +92,7 @@ impl<const N: usize> Base<'_, N> {
     pub fn intersects(&self, wolfe: &mut WolfeScratch) -> Result<bool> {
         let (whole, slack) = (self.whole(), self.pair.slack);
         let nearest = self.nearest(whole, 1.0, wolfe)?;
-        if self.pair.is_affine()
+        if self.pair.has_affine_difference()
             || nearest.distance <= slack
             || nearest.distance > RESTART_DISTANCE * nearest.longest
         {

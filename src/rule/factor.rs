@@ -4,7 +4,7 @@ use super::radial::Singularity;
 use crate::cache::{Budget, Need, Table};
 use crate::cubature::{SimplexFamily, gauss_jacobi, simplex_rule, simplex_rule_size};
 use crate::decomposition::{Factor, Layout};
-use crate::error::Result;
+use crate::error::{Result, fail};
 use crate::limits::MAX_DIM;
 use crate::simd::LANES;
 
@@ -77,6 +77,20 @@ impl FactorRules {
         }
     }
 
+    /// The degree of a factor's rule, where the caller has asked for one.
+    pub fn fixed_degree(&self, factor: &Factor, asked: u32) -> Result<u8> {
+        let (own, limit) = (factor.own_degree(), self.singularity.degree_limit(factor));
+        if let Some(limit) = limit.filter(|&limit| asked as usize + own > limit) {
+            fail!(
+                TooLarge,
+                "the radial degree is {asked}, and log rules for this contact reach {}; lower it, or \
+                 ask for a tolerance",
+                limit - own
+            );
+        }
+        Ok((asked as usize + own) as u8)
+    }
+
     pub fn get(
         &self,
         budget: &Budget,
@@ -87,7 +101,7 @@ impl FactorRules {
         let count = self.size(layout, factor, degree);
         let [s, r] = factor.weight_powers();
         let singular = factor.is_singular();
-        let radial_power = u8::from(singular) * (layout.radial_power as u8 + 1);
+        let radial_power = u8::from(singular) * (layout.whole_power(factor) as u8 + 1);
         let size = if factor.dim == 1 { count as u8 } else { degree };
         let key = u64::from_le_bytes([factor.dim, size, s, r, radial_power, 0, 0, 0]);
         self.rules.get_or_build(&key.into(), || {
@@ -104,10 +118,12 @@ impl FactorRules {
                 }
                 let (count, s, r) = (count as usize, f64::from(s), f64::from(r));
                 let line = match singular {
-                    true => {
-                        self.singularity
-                            .radial_rule(count, s, r, layout.radial_power as f64)?
-                    }
+                    true => self.singularity.radial_rule(
+                        count,
+                        s,
+                        r,
+                        layout.whole_power(factor) as f64,
+                    )?,
                     false => gauss_jacobi(count, s, r),
                 };
                 FactorRule::new(2, &line.weights, |q, v| {

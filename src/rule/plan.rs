@@ -59,6 +59,13 @@ impl Plan {
         self.count = 0;
     }
 
+    /// Keeps the first jobs, all of which must be on subregions.
+    pub fn truncate(&mut self, jobs: usize) {
+        self.count = self.jobs.get(jobs).map_or(self.count, |job| job.first);
+        self.jobs.truncate(jobs);
+        self.subregions.truncate(jobs);
+    }
+
     #[inline]
     pub fn patch<'a>(&'a self, pieces: &'a Patches, job: &Job) -> Patch<'a> {
         if job.refined {
@@ -116,21 +123,7 @@ impl Plan {
         for (index, piece) in pieces.iter().enumerate() {
             let mut degrees = FactorDegrees::default();
             for (f, factor) in piece.shape.factors.iter().enumerate() {
-                let asked = degree_of(factor.direction);
-                let degree = asked as u8 + factor.apex_scale_degree;
-                degrees.set(f, degree);
-                if let Some(limit) = rules
-                    .singularity
-                    .degree_limit(factor)
-                    .filter(|&limit| degree as usize > limit)
-                {
-                    fail!(
-                        TooLarge,
-                        "the radial degree is {asked}, and log rules for this contact reach {}; \
-                         lower it, or ask for a tolerance",
-                        limit - factor.apex_scale_degree as usize
-                    );
-                }
+                degrees.set(f, rules.fixed_degree(factor, degree_of(factor.direction))?);
             }
             self.push(rules, layout, Some(index), piece.shape, degrees)?;
         }

@@ -8,6 +8,7 @@ use crate::cubature::{LineRule, MAX_LOG_POINTS, gauss_jacobi, gauss_log};
 use crate::decomposition::{Factor, Layout};
 use crate::error::{Result, fail};
 use crate::limits::MAX_ALPHA;
+use tinyvec::ArrayVec;
 
 /// How the integrand behaves where x = y.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -70,6 +71,14 @@ impl Singularity {
         }
     }
 
+    /// The powers of 1 / |x - y| against whose integrals an error counts, where those exist.
+    pub(crate) fn promised(self) -> ArrayVec<[f64; 3]> {
+        match self {
+            Self::WholePowers => [0.0, 1.0, 2.0].into(),
+            _ => std::iter::once(self.exponents()[0]).collect(),
+        }
+    }
+
     /// The alpha that the radial rule has in its weight. A weaker power then costs a degree.
     pub(crate) fn power(self) -> Option<f64> {
         match self {
@@ -82,7 +91,7 @@ impl Singularity {
     #[inline]
     pub(crate) fn node_count(self, layout: &Layout, factor: &Factor, degree: usize) -> usize {
         match self {
-            Self::WholePowers => (degree + layout.radial_power) / 2 + 1,
+            Self::WholePowers => (degree + layout.whole_power(factor)) / 2 + 1,
             Self::Power(_) => degree / 2 + 1,
             Self::Log => degree + log_surplus(factor),
         }
