@@ -27,18 +27,20 @@ if(CMAKE_CXX_COMPILER_LOADED)
   find_package(OpenMP ${need} COMPONENTS CXX)
 endif()
 if(TARGET Eigen3::Eigen)
+  set(import census findings obj polygon repair rounding seams)
+  list(TRANSFORM import REPLACE ".+" "support/import/\\0.cpp")
   add_library(solver_support STATIC support/assembly.cpp support/dense.cpp support/mesh.cpp
-    support/obj.cpp support/output.cpp support/program.cpp support/text.cpp)
+    support/output.cpp support/program.cpp support/text.cpp ${import})
   target_compile_features(solver_support PUBLIC cxx_std_17)
-  target_include_directories(solver_support PUBLIC support)
+  target_include_directories(solver_support PUBLIC support support/import)
   target_link_libraries(solver_support PUBLIC pyraquad::pyraquad Eigen3::Eigen
     $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     # Setting errno keeps square roots out of vector registers.
     target_compile_options(solver_support PUBLIC -fno-math-errno)
     # These take long to optimise and no time to run.
-    set_source_files_properties(support/mesh.cpp support/obj.cpp support/output.cpp
-      support/program.cpp support/text.cpp PROPERTIES COMPILE_OPTIONS -Og)
+    set_source_files_properties(support/mesh.cpp support/output.cpp support/program.cpp
+      support/text.cpp ${import} PROPERTIES COMPILE_OPTIONS -Og)
   endif()
   foreach(name capacitance fractional helmholtz wedge)
     add_executable(${name} ${name}.cpp)

@@ -16,7 +16,8 @@ struct Charge {
   Eigen::VectorXd density;
 };
 
-Charge charge_at_unit_potential(const pyraquad::Scheme &scheme, const Mesh &mesh) {
+Charge charge_at_unit_potential(const pyraquad::Scheme &scheme, const Mesh &mesh,
+                                double tolerance) {
   const std::size_t n = mesh.faces.size();
   Eigen::MatrixXd single_layer(n, n);
   Eigen::VectorXd areas(n);
@@ -31,7 +32,7 @@ Charge charge_at_unit_potential(const pyraquad::Scheme &scheme, const Mesh &mesh
     const pyraquad::Points points = plain.points(workspace, 3, pair.x, pair.x);
     areas[pair.i] = std::sqrt(std::accumulate(points.w, points.w + points.count, 0.0));
   });
-  const Eigen::VectorXd density = solve_positive_definite(single_layer, areas);
+  const Eigen::VectorXd density = solve_semidefinite(single_layer, areas, tolerance);
   return {areas.dot(density), density};
 }
 
@@ -53,7 +54,7 @@ void solve(const Arguments &arguments) {
 
   for (int k = convergence.first_level; k <= level; ++k) {
     const Mesh mesh = !built_in ? refined(from_file, k) : shape == "cube" ? cube(k) : sphere(k);
-    const auto [total, density] = charge_at_unit_potential(scheme, mesh);
+    const auto [total, density] = charge_at_unit_potential(scheme, mesh, options.tolerance);
     const double capacitance = total / (4 * pi);
     std::printf("%5zu faces   capacitance / 4 pi = %.7g", mesh.faces.size(), capacitance);
     if (known) {
@@ -74,7 +75,7 @@ void solve(const Arguments &arguments) {
 int main(int argc, char **argv) {
   return run(argc, argv, "The capacitance of a conductor, in units of the permittivity.",
              Convergence::with({
-                 {"shape", "", "cube, sphere, or an OBJ file of triangles and quadrilaterals"},
+                 {"shape", "", "cube, sphere, or an OBJ file"},
                  {"--level", "", "split every face in four this often (3, or 0 for a file)"},
                  {"--tolerance", "1e-6", "of every entry of the matrix"},
                  {"--known", "", "the capacitance / 4 pi to compare with"},

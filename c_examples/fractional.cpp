@@ -64,7 +64,7 @@ void solve(const Arguments &arguments) {
         matrix.row(v).setZero(), matrix.col(v).setZero();
         matrix(v, v) = 1, load[v] = 0;
       }
-    const Eigen::VectorXd u = solve_positive_definite(matrix, load);
+    const Eigen::VectorXd u = solve_semidefinite(matrix, load, options.tolerance);
 
     // By Galerkin orthogonality the error's energy is what the discrete solution's energy lacks.
     std::printf("%5zu triangles   u(0) = %.6f   exact %.6f   in the energy norm:",

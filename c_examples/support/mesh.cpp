@@ -9,6 +9,19 @@ Vec3 Mesh::area_vector(std::size_t face) const {
   return 0.5 * cross(corner(face, 2) - corner(face, 0), last - corner(face, 1));
 }
 
+double Mesh::width(const Ids &ids) const {
+  const auto farthest_from = [&](Vec3 p) {
+    Vec3 best = p;
+    for (const std::int64_t id : ids)
+      if (norm(vertices[id] - p) > norm(best - p)) best = vertices[id];
+    return best;
+  };
+  const Vec3 a = farthest_from(vertices[ids[0]]), axis = farthest_from(a) - a;
+  double area = 0;
+  for (const std::int64_t id : ids) area = std::max(area, norm(cross(axis, vertices[id] - a)));
+  return area > 0 ? area / norm(axis) : 0;
+}
+
 std::string Mesh::name(std::size_t face) const {
   const std::size_t line = faces[face].line;
   return line ? "the face on line " + std::to_string(line) : "face " + std::to_string(face);

@@ -21,9 +21,11 @@ inline Vec3 cross(Vec3 a, Vec3 b) {
 inline double norm(Vec3 a) { return std::sqrt(dot(a, a)); }
 inline Vec3 unit(Vec3 a) { return (1 / norm(a)) * a; }
 
+using Ids = std::vector<std::int64_t>;
+
 struct Face {
-  std::vector<std::int64_t> ids; // three or four, in order around the face, as OBJ and VTK have it
-  std::size_t line = 0;          // where the face stands in its file; 0 if it has none
+  Ids ids;              // in order around the face, as OBJ and VTK have it; a solver gets 3 or 4
+  std::size_t line = 0; // where the face stands in its file; 0 if it has none
 };
 
 struct Mesh {
@@ -33,6 +35,8 @@ struct Mesh {
   Vec3 corner(std::size_t face, std::size_t k) const { return vertices[faces[face].ids[k]]; }
   // The unit normal times the area, for a flat face.
   Vec3 area_vector(std::size_t face) const;
+  // How far these vertices are from lying on one line.
+  double width(const Ids &ids) const;
   // "the face on line 12", or "face 3" for a built-in mesh.
   std::string name(std::size_t face) const;
 };

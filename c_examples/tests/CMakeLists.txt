@@ -24,6 +24,11 @@ add_test(NAME capacitance_cube_mixed COMMAND capacitance "${data}/cube_mixed.obj
 # For an equilateral triangle of side 1, one constant density gives 1 / (4 ln 3).
 add_test(NAME capacitance_one_triangle COMMAND capacitance "${meshes}/one_triangle.obj"
   --tolerance 1e-12 --known 0.22755980665670935 --max-error 1e-12)
+add_test(NAME capacitance_untidy_triangle COMMAND capacitance "${meshes}/untidy_triangle.obj"
+  --tolerance 1e-12 --known 0.22755980665670935 --max-error 1e-12)
+add_test(NAME findings_line COMMAND capacitance "${meshes}/untidy_triangle.obj")
+set_tests_properties(findings_line PROPERTIES PASS_REGULAR_EXPRESSION "obj: 1 merged vertex, \
+1 collapsed face, 1 face without area dropped, 1 duplicate face dropped\n +1 faces")
 add_test(NAME wedge COMMAND wedge "${data}/wedge.obj" --degree 5 --max-error 1e-8 --svg wedge.svg)
 add_test(NAME helmholtz COMMAND helmholtz --tolerance 1e-4 --levels 2 --rate 4
   --max-error 2e-4 --vtk helmholtz.vtk)
@@ -39,19 +44,19 @@ function(add_refusal name message)
 endfunction()
 add_refusal(hanging_node "the face on line 9 .* line 8 .*hanging node"
   capacitance "${meshes}/hanging_node.obj")
-add_refusal(repeated_vertex "the face on line 5: .*id 3"
-  capacitance "${meshes}/repeated_vertex.obj")
 add_refusal(missing_file "cannot read missing.obj" capacitance missing.obj)
 add_refusal(large_error "the error exceeds" capacitance cube --level 0 --max-error 1e-3)
 add_refusal(wrong_rate "the rate" capacitance sphere --level 1 --levels 2 --rate 4)
 add_refusal(short_waves "fewer than two edges" helmholtz --wavenumber 100)
 add_refusal(open_surface "the row of the face on line 4" wedge "${meshes}/one_triangle.obj")
 
-foreach(name obj vtk)
+foreach(name dense obj repair vtk)
   add_executable(${name}_test ${name}_test.cpp)
   target_link_libraries(${name}_test PRIVATE solver_support)
   target_compile_options(${name}_test PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
 endforeach()
 file(GLOB pyramids CONFIGURE_DEPENDS pyramid/*.obj)
 add_test(NAME obj_reader COMMAND obj_test ${pyramids})
+add_test(NAME obj_repair COMMAND repair_test)
+add_test(NAME dense_solver COMMAND dense_test)
 add_test(NAME vtk_writer COMMAND vtk_test)

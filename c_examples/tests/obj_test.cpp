@@ -29,7 +29,8 @@ std::vector<double> outline(const Mesh &mesh) {
 
 std::string refusal(const std::string &bytes) {
   try {
-    parse_obj(bytes, "a.obj");
+    Findings findings;
+    parse_obj(bytes, "a.obj", findings);
     return "accepted";
   } catch (const std::exception &error) {
     return error.what();
@@ -69,9 +70,13 @@ int main(int argc, char **argv) {
       {three + "f 1 2 4\n", "a.obj:4: vertex index 4, but there are only 3"},
       {three + "f 1 2 -4\n", "a.obj:4: vertex index -4, but there are only 3"},
       {three + "f 1 2 3.0\n", "a.obj:4: '3.0' is not a vertex index"},
-      {three + "f 1 \\\n2 3\nf 1 2\n", "a.obj:6: a face of 2 vertices"},
-      {three + "f 1 2 3 1 2\n", "a.obj:4: a face of 5 vertices"},
-      {three + "f 1 2 3\nf 3 2 1\n", "a.obj:5: repeats the face on line 4"}};
+      {"v 0 0 1e200\n", "a.obj:1: '1e200' is too large"},
+      {three + "f 1 \\\n2 3\nf 1\n", "a.obj:6: a face needs three"},
+      {three + "f1 2 3\n", "a.obj:4: 'f1' is no statement"},
+      {three + "f 1 2 3\n4 5\n", "a.obj:5: '4' is no statement"},
+      {three + "f 1 2 2\nf 1 3\n", "a.obj:4: neither this face nor any other has an area"},
+      {three + "v 1 1 0\nf 1 2 3 4\n", "a.obj:5: the face crosses itself"},
+      {three + "v 2 3 0\nf 1 2 3 4\n", "a.obj:5: the face crosses itself"}};
   for (const auto &[bytes, expected] : faults)
     if (refusal(bytes).rfind(expected, 0) != 0) {
       std::cerr << "expected \"" << expected << "\", got \"" << refusal(bytes) << "\"\n";

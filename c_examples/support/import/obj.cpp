@@ -1,13 +1,13 @@
 #include "obj.hpp"
 
+#include "census.hpp"
+#include "repair.hpp"
 #include "text.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
-#include <map>
 #include <memory>
 #include <set>
 #include <stdexcept>
@@ -18,11 +18,6 @@ struct Statement {
   std::size_t line;
   std::string keyword; // in lower case
   std::vector<std::string> words;
-};
-
-struct Fault {
-  std::size_t line;
-  std::string cause;
 };
 
 // Safe to print, even from a binary file.
@@ -86,6 +81,8 @@ Vec3 vertex_of(const Statement &statement, bool decimal_commas) {
       throw Fault{statement.line, "the comma in " + shown(word) + " is ambiguous: write " +
                                       "decimal points, and spaces between the numbers"};
     if (!number) throw Fault{statement.line, shown(word) + " is not a finite number"};
+    // Squares of areas must not overflow.
+    if (std::abs(*number) > 1e70) throw Fault{statement.line, shown(word) + " is too large"};
     numbers.push_back(*number);
   }
   // After x y z may come a weight, a colour, or a colour with opacity.
@@ -107,59 +104,65 @@ Face face_of(const Statement &statement, std::int64_t so_far, std::int64_t total
                                  std::to_string(*index > 0 ? total : so_far) + " vertices"};
     face.ids.push_back(*index > 0 ? *index - 1 : so_far + *index);
   }
-  if (face.ids.size() != 3 && face.ids.size() != 4)
-    throw Fault{face.line, "a face of " + std::to_string(face.ids.size()) +
-                               " vertices: export triangles and quadrilaterals only"};
+  // Some exporters write a loose edge as a face of two vertices.
+  if (face.ids.size() < 2) throw Fault{face.line, "a face needs three or more vertices"};
   return face;
 }
 
-Mesh mesh_of(const std::vector<Statement> &statements) {
-  const std::set<std::string> ignored{"vt",  "vn",     "vp",     "vc",     "g",
-                                      "o",   "s",      "mg",     "l",      "p",
-                                      "lod", "usemtl", "mtllib", "usemap", "maplib"};
+// Not numbers that have lost their line, nor a "v1" or "f1" that has lost its space: to skip these
+// would change the geometry.
+bool could_be_keyword(const std::string &word) {
+  const std::string letters = "abcdefghijklmnopqrstuvwxyz_";
+  const std::size_t end = word.find_first_not_of(letters);
+  if (end == 0 || (end == 1 && (word[0] == 'v' || word[0] == 'f'))) return false;
+  return word.find_first_not_of(letters + "0123456789-.:") == word.npos;
+}
+
+Fault foreign(const Statement &statement) {
+  return {statement.line, shown(statement.keyword) + " is no statement of a polygon mesh in OBJ " +
+                              "format (a comment starts with #)"};
+}
+
+Mesh polygons_of(const std::vector<Statement> &statements, Findings &findings) {
+  // These describe no surface. Free-form surfaces do, so the user hears of them as unknown.
+  const std::set<std::string> ignored{
+      "vt",    "vn",       "vp",       "vc",     "g",      "o",          "s",
+      "mg",    "l",        "p",        "lod",    "curv",   "curv2",      "cstype",
+      "deg",   "bmat",     "step",     "parm",   "trim",   "hole",       "scrv",
+      "sp",    "end",      "con",      "usemtl", "mtllib", "usemap",     "maplib",
+      "bevel", "c_interp", "d_interp", "ctech",  "stech",  "shadow_obj", "trace_obj"};
+  const auto is_vertex = [](const Statement &s) { return s.keyword == "v"; };
+  const auto total = std::count_if(statements.begin(), statements.end(), is_vertex);
   const bool decimal_commas = has_decimal_commas(statements);
-  const auto total = std::count_if(statements.begin(), statements.end(),
-                                   [](const Statement &s) { return s.keyword == "v"; });
   Mesh mesh;
   for (const Statement &statement : statements) {
-    if (statement.keyword == "v")
+    if (is_vertex(statement)) {
       mesh.vertices.push_back(vertex_of(statement, decimal_commas));
-    else if (statement.keyword == "f")
+    } else if (statement.keyword == "f" || statement.keyword == "fo") {
       mesh.faces.push_back(face_of(statement, std::int64_t(mesh.vertices.size()), total));
-    else if (!ignored.count(statement.keyword))
-      throw Fault{statement.line, shown(statement.keyword) + " is no statement of a polygon " +
-                                      "mesh in OBJ format (a comment starts with #)"};
+    } else if (!ignored.count(statement.keyword)) {
+      // A file without vertices is in some other format.
+      if (total == 0 || !could_be_keyword(statement.keyword)) throw foreign(statement);
+      if (findings.unknown_statements++ == 0)
+        findings.first_unknown =
+            shown(statement.keyword) + " on line " + std::to_string(statement.line);
+    }
   }
   return mesh;
 }
 
-// Vertices keep their numbers, so that the library's messages can be traced to the file.
-void merge_equal_vertices(Mesh &mesh) {
-  std::map<std::array<double, 3>, std::int64_t> id_at;
-  for (Face &face : mesh.faces)
-    for (std::int64_t &id : face.ids) {
-      const Vec3 v = mesh.vertices[id];
-      id = id_at.insert({{v.x, v.y, v.z}, id}).first->second;
-    }
-}
-
-// The library cannot see this fault: equal ids look like a face paired with itself.
-void refuse_repeated_faces(const Mesh &mesh) {
-  std::map<std::set<std::int64_t>, std::size_t> line_of;
-  for (const auto &[ids, line] : mesh.faces) {
-    const auto [first, is_new] = line_of.insert({{ids.begin(), ids.end()}, line});
-    if (!is_new) throw Fault{line, "repeats the face on line " + std::to_string(first->second)};
-  }
-}
-
 } // namespace
 
-Mesh parse_obj(const std::string &bytes, const std::string &path) {
+Mesh parse_obj(const std::string &bytes, const std::string &path, Findings &findings) {
+  findings = {};
   try {
-    Mesh mesh = mesh_of(statements_of(lines_of(bytes)));
-    if (mesh.faces.empty()) throw std::runtime_error(path + ": no faces (lines that start with f)");
-    merge_equal_vertices(mesh);
-    refuse_repeated_faces(mesh);
+    const Mesh polygons = polygons_of(statements_of(lines_of(bytes)), findings);
+    if (polygons.faces.empty())
+      throw std::runtime_error(path + ": no faces (lines that start with f)");
+    Mesh mesh = repaired(polygons, findings);
+    if (mesh.faces.empty())
+      throw Fault{polygons.faces[0].line, "neither this face nor any other has an area"};
+    count_contacts(mesh, findings);
     return mesh;
   } catch (const Fault &fault) {
     throw std::runtime_error(path + ":" + std::to_string(fault.line) + ": " + fault.cause);
@@ -173,5 +176,11 @@ Mesh read_obj(const std::string &path) {
   for (int c; file && (c = std::getc(file.get())) != EOF;) bytes += char(c);
   if (!file || std::ferror(file.get()))
     throw std::runtime_error("cannot read " + path + ": " + std::strerror(errno));
-  return parse_obj(bytes, path);
+  Findings findings;
+  Mesh mesh = parse_obj(bytes, path, findings);
+  if (const std::string summary = findings.summary(); !summary.empty()) {
+    std::printf("%s: %s\n", path.c_str(), summary.c_str());
+    std::fflush(stdout);
+  }
+  return mesh;
 }
