@@ -32,6 +32,8 @@ static Triangle triangle(int index) {
   return t;
 }
 
+/* Enough on this conforming mesh. With hanging nodes, choose the pairs by their distance and set
+ * options.contacts to PYRAQUAD_BY_GEOMETRY. */
 static int touch(const Triangle *x, const Triangle *y) {
   for (int k = 0; k < 9; k++)
     if (x->ids[k / 3] == y->ids[k % 3]) return 1;

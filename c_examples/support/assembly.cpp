@@ -35,6 +35,7 @@ private:
 pyraquad::Options mesh_options() {
   pyraquad::Options options;
   options.convention = PYRAQUAD_VTK;
+  options.contacts = PYRAQUAD_BY_GEOMETRY;
   return options;
 }
 

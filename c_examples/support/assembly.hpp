@@ -7,6 +7,7 @@
 #include <pyraquad.hpp>
 
 // Options for faces as a Mesh has them: corners in order around the face, which is VTK's order.
+// Faces may meet in any way, so two that share no id can still be singular: only the library knows.
 pyraquad::Options mesh_options();
 
 // Two faces, by number and as the library takes them.

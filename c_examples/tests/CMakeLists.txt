@@ -26,6 +26,11 @@ add_test(NAME capacitance_one_triangle COMMAND capacitance "${meshes}/one_triang
   --tolerance 1e-12 --known 0.22755980665670935 --max-error 1e-12)
 add_test(NAME capacitance_untidy_triangle COMMAND capacitance "${meshes}/untidy_triangle.obj"
   --tolerance 1e-12 --known 0.22755980665670935 --max-error 1e-12)
+# From closed forms for the diagonal, and a Gauss rule on one triangle's exact potential.
+add_test(NAME capacitance_hanging_node COMMAND capacitance "${meshes}/hanging_node.obj"
+  --tolerance 1e-10 --known 0.4651107384704 --max-error 1e-9)
+add_test(NAME capacitance_overlap COMMAND capacitance "${meshes}/overlap.obj"
+  --tolerance 1e-8 --known 0.22755980665670935 --max-error 1e-7)
 add_test(NAME findings_line COMMAND capacitance "${meshes}/untidy_triangle.obj")
 set_tests_properties(findings_line PROPERTIES PASS_REGULAR_EXPRESSION "obj: 1 merged vertex, \
 1 collapsed face, 1 face without area dropped, 1 duplicate face dropped\n +1 faces")
@@ -42,21 +47,23 @@ function(add_refusal name message)
   add_test(NAME refuses_${name} COMMAND ${ARGN})
   set_tests_properties(refuses_${name} PROPERTIES PASS_REGULAR_EXPRESSION "error: ${message}")
 endfunction()
-add_refusal(hanging_node "the face on line 9 .* line 8 .*hanging node"
-  capacitance "${meshes}/hanging_node.obj")
 add_refusal(missing_file "cannot read missing.obj" capacitance missing.obj)
 add_refusal(large_error "the error exceeds" capacitance cube --level 0 --max-error 1e-3)
 add_refusal(wrong_rate "the rate" capacitance sphere --level 1 --levels 2 --rate 4)
 add_refusal(short_waves "fewer than two edges" helmholtz --wavenumber 100)
 add_refusal(open_surface "the row of the face on line 4" wedge "${meshes}/one_triangle.obj")
 
-foreach(name dense obj repair vtk)
+foreach(name contact dense obj repair vtk)
   add_executable(${name}_test ${name}_test.cpp)
   target_link_libraries(${name}_test PRIVATE solver_support)
-  target_compile_options(${name}_test PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
+  # Only the contact test takes longer to run than to optimise.
+  if(NOT name STREQUAL contact)
+    target_compile_options(${name}_test PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
+  endif()
 endforeach()
 file(GLOB pyramids CONFIGURE_DEPENDS pyramid/*.obj)
 add_test(NAME obj_reader COMMAND obj_test ${pyramids})
 add_test(NAME obj_repair COMMAND repair_test)
+add_test(NAME any_contact COMMAND contact_test)
 add_test(NAME dense_solver COMMAND dense_test)
 add_test(NAME vtk_writer COMMAND vtk_test)
