@@ -1,6 +1,7 @@
 ! pyraquad for Fortran 2018: the whole of pyraquad.h, whose comments apply here too.
 !
-! Names and argument orders are those of C. An output that may be null there is optional here.
+! Names and argument orders are those of C. An array or an output that may be null there is optional
+! here, as the ids of two elements are with PYRAQUAD_BY_GEOMETRY.
 ! Rules and points come as array pointers into the library's memory, with C's indices reversed:
 ! x(q, c) is coordinate c of point q. They are padded from count to stride with harmless points of
 ! weight zero, so whole-array expressions are right. Do not write to them.
@@ -42,6 +43,8 @@ module pyraquad
   integer(c_int32_t), parameter, public :: PYRAQUAD_FEWEST = 0
   integer(c_int32_t), parameter, public :: PYRAQUAD_COLLAPSED = 1
   integer(c_int32_t), parameter, public :: PYRAQUAD_PYRAMIDAL = 2
+  integer(c_int32_t), parameter, public :: PYRAQUAD_BY_IDS = 0
+  integer(c_int32_t), parameter, public :: PYRAQUAD_BY_GEOMETRY = 1
   integer(c_int32_t), parameter, public :: PYRAQUAD_REAL = 0
   integer(c_int32_t), parameter, public :: PYRAQUAD_COMPLEX = 1
 
@@ -113,6 +116,7 @@ module pyraquad
     ! Indexed by the dimension of the common face.
     integer(c_int32_t) :: contact_radial_degree(0:6), contact_apex_degree(0:6)
     integer(c_int32_t) :: contact_angular_degree(0:6)
+    integer(c_int32_t) :: contacts, reserved
   end type
 
   type, public :: pyraquad_rule
@@ -295,7 +299,7 @@ module pyraquad
       type(pyraquad_scheme), value :: scheme
       type(pyraquad_workspace), value :: workspace
       integer(c_int32_t), value :: space_dim, cell_x, cell_y
-      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      integer(c_int64_t), intent(in), optional :: ids_x(*), ids_y(*)
       real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
       type(c_ptr), intent(out) :: points
     end function
@@ -360,7 +364,7 @@ module pyraquad
       import
       type(pyraquad_scheme), value :: scheme
       integer(c_int32_t), value :: space_dim, cell_x, cell_y
-      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      integer(c_int64_t), intent(in), optional :: ids_x(*), ids_y(*)
       real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
       type(pyraquad_stream), intent(out) :: stream
     end function
@@ -493,7 +497,7 @@ module pyraquad
       type(pyraquad_scheme), value :: scheme
       type(pyraquad_workspace), value :: workspace
       integer(c_int32_t), value :: space_dim, cell_x, cell_y
-      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      integer(c_int64_t), intent(in), optional :: ids_x(*), ids_y(*)
       real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
       type(pyraquad_basis), value :: basis_x, basis_y
       type(c_ptr), intent(out) :: reduced
@@ -506,7 +510,7 @@ module pyraquad
       type(pyraquad_scheme), value :: scheme
       type(pyraquad_workspace), value :: workspace
       integer(c_int32_t), value :: space_dim, cell_x, cell_y, scalar
-      integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+      integer(c_int64_t), intent(in), optional :: ids_x(*), ids_y(*)
       type(c_ptr), value :: vertices_x, vertices_y
       type(pyraquad_basis), value :: basis_x, basis_y
       type(c_funptr), value :: kernel
@@ -563,7 +567,7 @@ contains
     type(pyraquad_scheme), intent(in) :: scheme
     type(pyraquad_workspace), intent(in) :: workspace
     integer(c_int32_t), intent(in) :: space_dim, cell_x, cell_y
-    integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+    integer(c_int64_t), intent(in), optional :: ids_x(*), ids_y(*)
     real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
     type(pyraquad_points), intent(out) :: points
     type(c_ptr) :: address
@@ -646,7 +650,7 @@ contains
     type(pyraquad_workspace), intent(in) :: workspace
     type(pyraquad_basis), intent(in) :: basis_x, basis_y
     integer(c_int32_t), intent(in) :: space_dim, cell_x, cell_y
-    integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+    integer(c_int64_t), intent(in), optional :: ids_x(*), ids_y(*)
     real(c_double), intent(in) :: vertices_x(*), vertices_y(*)
     type(pyraquad_reduced), intent(out) :: reduced
     type(c_ptr) :: address
@@ -672,7 +676,7 @@ contains
     type(pyraquad_scheme), intent(in) :: scheme
     type(pyraquad_workspace), intent(in) :: workspace
     integer(c_int32_t), intent(in) :: space_dim, cell_x, cell_y
-    integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+    integer(c_int64_t), intent(in), optional :: ids_x(*), ids_y(*)
     real(c_double), intent(in), contiguous, target :: vertices_x(..), vertices_y(..)
     type(pyraquad_basis), intent(in) :: basis_x, basis_y
     procedure(pyraquad_kernel) :: kernel
@@ -690,7 +694,7 @@ contains
     type(pyraquad_scheme), intent(in) :: scheme
     type(pyraquad_workspace), intent(in) :: workspace
     integer(c_int32_t), intent(in) :: space_dim, cell_x, cell_y
-    integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
+    integer(c_int64_t), intent(in), optional :: ids_x(*), ids_y(*)
     real(c_double), intent(in), contiguous, target :: vertices_x(..), vertices_y(..)
     type(pyraquad_basis), intent(in) :: basis_x, basis_y
     procedure(pyraquad_kernel) :: kernel

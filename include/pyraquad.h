@@ -78,6 +78,17 @@
 #define PYRAQUAD_PYRAMIDAL 2
 
 /**
+ * contacts, the default: equal ids make a common face, and the elements must meet nowhere else.
+ */
+#define PYRAQUAD_BY_IDS 0
+
+/**
+ * contacts: any two elements, however they meet. The ids of an element may then be null; equal
+ * ones are a hint that saves time.
+ */
+#define PYRAQUAD_BY_GEOMETRY 1
+
+/**
  * scalar: the kernel and the matrix are real.
  */
 #define PYRAQUAD_REAL 0
@@ -210,6 +221,15 @@ typedef struct pyraquad_options {
    * The same for angular_degree.
    */
   int32_t contact_angular_degree[7];
+  /**
+   * PYRAQUAD_BY_IDS or PYRAQUAD_BY_GEOMETRY. Calls on reference cells and the *_pieces calls
+   * always go by ids.
+   */
+  int32_t contacts;
+  /**
+   * Must stay zero. Do not name it: a later option will take its place.
+   */
+  int32_t reserved;
 } pyraquad_options;
 
 /**
@@ -585,6 +605,7 @@ void pyraquad_workspace_free(struct pyraquad_workspace *workspace);
 
 /**
  * The points for two affine or multilinear elements. Cells and ids are as in pyraquad_rule_get.
+ * With PYRAQUAD_BY_GEOMETRY the elements may meet in any way, and ids_x and ids_y may be null.
  */
 pyraquad_status pyraquad_points_get(const struct pyraquad_scheme *scheme,
                                     struct pyraquad_workspace *workspace,
@@ -598,7 +619,8 @@ pyraquad_status pyraquad_points_get(const struct pyraquad_scheme *scheme,
                                     const struct pyraquad_points **points);
 
 /**
- * The points for two polytopes that meet in a common face, or not at all.
+ * The points for two polytopes that meet in a common face, or not at all. With
+ * PYRAQUAD_BY_GEOMETRY they may meet in any way.
  */
 pyraquad_status pyraquad_polytope_points_get(const struct pyraquad_scheme *scheme,
                                              struct pyraquad_workspace *workspace,
@@ -660,7 +682,7 @@ pyraquad_status pyraquad_rule_stream(const struct pyraquad_scheme *scheme,
                                      struct pyraquad_stream **stream);
 
 /**
- * The points of pyraquad_points_get as a stream.
+ * The points of pyraquad_points_get as a stream. The ids may be null as there.
  */
 pyraquad_status pyraquad_points_stream(const struct pyraquad_scheme *scheme,
                                        int32_t space_dim,
@@ -810,6 +832,7 @@ pyraquad_status pyraquad_basis_info(const struct pyraquad_basis *basis,
 /**
  * The reduced rule for two elements with their bases: directions along which x - y is constant
  * are summed beforehand. Elements that are not affine get a right rule, but not a shorter one.
+ * The ids may be null as in pyraquad_points_get.
  */
 pyraquad_status pyraquad_reduced_get(const struct pyraquad_scheme *scheme,
                                      struct pyraquad_workspace *workspace,
@@ -828,7 +851,8 @@ pyraquad_status pyraquad_reduced_get(const struct pyraquad_scheme *scheme,
  * Writes the integral of phi_i(x) psi_j(y) k(x - y) to matrix[i * columns + j], where rows and
  * columns are the sizes of basis_x and basis_y. With PYRAQUAD_COMPLEX each entry is two doubles,
  * real part first. The kernel is called once or more, in this thread, with context, which may be
- * null. After a failure the matrix holds nothing of use.
+ * null. After a failure the matrix holds nothing of use. The ids may be null as in
+ * pyraquad_points_get.
  */
 pyraquad_status pyraquad_matrix_get(const struct pyraquad_scheme *scheme,
                                     struct pyraquad_workspace *workspace,

@@ -96,10 +96,11 @@ struct Options : pyraquad_options {
 };
 
 /// A cell, its global vertex ids and vertices[v * space_dim + c]. It copies nothing. Calls on
-/// reference cells do not read the vertices.
+/// reference cells do not read the vertices. With PYRAQUAD_BY_GEOMETRY the others need no ids:
+/// {cell, nullptr, vertices}.
 struct Element {
   pyraquad_cell cell;
-  const std::int64_t *ids;
+  const std::int64_t *ids = nullptr;
   const double *vertices = nullptr;
 };
 

@@ -6,7 +6,7 @@ use super::options::convention_of;
 use super::status::pyraquad_status;
 use crate::error::fail;
 use crate::limits::MAX_SPACE_DIM;
-use crate::{Cell, Element, Result};
+use crate::{Cell, Contacts, Element, Result, Scheme};
 
 /// A reference cell: PYRAQUAD_POINT to PYRAQUAD_PYRAMID, or from pyraquad_simplex or pyraquad_cube.
 pub type pyraquad_cell = i32;
@@ -122,16 +122,20 @@ pub(super) type RawElement = (pyraquad_cell, *const i64, *const f64);
 /// The C contract.
 #[inline(always)]
 pub(super) unsafe fn element_pair<'a>(
+    scheme: &Scheme,
     space_dim: i32,
     x: RawElement,
     y: RawElement,
 ) -> Result<(usize, Element<'a>, Element<'a>)> {
     let space_dim = bounded("space_dim", space_dim, MAX_SPACE_DIM)?;
+    let (cell_x, cell_y) = (Cell::from_code(x.0)?, Cell::from_code(y.0)?);
     // SAFETY: the same contract.
-    let (cell_x, ids_x, cell_y, ids_y) = unsafe { reference_pair(x.0, x.1, y.0, y.1) }?;
-    let element = |name, cell, ids: &'a [i64], vertices| -> Result<Element<'a>> {
-        // SAFETY: an element has `space_dim` coordinates for each id.
-        let vertices = unsafe { array(name, vertices, ids.len() * space_dim) }?;
+    let ids_x = unsafe { element_ids(scheme, "ids_x", cell_x, x.1) }?;
+    // SAFETY: the same contract.
+    let ids_y = unsafe { element_ids(scheme, "ids_y", cell_y, y.1) }?;
+    let element = |name, cell: Cell, ids, vertices| -> Result<Element<'a>> {
+        // SAFETY: an element has `space_dim` coordinates for each vertex.
+        let vertices = unsafe { array(name, vertices, cell.vertex_count() * space_dim) }?;
         Ok(Element {
             cell,
             ids,
@@ -143,4 +147,28 @@ pub(super) unsafe fn element_pair<'a>(
         element("vertices_x", cell_x, ids_x, x.2)?,
         element("vertices_y", cell_y, ids_y, y.2)?,
     ))
+}
+
+/// Empty if `ids` is null and the scheme can do without.
+///
+/// # Safety
+/// The C contract.
+#[inline(always)]
+unsafe fn element_ids<'a>(
+    scheme: &Scheme,
+    name: &str,
+    cell: Cell,
+    ids: *const i64,
+) -> Result<&'a [i64]> {
+    if !ids.is_null() {
+        // SAFETY: a cell has one id for each vertex.
+        return unsafe { array(name, ids, cell.vertex_count()) };
+    }
+    if scheme.options().contacts == Contacts::ByIds {
+        fail!(
+            NullPointer,
+            "{name} is null: give the ids, or set contacts = PYRAQUAD_BY_GEOMETRY"
+        );
+    }
+    Ok(&[])
 }

@@ -37,7 +37,8 @@ pub type pyraquad_kernel = Option<
 /// Writes the integral of phi_i(x) psi_j(y) k(x - y) to matrix[i * columns + j], where rows and
 /// columns are the sizes of basis_x and basis_y. With PYRAQUAD_COMPLEX each entry is two doubles,
 /// real part first. The kernel is called once or more, in this thread, with context, which may be
-/// null. After a failure the matrix holds nothing of use.
+/// null. After a failure the matrix holds nothing of use. The ids may be null as in
+/// pyraquad_points_get.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_matrix_get(
     scheme: *const pyraquad_scheme,
@@ -63,7 +64,7 @@ pub unsafe extern "C" fn pyraquad_matrix_get(
     // SAFETY: the C contract, and the kernel gets arrays of the lengths that its comment states.
     guard(|| unsafe {
         let (scheme, workspace) = (scheme_of(scheme)?, &mut workspace_of(workspace)?.core);
-        let (space_dim, x, y) = element_pair(space_dim, x, y)?;
+        let (space_dim, x, y) = element_pair(scheme, space_dim, x, y)?;
         let (basis_x, basis_y) = (basis_of("basis_x", basis_x)?, basis_of("basis_y", basis_y)?);
         let Some(kernel) = kernel else {
             fail!(NullPointer, "kernel is null");

@@ -7,7 +7,9 @@ use super::arguments::{array, check_pointer, object};
 use super::guard::guard;
 use super::status::pyraquad_status;
 use crate::error::fail;
-use crate::{Convention, Decomposition, Degrees, Options, Result, SimplexFamily, Singularity};
+use crate::{
+    Contacts, Convention, Decomposition, Degrees, Options, Result, SimplexFamily, Singularity,
+};
 
 /// singularity, the default: every integrable whole power of |x-y| at once, as Sauter-Schwab.
 pub const PYRAQUAD_WHOLE_POWERS: i32 = 0;
@@ -30,6 +32,12 @@ pub const PYRAQUAD_FEWEST: i32 = 0;
 pub const PYRAQUAD_COLLAPSED: i32 = 1;
 /// decomposition: the pyramidal one on product cells too, in place of relative coordinates.
 pub const PYRAQUAD_PYRAMIDAL: i32 = 2;
+
+/// contacts, the default: equal ids make a common face, and the elements must meet nowhere else.
+pub const PYRAQUAD_BY_IDS: i32 = 0;
+/// contacts: any two elements, however they meet. The ids of an element may then be null; equal
+/// ones are a hint that saves time.
+pub const PYRAQUAD_BY_GEOMETRY: i32 = 1;
 
 /// What a scheme integrates, and how well. Call pyraquad_options_init, then change fields.
 #[repr(C)]
@@ -74,18 +82,27 @@ pub struct pyraquad_options {
     pub contact_apex_degree: [i32; 7],
     /// The same for angular_degree.
     pub contact_angular_degree: [i32; 7],
+    /// PYRAQUAD_BY_IDS or PYRAQUAD_BY_GEOMETRY. Calls on reference cells and the *_pieces calls
+    /// always go by ids.
+    pub contacts: i32,
+    /// Must stay zero. Do not name it: a later option will take its place.
+    pub reserved: i32,
 }
 
 const SIZE: usize = size_of::<pyraquad_options>();
+/// The bytes that have a meaning in this version.
+const KNOWN: usize = offset_of!(pyraquad_options, reserved);
 /// The shortest struct ends with the degrees.
 const MIN_SIZE: usize = offset_of!(pyraquad_options, tolerance);
 /// Anything longer is taken for a struct that was never initialised.
 const MAX_SIZE: usize = 4096;
 
 // Appended fields leave no padding: a later field could lie there without changing the size.
+// `reserved` fills the gap. It is refused unless zero, as the bytes past the end are, so the next
+// option of four bytes may take its place.
 // An appended field must also take zero for its default, which is what an older library writes.
 const _: () = assert!(
-    SIZE == offset_of!(pyraquad_options, wavenumber) + 2 * 8 + (5 + 3 * 7) * size_of::<i32>()
+    SIZE == offset_of!(pyraquad_options, wavenumber) + 2 * 8 + (7 + 3 * 7) * size_of::<i32>()
 );
 
 /// Fills in the defaults: pyraquad_options_init(&options, sizeof options). The size lets a program
@@ -144,6 +161,8 @@ fn defaults(size: usize) -> pyraquad_options {
         contact_radial_degree: [-1; 7],
         contact_apex_degree: [-1; 7],
         contact_angular_degree: [-1; 7],
+        contacts: PYRAQUAD_BY_IDS,
+        reserved: 0,
     }
 }
 
@@ -156,19 +175,19 @@ pub(super) unsafe fn read(options: *const pyraquad_options) -> Result<Options> {
     let size = *unsafe { object("options", options.cast::<usize>()) }?;
     check_size(size)?;
     let bytes = options.cast::<u8>();
-    // SAFETY: the bytes from `SIZE` to `size`, if any, are the caller's.
+    // SAFETY: the bytes from `KNOWN` to `size`, if any, are the caller's.
     let unknown = unsafe {
         array(
             "options",
-            bytes.wrapping_add(SIZE),
-            size.saturating_sub(SIZE),
+            bytes.wrapping_add(KNOWN),
+            size.saturating_sub(KNOWN),
         )
     }?;
     if let Some(position) = unknown.iter().position(|&byte| byte != 0) {
         fail!(
             BadOption,
-            "options has size {size} and sets byte {}, but pyraquad {} knows only the first {SIZE}",
-            SIZE + position,
+            "options has size {size} and sets byte {}, but pyraquad {} knows only the first {KNOWN}",
+            KNOWN + position,
             env!("CARGO_PKG_VERSION")
         );
     }
@@ -233,7 +252,11 @@ fn convert(given: &pyraquad_options) -> Result<Options> {
             )?,
         },
         memory_limit: given.memory_limit.try_into().unwrap_or(usize::MAX),
-        ..Options::default()
+        contacts: match given.contacts {
+            PYRAQUAD_BY_IDS => Contacts::ByIds,
+            PYRAQUAD_BY_GEOMETRY => Contacts::ByGeometry,
+            other => unknown("contacts", other, "PYRAQUAD_BY_IDS or PYRAQUAD_BY_GEOMETRY")?,
+        },
     })
 }
 

@@ -8,7 +8,7 @@ use super::scheme::{pyraquad_scheme, scheme_of};
 use super::status::pyraquad_status;
 use super::views::pyraquad_points;
 use super::workspace::{pyraquad_workspace, workspace_of};
-use crate::{Domain, Result};
+use crate::{Domain, Result, Scheme};
 
 /// # Safety
 /// The C contract.
@@ -17,7 +17,7 @@ unsafe fn get<'a>(
     scheme: *const pyraquad_scheme,
     workspace: *mut pyraquad_workspace,
     points: *mut *const pyraquad_points,
-    domain: impl FnOnce() -> Result<Domain<'a>>,
+    domain: impl FnOnce(&Scheme) -> Result<Domain<'a>>,
 ) -> Result<()> {
     // SAFETY: the same contract.
     let (mut output, scheme, workspace) = unsafe {
@@ -27,7 +27,7 @@ unsafe fn get<'a>(
             &mut *workspace_of(workspace)?,
         )
     };
-    let points = scheme.points(&mut workspace.core, domain()?)?;
+    let points = scheme.points(&mut workspace.core, domain(scheme)?)?;
     output.set(workspace.points.insert(pyraquad_points {
         count: points.count,
         stride: points.stride,
@@ -45,6 +45,7 @@ unsafe fn get<'a>(
 }
 
 /// The points for two affine or multilinear elements. Cells and ids are as in pyraquad_rule_get.
+/// With PYRAQUAD_BY_GEOMETRY the elements may meet in any way, and ids_x and ids_y may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_points_get(
     scheme: *const pyraquad_scheme,
@@ -61,14 +62,15 @@ pub unsafe extern "C" fn pyraquad_points_get(
     let (x, y) = ((cell_x, ids_x, vertices_x), (cell_y, ids_y, vertices_y));
     // SAFETY: the C contract.
     guard(|| unsafe {
-        get(scheme, workspace, points, || {
-            let (space_dim, x, y) = element_pair(space_dim, x, y)?;
+        get(scheme, workspace, points, |scheme| {
+            let (space_dim, x, y) = element_pair(scheme, space_dim, x, y)?;
             Ok(Domain::Elements { space_dim, x, y })
         })
     })
 }
 
-/// The points for two polytopes that meet in a common face, or not at all.
+/// The points for two polytopes that meet in a common face, or not at all. With
+/// PYRAQUAD_BY_GEOMETRY they may meet in any way.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_polytope_points_get(
     scheme: *const pyraquad_scheme,
@@ -78,7 +80,7 @@ pub unsafe extern "C" fn pyraquad_polytope_points_get(
     points: *mut *const pyraquad_points,
 ) -> pyraquad_status {
     // SAFETY: the C contract.
-    guard(|| unsafe { get(scheme, workspace, points, || polytope_pair(x, y)) })
+    guard(|| unsafe { get(scheme, workspace, points, |_| polytope_pair(x, y)) })
 }
 
 /// The points for one polytope and an integrand that is singular on a plane S, spanned by the points
@@ -96,7 +98,7 @@ pub unsafe extern "C" fn pyraquad_singular_points_get(
 ) -> pyraquad_status {
     // SAFETY: the C contract.
     guard(|| unsafe {
-        get(scheme, workspace, points, || {
+        get(scheme, workspace, points, |_| {
             singular_set(polytope, singular_count, singular)
         })
     })

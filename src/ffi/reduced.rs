@@ -11,6 +11,7 @@ use super::workspace::{pyraquad_workspace, workspace_of};
 
 /// The reduced rule for two elements with their bases: directions along which x - y is constant
 /// are summed beforehand. Elements that are not affine get a right rule, but not a shorter one.
+/// The ids may be null as in pyraquad_points_get.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_reduced_get(
     scheme: *const pyraquad_scheme,
@@ -31,7 +32,7 @@ pub unsafe extern "C" fn pyraquad_reduced_get(
     guard(|| unsafe {
         let mut output = lent("reduced", reduced)?;
         let (scheme, workspace) = (scheme_of(scheme)?, &mut *workspace_of(workspace)?);
-        let (space_dim, x, y) = element_pair(space_dim, x, y)?;
+        let (space_dim, x, y) = element_pair(scheme, space_dim, x, y)?;
         let (basis_x, basis_y) = (basis_of("basis_x", basis_x)?, basis_of("basis_y", basis_y)?);
         let reduced = scheme.reduced(&mut workspace.core, space_dim, x, basis_x, y, basis_y)?;
         output.set(workspace.reduced.insert(pyraquad_reduced {

@@ -51,7 +51,7 @@ pub unsafe extern "C" fn pyraquad_rule_stream(
     }
 }
 
-/// The points of pyraquad_points_get as a stream.
+/// The points of pyraquad_points_get as a stream. The ids may be null as there.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_points_stream(
     scheme: *const pyraquad_scheme,
@@ -68,7 +68,7 @@ pub unsafe extern "C" fn pyraquad_points_stream(
     // SAFETY: the C contract.
     unsafe {
         open(scheme, stream, |scheme| {
-            let (space_dim, x, y) = element_pair(space_dim, x, y)?;
+            let (space_dim, x, y) = element_pair(scheme, space_dim, x, y)?;
             scheme.stream(Domain::Elements { space_dim, x, y })
         })
     }

@@ -26,6 +26,10 @@ fn describe(name: &str, header: &str) -> Vec<String> {
     for (owner, fields) in &all.structs {
         for (position, field) in fields.iter().enumerate() {
             let name = &field.name;
+            // It only keeps a place for a later field.
+            if name == "reserved" {
+                continue;
+            }
             lines.push(format!("field {owner} {position} {name}: {field} at"));
             expressions.push(format!("offsetof({owner}, {name})"));
         }

@@ -48,6 +48,28 @@ static void newer_program(void) {
   EXPECT(scheme == NULL);
 }
 
+/* Its struct ends before `contacts`, and what follows in memory must not be read. */
+static void program_without_contacts(void) {
+  pyraquad_options options;
+  const pyraquad_cell cell = PYRAQUAD_QUADRILATERAL;
+  pyraquad_stream *stream;
+  SUCCEEDS(pyraquad_options_init(&options, offsetof(pyraquad_options, contacts)));
+  options.contacts = PYRAQUAD_BY_GEOMETRY;
+  options.reserved = -1;
+  pyraquad_scheme *scheme = scheme_with(options);
+  REFUSED(pyraquad_points_stream(scheme, 2, cell, NULL, square, cell, NULL, square, &stream),
+          NULL_POINTER, "ids_x");
+  pyraquad_scheme_free(scheme);
+}
+
+/* A later option in the place of `reserved` leaves the size as it is, and must not be ignored. */
+static void program_that_uses_the_reserved_place(void) {
+  pyraquad_options options = default_options();
+  pyraquad_scheme *scheme;
+  options.reserved = 1;
+  REFUSED(pyraquad_scheme_new(&options, &scheme), BAD_OPTION, "knows only the first");
+}
+
 static void wrong_sizes(void) {
   pyraquad_options options = {0};
   pyraquad_scheme *scheme;
@@ -61,6 +83,8 @@ int main(void) {
   EXPECT(pyraquad_version() == PYRAQUAD_VERSION_NUMBER);
   older_program();
   newer_program();
+  program_without_contacts();
+  program_that_uses_the_reserved_place();
   wrong_sizes();
   return failures > 0;
 }
