@@ -74,6 +74,7 @@ static pyraquad_options some_options(void) {
   o.simplex_family = some_int(below(2));
   o.decomposition = some_int(2 * below(2));
   o.homogeneous = some_int(o.singularity == PYRAQUAD_POWER && below(2));
+  o.contacts = some_int(below(2));
   o.memory_limit = odd() ? PICK(uint64_t, 0, 1, 5000, 100000, UINT64_MAX) : 1 << 23;
   return o;
 }
