@@ -9,9 +9,11 @@ mod kernel;
 mod lanes;
 mod library;
 mod mesh;
+mod obj;
 mod overhead;
 mod page;
 mod problem;
+mod real;
 mod report;
 mod sauter_schwab;
 mod shapes;
@@ -39,18 +41,22 @@ const ACCURACIES: [f64; 3] = [1e-3, 1e-6, 1e-10];
 
 type Part = fn(Effort) -> Result<Vec<Target>>;
 /// The measurements other than the comparison on meshes.
-const PARTS: [(&str, Part); 5] = [
+const PARTS: [(&str, Part); 8] = [
     ("hit", hit::targets),
     ("building", overhead::building),
     ("growth", overhead::growth),
     ("choosing", choosing::targets),
     ("shapes", |_| shapes::targets()),
+    ("nonconforming", real::nonconforming),
+    ("conforming", real::conforming),
+    ("rounded", real::rounded),
 ];
 
 /// Measures pyraquad against its targets and against Sauter-Schwab rules. Build it with --release.
-/// Fails if an error is above its tolerance, but not if a target is missed.
+/// Fails if an error is above its tolerance or a pair is refused, but not if a target is missed.
 ///
 /// Names may be lists with commas. A choice of mesh, kernel, basis or accuracy implies --part meshes.
+/// With --obj only the files are run, and the parts that are named.
 #[derive(Parser)]
 struct Request {
     /// Run everything, and refresh the tables and the plot of docs/benchmarks.md
@@ -81,6 +87,8 @@ struct Request {
     /// Only run these methods, two seconds a row, for a profiler
     #[arg(long, value_delimiter = ',', value_parser = ["points", "matrix"])]
     profile: Vec<String>,
+    #[command(flatten)]
+    files: real::Files,
 }
 
 impl Request {
@@ -92,14 +100,20 @@ impl Request {
             &request.bases,
             &request.profile,
         ];
-        if request.accuracy.is_some() || lists.iter().any(|list| !list.is_empty()) {
+        let has_files = !request.files.paths.is_empty();
+        if (request.accuracy.is_some() && !has_files) || lists.iter().any(|list| !list.is_empty()) {
             request.parts.push("meshes".into());
         }
-        let is_partial = request.quick || !request.parts.is_empty();
+        let is_partial = request.quick || has_files || !request.parts.is_empty();
         if request.write && (is_partial || cfg!(debug_assertions)) {
             return Err("--write needs the whole run, built with --release".into());
         }
         Ok(request)
+    }
+
+    fn runs(&self, part: &str) -> bool {
+        let only_files = self.parts.is_empty() && !self.files.paths.is_empty();
+        !only_files && allows(&self.parts, part)
     }
 
     fn accuracies(&self) -> Vec<f64> {
@@ -200,7 +214,7 @@ fn allows(list: &[String], name: &str) -> bool {
 
 fn run() -> Result<()> {
     let request = Request::read()?;
-    let all = if allows(&request.parts, "meshes") {
+    let all = if request.runs("meshes") {
         request.rows()?
     } else {
         Vec::new()
@@ -210,12 +224,10 @@ fn run() -> Result<()> {
         .filter(|row| request.accuracies().contains(&row.accuracy))
         .collect();
     let mut targets = targets::of_rows(&rows, &all);
-    for (name, part) in PARTS
-        .into_iter()
-        .filter(|part| allows(&request.parts, part.0))
-    {
+    for (name, part) in PARTS.into_iter().filter(|part| request.runs(part.0)) {
         targets.extend(part(request.effort()).map_err(|error| format!("{name}: {error}"))?);
     }
+    targets.extend(request.files.targets(request.accuracy)?);
     let mut sections = Vec::new();
     if !rows.is_empty() {
         sections.push(("meshes", report::meshes(&rows)));
@@ -232,6 +244,9 @@ fn run() -> Result<()> {
             row.key, row.accuracy
         )
         .into());
+    }
+    if let Some(failed) = targets.iter().find(|target| target.value.is_none()) {
+        return Err(format!("{}: {}", failed.measure, failed.note).into());
     }
     if request.write {
         page::write(&sections, &all)

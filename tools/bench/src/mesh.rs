@@ -61,6 +61,16 @@ impl Element {
         Vector::from_column_slice(&self.vertices[3 * v..][..3])
     }
 
+    pub fn corners(&self) -> impl Iterator<Item = Vector> {
+        self.vertices.chunks(3).map(Vector::from_column_slice)
+    }
+
+    /// The lowest and the highest corner of its box.
+    pub fn bounds(&self) -> [Vector; 2] {
+        let widen = |[low, high]: [Vector; 2], v| [low.inf(&v), high.sup(&v)];
+        self.corners().fold([self.vertex(0); 2], widen)
+    }
+
     pub fn lend(&self) -> pyraquad::Element<'_> {
         pyraquad::Element {
             cell: self.cell,
@@ -140,30 +150,9 @@ impl Mesh {
         Self::whole(elements.into_iter().map(element).collect())
     }
 
-    /// For the project's own files only: plain `v` and `f` lines.
+    /// For the project's own files only.
     fn read(text: &str) -> Self {
-        let lines = |tag| {
-            text.lines()
-                .filter_map(move |line| line.strip_prefix(tag))
-                .map(str::split_whitespace)
-        };
-        let points: Vec<_> = lines("v ")
-            .map(|words| {
-                Vector::from_iterator(words.map(|word| word.parse().expect("a coordinate")))
-            })
-            .collect();
-        let elements = lines("f ").map(|words| {
-            let mut ids: Vec<i64> = words.map(|word| word.parse().expect("an index")).collect();
-            let cell = if ids.len() == 4 {
-                Cell::QUADRILATERAL
-            } else {
-                Cell::TRIANGLE
-            };
-            ids[2..].reverse();
-            let corners: Vec<_> = ids.iter().map(|&id| points[id as usize - 1]).collect();
-            Element::new(cell, ids, &corners)
-        });
-        Self::whole(elements.collect())
+        crate::obj::read(text).expect("a valid mesh").0
     }
 
     /// The surface of the unit cube with `n` squares along an edge, each whole or in two triangles.
@@ -234,7 +223,7 @@ impl Mesh {
         }
     }
 
-    fn hexahedra() -> Self {
+    pub fn hexahedra() -> Self {
         let elements = (0..27).map(|cube| (0..8).map(|v| block_node(cube, v)).collect());
         let mesh = Self::on_lattice(Cell::HEXAHEDRON, elements.collect(), |node| {
             Vector::new(

@@ -1,5 +1,6 @@
 //! The targets, and those of them that the comparison on meshes decides.
 
+use crate::Result;
 use crate::compare::{Key, Row};
 use crate::kernel::Kind;
 use crate::text::{self, number};
@@ -12,7 +13,8 @@ pub enum Bound {
 pub struct Target {
     pub measure: String,
     pub bound: Bound,
-    pub value: f64,
+    /// `None` if the measurement failed. The note then says why.
+    pub value: Option<f64>,
     pub unit: &'static str,
     /// What else the reader should see beside the value.
     pub note: String,
@@ -29,9 +31,28 @@ impl Target {
         Self {
             measure: measure.into(),
             bound,
-            value,
+            value: Some(value),
             unit,
             note,
+        }
+    }
+
+    /// From a value with its note, or from a failure that should not hide the other targets.
+    pub fn or_failed(
+        measure: String,
+        bound: Bound,
+        unit: &'static str,
+        measured: Result<(f64, String)>,
+    ) -> Self {
+        match measured {
+            Ok((value, note)) => Self::new(measure, bound, value, unit, note),
+            Err(error) => Self {
+                measure,
+                bound,
+                value: None,
+                unit,
+                note: text::cell(error),
+            },
         }
     }
 
@@ -44,23 +65,21 @@ impl Target {
             ..
         } = self;
         let (sign, bound, shortfall) = match self.bound {
-            Bound::AtMost(bound) => ('≤', bound, value / bound),
-            Bound::AtLeast(bound) => ('≥', bound, bound / value),
+            Bound::AtMost(bound) => ('≤', bound, value.map(|value| value / bound)),
+            Bound::AtLeast(bound) => ('≥', bound, value.map(|value| bound / value)),
         };
-        let verdict = if shortfall <= 1.0 {
-            "met".into()
-        } else {
-            format!("**missed by {}×**", number(shortfall))
+        let verdict = match shortfall {
+            None => "**failed**".into(),
+            Some(..=1.0) => "met".into(),
+            Some(shortfall) => format!("**missed by {}×**", number(shortfall)),
         };
+        let value = value.map_or(String::new(), |value| number(value) + unit);
         let bound = if bound < 100.0 {
             bound.to_string()
         } else {
             number(bound)
         };
-        format!(
-            "{measure} | {sign} {bound}{unit} | {}{unit} | {verdict} | {note}",
-            number(*value)
-        )
+        format!("{measure} | {sign} {bound}{unit} | {value} | {verdict} | {note}")
     }
 }
 

@@ -17,6 +17,11 @@ pub fn number(value: f64) -> String {
     digits
 }
 
+/// Text that may hold bars, as |x-y| does, for a cell of a table.
+pub fn cell(text: impl ToString) -> String {
+    text.to_string().replace('|', "\\|")
+}
+
 /// `header` holds the titles between bars. The first `words` columns hold words, the rest numbers.
 pub fn table(header: &str, words: usize, rows: impl IntoIterator<Item = String>) -> String {
     let rule = "---|".repeat(words) + &"--:|".repeat(header.split('|').count() - words);
