@@ -34,9 +34,14 @@ fn describe([points, matrix]: [f64; 2]) -> String {
     format!("`points` {}×, `matrix` {}×", number(points), number(matrix))
 }
 
-/// The touching pairs of each mesh, and whole rows of one, in which most pairs are far apart.
+/// Touching pairs of each mesh, and whole rows of one, in which most pairs are far apart.
 pub fn conforming(effort: Effort) -> Result<Vec<Target>> {
-    let meshes = MESHES.map(|(name, _, make)| (name, make()));
+    let meshes = MESHES.map(|(name, _, make)| {
+        let mut mesh = make();
+        // Short jobs get more turns, which a bound so near 1 needs.
+        mesh.rows = mesh.rows.into_iter().step_by(7).collect();
+        (name, mesh)
+    });
     let mut problems: Vec<_> = (meshes.iter())
         .map(|(name, mesh)| (format!("{name}, touching pairs"), problem_on(mesh.pairs())))
         .collect();
