@@ -94,10 +94,11 @@ static pyraquad_status by_matrix(const known_pair *p, const int64_t *ids_x, cons
 
 static pyraquad_polytope *polytope_of(int32_t space_dim, pyraquad_cell cell, const int64_t *ids,
                                       const double *vertices) {
+  int32_t dim;
   size_t count;
   pyraquad_polytope *polytope;
-  SUCCEEDS(pyraquad_cell_info(cell, NULL, &count));
-  SUCCEEDS(pyraquad_polytope_new(space_dim, count, ids, vertices, &polytope));
+  SUCCEEDS(pyraquad_cell_info(cell, &dim, &count));
+  SUCCEEDS(pyraquad_polytope_new_dim(space_dim, dim, 0, count, ids, vertices, &polytope));
   return polytope;
 }
 
@@ -134,7 +135,7 @@ static void known_values(void) {
   for (const known_pair *p = known_pairs; p < known_pairs + LENGTH(known_pairs); p++) {
     start(PYRAQUAD_BY_GEOMETRY, p->alpha);
     for (size_t k = 0; k < LENGTH(ways); k++) check(ways[k].name, ways[k].integrate, p, NULL, NULL);
-    check("polytopes", by_polytopes, p, ids_of_x, ids_of_y);
+    check("polytopes", by_polytopes, p, NULL, NULL);
   }
 }
 
@@ -145,6 +146,7 @@ static void ids_on_either_side(void) {
     check(ways[k].name, ways[k].integrate, known_pairs, NULL, ids_of_y);
     check(ways[k].name, ways[k].integrate, known_pairs, ids_of_x, ids_of_y);
   }
+  check("polytopes", by_polytopes, known_pairs, ids_of_x, ids_of_y);
 }
 
 static void refusals_name_the_option(void) {
