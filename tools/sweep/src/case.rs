@@ -1,12 +1,17 @@
 //! One case: a pair, a scheme, and the integrands that the tolerance is promised for.
 
 use crate::Vector;
-use crate::pair::{FAMILIES, Family, Pair, Side};
+use crate::meeting::SURE_EXTENT;
+use crate::pair::{Family, Pair, Side};
 use crate::random::Draw;
+use crate::suite::{self, Suite};
 use fastrand::Rng;
-use pyraquad::{Cell, Options, Singularity};
+use pyraquad::{Cell, Contacts, Options, Singularity};
 use std::f64::consts::PI;
 use std::fmt;
+
+/// The library may refuse a tolerance below length over thickness or gap, divided by this.
+const GUARD: f64 = 1e15;
 
 /// The singular factor, which also sets the scale of the error.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,6 +48,8 @@ pub struct Case {
     pub wavenumber: f64,
     /// The double layer's n. None stands for each of the three axes in turn.
     pub direction: Option<Vector>,
+    /// Whether the power is past its limit, so that the library must refuse it.
+    pub diverges: bool,
     pub kernels: Vec<Kernel>,
     /// In the random sweep the first is the constant.
     pub products: Vec<Product>,
@@ -54,13 +61,24 @@ pub(crate) fn generator(seed: u64, number: u64) -> Rng {
     Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(!number).u64(..))
 }
 
+/// A whole or half power of ten from 1e-13 to 1e-2, and above `floor` if there is such a one.
+fn tolerance(floor: f64, rng: &mut Rng) -> f64 {
+    let last = (-2.0 * floor.log10()).clamp(4.0, 26.0) as u8;
+    10f64
+        .powf(-0.5 * f64::from(rng.u8(4..=last)))
+        .clamp(1e-13, 1e-2)
+}
+
 impl Case {
     /// A case depends on nothing but the seed and its number.
     pub fn new(seed: u64, number: u64) -> Self {
         let rng = &mut generator(seed, number);
-        let family = FAMILIES[number as usize % FAMILIES.len()].0;
-        let pair = Pair::random(family, rng);
+        let family = suite::family(number).0;
+        let pair = Pair::random(family, suite::range(seed, number), rng);
         let limit = pair.power_limit();
+        // Within one of the limit, a power tells a gap of rounding size from none.
+        let is_borderline = pair.meeting.as_ref().is_some_and(|m| m.is_borderline);
+        let highest = limit.min(4.0) - if is_borderline { 1.0 } else { 0.05 };
         let (singularity, mut radials) = match rng.u8(..10) {
             0..4 => (
                 Singularity::WholePowers,
@@ -68,7 +86,7 @@ impl Case {
             ),
             4..6 => (Singularity::Log, vec![Radial::Log, Radial::Power(1.0)]),
             kind => {
-                let real = rng.between(-1.0, limit.min(4.0) - 0.05);
+                let real = rng.between(-1.0, highest);
                 let alpha = if kind < 8 {
                     real
                 } else {
@@ -95,13 +113,12 @@ impl Case {
             products.push([function(&pair.sides[0]), function(&pair.sides[1])]);
         }
         let waves = rng.chance(0.3) && pair.size() > 0.0;
-        Self {
+        let mut case = Self {
             number,
             family,
             singularity,
-            tolerance: 10f64
-                .powf(-0.5 * f64::from(rng.u8(4..=26)))
-                .clamp(1e-13, 1e-2),
+            tolerance: tolerance(0.0, rng),
+            diverges: false,
             basis_degree,
             wavenumber: if waves {
                 4.0 * PI * rng.decades(-1.7, 0.0) / pair.size()
@@ -117,7 +134,53 @@ impl Case {
             products,
             pair,
             seed: rng.u64(..),
+        };
+        let meeting = case.pair.meeting.as_ref();
+        // Where rounding has bent flat faces, the independent reference judges loose tolerances only.
+        let original = meeting.and_then(|m| m.original.as_ref());
+        let bent = original.filter(|_| !case.pair.flat && rng.bool());
+        let play = meeting.map_or(0.0, |m| m.play) + bent.map_or(0.0, |o| o.moved);
+        let floor = case.floor().max(300.0 * play / case.pair.thickness());
+        let is_ambiguous = case.pair.polytopes && !case.pair.flat;
+        if case.tolerance < floor && (is_ambiguous || rng.chance(0.9)) {
+            case.tolerance = tolerance(floor, rng);
         }
+        if let Some(limit) = meeting
+            .and_then(|m| m.sure_limit)
+            .filter(|_| rng.chance(0.1))
+        {
+            let past = if rng.bool() { 0.0 } else { rng.f64() };
+            (case.singularity, case.diverges) = (Singularity::Power(limit + past), true);
+            case.tolerance = case.tolerance.min(0.01 * SURE_EXTENT);
+        }
+        case
+    }
+
+    pub fn suite(&self) -> Suite {
+        Suite::of(self.number)
+    }
+
+    /// Whether the library is told the dimension of a polytope. It can find that of a moderate one.
+    pub fn states_dimensions(&self) -> bool {
+        self.suite() != Suite::Moderate
+    }
+
+    /// The tightest tolerance that is clear of rounding. A moderate pair must meet them all.
+    pub fn floor(&self) -> f64 {
+        match self.suite() {
+            Suite::Moderate => 0.0,
+            _ => self.pair.slenderness() / GUARD,
+        }
+    }
+
+    /// Whether the library's guard against rounding may refuse this tolerance.
+    pub fn is_past_rounding(&self, tolerance: f64) -> bool {
+        let narrowest = self
+            .pair
+            .meeting
+            .as_ref()
+            .map_or(f64::INFINITY, |m| m.narrowest);
+        tolerance < self.floor().max(self.pair.size() / narrowest / GUARD)
     }
 
     pub fn options(&self) -> Options {
@@ -126,6 +189,9 @@ impl Case {
         options.tolerance = Some(self.tolerance);
         options.basis_degree = self.basis_degree;
         options.wavenumber = self.wavenumber;
+        if self.pair.meeting.is_some() {
+            options.contacts = Contacts::ByGeometry;
+        }
         options
     }
 
@@ -136,10 +202,18 @@ impl Case {
             .pair
             .contact
             .map_or("apart".into(), |dim| format!("contact {dim}"));
+        let meeting = self.pair.meeting.as_ref();
+        let how = meeting.map_or(String::new(), |meeting| format!(", {meeting}"));
+        let form = if self.pair.polytopes {
+            " as polytopes"
+        } else {
+            ""
+        };
+        let slenderness = self.pair.slenderness();
         format!(
-            "case {}: {}, {x} and {y}, {contact}, {:.3?}, tolerance {:.0e}, basis {}, kh {:.1}",
+            "case {}: {}, {x} and {y}{form}, 1:{slenderness:.0e}{how}, {contact}, {:.3?}, tolerance {:.0e}, basis {}, kh {:.1}",
             self.number,
-            FAMILIES[self.family as usize].1,
+            self.family.name(),
             self.singularity,
             self.tolerance,
             self.basis_degree,
@@ -160,13 +234,22 @@ impl fmt::Display for Case {
         writeln!(f, "options.tolerance = Some({:e});", self.tolerance)?;
         writeln!(f, "options.basis_degree = {};", self.basis_degree)?;
         writeln!(f, "options.wavenumber = {:?};", self.wavenumber)?;
+        writeln!(
+            f,
+            "options.contacts = Contacts::{:?};",
+            self.options().contacts
+        )?;
         writeln!(f, "let space_dim = {space_dim};")?;
         for (name, side) in ["x", "y"].iter().zip(&self.pair.sides) {
             let (ids, vertices) = (&side.ids, side.coordinates(space_dim));
             if self.pair.polytopes {
+                let start = match self.states_dimensions() {
+                    true => format!("with_dim(space_dim, {}, 0.0", side.shape.dim),
+                    false => "new(space_dim".into(),
+                };
                 writeln!(
                     f,
-                    "let {name} = Polytope::new(space_dim, &{ids:?}, &{vertices:?})?;"
+                    "let {name} = Polytope::{start}, &{ids:?}, &{vertices:?})?;"
                 )?;
             } else {
                 let cell = side.shape.name.to_uppercase();

@@ -7,10 +7,10 @@ use fastrand::Rng;
 use nalgebra::Matrix3;
 use pyraquad::Cell;
 
-/// Rounds to the binary grid that pairs are built on.
-pub(crate) fn snap(v: Vector) -> Vector {
-    const STEPS: f64 = (1 << 20) as f64;
-    v.map(|c| (c * STEPS).round() / STEPS)
+/// Rounds to the binary grid with this many bits after the point.
+pub(crate) fn snap(v: Vector, bits: i32) -> Vector {
+    let steps = 2f64.powi(bits);
+    v.map(|c| (c * steps).round() / steps)
 }
 
 /// Whether the Jacobian at every corner keeps its sense and a fifth of its size.
@@ -103,12 +103,13 @@ impl Distortion<'_> {
         vertices: &mut [Vec<Vector>; 2],
         amount: f64,
         [most, dim]: [usize; 2],
+        bits: i32,
     ) -> Option<()> {
         let is_fixed = self.shapes[1].dim > most;
         self.apply(vertices, |this, side, vertices| {
             for (v, vertex) in vertices.iter_mut().enumerate() {
                 if !(is_fixed && (side == 1 || this.common.iter().any(|pair| pair[0] == v))) {
-                    *vertex += snap(this.rng.direction(dim) * amount);
+                    *vertex += snap(this.rng.direction(dim) * amount, bits);
                 }
             }
         })

@@ -5,6 +5,7 @@ use crate::parts::Part;
 use crate::{Complex, Vector};
 use pyraquad::{Buffers, Domain, Element, Options, Polytope, Scheme, Stream, Workspace};
 use qd::Quad;
+use std::time::{Duration, Instant};
 
 const BLOCK: usize = 256;
 type Row = [f64; BLOCK];
@@ -15,6 +16,8 @@ pub struct Integrals {
     pub values: Vec<Complex>,
     /// For each kernel, what the tolerance is relative to.
     pub scales: Vec<f64>,
+    /// Spent in the library, from an empty cache.
+    pub time: Duration,
 }
 
 pub enum Failure {
@@ -43,6 +46,7 @@ pub fn over_parts(
     swap: bool,
     budget: u64,
 ) -> Result<Integrals, Failure> {
+    let start = Instant::now();
     let scheme = Scheme::new(options)?;
     let (mut streams, mut points) = (Vec::new(), 0);
     for x in &parts[0] {
@@ -55,6 +59,7 @@ pub fn over_parts(
             streams.push(([x, y], stream));
         }
     }
+    let mut time = start.elapsed();
     let normals = case
         .direction
         .map_or(vec![Vector::x(), Vector::y(), Vector::z()], |n| vec![n]);
@@ -83,8 +88,11 @@ pub fn over_parts(
             z: [[0.0; BLOCK]; 3],
             reference: [[[0.0; BLOCK]; 3]; 2],
         };
+        let mut start = Instant::now();
         while let count @ 1.. = block.fill(&mut stream, &mut workspace, physical, swap)? {
+            time += start.elapsed();
             sums.add(case, parts, &block, count);
+            start = Instant::now();
         }
     }
     let values = sums
@@ -96,6 +104,7 @@ pub fn over_parts(
         points,
         values,
         scales: sums.scales,
+        time,
     })
 }
 
@@ -103,7 +112,13 @@ fn open<'s>(scheme: &'s Scheme, case: &Case, parts: [&Part; 2]) -> pyraquad::Res
     let space_dim = case.pair.space_dim;
     let vertices = parts.map(|part| part.side.coordinates(space_dim));
     if case.pair.polytopes {
-        let [x, y] = [0, 1].map(|s| Polytope::new(space_dim, &parts[s].side.ids, &vertices[s]));
+        let [x, y] = [0, 1].map(|s| {
+            let (ids, dim) = (&parts[s].side.ids, parts[s].side.shape.dim);
+            match case.states_dimensions() {
+                true => Polytope::with_dim(space_dim, dim, 0.0, ids, &vertices[s]),
+                false => Polytope::new(space_dim, ids, &vertices[s]),
+            }
+        });
         return scheme.stream(Domain::Polytopes { x: &x?, y: &y? });
     }
     let [x, y] = [0, 1].map(|s| {

@@ -5,13 +5,16 @@ pub mod check;
 pub mod curved;
 mod distort;
 pub mod exact;
+pub mod meeting;
 pub mod pair;
 pub mod report;
 pub mod shape;
+pub mod suite;
 pub mod warps;
 pub mod worst;
 
 mod fewest;
+mod independent;
 mod integrate;
 mod invalid;
 mod parts;

@@ -1,11 +1,12 @@
 //! The command line of the sweep.
 
-use clap::Parser;
 use clap::builder::PossibleValuesParser;
+use clap::{Parser, ValueEnum};
 use pyraquad_sweep::case::Case;
 use pyraquad_sweep::check::{Outcome, Verdict, check};
 use pyraquad_sweep::pair::FAMILIES;
 use pyraquad_sweep::shape::SHAPES;
+use pyraquad_sweep::suite::{self, Suite};
 use pyraquad_sweep::{curved, report, warps, worst};
 use std::error::Error;
 use std::process::ExitCode;
@@ -15,15 +16,18 @@ use std::time::Instant;
 #[derive(Parser)]
 #[command(allow_negative_numbers = true)]
 struct Arguments {
-    /// Cases to run [default: 10000; with --worst, 2000]
+    /// Cases to run, not counting those that are skipped [default: 10000; with --worst, 2000]
     #[arg(long)]
     count: Option<usize>,
     /// With its number, this fixes a case
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Only this family of shapes
-    #[arg(long, value_parser = FAMILIES.map(|family| family.1))]
-    family: Option<String>,
+    /// The set of cases [default: the first that has the families]
+    #[arg(long)]
+    suite: Option<Suite>,
+    /// Only these families of shapes, separated by commas
+    #[arg(long, value_delimiter = ',', value_parser = FAMILIES.map(|family| family.1))]
+    family: Vec<String>,
     /// Only pairs with this cell
     #[arg(long, value_parser = PossibleValuesParser::new(SHAPES.iter().map(|shape| shape.name)))]
     cell: Option<String>,
@@ -43,7 +47,14 @@ struct Arguments {
     /// List the cases with more points than this
     #[arg(long, value_name = "POINTS")]
     large: Option<u64>,
-    /// Run one case without a budget, and print it as Rust. With --worst, print every step
+    /// List the cases whose reference is too poor to judge them, or that are past rounding
+    #[arg(long)]
+    unchecked: bool,
+    /// Name each case before it runs, to find one that does not end
+    #[arg(long)]
+    trace: bool,
+    /// Run one case of any suite, by default without a budget, and print it as Rust. With --worst,
+    /// print every step
     #[arg(long)]
     case: Option<u64>,
     /// Measure what curved elements lose, and nothing else
@@ -54,7 +65,7 @@ struct Arguments {
     warps: bool,
     /// Search other pairs for the worst cases: at every third of a decade of the tolerance, with
     /// both simplex families, for the worst linear basis functions and the worst normal
-    #[arg(long, conflicts_with_all = ["family", "cell", "fewest", "large", "curved", "warps"])]
+    #[arg(long, conflicts_with_all = ["suite", "family", "cell", "trace", "fewest", "large", "curved", "warps"])]
     worst: bool,
 }
 
@@ -80,7 +91,7 @@ fn run(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
     } = arguments;
     let count = arguments.count.unwrap_or(10_000);
     let budget = arguments.budget.unwrap_or(1_000_000);
-    let (family, cell) = (arguments.family.as_deref(), arguments.cell.as_deref());
+    let (families, cell) = (&arguments.family, arguments.cell.as_deref());
     if arguments.curved {
         print!("{}", curved::table()?);
         return Ok(true);
@@ -90,7 +101,8 @@ fn run(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
         return Ok(true);
     }
     if let Some(number) = arguments.case {
-        return Ok(show(&Case::new(seed, number)));
+        let budget = arguments.budget.unwrap_or(u64::MAX / 100);
+        return Ok(show(&Case::new(seed, number), budget, fewest > 0));
     }
 
     let wanted = |case: &Case| {
@@ -98,26 +110,42 @@ fn run(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
         case.pair.dim() <= max_dim
             && cell.is_none_or(|cell| shapes.iter().any(|shape| shape.name == cell))
     };
+    let has_families = |suite: &Suite| {
+        let has = |name| suite.families().iter().any(|family| family.1 == name);
+        families.iter().all(has)
+    };
+    let suites = Suite::value_variants().iter().copied();
+    let suite = (suites.filter(|&suite| arguments.suite.is_none_or(|wanted| wanted == suite)))
+        .find(has_families)
+        .ok_or("these families are not all in the suite")?;
     // Bounded, since the filters may exclude each other.
-    let numbers = (0..1000 * count as u64)
-        .filter(|&n| family.is_none_or(|f| FAMILIES[n as usize % FAMILIES.len()].1 == f));
-    let (start, mut results) = (Instant::now(), Vec::new());
-    for case in numbers
-        .map(|number| Case::new(seed, number))
-        .filter(wanted)
-        .take(count)
-    {
+    let numbers = (suite.numbers().take(1000 * count))
+        .filter(|&n| families.is_empty() || families.iter().any(|f| suite::family(n).1 == f));
+    let (start, mut results, mut done) = (Instant::now(), Vec::new(), 0);
+    for case in numbers.map(|number| Case::new(seed, number)).filter(wanted) {
+        if done == count {
+            break;
+        }
+        if arguments.trace {
+            eprintln!("{}", case.summary());
+        }
         let outcome = check(&case, budget, fewest > 0 && case.seed % fewest == 0);
         let is_large = arguments.large.is_some_and(|most| outcome.points > most);
         if !holds(&outcome)
             || is_large
+            || arguments.unchecked
+                && matches!(
+                    outcome.verdict(),
+                    Verdict::Unchecked | Verdict::PastRounding
+                )
             || outcome.ratio().is_some_and(|ratio| ratio > arguments.list)
         {
             println!("{}", line(&case, &outcome));
         }
+        done += usize::from(outcome.verdict() != Verdict::Skipped);
         results.push((case, outcome));
         if results.len() % 500 == 0 {
-            eprintln!("{} of {count} after {:.0?}", results.len(), start.elapsed());
+            eprintln!("{done} of {count} after {:.0?}", start.elapsed());
         }
     }
     if results.is_empty() {
@@ -179,16 +207,17 @@ fn line(case: &Case, outcome: &Outcome) -> String {
         .as_ref()
         .map_or(String::new(), |why| format!("; {why}"));
     format!(
-        "{:?}{ratio}, {}, {} points{refusal}",
+        "{:?}{ratio}, {}, {} points, {:.1?}{refusal}",
         outcome.verdict(),
         case.summary(),
-        outcome.points
+        outcome.points,
+        outcome.time
     )
 }
 
-fn show(case: &Case) -> bool {
+fn show(case: &Case, budget: u64, search_fewest: bool) -> bool {
     println!("{case}");
-    let outcome = check(case, u64::MAX / 100, true);
+    let outcome = check(case, budget, search_fewest);
     for (index, comparison) in outcome.comparisons.iter().enumerate() {
         let kernel = case.kernels[index / case.products.len()];
         let layer = if kernel.double_layer {

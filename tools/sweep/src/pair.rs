@@ -5,7 +5,9 @@
 
 use crate::Vector;
 use crate::distort::{Distortion, snap};
+use crate::exact::Flat;
 use crate::invalid::is_invalid;
+use crate::meeting::{self, Meeting, Way};
 use crate::random::Draw;
 use crate::shape::{Face, SHAPES, Shape, heights, reach};
 use fastrand::Rng;
@@ -13,8 +15,35 @@ use nalgebra::{Matrix3, Quaternion, UnitQuaternion};
 use pyraquad::Cell;
 
 pub(crate) const MAX_ASPECT: f64 = 1000.0;
-const GOOD_ASPECT: f64 = 4.0;
-const MIN_GAP: f64 = 1e-3;
+pub(crate) const GOOD_ASPECT: f64 = 4.0;
+
+/// How far from well shaped a pair may be.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Range {
+    /// Slivers, ratios of sizes and gaps go to one in ten to this power.
+    pub decades: f64,
+    /// The sharpest fold, in degrees.
+    pub fold: f64,
+    /// Those of the grid, after the point.
+    bits: i32,
+    /// A pair on the grid stays there if it is moved by up to ten to this power.
+    offset: f64,
+}
+
+impl Range {
+    pub const MODERATE: Self = Self {
+        decades: 3.0,
+        fold: 1.0,
+        bits: 20,
+        offset: 4.5,
+    };
+    pub const EXTREME: Self = Self {
+        decades: 6.0,
+        fold: 0.01,
+        bits: 28,
+        offset: 0.5,
+    };
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
@@ -35,10 +64,19 @@ pub enum Family {
     Twisted,
     /// Solids that are not affine, with flat or nearly flat faces.
     Tapered,
+    /// Elements that meet outside a common face, or whose ids do not tell how they meet.
+    Meeting(Way),
 }
 
-/// Each family with its name on the command line and in tables.
-pub const FAMILIES: [(Family, &str); 15] = [
+impl Family {
+    pub fn name(self) -> &'static str {
+        let entry = FAMILIES.iter().find(|entry| entry.0 == self);
+        entry.expect("every family is listed").1
+    }
+}
+
+/// Each family with its name on the command line and in tables, the conforming ones first.
+pub const FAMILIES: [(Family, &str); 26] = [
     (Family::Good, "well-shaped"),
     (Family::Needle, "needle"),
     (Family::Cap, "cap"),
@@ -54,12 +92,24 @@ pub const FAMILIES: [(Family, &str); 15] = [
     (Family::Polytope, "polytope"),
     (Family::Twisted, "twisted"),
     (Family::Tapered, "tapered"),
+    (Family::Meeting(Way::Hanging), "hanging-node"),
+    (Family::Meeting(Way::Vertex), "vertex-on-face"),
+    (Family::Meeting(Way::Junction), "t-junction"),
+    (Family::Meeting(Way::Overlap), "overlap"),
+    (Family::Meeting(Way::Crossing), "crossing"),
+    (Family::Meeting(Way::Inside), "inside"),
+    (Family::Meeting(Way::Duplicate), "duplicate"),
+    (Family::Meeting(Way::Unmerged), "unmerged"),
+    (Family::Meeting(Way::Moved), "moved-vertex"),
+    (Family::Meeting(Way::Point), "point-on-cell"),
+    (Family::Meeting(Way::Warped), "warped-contact"),
 ];
 
 /// One element.
 #[derive(Clone, Debug)]
 pub struct Side {
     pub shape: &'static Shape,
+    /// Empty if the library gets none.
     pub ids: Vec<i64>,
     pub vertices: Vec<Vector>,
 }
@@ -67,6 +117,14 @@ pub struct Side {
 impl Side {
     pub fn diameter(&self) -> f64 {
         reach(&self.vertices, &self.vertices)
+    }
+
+    /// The least height. A point has none to lose.
+    pub fn thickness(&self) -> f64 {
+        match self.shape.dim {
+            0 => f64::INFINITY,
+            dim => self.diameter() / aspect(&self.vertices, dim),
+        }
     }
 
     /// `[v * space_dim + c]`
@@ -82,7 +140,11 @@ impl Side {
     pub fn renumbered(&self, order: &[usize]) -> Self {
         Self {
             shape: self.shape,
-            ids: order.iter().map(|&v| self.ids[v]).collect(),
+            ids: order
+                .iter()
+                .filter_map(|&v| self.ids.get(v))
+                .copied()
+                .collect(),
             vertices: order.iter().map(|&v| self.vertices[v]).collect(),
         }
     }
@@ -92,7 +154,7 @@ impl Side {
 pub struct Pair {
     pub space_dim: usize,
     pub sides: [Side; 2],
-    /// The dimension of the common face.
+    /// The dimension of the intersection; the highest, if rounding leaves a choice.
     pub contact: Option<usize>,
     /// Whether the library gets them as polytopes.
     pub polytopes: bool,
@@ -102,10 +164,15 @@ pub struct Pair {
     pub on_grid: bool,
     /// A unit vector across the plane between the elements.
     pub normal: Vector,
+    /// Length over gap, or over the opening of a fold. The gaps of a meeting are not in it.
+    pub closeness: f64,
+    /// None if the ids tell the contact.
+    pub meeting: Option<Meeting>,
 }
 
 /// The choices that stay while shapes are drawn again and again until one is valid.
 struct Plan {
+    range: Range,
     /// Gives the affine pair.
     family: Family,
     /// Tells how that is distorted.
@@ -121,15 +188,43 @@ struct Plan {
 }
 
 impl Pair {
-    pub fn random(family: Family, rng: &mut Rng) -> Self {
+    pub fn random(family: Family, range: Range, rng: &mut Rng) -> Self {
+        if let Family::Meeting(way) = family {
+            return meeting::random(way, range, rng);
+        }
+        let (mut pair, range) = Self::in_own_frame(family, range, rng);
+        // Where a basis sees physical coordinates, their rounding would drown the error.
+        let may_move = !pair.sides.iter().any(|side| pair.is_physical(side));
+        pair.place(may_move.then_some(range.offset), rng);
+        pair
+    }
+
+    /// A conforming pair before it is turned and moved, and the range that its shapes allowed.
+    pub(crate) fn in_own_frame(family: Family, range: Range, rng: &mut Rng) -> (Self, Range) {
         loop {
-            let Some(plan) = Plan::random(family, rng) else {
+            let Some(plan) = Plan::random(family, range, rng) else {
                 continue;
             };
             if let Some(pair) = (0..30).find_map(|_| plan.attempt(rng)) {
-                return pair;
+                return (pair, plan.range);
             }
         }
+    }
+
+    /// The elements as given, if their faces are exactly flat.
+    pub fn as_flat(&self) -> Option<Flat> {
+        Flat::new(self.sides.clone(), Vector::zeros()).filter(|_| self.flat)
+    }
+
+    /// The least height of the elements.
+    pub fn thickness(&self) -> f64 {
+        self.sides[0].thickness().min(self.sides[1].thickness())
+    }
+
+    /// Length over thickness or gap, which the library's guard against rounding looks at.
+    pub fn slenderness(&self) -> f64 {
+        let aspects = self.sides.iter().map(|s| aspect(&s.vertices, s.shape.dim));
+        aspects.fold(self.closeness, f64::max)
     }
 
     /// Whether the basis functions on an element are polynomials in the physical coordinates, and
@@ -161,40 +256,25 @@ impl Pair {
         reach(&self.sides[0].vertices, &self.sides[1].vertices)
     }
 
-    /// Rotates, scales and moves the pair: exactly if it is to stay on the grid.
-    fn place(&mut self, may_move: bool, rng: &mut Rng) {
-        let mut part = || {
-            if self.on_grid {
-                rng.i32(-8..=8).into()
-            } else {
-                rng.between(-8.0, 8.0)
-            }
-        };
-        let mut q = Quaternion::new(part(), part(), part(), part());
-        if self.space_dim < 3 {
-            (q.i, q.j) = (0.0, 0.0);
-        }
-        if self.space_dim < 2 || q.norm() == 0.0 || rng.chance(0.1) {
-            q = Quaternion::identity();
-        }
-        let rotation = UnitQuaternion::from_quaternion(q)
-            .to_rotation_matrix()
-            .into_inner();
-        let mut map: Matrix3<f64> = rotation * q.norm_squared();
-        let distance = rng.decades(0.0, if self.on_grid { 4.5 } else { 7.0 });
-        let distance = if may_move && rng.chance(0.4) {
+    /// Rotates, scales and moves the pair: exactly if it is to stay on the grid. `decades` bounds
+    /// the move on the grid.
+    fn place(&mut self, decades: Option<f64>, rng: &mut Rng) {
+        let (rotation, stretch) = rotation(self.space_dim, self.on_grid, rng);
+        let mut map = rotation * stretch;
+        let spare = if self.on_grid { 0.0 } else { 2.5 };
+        let distance = rng.decades(0.0, decades.unwrap_or(0.0) + spare);
+        let distance = if decades.is_some() && rng.chance(0.4) {
             distance
         } else {
             0.0
         };
-        let mut offset = rng.direction(self.space_dim) * distance * q.norm_squared();
+        let mut offset = rng.direction(self.space_dim) * distance * stretch;
         let mut scale = if rng.bool() {
             rng.decades(-9.0, 3.0)
         } else {
             1.0
-        } / q.norm_squared();
+        } / stretch;
         if self.on_grid {
-            // A whole quaternion's rotation is whole once multiplied by its squared norm.
             (map, offset) = (map.map(f64::round), offset.map(f64::round));
             scale = scale.log2().round().exp2();
         }
@@ -205,6 +285,26 @@ impl Pair {
     }
 }
 
+/// A rotation, and a factor. With `is_whole` their product is a whole matrix but for rounding.
+pub(crate) fn rotation(space_dim: usize, is_whole: bool, rng: &mut Rng) -> (Matrix3<f64>, f64) {
+    let mut part = || {
+        if is_whole {
+            rng.i32(-8..=8).into()
+        } else {
+            rng.between(-8.0, 8.0)
+        }
+    };
+    let mut q = Quaternion::new(part(), part(), part(), part());
+    if space_dim < 3 {
+        (q.i, q.j) = (0.0, 0.0);
+    }
+    if space_dim < 2 || q.norm() == 0.0 || rng.chance(0.1) {
+        q = Quaternion::identity();
+    }
+    let rotation = UnitQuaternion::from_quaternion(q).to_rotation_matrix();
+    (rotation.into_inner(), q.norm_squared())
+}
+
 pub(crate) fn aspect(vertices: &[Vector], dim: usize) -> f64 {
     match (dim, heights(vertices)) {
         (0, _) => 1.0,
@@ -213,12 +313,12 @@ pub(crate) fn aspect(vertices: &[Vector], dim: usize) -> f64 {
     }
 }
 
-fn mapped(edges: &Matrix3<f64>, template: &[Vector]) -> Vec<Vector> {
+pub(crate) fn mapped(edges: &Matrix3<f64>, template: &[Vector]) -> Vec<Vector> {
     template.iter().map(|t| edges * t).collect()
 }
 
 impl Plan {
-    fn random(family: Family, rng: &mut Rng) -> Option<Self> {
+    fn random(family: Family, range: Range, rng: &mut Rng) -> Option<Self> {
         use Family::*;
         let distortion = family;
         let family = match distortion {
@@ -282,7 +382,10 @@ impl Plan {
             rng.choice(faces.copied().collect::<Vec<_>>())
         };
         let faces = [face(0)?, face(1)?];
+        // Thin or close solids that are not affine are past the promise on cost.
+        let is_costly = most == 3 && matches!(distortion, Warped | Twisted | Tapered);
         possible.then_some(Self {
+            range: if is_costly { Range::MODERATE } else { range },
             family,
             distortion,
             is_rough: distortion == Tapered
@@ -295,7 +398,12 @@ impl Plan {
         })
     }
 
+    fn snap(&self, v: Vector) -> Vector {
+        snap(v, self.range.bits)
+    }
+
     fn attempt(&self, rng: &mut Rng) -> Option<Pair> {
+        let (most_aspect, bits) = (10f64.powf(self.range.decades), self.range.bits);
         let mut templates = [0, 1].map(|s| self.shapes[s].seen_from(self.faces[s], rng));
         // For each common vertex, its places in the two elements.
         let mut common = Vec::new();
@@ -326,11 +434,11 @@ impl Plan {
         }
         let mut vertices = [0, 1].map(|s| mapped(&edges[s], &templates[s]));
         (0..2)
-            .all(|s| aspect(&vertices[s], self.shapes[s].dim) <= MAX_ASPECT)
+            .all(|s| aspect(&vertices[s], self.shapes[s].dim) <= most_aspect)
             .then_some(())?;
         if self.is_rough {
             let amount = distortion.rng.decades(-5.0, -2.5) * heights(&vertices[0]).last()?;
-            distortion.warp(&mut vertices, amount, [3, self.dim])?;
+            distortion.warp(&mut vertices, amount, [3, self.dim], bits)?;
         } else if self.is_warped() {
             // A multilinear term costs most where it is about as large as the gap.
             let (least, most) = match self.family {
@@ -339,19 +447,26 @@ impl Plan {
                 _ => (-3.0, 3),
             };
             let amount = 0.3 * distortion.rng.decades(least, 0.0) * heights(&vertices[0]).last()?;
-            distortion.warp(&mut vertices, amount, [most, self.dim])?;
+            distortion.warp(&mut vertices, amount, [most, self.dim], bits)?;
         }
-        if self.touching {
-            let least = if self.keeps_shape() { 30f64 } else { 1f64 };
-            (self.opening(&vertices) >= least.to_radians()).then_some(())?;
+        let gap = if self.touching {
+            let least = match self.family {
+                _ if self.keeps_shape() => 30.0,
+                Family::Fold => self.range.fold,
+                _ => Range::MODERATE.fold,
+            };
+            let opening = self.opening(&vertices);
+            (opening >= least.to_radians()).then_some(())?;
+            let heights = vertices.iter().flat_map(|v| heights(v));
+            opening.min(1.0) * heights.fold(f64::INFINITY, f64::min)
         } else {
-            self.separate(&mut vertices, rng);
-        }
+            self.separate(&mut vertices, rng)
+        };
         let sizes = vertices.each_ref().map(|v| reach(v, v));
         (0..2)
-            .all(|s| sizes[s] == 0.0 || sizes[s] * MAX_ASPECT >= sizes[1 - s])
+            .all(|s| sizes[s] == 0.0 || sizes[s] * most_aspect >= sizes[1 - s])
             .then_some(())?;
-        self.finish(vertices, &common, rng)
+        self.finish(vertices, &common, sizes[0].max(sizes[1]) / gap, rng)
     }
 
     fn is_warped(&self) -> bool {
@@ -387,7 +502,7 @@ impl Plan {
                     if c >= self.faces[side].dim {
                         edge[span - 1] = edge[span - 1].copysign(side as f64 - 0.5);
                     }
-                    tried.set_column(c, &snap(edge));
+                    tried.set_column(c, &self.snap(edge));
                 }
                 (aspect(&mapped(&tried, &templates[side]), dim) <= GOOD_ASPECT).then_some(tried)
             })?;
@@ -399,7 +514,7 @@ impl Plan {
         use Family::*;
         let (shared, up) = (self.shared(), self.dim - 1);
         let dims = self.shapes.map(|shape| shape.dim);
-        let thin = rng.decades(-3.0, -0.7);
+        let thin = rng.decades(-self.range.decades, -0.7);
         match self.family {
             Needle | Cap | FlatTetrahedron | Trapezoid => {
                 let needle = matches!(self.family, Needle | Trapezoid);
@@ -419,7 +534,7 @@ impl Plan {
                         (0..c).for_each(|earlier| mix[earlier] = rng.between(-0.7, 1.0));
                     }
                     mix[c] = thin;
-                    let edge = snap(edges[side] * mix);
+                    let edge = self.snap(edges[side] * mix);
                     edges[side].set_column(c, &edge);
                     if c < shared {
                         edges[1].set_column(c, &edge);
@@ -428,19 +543,21 @@ impl Plan {
             }
             Fold => {
                 // The first element lies in the plane between them, the second rises from it.
-                let slope = (1.001 * rng.decades(0.0, 1.3)).to_radians().tan();
+                let slope = (1.001 * rng.decades(self.range.fold.log10(), 1.3))
+                    .to_radians()
+                    .tan();
                 for c in shared..up {
                     edges[0][(up, c)] = 0.0;
                     if c < dims[1] {
                         let near = edges[usize::from(c >= dims[0])].column(c);
                         let mut edge = near + rng.direction(up) * rng.between(0.0, 0.5);
                         edge[up] = slope * edge.rows(shared, up - shared).norm();
-                        edges[1].set_column(c, &snap(edge));
+                        edges[1].set_column(c, &self.snap(edge));
                     }
                 }
             }
             Sizes => {
-                edges[1] = (edges[1] * thin).map(|c| snap(Vector::repeat(c)).x);
+                edges[1] = (edges[1] * thin).map(|c| self.snap(Vector::repeat(c)).x);
                 let small = edges[1];
                 edges[0]
                     .columns_mut(0, shared)
@@ -454,7 +571,7 @@ impl Plan {
                     edges[1].set_column(c, &edge);
                 }
                 if self.family == Tilted {
-                    let tilt = snap(rng.direction(count) * thin);
+                    let tilt = self.snap(rng.direction(count) * thin);
                     (0..count).for_each(|c| edges[1][(up, c)] = tilt[c]);
                 }
             }
@@ -483,17 +600,17 @@ impl Plan {
         }
     }
 
-    /// Moves the second element to hang over a point of the first one's face.
-    fn separate(&self, vertices: &mut [Vec<Vector>; 2], rng: &mut Rng) {
+    /// Moves the second element to hang over a point of the first one's face, and returns the gap.
+    fn separate(&self, vertices: &mut [Vec<Vector>; 2], rng: &mut Rng) -> f64 {
         let size = reach(&vertices[0], &vertices[0]).max(reach(&vertices[1], &vertices[1]));
         let gap = size
             * match self.family {
                 Family::Far => rng.decades(-0.5, 3.0),
                 Family::Near | Family::Plates | Family::Tilted => {
-                    rng.decades(MIN_GAP.log10(), -0.7)
+                    rng.decades(-self.range.decades, -0.7)
                 }
                 _ if self.keeps_shape() && rng.bool() => rng.decades(-0.7, 0.5),
-                _ => rng.decades(MIN_GAP.log10(), 0.0),
+                _ => rng.decades(-self.range.decades, 0.0),
             };
         let [below, above] = [0, 1].map(|side| {
             let corners = self.faces[side].vertices();
@@ -514,14 +631,17 @@ impl Plan {
         let up = self.dim - 1;
         let top = vertices[0].iter().map(|v| v[up]).fold(f64::MIN, f64::max);
         let bottom = vertices[1].iter().map(|v| v[up]).fold(f64::MAX, f64::min);
-        shift[up] = top - bottom + gap.max(1e-6);
-        vertices[1].iter_mut().for_each(|v| *v += snap(shift));
+        let gap = gap.max(1e-6 * 2f64.powi(Range::MODERATE.bits - self.range.bits));
+        shift[up] = top - bottom + gap;
+        vertices[1].iter_mut().for_each(|v| *v += self.snap(shift));
+        gap
     }
 
     fn finish(
         &self,
         vertices: [Vec<Vector>; 2],
         common: &[[usize; 2]],
+        closeness: f64,
         rng: &mut Rng,
     ) -> Option<Pair> {
         let mut pool: Vec<i64> = (0..32).collect();
@@ -547,7 +667,7 @@ impl Plan {
             .iter()
             .any(|shape| shape.cell == Some(Cell::PYRAMID));
         let on_grid = pyramid || rng.chance(if simplices { 0.4 } else { 0.8 });
-        let mut pair = Pair {
+        Some(Pair {
             space_dim: if rng.bool() { 3 } else { self.dim },
             sides,
             contact: self.touching.then_some(self.faces[0].dim),
@@ -555,9 +675,8 @@ impl Plan {
             flat: simplices || on_grid && !self.is_warped(),
             on_grid,
             normal: Vector::ith(self.dim - 1, 1.0),
-        };
-        // Where a basis sees physical coordinates, their rounding would drown the error.
-        pair.place(!pair.sides.iter().any(|side| pair.is_physical(side)), rng);
-        Some(pair)
+            closeness,
+            meeting: None,
+        })
     }
 }

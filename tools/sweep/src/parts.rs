@@ -65,10 +65,13 @@ pub fn renumbered(pair: &Pair, rng: &mut Rng) -> [Vec<Part>; 2] {
     })
 }
 
-/// Each element with all its edges halved. None for volumes and polytopes, and where a midpoint
-/// would be rounded.
-pub fn split(pair: &Pair) -> Option<[Vec<Part>; 2]> {
-    if pair.polytopes || !pair.on_grid || pair.sides.iter().any(|side| side.shape.dim > 2) {
+/// The elements with ids by position, and with all their edges halved where `halved` says so. None
+/// unless those are surfaces, lines or hexahedra, and where a midpoint would be rounded.
+pub fn split(pair: &Pair, halved: [bool; 2]) -> Option<[Vec<Part>; 2]> {
+    let has_children =
+        |side: &Side| side.shape.dim < 3 || side.shape.cell == Some(Cell::HEXAHEDRON);
+    if pair.polytopes || !pair.on_grid || (0..2).any(|s| halved[s] && !has_children(&pair.sides[s]))
+    {
         return None;
     }
     let mut known: Vec<Vector> = Vec::new();
@@ -79,7 +82,15 @@ pub fn split(pair: &Pair) -> Option<[Vec<Part>; 2]> {
             .position(|other| other == vertex)
             .expect("just added") as i64
     };
-    Some(pair.sides.each_ref().map(|parent| {
+    Some([0, 1].map(|s| {
+        let parent = &pair.sides[s];
+        if !halved[s] {
+            let ids = parent.vertices.iter().map(&mut id).collect();
+            return vec![Part::whole(Side {
+                ids,
+                ..parent.clone()
+            })];
+        }
         let reference = &parent.shape.vertices;
         let halved = |corner: Vector, sign: f64| -> Vec<Vector> {
             reference
@@ -110,12 +121,15 @@ pub fn split(pair: &Pair) -> Option<[Vec<Part>; 2]> {
     }))
 }
 
-fn position(side: &Side, t: &Vector) -> Vector {
-    match side.vertices[..] {
-        [a] => a,
-        [a, b] => a + (b - a) * t.x,
-        [a, b, c] => a + (b - a) * t.x + (c - a) * t.y,
-        [a, b, c, d] => a + (b - a) * t.x + (c - a) * t.y + ((d - c) - (b - a)) * (t.x * t.y),
-        _ => unreachable!("volumes are not split"),
+/// The image of the reference point `t` on a simplex up to a triangle, or on a cube.
+pub fn position(side: &Side, t: &Vector) -> Vector {
+    if let [a, b, c] = side.vertices[..] {
+        return a + (b - a) * t.x + (c - a) * t.y;
     }
+    let mut corners = side.vertices.clone();
+    for c in 0..side.shape.dim {
+        let along = |ends: &[Vector]| ends[0] + (ends[1] - ends[0]) * t[c];
+        corners = corners.chunks(2).map(along).collect();
+    }
+    corners[0]
 }

@@ -29,7 +29,7 @@ fn errors(name: &str, results: &Results) -> String {
             .count()
             .to_string()
     };
-    let counts = [Passed, Missed, Refused, Unchecked, Skipped]
+    let counts = [Passed, Missed, Refused, PastRounding, Unchecked, Skipped]
         .map(count)
         .join(" | ");
     let ratios = results
@@ -38,7 +38,10 @@ fn errors(name: &str, results: &Results) -> String {
         .collect();
     format!(
         "| {name} | {counts} | {} |\n",
-        spread(ratios, |ratio| format!("{ratio:.3}"))
+        spread(ratios, |ratio| match ratio < 100.0 {
+            true => format!("{ratio:.3}"),
+            false => format!("{ratio:.0e}"),
+        })
     )
 }
 
@@ -58,6 +61,20 @@ fn costs(name: &str, results: &Results) -> String {
     )
 }
 
+/// The slowest case and the one with the most points.
+fn extremes(name: &str, results: &Results) -> String {
+    let slowest = results.iter().max_by_key(|(_, outcome)| outcome.time);
+    let largest = results.iter().max_by_key(|(_, outcome)| outcome.points);
+    let cells = slowest.into_iter().chain(largest).map(|(case, outcome)| {
+        let milliseconds = 1e3 * outcome.time.as_secs_f64();
+        format!(
+            " {} | {milliseconds:.1} | {} |",
+            case.number, outcome.points
+        )
+    });
+    format!("| {name} |{}\n", cells.collect::<String>())
+}
+
 fn header(columns: &str) -> String {
     format!(
         "| {columns} |\n|---|{}\n",
@@ -73,7 +90,7 @@ pub fn tables(results: &[(Case, Outcome)]) -> String {
     families.retain(|(_, results)| !results.is_empty());
     families.push(("all", select(&|_| true)));
 
-    let verdicts = "Passed | Missed | Refused | Unchecked | Skipped | Median | 90% | 99% | Worst";
+    let verdicts = "Passed | Missed | Refused | Past rounding | Unchecked | Skipped | Median | 90% | 99% | Worst";
     let mut text = "Cases, and error / tolerance of each case's worst integral:\n\n".to_string();
     text += &header(&format!("Family | {verdicts}"));
     text.extend(families.iter().map(|(name, results)| errors(name, results)));
@@ -93,6 +110,14 @@ pub fn tables(results: &[(Case, Outcome)]) -> String {
     text += &header("Family | Median | 90% | 99% | Most | Sample | Median | 90% | 99% | Worst");
     text.extend(families.iter().map(|(name, results)| costs(name, results)));
 
+    text += "\nTime in the library from an empty cache. A skipped case is only planned:\n\n";
+    text += &header("Family | Slowest case | ms | Points | Largest case | ms | Points");
+    text.extend(
+        families
+            .iter()
+            .map(|(name, results)| extremes(name, results)),
+    );
+
     text += &format!("\n{}", header("Reference | Cases | Integrals"));
     for (method, name) in METHODS {
         let counts = results.iter().map(|(_, outcome)| {
@@ -102,8 +127,20 @@ pub fn tables(results: &[(Case, Outcome)]) -> String {
                 .count()
         });
         let cases = counts.clone().filter(|&count| count > 0).count();
-        text += &format!("| {name} | {cases} | {} |\n", counts.sum::<usize>());
+        if cases > 0 {
+            text += &format!("| {name} | {cases} | {} |\n", counts.sum::<usize>());
+        }
     }
+    if results.iter().all(|(case, _)| case.pair.meeting.is_none()) {
+        return text;
+    }
+    let diverging = select(&|case| case.diverges).len();
+    let borderline = select(&|case| case.pair.meeting.as_ref().is_some_and(|m| m.is_borderline));
+    text += &format!(
+        "\nCases that must be refused as divergent: {diverging}\n\
+         Cases with a distance near the rounding of doubles, judged on weaker powers only: {}\n",
+        borderline.len()
+    );
     text
 }
 

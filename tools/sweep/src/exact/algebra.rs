@@ -1,5 +1,6 @@
 //! Vectors, complex values and Gauss rules in double-double.
 
+use crate::Vector;
 use qd::Quad;
 use std::ops::{Add, Mul, Sub};
 use std::sync::OnceLock;
@@ -46,6 +47,12 @@ impl<const N: usize> Tuple<N> {
     }
 }
 
+impl From<Vector> for Point {
+    fn from(v: Vector) -> Self {
+        Self(<[f64; 3]>::from(v).map(Quad::from))
+    }
+}
+
 impl<const N: usize> Add for Tuple<N> {
     type Output = Self;
     fn add(self, other: Self) -> Self {
@@ -75,7 +82,8 @@ pub struct Span {
 }
 
 impl Span {
-    pub fn new(vectors: &[Point]) -> Self {
+    /// A remainder up to `thin` gives no axis.
+    pub fn new(vectors: &[Point], thin: f64) -> Self {
         let mut span = Self {
             axes: Vec::new(),
             pivots: Vec::new(),
@@ -83,7 +91,7 @@ impl Span {
         while span.axes.len() < vectors.len().min(3) {
             let rests = vectors.iter().map(|v| v.across(&span.axes)).enumerate();
             match rests.max_by(|(_, a), (_, b)| a.dot(*a).0.total_cmp(&b.dot(*b).0)) {
-                Some((place, rest)) if rest.norm().0 > NOTHING => {
+                Some((place, rest)) if rest.norm().0 > thin => {
                     span.axes.push(rest.unit());
                     span.pivots.push((place, vectors[place]));
                 }

@@ -115,6 +115,8 @@ impl Plan {
             flat: self.shapes.iter().all(|shape| shape.is_simplex()),
             on_grid: false,
             normal: map.try_inverse()?.row(0).transpose().normalize(),
+            closeness: 1.0,
+            meeting: None,
         })
     }
 

@@ -97,6 +97,7 @@ pub fn case(seed: u64, number: u64) -> Case {
         basis_degree,
         wavenumber: rng.pick(&[0.0, 0.0, 0.0, 0.0, 0.0, 0.6, 2.0, 6.0]),
         direction: None,
+        diverges: false,
         kernels: kernels.into(),
         products,
         seed: rng.u64(..),

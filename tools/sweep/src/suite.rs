@@ -1,0 +1,58 @@
+//! The three sets of cases. Each has its own run of numbers, so that a number fixes a case.
+
+use crate::case::generator;
+use crate::pair::{FAMILIES, Family, Range};
+use crate::random::Draw;
+use clap::ValueEnum;
+
+/// The count of numbers that each suite has.
+const NUMBERS: u64 = 1_000_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Suite {
+    /// Conforming pairs: slivers, ratios of sizes and gaps to 1:1000, and folds to 1 degree
+    Moderate,
+    /// The same families to 1:1e6, and folds to 0.01 degrees
+    Extreme,
+    /// Pairs of both ranges that meet in any way, with contacts by geometry
+    Meeting,
+}
+
+impl Suite {
+    /// That of the case with this number.
+    pub fn of(number: u64) -> Self {
+        match number / NUMBERS {
+            0 => Self::Moderate,
+            1 => Self::Extreme,
+            _ => Self::Meeting,
+        }
+    }
+
+    pub fn numbers(self) -> std::ops::Range<u64> {
+        let first = self as u64 * NUMBERS;
+        first..first + NUMBERS
+    }
+
+    /// Each with its name. The cases take them in turn.
+    pub fn families(self) -> &'static [(Family, &'static str)] {
+        let conforming = FAMILIES.partition_point(|entry| !matches!(entry.0, Family::Meeting(_)));
+        match self {
+            Self::Moderate | Self::Extreme => &FAMILIES[..conforming],
+            Self::Meeting => &FAMILIES[conforming..],
+        }
+    }
+}
+
+/// That of the case with this number, and its name.
+pub fn family(number: u64) -> (Family, &'static str) {
+    let families = Suite::of(number).families();
+    families[(number % NUMBERS) as usize % families.len()]
+}
+
+pub(crate) fn range(seed: u64, number: u64) -> Range {
+    match Suite::of(number) {
+        Suite::Extreme => Range::EXTREME,
+        Suite::Meeting if generator(!seed, number).chance(0.4) => Range::EXTREME,
+        _ => Range::MODERATE,
+    }
+}
