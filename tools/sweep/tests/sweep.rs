@@ -51,6 +51,16 @@ fn the_tolerance_is_met_on_extreme_surfaces_and_lines() {
     assert!(3 * loosened <= COUNT, "{loosened} of {COUNT} were loosened");
 }
 
+/// Solids meet only points and intervals here, since the others take too long.
+#[test]
+fn the_tolerance_is_met_however_the_elements_meet() {
+    const COUNT: usize = 66;
+    let dims = |case: &Case| case.pair.sides.iter().map(|s| s.shape.dim).sum::<usize>();
+    let cheap = cases(Suite::Meeting).filter(|case| dims(case) <= 4);
+    let loosened = pass_all(cheap.take(COUNT), &[]);
+    assert!(2 * loosened <= COUNT, "{loosened} of {COUNT} were loosened");
+}
+
 /// In the first draw of these, one element passes through the other, or lies inside it.
 #[test]
 fn a_pair_whose_elements_overlap_is_drawn_again() {
