@@ -180,6 +180,13 @@ pub const CLOSE_FACE: f64 = 1e-2;
 pub const APEX_CANDIDATES: usize = 8;
 /// A quadrilateral is projected on the other element's plane if that keeps this much of it.
 pub const COMMON_PLANE: f64 = 0.7;
+/// The most nodes of a curved apex set, and of Newton's steps for each. One that needs more is halved.
+pub const CURVE_NODES: usize = 16;
+pub const CURVE_ROUNDS: usize = 6;
+/// The curve follows the elements to this part of the reach, so that it adds little to the bound.
+pub const CURVE_RESIDUAL: f64 = 0.125;
+/// Bending a piece may shrink or stretch it by no more. Nearer to a fold, its halves cost less.
+pub const LEAST_CURVE_JACOBIAN: f64 = 0.4;
 /// A pyramid of a warped tile that needs more cuts than this follows a curve, and the tile is halved.
 pub const MOST_TILE_CUTS: usize = 256;
 /// After this many halvings, faces that are planar to their coordinates' resolution count as flat.

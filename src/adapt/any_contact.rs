@@ -7,7 +7,7 @@
 use super::planner::PlanState;
 use super::request::{Planning, Request};
 use super::strategy::ElementPair;
-use super::tiling::Snapping;
+use super::tiling::{Snapping, Tiling};
 use crate::decomposition::{Difference, PyramidalDecomposition};
 use crate::error::{ErrorKind, Result, fail};
 use crate::estimate::ErrorTarget;
@@ -17,8 +17,7 @@ use crate::pair::{Pair, Parts, Warped};
 use crate::polytope::Polytope;
 use crate::rule::Plan;
 use crate::tuning::{
-    HALVINGS_OF_ROUNDED, MOST_REACH, MOST_TILE_CUTS, REACH_STEP, REACH_TURNS, RESOLVED_REACH,
-    WARPED_ZERO_GAP,
+    HALVINGS_OF_ROUNDED, MOST_REACH, REACH_STEP, REACH_TURNS, RESOLVED_REACH, WARPED_ZERO_GAP,
 };
 
 /// Two elements without common vertices.
@@ -100,30 +99,26 @@ impl<const N: usize> AnyContact<'_, N> {
         [reach, free]: [f64; 2],
         moved: &mut f64,
     ) -> Result<PlanState> {
-        let mut snapping = Snapping {
-            reach,
-            free,
-            most_halvings: 0,
-        };
+        let snapping = Snapping { reach, free };
         let mut warped = Warped {
             flatness: 0.0,
             is_projected: false,
         };
-        if let Some(state) = self.plan_tiles(target, snapping, warped, moved)? {
+        if let Some(state) = self.plan_tiles(target, snapping, (warped, 0), moved)? {
             return Ok(state);
         }
         let flatness = (RESOLVED_REACH * self.resolution()).min(MOST_REACH * self.pair.thickness());
         self.tile(reach, Warped { flatness, ..warped })?;
         let may_be_flat = self.pair.layout.apart != Difference::Anchored;
         warped.is_projected = true;
-        snapping.most_halvings = if may_be_flat {
+        let halvings = if may_be_flat {
             HALVINGS_OF_ROUNDED
         } else {
             MAX_HALVINGS
         };
-        let mut state = self.plan_tiles(target, snapping, warped, moved)?;
+        let mut state = self.plan_tiles(target, snapping, (warped, halvings), moved)?;
         if state.is_none() && may_be_flat {
-            state = self.plan_tiles(target, snapping, Warped { flatness, ..warped }, moved)?;
+            state = self.plan_tiles(target, snapping, (Warped { flatness, ..warped }, 0), moved)?;
         }
         state.map_or_else(|| too_curved(target), Ok)
     }
@@ -132,33 +127,35 @@ impl<const N: usize> AnyContact<'_, N> {
         &mut self,
         target: &ErrorTarget,
         mut snapping: Snapping,
-        warped: Warped,
+        (warped, most_halvings): (Warped, usize),
         moved: &mut f64,
     ) -> Result<Option<PlanState>> {
         let basis_degrees = self.tile(snapping.reach, warped)?;
         if warped.flatness > 0.0 {
             self.pair.moved = 0.0;
         }
-        let is_warped = self.pair.layout.apart == Difference::Anchored;
-        if is_warped {
+        if self.pair.layout.apart == Difference::Anchored {
             snapping.free = snapping.free.max(WARPED_ZERO_GAP * self.pair.extent());
             snapping.reach = snapping.reach.max(snapping.free);
         }
         self.pair.slack = 0.25 * snapping.free;
-        let options = &self.request.store.options;
-        let mut planner = self.request.planner(self.pair, target);
-        planner.estimator.basis_degrees = basis_degrees;
-        planner.fixed = options.tolerance.is_none().then_some(options);
-        planner.max_cuts = if is_warped {
-            MOST_TILE_CUTS
-        } else {
-            usize::MAX
+        let Planning { tiles, scratch, .. } = self.planning;
+        let request = Request {
+            basis_degrees,
+            ..self.request
         };
-        let Planning {
-            tiling, scratch, ..
-        } = self.planning;
         *moved = 0.0;
-        tiling.plan(&planner, snapping, (self.plan, scratch), moved)
+        Tiling {
+            request,
+            target,
+            snapping,
+            pair: self.pair,
+            plan: self.plan,
+            tiles,
+            scratch,
+            moved,
+        }
+        .plan(most_halvings)
     }
 
     /// Gives the pair its geometry, without the product terms that are well within `reach`.
@@ -184,10 +181,10 @@ impl<const N: usize> AnyContact<'_, N> {
         let Planning {
             labels,
             locals,
-            tiling,
+            tiles,
             ..
         } = self.planning;
-        let (tiles, limit) = (&mut tiling.tiles, self.request.store.budget.limit());
+        let (tiles, limit) = (&mut tiles.all, self.request.store.budget.limit());
         tiles.truncate(0);
         match self.operands {
             Operands::Cells(ElementPair {

@@ -19,7 +19,7 @@ use crate::pair::Pair;
 use crate::proximity::{
     Base, BaseFace, BasePoint, Intersection, Nearest, WolfeScratch, members, nonconforming,
 };
-use crate::tuning::{APEX_LEEWAY, CLOSE_FACE, FAR_FACE, SNAP_LEEWAY};
+use crate::tuning::{APEX_LEEWAY, CLOSE_FACE, FAR_FACE};
 use tinyvec::ArrayVec;
 
 /// Splits one piece or tile.
@@ -32,6 +32,8 @@ pub struct Splitter<'a, const N: usize> {
     apices: Apices,
     /// The most that snapping has changed x - y.
     moved: f64,
+    /// Whether x - y need not vanish between them.
+    may_sag: bool,
     wolfe: &'a mut WolfeScratch,
     subregions: &'a mut Patches,
     limit: usize,
@@ -53,6 +55,7 @@ impl<'a, const N: usize> Splitter<'a, N> {
             snapped,
             apices,
             moved: 0.0,
+            may_sag: false,
             wolfe,
             subregions,
             limit,
@@ -71,13 +74,18 @@ impl<'a, const N: usize> Splitter<'a, N> {
         }
     }
 
-    /// Appends the pieces of a tile, snapping what is within `reach`. Returns the most that this
-    /// changes x - y. If that passes [`SNAP_LEEWAY`] reaches, the elements meet along a curve, and
-    /// pieces are missing.
-    pub fn split_tile(mut self, reach: f64, intersection: &mut Intersection) -> Result<f64> {
-        intersection.find(&self.base, reach, self.wolfe)?;
+    /// Appends the pieces of a tile, snapping its `intersection`, whose apex sets may be bent if it
+    /// `is_curved`. Returns the most that snapping changes x - y. If that passes `most`, the elements
+    /// meet along a curve, and pieces are missing.
+    pub fn split_tile(
+        mut self,
+        intersection: &Intersection,
+        is_curved: bool,
+        most: f64,
+    ) -> Result<f64> {
+        self.may_sag = !is_curved && !self.pair.has_affine_difference();
         let (whole, scale) = (self.base.whole(), self.piece.shape.jacobian_constant);
-        self.split_touching(whole, scale, (intersection, SNAP_LEEWAY * reach))?;
+        self.split_touching(whole, scale, (intersection, most))?;
         Ok(self.moved)
     }
 
@@ -110,10 +118,7 @@ impl<'a, const N: usize> Splitter<'a, N> {
 
     /// The largest |x - y| on the lines from the snapped apices to another.
     fn sag(&self, apex: &BasePoint) -> f64 {
-        let lines = self
-            .snapped
-            .iter()
-            .filter(|_| !self.pair.has_affine_difference());
+        let lines = self.snapped.iter().filter(|_| self.may_sag);
         let points = lines.flat_map(|from| {
             [0.25, 0.5, 0.75].map(|t| std::array::from_fn(|v| from[v] + t * (apex[v] - from[v])))
         });

@@ -13,7 +13,7 @@ use crate::limits::MAX_PHASE;
 use crate::options::Options;
 use crate::proximity::{WolfeScratch, check_patch, check_separation};
 use crate::rule::{FactorDegrees, Plan};
-use crate::tuning::{MOST_CUTS, RECHECK_CUTS, SIZE_ESTIMATE_AT};
+use crate::tuning::{HIGHEST_DEGREE, MOST_CUTS, RECHECK_CUTS, SIZE_ESTIMATE_AT};
 
 /// The memory of a planner.
 #[derive(Debug, Default)]
@@ -238,6 +238,17 @@ impl<const N: usize> Planner<'_, N> {
                 let asked = options.degree_of(common_dim, factor.direction);
                 degrees.set(f, rules.fixed_degree(factor, asked)?.max(planned[f]));
             }
+        }
+        if let Some(curve) = pair
+            .pull_back
+            .as_ref()
+            .and_then(|to| to.curve(|c| subregion.corners[c]))
+        {
+            let (planned, [start, end]) = (degrees.all()[0], shape.factors[0].span);
+            let own = curve
+                .degree(target.tolerance, end - start)
+                .min(HIGHEST_DEGREE) as u8;
+            degrees.0 += u128::from(own.saturating_sub(planned) + 2);
         }
         plan.subregions.push(subregion)?;
         plan.subregions.check_size(self.limit)?;

@@ -1,7 +1,7 @@
 //! What a call asks for, and the plan that gives it on pieces that are already made.
 
 use super::planner::{Planner, Scratch};
-use super::tiling::Tiling;
+use super::tiling::Tiles;
 use crate::contact::Labelling;
 use crate::decomposition::{Locals, Patches};
 use crate::error::{Result, fail};
@@ -19,7 +19,7 @@ pub struct Planning {
     pub scratch: Scratch,
     /// Those of a contact type that the cache has no room for.
     pub lines: TypeLines,
-    pub tiling: Tiling,
+    pub tiles: Tiles,
 }
 
 /// What a call asks of a rule.

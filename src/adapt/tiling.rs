@@ -1,22 +1,23 @@
-//! The plan of all tiles of a pair, at one reach. A tile on which warped elements meet along a curve
-//! is halved until that curve is straight to within the reach.
+//! The plan of all tiles of a pair, at one reach. A tile of warped elements is halved until the set
+//! where they meet on it is flat to within the reach, or a gentle curve.
 
 use super::duffy::Splitter;
-use super::planner::{PlanState, Planner, Scratch};
+use super::planner::{PlanState, Scratch};
+use super::request::Request;
 use super::snap_error::SnapError;
-use crate::decomposition::{Difference, Layout, Patch, Patches};
+use crate::decomposition::{Difference, Direction, Layout, Patch, Patches};
 use crate::error::{ErrorKind, Result};
-use crate::estimate::edges;
-use crate::numeric::norm;
-use crate::pair::Pair;
-use crate::proximity::Intersection;
+use crate::estimate::{ErrorTarget, edges};
+use crate::numeric::{difference, embed, norm};
+use crate::pair::{ApexCurve, Pair};
+use crate::proximity::{Base, Crossing, Intersection};
 use crate::rule::Plan;
-use crate::tuning::SNAP_LEEWAY;
+use crate::tuning::{CURVE_RESIDUAL, MOST_TILE_CUTS, SNAP_LEEWAY};
 
 /// The tiles of a pair, and the memory to plan them.
 #[derive(Debug, Default)]
-pub struct Tiling {
-    pub tiles: Patches,
+pub struct Tiles {
+    pub all: Patches,
     /// The tiles that wait, the one in hand, and its pieces.
     stack: Patches,
     current: Patches,
@@ -24,105 +25,174 @@ pub struct Tiling {
     intersection: Intersection,
 }
 
-/// How tiles are planned.
+/// What is snapped.
 #[derive(Clone, Copy)]
 pub struct Snapping {
-    /// Points this close are snapped.
+    /// Points this close are.
     pub reach: f64,
     /// Moves up to this are rounding, and cost nothing.
     pub free: f64,
-    /// The most tiles that may be halved.
-    pub most_halvings: usize,
 }
 
-impl Tiling {
-    /// Plans them all. `None` if that needs more halvings. `moved` takes the largest move that was
-    /// not free, even if planning fails.
-    pub fn plan<const N: usize>(
-        &mut self,
-        planner: &Planner<'_, N>,
-        snapping: Snapping,
-        (plan, scratch): (&mut Plan, &mut Scratch),
-        moved: &mut f64,
-    ) -> Result<Option<PlanState>> {
-        let (pair, singularity) = (planner.estimator.pair, planner.estimator.rules.singularity);
-        let (layout, mut state) = (&pair.layout, PlanState::default());
-        state.snap_error = Some(SnapError::new(pair, singularity));
-        // Along a curve, a tile of size h errs by its move times h to this power, and has 1 / h peers.
-        let rise = layout.difference().min(pair.space_dim) as f64 - singularity.exponents()[1];
+/// Plans the tiles of a pair.
+pub struct Tiling<'a, const N: usize> {
+    /// With the degrees that the bases have on the tiles.
+    pub request: Request<'a>,
+    pub target: &'a ErrorTarget,
+    pub snapping: Snapping,
+    pub pair: &'a mut Pair<N>,
+    pub plan: &'a mut Plan,
+    pub tiles: &'a mut Tiles,
+    pub scratch: &'a mut Scratch,
+    /// Takes the largest move that was not free, even if planning fails.
+    pub moved: &'a mut f64,
+}
+
+impl<const N: usize> Tiling<'_, N> {
+    /// `None` if it takes more than `most_halvings`.
+    pub fn plan(mut self, mut most_halvings: usize) -> Result<Option<PlanState>> {
+        let (layout, singularity) = (self.pair.layout, self.request.store.options.singularity);
+        let mut state = PlanState::default();
+        state.snap_error = Some(SnapError::new(self.pair, singularity));
+        // Where elements cross, small tiles together err by their move times their size to this power.
+        let rise = layout.difference().min(self.pair.space_dim) as f64 - self.target.alpha;
         let growth = (rise - 1.0).clamp(0.0, 1.0);
-        plan.clear();
-        self.stack.truncate(0);
-        let mut halvings = 0;
-        for root in self.tiles.iter() {
-            self.stack.push(root)?;
-            while let Some(last) = self.stack.len().checked_sub(1) {
-                self.current.truncate(0);
-                self.current.push(self.stack.get(last))?;
-                self.stack.truncate(last);
-                let (tile, before) = (self.current.get(0), (plan.jobs.len(), state));
-                let edge = warped_edge(pair, tile);
+        self.plan.clear();
+        self.tiles.stack.truncate(0);
+        for root in 0..self.tiles.all.len() {
+            self.tiles.stack.push(self.tiles.all.get(root))?;
+            while let Some(last) = self.tiles.stack.len().checked_sub(1) {
+                let Tiles { stack, current, .. } = self.tiles;
+                current.truncate(0);
+                current.push(stack.get(last))?;
+                stack.truncate(last);
+                let edge = warped_edge(self.pair, current.get(0));
                 let leeway = edge.map_or(1.0, |edge| edge.size.min(1.0).powf(-growth));
-                let reach = snapping.reach * leeway;
-                let mut plan_tile = || {
-                    self.pieces.truncate(0);
-                    let splitter = Splitter::new(
-                        pair,
-                        tile,
-                        &mut scratch.wolfe,
-                        (&mut self.pieces, planner.limit),
-                    );
-                    let snapped = splitter.split_tile(reach, &mut self.intersection)?;
-                    if snapped > SNAP_LEEWAY * reach {
-                        return Ok(false);
-                    }
-                    let moves = [pair.moved, snapped].into_iter();
-                    let own: f64 = moves
-                        .filter(|&length| length > SNAP_LEEWAY * snapping.free)
-                        .sum();
-                    *moved = moved.max(own / leeway);
-                    state
-                        .snap_error
-                        .iter_mut()
-                        .for_each(|error| error.moved = own);
-                    if layout.dims == [0, 0] && self.pieces.len() == 0 {
-                        singularity.check_integrable(layout, Some(0))?;
-                    }
-                    for radial in self
-                        .pieces
-                        .iter()
-                        .filter_map(|piece| piece.shape.singular())
-                    {
-                        let [s, radial_power] = radial.powers.map(usize::from);
-                        singularity.check_integrable(
-                            &Layout {
-                                radial_power,
-                                ..*layout
-                            },
-                            Some(s),
-                        )?;
-                    }
-                    planner.plan_tile((&self.tiles, &self.pieces), plan, scratch, &mut state)
-                };
-                match (plan_tile(), edge) {
+                let before = (self.plan.jobs.len(), state);
+                let edge = match (self.plan_current(leeway, &mut state), edge) {
                     (Ok(true), _) => continue,
                     (Err(error), _) if edge.is_none() || error.kind() != ErrorKind::Overlap => {
                         return Err(error);
                     }
-                    (_, Some(edge)) if halvings < snapping.most_halvings => {
-                        halvings += 1;
-                        plan.truncate(before.0);
-                        state = before.1;
-                        for ends in [edge.ends, [edge.ends[1], edge.ends[0]]] {
-                            self.stack.push_side(layout, tile, edge.factor, ends, 0.5)?;
-                            self.stack.reset_spans();
-                        }
-                    }
+                    (_, Some(edge)) if most_halvings > 0 => edge,
                     _ => return Ok(None),
+                };
+                most_halvings -= 1;
+                self.plan.truncate(before.0);
+                state = before.1;
+                let Tiles { stack, current, .. } = self.tiles;
+                for ends in [edge.ends, [edge.ends[1], edge.ends[0]]] {
+                    stack.push_side(&layout, current.get(0), edge.factor, ends, 0.5)?;
+                    stack.reset_spans();
                 }
             }
         }
         Ok(Some(state))
+    }
+
+    /// Plans the tile in hand at `leeway` times the reach. Returns false if it must be halved.
+    fn plan_current(&mut self, leeway: f64, state: &mut PlanState) -> Result<bool> {
+        let Some(snapped) = self.split_current(leeway * self.snapping.reach)? else {
+            return Ok(false);
+        };
+        let moves = [self.pair.moved, snapped].into_iter();
+        let moved: f64 = moves
+            .filter(|&length| length > SNAP_LEEWAY * self.snapping.free)
+            .sum();
+        *self.moved = self.moved.max(moved / leeway);
+        state
+            .snap_error
+            .iter_mut()
+            .for_each(|error| error.moved = moved);
+
+        let (layout, Tiles { all, pieces, .. }) = (&self.pair.layout, &*self.tiles);
+        let options = &self.request.store.options;
+        if layout.dims == [0, 0] && pieces.len() == 0 {
+            options.singularity.check_integrable(layout, Some(0))?;
+        }
+        for radial in pieces.iter().filter_map(|piece| piece.shape.singular()) {
+            let [s, radial_power] = radial.powers.map(usize::from);
+            options.singularity.check_integrable(
+                &Layout {
+                    radial_power,
+                    ..*layout
+                },
+                Some(s),
+            )?;
+        }
+        let mut planner = self.request.planner(self.pair, self.target);
+        planner.fixed = options.tolerance.is_none().then_some(options);
+        if layout.apart == Difference::Anchored {
+            planner.max_cuts = MOST_TILE_CUTS;
+        }
+        planner.plan_tile((all, pieces), self.plan, self.scratch, state)
+    }
+
+    /// Makes the pieces of the tile in hand, and returns how far snapping moves x - y on them. `None`
+    /// if that is too far.
+    fn split_current(&mut self, reach: f64) -> Result<Option<f64>> {
+        let Tiles {
+            current,
+            intersection,
+            ..
+        } = self.tiles;
+        let base = Base::new(self.pair, current.get(0));
+        intersection.find(&base, reach, &mut self.scratch.wolfe)?;
+        let ends = intersection
+            .ends()
+            .filter(|_| self.pair.layout.apart == Difference::Anchored);
+        let enough = (CURVE_RESIDUAL * reach).max(self.snapping.free);
+        let most = SNAP_LEEWAY * reach;
+        if let Some(crossing) = ends.and_then(|ends| base.crossing(ends, enough)) {
+            let snapped = self.split(true, most)?;
+            if self.bend_pieces(&crossing)? {
+                return Ok(Some(snapped + crossing.residual));
+            }
+        }
+        Ok(Some(self.split(false, most)?).filter(|&snapped| snapped <= most))
+    }
+
+    fn split(&mut self, is_curved: bool, most: f64) -> Result<f64> {
+        let Tiles {
+            current,
+            pieces,
+            intersection,
+            ..
+        } = self.tiles;
+        pieces.truncate(0);
+        let room = (pieces, self.request.store.budget.limit());
+        let splitter = Splitter::new(self.pair, current.get(0), &mut self.scratch.wolfe, room);
+        splitter.split_tile(intersection, is_curved, most)
+    }
+
+    /// Gives the pieces along the chord of a crossing their curves. Returns false if one would fold.
+    fn bend_pieces(&mut self, Crossing { ends, shift, .. }: &Crossing) -> Result<bool> {
+        let (pieces, layout) = (&mut self.tiles.pieces, &self.pair.layout);
+        let pull_back = self.pair.pull_back.as_mut();
+        let curves = &mut pull_back.expect("warped tiles have one").curves;
+        for index in 0..pieces.len() {
+            let piece = pieces.get(index);
+            if piece.shape.factors[0].direction != Direction::Apex {
+                continue;
+            }
+            let Some(curve) = ApexCurve::new(layout, piece, *ends, shift) else {
+                return Ok(false);
+            };
+            curves.try_reserve(1)?;
+            curves.push(curve);
+            let first = embed(&piece.corners[..layout.difference()]);
+            let [to_start, to_end] = ends.map(|end| norm(&difference(&end, &first)));
+            let (width, half) = (piece.shape.width, piece.shape.corners(1..));
+            for (at, corner) in pieces
+                .corners_mut(index)
+                .chunks_exact_mut(width)
+                .enumerate()
+            {
+                let t = f64::from((at < half) == (to_end < to_start));
+                corner[width - 2..].copy_from_slice(&[t, curves.len() as f64]);
+            }
+        }
+        Ok(true)
     }
 }
 

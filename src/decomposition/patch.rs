@@ -97,7 +97,7 @@ pub enum Difference {
     /// Where flat ones do not: this many components of x - y itself.
     Components(usize),
     /// Where warped ones do not: how far each coordinate is from that of the point's *anchor* in
-    /// the apex set, and then λ.
+    /// the apex set; λ; the anchor's place along a curved apex set; and the number of that, or zero.
     Anchored,
 }
 
@@ -151,7 +151,7 @@ impl Layout {
             + match self.apart {
                 Difference::Shared => self.shared,
                 Difference::Components(count) => count,
-                Difference::Anchored => self.difference() + 1,
+                Difference::Anchored => self.difference() + 3,
             }
     }
 

@@ -55,6 +55,12 @@ impl Patches {
         Patch { shape, corners }
     }
 
+    /// The corners of one, for changes that move no coordinate.
+    pub fn corners_mut(&mut self, index: usize) -> &mut [f64] {
+        let (start, len) = (self.shapes[index].1, self.get(index).corners.len());
+        &mut self.corners[start..][..len]
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = Patch<'_>> {
         (0..self.len()).map(|index| self.get(index))
     }

@@ -1,5 +1,6 @@
 //! Two element maps: their checks, x - y, and the points that they give.
 
+mod apex_curve;
 mod difference;
 mod elements;
 mod geometry;
@@ -9,6 +10,7 @@ mod reparametrize;
 mod tiles;
 mod write;
 
+pub use apex_curve::{ApexCurve, Coordinates, curve_node};
 pub use difference::{AffineTerms, BilinearTerms, telescoped};
 pub use elements::Element;
 pub(crate) use geometry::with_pair;

@@ -1,5 +1,6 @@
 //! Takes points from the coordinates of proxies to those of the maps.
 
+use super::apex_curve::ApexCurve;
 use crate::decomposition::{Difference, Layout};
 use crate::element::Substitution;
 use crate::error::Result;
@@ -12,12 +13,30 @@ pub struct PullBack {
     pub layout: Layout,
     /// They agree on the common face.
     pub sides: [Option<Substitution>; 2],
+    /// The curved apex sets, from number one. They come before the substitutions.
+    pub curves: Vec<ApexCurve>,
 }
 
 impl PullBack {
+    pub fn new(layout: Layout, sides: [Option<Substitution>; 2]) -> Self {
+        let curves = Vec::new();
+        Self {
+            layout,
+            sides,
+            curves,
+        }
+    }
+
     #[inline]
     pub fn moves_points(&self) -> bool {
-        self.sides.iter().flatten().any(Substitution::moves_points)
+        !self.curves.is_empty() || self.sides.iter().flatten().any(Substitution::moves_points)
+    }
+
+    /// That of a patch, given any column of a point of it.
+    #[inline(always)]
+    pub fn curve(&self, column: impl FnOnce(usize) -> f64) -> Option<&ApexCurve> {
+        let number = (!self.curves.is_empty()).then(|| column(self.layout.columns() - 1) + 0.5)?;
+        self.curves.get((number as usize).checked_sub(1)?)
     }
 
     /// [`Sampler::fill`], in the coordinates of the maps.
@@ -47,6 +66,9 @@ impl PullBack {
     fn change_columns<R: Registers>(&self, columns: &mut [F64x8]) -> Lanes<R> {
         let (layout, shared) = (&self.layout, self.layout.shared);
         let (mut jacobian, mut apart) = (Lanes::<R>::one(), [Lanes::<R>::zero(); 3]);
+        if let Some(curve) = self.curve(|c| columns[c][0]) {
+            jacobian = curve.bend(layout, columns);
+        }
         for c in 0..shared {
             apart[c] = Lanes::new(columns[layout.difference() + c]);
         }

@@ -120,8 +120,7 @@ impl<const N: usize> Pair<N> {
             let proxy = (&locals[side][..], proxies[side]);
             self.substitute(side, &orientation.frames[side], proxy, &mut degrees[side])
         });
-        let layout = self.layout;
-        self.pull_back = Some(PullBack { layout, sides });
+        self.pull_back = Some(PullBack::new(self.layout, sides));
         degrees
     }
 
@@ -179,11 +178,11 @@ impl<const N: usize> Pair<N> {
         mut degrees: [u32; 2],
         locals: &mut Locals,
     ) -> Result<[u32; 2]> {
-        let (layout, mut sides) = (self.layout, [None; 2]);
+        let mut sides = [None; 2];
         for (side, frame) in orientation.frames.iter().enumerate() {
             sides[side] = self.halve(side, frame, &mut locals[side], &mut degrees[side])?;
         }
-        self.pull_back = Some(PullBack { layout, sides });
+        self.pull_back = Some(PullBack::new(self.layout, sides));
         Ok(degrees)
     }
 

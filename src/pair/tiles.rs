@@ -127,8 +127,7 @@ impl<const N: usize> Pair<N> {
             self.layout.cell_factors[start..][..dim].fill(1);
         }
         self.choose_difference();
-        let layout = self.layout;
-        self.pull_back = Some(PullBack { layout, sides });
+        self.pull_back = Some(PullBack::new(self.layout, sides));
         Ok(parts)
     }
 
@@ -211,7 +210,7 @@ impl<const N: usize> Pair<N> {
                     }
                     if layout.apart == Difference::Anchored {
                         // Each point is its own anchor.
-                        corner[layout.columns() - 1] = 1.0;
+                        corner[2 * layout.difference()] = 1.0;
                     }
                 })?;
                 tiles.check_size(limit)?;

@@ -191,10 +191,14 @@ impl<'a, const N: usize> Base<'a, N> {
         }
     }
 
-    /// |x - y| at a point.
+    /// x - y at a point.
+    pub fn image(&self, point: &BasePoint) -> [f64; N] {
+        let mut only = [0.0; N];
+        self.images(1, |_| *point, |_, image| only = image);
+        only
+    }
+
     pub fn distance(&self, point: &BasePoint) -> f64 {
-        let mut distance = 0.0;
-        self.images(1, |_| *point, |_, image| distance = norm(&image));
-        distance
+        norm(&self.image(point))
     }
 }

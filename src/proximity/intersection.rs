@@ -1,6 +1,6 @@
 //! The corners of the set where x = y on a tile, and which of them makes the best apex of each face.
 
-use super::base::{Base, BaseFace, members};
+use super::base::{Base, BaseFace, BasePoint, members};
 use super::nearest::{Nearest, WolfeScratch};
 use crate::error::Result;
 use crate::tuning::{APEX_CANDIDATES, FAR_FACE};
@@ -49,6 +49,14 @@ impl Intersection {
     /// face is out of reach.
     pub fn apex(&self, face: BaseFace) -> Option<&Nearest> {
         Some(&self.corners[usize::from(self.faces[face as usize].apex?)].1)
+    }
+
+    /// Its corners, if it has just two.
+    pub fn ends(&self) -> Option<[&BasePoint; 2]> {
+        let [(_, a), (_, b)] = &self.corners[..] else {
+            return None;
+        };
+        Some([&a.point, &b.point])
     }
 
     /// Lists the corners in a face, and returns whether it has any.

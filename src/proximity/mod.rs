@@ -2,12 +2,14 @@
 
 mod base;
 mod classify;
+mod crossing;
 mod intersection;
 mod nearest;
 mod separation;
 
 pub use base::{Base, BaseFace, BasePoint, corner_point, members};
 pub use classify::classify;
+pub use crossing::Crossing;
 pub use intersection::Intersection;
 pub use nearest::{Nearest, WolfeScratch};
 pub use separation::{check_patch, check_separation, nonconforming};

@@ -165,7 +165,7 @@ impl<const N: usize> Base<'_, N> {
     }
 
     /// x - y at a point, and its derivative toward each vertex of a face.
-    fn tangent(
+    pub(super) fn tangent(
         &self,
         face: BaseFace,
         point: &BasePoint,

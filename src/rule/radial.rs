@@ -75,7 +75,8 @@ impl Singularity {
     pub(crate) fn promised(self) -> ArrayVec<[f64; 3]> {
         match self {
             Self::WholePowers => [0.0, 1.0, 2.0].into(),
-            _ => std::iter::once(self.exponents()[0]).collect(),
+            Self::Log => [0.0, 1.0].into_iter().collect(),
+            Self::Power(alpha) => [alpha].into_iter().collect(),
         }
     }
 
