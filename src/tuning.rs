@@ -176,6 +176,9 @@ pub const SNAP_LEEWAY: f64 = 2.0;
 pub const RESOLVED_REACH: f64 = 4.0;
 /// A face whose distance is below this part of its length is sure to need a split.
 pub const CLOSE_FACE: f64 = 1e-2;
+/// The base of a tile's piece is bisected, and not split, if its distance is this part of its length.
+/// Such bases are often obtuse: a barycentric child takes half the points that [`FAR_FACE`] would give.
+pub const FAR_TILE_BASE: f64 = 0.15;
 /// The corners of an intersection that are tried as the apex of a face. Those on low faces come first.
 pub const APEX_CANDIDATES: usize = 8;
 /// A quadrilateral is projected on the other element's plane if that keeps this much of it.

@@ -19,7 +19,7 @@ use crate::pair::Pair;
 use crate::proximity::{
     Base, BaseFace, BasePoint, Intersection, Nearest, WolfeScratch, members, nonconforming,
 };
-use crate::tuning::{APEX_LEEWAY, CLOSE_FACE, FAR_FACE};
+use crate::tuning::{APEX_LEEWAY, CLOSE_FACE, FAR_FACE, FAR_TILE_BASE};
 use tinyvec::ArrayVec;
 
 /// Splits one piece or tile.
@@ -64,13 +64,17 @@ impl<'a, const N: usize> Splitter<'a, N> {
 
     /// Appends subregions that fill a piece: the piece itself if its base is far.
     pub fn split_piece(mut self) -> Result<()> {
+        let Shape {
+            jacobian_constant, ..
+        } = *self.piece.shape;
+        let far = if self.pair.layout.is_tiled() {
+            FAR_TILE_BASE
+        } else {
+            FAR_FACE
+        };
         match self.piece.shape.is_join() {
             true => self.subregions.push(self.piece).map(drop),
-            false => self.split(
-                self.base.whole(),
-                self.piece.shape.jacobian_constant,
-                FAR_FACE,
-            ),
+            false => self.split(self.base.whole(), jacobian_constant, far),
         }
     }
 
