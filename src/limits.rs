@@ -28,5 +28,5 @@ pub const MAX_COORDINATE: f64 = 1e100;
 pub const MAX_PHASE: f64 = 1000.0;
 /// The most facets of a polytope. Only in four dimensions or more can it be reached.
 pub const MAX_FACETS: usize = 1024;
-/// The most times that parts of two warped elements are halved, where they meet along a curved set.
-pub const MAX_HALVINGS: usize = 4096;
+/// The most pieces that are tried on two warped elements that do not conform.
+pub const MAX_WARPED_PIECES: usize = 100_000;

@@ -120,9 +120,9 @@ pub const SUM_ROUNDING: f64 = 0.1 * f64::EPSILON;
 /// A product term is dropped below the first part of the tolerance times the thickness, and below
 /// the second if it is rounding. The gap between the elements may be far less than their thickness.
 pub const NOISE_TERM: [f64; 2] = [1e-5, 0.02];
-/// Unless subdivision then shows such a gap, it is dropped below this part of the move that the
-/// tolerance sees, over the square of the dimension: all terms together stay below half of that.
-pub const UNSEEN_TERM: f64 = 0.4;
+/// Unless subdivision then shows such a gap, it is dropped below this part of the first reach, over the
+/// square of the dimension. The terms of both elements together then stay within the reach.
+pub const UNSEEN_TERM: f64 = 0.8;
 /// Stands for the tolerance in that, with fixed degrees.
 pub const FIXED_DEGREE_TOLERANCE: f64 = 1e-10;
 /// Flattening makes the proxy if it moves no vertex by more than this part of an edge: the first
@@ -161,8 +161,9 @@ pub const SIZE_DOUBT: f64 = 3.0;
 pub const ZERO_GAP: f64 = 8.0;
 /// The same between warped elements, as a part of their size: there x - y has only a double's digits.
 pub const WARPED_ZERO_GAP: f64 = 1e-13;
-/// The first reach, as a part of the move that the tolerance sees. A longer one would fail its bound.
-pub const FIRST_REACH: f64 = 0.5;
+/// The first reach is this times the tolerance and the thickness, over 2 + alpha. A longer one would
+/// seldom meet its bound.
+pub const UNSEEN_REACH: f64 = 1.5;
 /// No reach is more than this part of the thickness, so that faces stay distinct.
 pub const MOST_REACH: f64 = 0.02;
 /// The part of the tolerance that the bound on snapping may take. Both it and the rules overshoot.
@@ -182,7 +183,7 @@ pub const FAR_TILE_BASE: f64 = 0.15;
 /// The corners of an intersection that are tried as the apex of a face. Those on low faces come first.
 pub const APEX_CANDIDATES: usize = 8;
 /// A quadrilateral is projected on the other element's plane if that keeps this much of it.
-pub const COMMON_PLANE: f64 = 0.7;
+pub const COMMON_PLANE: f64 = 0.5;
 /// The most nodes of a curved apex set, and of Newton's steps for each. One that needs more is halved.
 pub const CURVE_NODES: usize = 16;
 pub const CURVE_ROUNDS: usize = 6;
@@ -192,8 +193,9 @@ pub const CURVE_RESIDUAL: f64 = 0.125;
 pub const LEAST_CURVE_JACOBIAN: f64 = 0.4;
 /// A pyramid of a warped tile that needs more cuts than this follows a curve, and the tile is halved.
 pub const MOST_TILE_CUTS: usize = 256;
-/// After this many halvings, faces that are planar to their coordinates' resolution count as flat.
-pub const HALVINGS_OF_ROUNDED: usize = 64;
+
+/// A tile that is halved has taken about as long as this many pieces, before it has any.
+pub const HALVING_COST: usize = 50;
 /// What each fixed degree gains on a well-shaped pair, and the most that is asked on their behalf.
 pub const GAIN_PER_DEGREE: f64 = 4.6;
 pub const BEST_FIXED_ACCURACY: f64 = 1e-13;

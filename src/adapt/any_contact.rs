@@ -11,14 +11,12 @@ use super::tiling::{Snapping, Tiling};
 use crate::decomposition::{Difference, PyramidalDecomposition};
 use crate::error::{ErrorKind, Result, fail};
 use crate::estimate::ErrorTarget;
-use crate::limits::MAX_HALVINGS;
+use crate::limits::MAX_WARPED_PIECES;
 use crate::numeric::evident_resolution;
-use crate::pair::{Pair, Parts, Warped};
+use crate::pair::{Dropped, Pair, Parts};
 use crate::polytope::Polytope;
 use crate::rule::Plan;
-use crate::tuning::{
-    HALVINGS_OF_ROUNDED, MOST_REACH, REACH_STEP, REACH_TURNS, RESOLVED_REACH, WARPED_ZERO_GAP,
-};
+use crate::tuning::{MOST_REACH, REACH_STEP, REACH_TURNS, RESOLVED_REACH, WARPED_ZERO_GAP};
 
 /// Two elements without common vertices.
 #[derive(Clone, Copy)]
@@ -44,45 +42,51 @@ impl<const N: usize> AnyContact<'_, N> {
         let options = &self.request.store.options;
         let target = ErrorTarget::new(options.accuracy(), options.singularity, options.wavenumber);
         self.place(0.0)?;
-        let (mut reach, mut free) = (self.pair.first_reach(options), self.pair.least_reach());
-        let most = MOST_REACH * self.pair.thickness();
-        let mut may_resolve = true;
+        let (reach, free) = (self.pair.first_reach(options), self.pair.least_reach());
+        let state = self
+            .shrink(&target, Snapping { reach, free })
+            .or_else(|error| {
+                // Rounding makes a thin overlap of a contact, and two surfaces that cross anywhere of one.
+                // Where that leaves no answer, the coordinates are believed only to their resolution.
+                let reach =
+                    (RESOLVED_REACH * self.resolution()).min(MOST_REACH * self.pair.thickness());
+                match error.kind() {
+                    ErrorKind::Divergent | ErrorKind::ToleranceUnreachable if reach > free => {
+                        self.shrink(&target, Snapping { reach, free: reach })
+                    }
+                    _ => Err(error),
+                }
+            })?;
+        match options.tolerance {
+            Some(_) => state.sensitivity.check(self.pair, &target),
+            None => Ok(()),
+        }
+    }
+
+    /// Plans at ever smaller reaches, until the bound on snapping is met.
+    fn shrink(&mut self, target: &ErrorTarget, mut snapping: Snapping) -> Result<PlanState> {
         for turn in 1.. {
-            let mut moved = 0.0;
-            let excess = match self.attempt(&target, [reach, free], &mut moved) {
+            let (Snapping { reach, free }, mut moved) = (snapping, 0.0);
+            let excess = match self.attempt(target, snapping, &mut moved) {
                 Ok(state) => match state
                     .snap_error
                     .map_or(0.0, |error| error.excess(target.tolerance))
                 {
-                    excess if excess > 1.0 && reach > free => excess,
-                    excess if excess > 1.0 => return too_curved(&target),
-                    _ if options.tolerance.is_none() => return Ok(()),
-                    _ => return state.sensitivity.check(self.pair, &target),
+                    ..=1.0 => return Ok(state),
+                    excess => excess,
                 },
-                Err(error)
-                    if error.kind() == ErrorKind::Divergent && moved > 0.0 && reach > free =>
-                {
-                    f64::INFINITY
-                }
-                // Rounded coordinates do not tell a thin overlap from a contact, which has an integral.
-                Err(error) if error.kind() == ErrorKind::Divergent => {
-                    let resolved = (RESOLVED_REACH * self.resolution()).min(most);
-                    if !std::mem::take(&mut may_resolve) || resolved <= free {
-                        return Err(error);
-                    }
-                    (reach, free) = (resolved, resolved);
-                    continue;
-                }
+                // A gap may yet keep the integral finite.
+                Err(error) if error.kind() == ErrorKind::Divergent && moved > 0.0 => f64::INFINITY,
                 // The search for the nearest point has lost a common one in its own rounding.
                 Err(error) if error.kind() == ErrorKind::Overlap && turn <= 2 * REACH_TURNS => {
-                    free *= REACH_STEP;
-                    reach = reach.max(free);
+                    snapping.free *= REACH_STEP;
+                    snapping.reach = reach.max(snapping.free);
                     continue;
                 }
                 Err(error) => return Err(error),
             };
             let next = moved.min(reach) / (REACH_STEP * excess);
-            reach = if turn < REACH_TURNS {
+            snapping.reach = if turn < REACH_TURNS {
                 next.max(free)
             } else {
                 free
@@ -91,71 +95,45 @@ impl<const N: usize> AnyContact<'_, N> {
         unreachable!("the reach falls to what is free")
     }
 
-    /// Warped elements are tried in their reference coordinates, which serve where they meet along
-    /// edges or as parent and child; then with halvings; and at last as flat, if they may be.
+    /// Warped elements are first tried whole and in their reference coordinates, which serve where
+    /// they meet along edges or as parent and child.
     fn attempt(
         &mut self,
         target: &ErrorTarget,
-        [reach, free]: [f64; 2],
+        mut snapping: Snapping,
         moved: &mut f64,
     ) -> Result<PlanState> {
-        let snapping = Snapping { reach, free };
-        let mut warped = Warped {
-            flatness: 0.0,
-            is_projected: false,
-        };
-        if let Some(state) = self.plan_tiles(target, snapping, (warped, 0), moved)? {
-            return Ok(state);
+        for is_thorough in [false, true] {
+            let basis_degrees = self.tile(snapping, is_thorough)?;
+            if self.pair.layout.apart == Difference::Anchored {
+                snapping.free = snapping.free.max(WARPED_ZERO_GAP * self.pair.extent());
+                snapping.reach = snapping.reach.max(snapping.free);
+            }
+            self.pair.slack = 0.25 * snapping.free;
+            let (request, Planning { tiles, scratch, .. }) = (
+                Request {
+                    basis_degrees,
+                    ..self.request
+                },
+                &mut *self.planning,
+            );
+            *moved = 0.0;
+            let (pair, plan) = (&mut *self.pair, &mut *self.plan);
+            let tiling = Tiling {
+                request,
+                target,
+                snapping,
+                pair,
+                plan,
+                tiles,
+                scratch,
+                moved,
+            };
+            if let Some(state) = tiling.plan(is_thorough)? {
+                return Ok(state);
+            }
         }
-        let flatness = (RESOLVED_REACH * self.resolution()).min(MOST_REACH * self.pair.thickness());
-        self.tile(reach, Warped { flatness, ..warped })?;
-        let may_be_flat = self.pair.layout.apart != Difference::Anchored;
-        warped.is_projected = true;
-        let halvings = if may_be_flat {
-            HALVINGS_OF_ROUNDED
-        } else {
-            MAX_HALVINGS
-        };
-        let mut state = self.plan_tiles(target, snapping, (warped, halvings), moved)?;
-        if state.is_none() && may_be_flat {
-            state = self.plan_tiles(target, snapping, (Warped { flatness, ..warped }, 0), moved)?;
-        }
-        state.map_or_else(|| too_curved(target), Ok)
-    }
-
-    fn plan_tiles(
-        &mut self,
-        target: &ErrorTarget,
-        mut snapping: Snapping,
-        (warped, most_halvings): (Warped, usize),
-        moved: &mut f64,
-    ) -> Result<Option<PlanState>> {
-        let basis_degrees = self.tile(snapping.reach, warped)?;
-        if warped.flatness > 0.0 {
-            self.pair.moved = 0.0;
-        }
-        if self.pair.layout.apart == Difference::Anchored {
-            snapping.free = snapping.free.max(WARPED_ZERO_GAP * self.pair.extent());
-            snapping.reach = snapping.reach.max(snapping.free);
-        }
-        self.pair.slack = 0.25 * snapping.free;
-        let Planning { tiles, scratch, .. } = self.planning;
-        let request = Request {
-            basis_degrees,
-            ..self.request
-        };
-        *moved = 0.0;
-        Tiling {
-            request,
-            target,
-            snapping,
-            pair: self.pair,
-            plan: self.plan,
-            tiles,
-            scratch,
-            moved,
-        }
-        .plan(most_halvings)
+        too_curved(target)
     }
 
     /// Gives the pair its geometry, without the product terms that are well within `reach`.
@@ -163,11 +141,7 @@ impl<const N: usize> AnyContact<'_, N> {
         let (store, Planning { labels, locals, .. }) = (self.request.store, &mut *self.planning);
         match self.operands {
             Operands::Cells(mut cells) => {
-                cells.optimism = if reach > 0.0 {
-                    reach / self.pair.first_reach(&store.options).max(f64::MIN_POSITIVE)
-                } else {
-                    0.0
-                };
+                cells.dropped = Dropped::Within(reach);
                 cells.place(store, self.pair)
             }
             Operands::Polytopes(polytopes) => self.pair.set_polytopes(labels, polytopes, locals),
@@ -175,8 +149,8 @@ impl<const N: usize> AnyContact<'_, N> {
     }
 
     /// Makes the tiles, and returns the degrees that the bases have on them.
-    fn tile(&mut self, reach: f64, mut warped: Warped) -> Result<[u32; 2]> {
-        self.place(reach)?;
+    fn tile(&mut self, snapping: Snapping, may_project: bool) -> Result<[u32; 2]> {
+        self.place(snapping.reach)?;
         let (pair, mut degrees) = (&mut *self.pair, self.request.basis_degrees);
         let Planning {
             labels,
@@ -194,7 +168,7 @@ impl<const N: usize> AnyContact<'_, N> {
                 ..
             }) => {
                 let orientation = &oriented.orientation;
-                warped.flatness = warped.flatness.max(pair.noise).max(pair.least_reach());
+                let warped = (pair.noise.max(snapping.free), may_project);
                 let parts =
                     pair.cut_elements((orientation, self.pyramidal), warped, &mut degrees, locals)?;
                 let vertex = |side: usize, label: usize| {
@@ -231,7 +205,7 @@ fn too_curved<T>(target: &ErrorTarget) -> Result<T> {
     fail!(
         ToleranceUnreachable,
         "warped elements cross or overlap along a curved set, and following it to {:e} takes more than \
-         {MAX_HALVINGS} halvings; raise the tolerance, or split them into simplices",
+         {MAX_WARPED_PIECES} pieces; raise the tolerance, or split them into simplices",
         target.tolerance
     )
 }

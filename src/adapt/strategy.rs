@@ -5,7 +5,7 @@ use crate::decomposition::Patches;
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{ErrorTarget, Estimate};
 use crate::options::Contacts;
-use crate::pair::{Element, Pair, Proxies, Proxy};
+use crate::pair::{Dropped, Element, Pair, Proxies, Proxy};
 use crate::proximity::check_separation;
 use crate::rule::Plan;
 use crate::simd::F32_LANES;
@@ -18,8 +18,7 @@ pub struct ElementPair<'a, 'e> {
     pub oriented: &'a Oriented,
     pub space_dim: usize,
     pub elements: [&'e Element<'e>; 2],
-    /// That of [`Pair::set_elements`].
-    pub optimism: f64,
+    pub dropped: Dropped,
 }
 
 impl ElementPair<'_, '_> {
@@ -33,7 +32,7 @@ impl ElementPair<'_, '_> {
             layout,
             self.space_dim,
             self.elements,
-            (&store.options, self.optimism),
+            (&store.options, self.dropped),
         )
     }
 }
@@ -56,11 +55,11 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         loop {
             match self.plan_as_placed() {
                 Err(error)
-                    if self.cells.optimism > 0.0
+                    if self.cells.dropped == Dropped::Unseen
                         && self.pair.moved > 0.0
                         && self.may_be_cause(&error) =>
                 {
-                    self.cells.optimism = 0.0;
+                    self.cells.dropped = Dropped::Noise;
                 }
                 outcome => return outcome,
             }

@@ -8,11 +8,12 @@ use super::snap_error::SnapError;
 use crate::decomposition::{Difference, Direction, Layout, Patch, Patches};
 use crate::error::{ErrorKind, Result};
 use crate::estimate::{ErrorTarget, edges};
+use crate::limits::MAX_WARPED_PIECES;
 use crate::numeric::{difference, embed, norm};
 use crate::pair::{ApexCurve, Pair};
 use crate::proximity::{Base, Crossing, Intersection};
 use crate::rule::Plan;
-use crate::tuning::{CURVE_RESIDUAL, MOST_TILE_CUTS, SNAP_LEEWAY};
+use crate::tuning::{CURVE_RESIDUAL, HALVING_COST, MOST_TILE_CUTS, SNAP_LEEWAY};
 
 /// The tiles of a pair, and the memory to plan them.
 #[derive(Debug, Default)]
@@ -49,14 +50,15 @@ pub struct Tiling<'a, const N: usize> {
 }
 
 impl<const N: usize> Tiling<'_, N> {
-    /// `None` if it takes more than `most_halvings`.
-    pub fn plan(mut self, mut most_halvings: usize) -> Result<Option<PlanState>> {
+    /// `None` if a tile must be halved and none `may_halve`, or if that does not end in time.
+    pub fn plan(mut self, may_halve: bool) -> Result<Option<PlanState>> {
         let (layout, singularity) = (self.pair.layout, self.request.store.options.singularity);
         let mut state = PlanState::default();
         state.snap_error = Some(SnapError::new(self.pair, singularity));
         // Where elements cross, small tiles together err by their move times their size to this power.
         let rise = layout.difference().min(self.pair.space_dim) as f64 - self.target.alpha;
-        let growth = (rise - 1.0).clamp(0.0, 1.0);
+        let growth = (rise - 1.0).clamp(0.0, f64::from(self.snapping.reach > self.snapping.free));
+        let mut discarded = 0;
         self.plan.clear();
         self.tiles.stack.truncate(0);
         for root in 0..self.tiles.all.len() {
@@ -74,10 +76,14 @@ impl<const N: usize> Tiling<'_, N> {
                     (Err(error), _) if edge.is_none() || error.kind() != ErrorKind::Overlap => {
                         return Err(error);
                     }
-                    (_, Some(edge)) if most_halvings > 0 => edge,
+                    (_, Some(edge))
+                        if may_halve && discarded + self.plan.jobs.len() < MAX_WARPED_PIECES =>
+                    {
+                        edge
+                    }
                     _ => return Ok(None),
                 };
-                most_halvings -= 1;
+                discarded += HALVING_COST + self.plan.jobs.len() - before.0;
                 self.plan.truncate(before.0);
                 state = before.1;
                 let Tiles { stack, current, .. } = self.tiles;
@@ -95,10 +101,9 @@ impl<const N: usize> Tiling<'_, N> {
         let Some(snapped) = self.split_current(leeway * self.snapping.reach)? else {
             return Ok(false);
         };
-        let moves = [self.pair.moved, snapped].into_iter();
-        let moved: f64 = moves
-            .filter(|&length| length > SNAP_LEEWAY * self.snapping.free)
-            .sum();
+        let Snapping { reach, free } = self.snapping;
+        let counts = |length: &f64| reach > free && *length > SNAP_LEEWAY * free;
+        let moved: f64 = [self.pair.moved, snapped].into_iter().filter(counts).sum();
         *self.moved = self.moved.max(moved / leeway);
         state
             .snap_error

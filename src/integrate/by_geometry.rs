@@ -5,7 +5,7 @@ use super::prepare::Prepared;
 use crate::adapt::{AnyContact, ElementPair, Operands, Planning, Request};
 use crate::contact::{DISTINCT_IDS, ids_by_position};
 use crate::error::{ErrorKind, Result};
-use crate::pair::with_pair;
+use crate::pair::{Dropped, with_pair};
 use crate::store::Origin;
 
 impl Prepared {
@@ -60,7 +60,7 @@ impl Prepared {
                     oriented,
                     space_dim: *space_dim,
                     elements: [x, y],
-                    optimism: 0.0,
+                    dropped: Dropped::Noise,
                 };
                 (
                     Origin::Substituted(oriented),

@@ -4,7 +4,7 @@ use super::domain::Domain;
 use crate::adapt::{ElementPair, Planning};
 use crate::contact::DISTINCT_IDS;
 use crate::error::{Error, ErrorKind, Result};
-use crate::pair::{Element, Geometry, Pair, with_pair};
+use crate::pair::{Dropped, Element, Geometry, Pair, with_pair};
 use crate::proximity::{check_separation, classify};
 use crate::store::Store;
 use crate::tuning::SHALLOW_OVERLAP;
@@ -80,7 +80,7 @@ fn interiors_miss<const N: usize>(
             oriented,
             space_dim,
             elements,
-            optimism: 0.0,
+            dropped: Dropped::Noise,
         }
         .place(store, pair)
     };

@@ -8,7 +8,7 @@ use crate::decomposition::{Layout, Patches};
 use crate::error::{Result, fail};
 use crate::limits::MAX_SPACE_DIM;
 use crate::options::Contacts;
-use crate::pair::{Element, Geometry, with_pair};
+use crate::pair::{Dropped, Element, Geometry, with_pair};
 use crate::rule::{Plan, Rows, Sink};
 use crate::store::{Origin, Sampling, Source, Store};
 use std::ops::Range;
@@ -100,9 +100,13 @@ impl Prepared {
         let oriented = request.store.oriented(x.cell, ids[0], y.cell, ids[1])?;
         singularity.check_integrable(&oriented.kind.layout, oriented.orientation.common_dim)?;
         let (pieces, plan) = (&mut self.pieces, &mut self.plan);
-        let optimism = f64::from(request.store.target.is_some());
+        // Fixed degrees do not subdivide, and so would not learn of a gap.
+        let dropped = request
+            .store
+            .target
+            .map_or(Dropped::Noise, |_| Dropped::Unseen);
         with_pair!(&mut self.geometry, pair => {
-            let cells = ElementPair { oriented, space_dim, elements, optimism };
+            let cells = ElementPair { oriented, space_dim, elements, dropped };
             Strategy { request, cells, pair, pieces, plan, planning }.plan()
         })
     }

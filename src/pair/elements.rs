@@ -9,8 +9,7 @@ use crate::numeric::{difference, embed, norm};
 use crate::options::Options;
 use crate::polytope::{Cell, MAX_CELL_VERTICES};
 use crate::tuning::{
-    FIXED_DEGREE_TOLERANCE, FLAT_CORNER, MOST_REACH, MOVED_VERTEX, NOISE_TERM, ROUNDING,
-    UNSEEN_TERM, ZERO_GAP,
+    FIXED_DEGREE_TOLERANCE, FLAT_CORNER, MOVED_VERTEX, NOISE_TERM, ROUNDING, UNSEEN_TERM, ZERO_GAP,
 };
 
 const SIDES: [&str; 2] = ["x", "y"];
@@ -27,9 +26,19 @@ pub struct Element<'a> {
     pub vertices: &'a [f64],
 }
 
+/// Which product terms are dropped, so that an element that is nearly affine counts as affine.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dropped {
+    /// Those that cannot matter, even at a gap far below the elements' thickness.
+    Noise,
+    /// Those that the tolerance does not see unless there is such a gap.
+    Unseen,
+    /// Those that are well within this reach.
+    Within(f64),
+}
+
 impl<const N: usize> Pair<N> {
-    /// Takes the geometry of two elements. Product terms are dropped if they are rounding, or
-    /// within `optimism` times what the tolerance is not likely to see.
+    /// Takes the geometry of two elements.
     #[inline]
     pub fn set_elements(
         &mut self,
@@ -37,7 +46,7 @@ impl<const N: usize> Pair<N> {
         layout: &Layout,
         space_dim: usize,
         elements: [&Element<'_>; 2],
-        (options, optimism): (&Options, f64),
+        (options, dropped): (&Options, Dropped),
     ) -> Result<()> {
         (self.layout, self.common) = (*layout, orientation.common);
         let largest = match elements.map(|element| element.cell.dim()) {
@@ -50,7 +59,7 @@ impl<const N: usize> Pair<N> {
         if elements.iter().all(|element| element.cell.is_simplex()) {
             return Ok(());
         }
-        self.set_nonlinear_parts(orientation, elements, largest, (options, optimism))
+        self.set_nonlinear_parts(orientation, elements, largest, (options, dropped))
     }
 
     /// Returns the largest coordinate. Surface elements in space get code of their own, with few loops.
@@ -125,21 +134,21 @@ impl<const N: usize> Pair<N> {
         orientation: &Orientation,
         elements: [&Element<'_>; 2],
         largest: f64,
-        (options, optimism): (&Options, f64),
+        (options, dropped): (&Options, Dropped),
     ) -> Result<()> {
-        // The gap between the elements may be far less than their thickness.
         let harmless = options.tolerance.unwrap_or(FIXED_DEGREE_TOLERANCE) * self.thickness();
-        let sure = (2.0 * self.rounding).clamp(NOISE_TERM[0] * harmless, NOISE_TERM[1] * harmless);
+        let noise = (2.0 * self.rounding).clamp(NOISE_TERM[0] * harmless, NOISE_TERM[1] * harmless);
+        let (least, reach) = match dropped {
+            Dropped::Noise => (noise, 0.0),
+            Dropped::Unseen => (noise, self.unseen_reach(options)),
+            Dropped::Within(reach) => (self.least_reach() * 2.0 / ZERO_GAP, reach),
+        };
         let dim = self.maps[0].dim.max(self.maps[1].dim);
-        self.noise = sure;
-        if optimism > 0.0 {
-            let unseen = self.unseen(options).min(MOST_REACH * self.thickness());
-            self.noise = sure.max(optimism * UNSEEN_TERM * unseen / (dim * dim) as f64);
-        }
+        self.noise = least.max(UNSEEN_TERM * reach / (dim * dim) as f64);
         for (side, (map, frame)) in self.maps.iter_mut().zip(&orientation.frames).enumerate() {
-            let dropped = map.fit_vertices(frame, self.noise);
-            if self.noise > sure && dropped > sure.max(ZERO_GAP * self.rounding) {
-                self.moved += dropped;
+            let length = map.fit_vertices(frame, self.noise);
+            if self.noise > least && length > least.max(ZERO_GAP * self.rounding) {
+                self.moved += length;
             }
             if !map.is_affine() {
                 let least = ROUNDING * (largest + 4.0 * map.unit) / map.thickness;

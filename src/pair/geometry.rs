@@ -7,7 +7,7 @@ use crate::error::{Result, fail};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
 use crate::numeric::Qr;
 use crate::options::{Contacts, Options};
-use crate::tuning::{CLOSE_FACE, FIRST_REACH, MOST_REACH, ROUNDING, SLACK, ZERO_GAP};
+use crate::tuning::{CLOSE_FACE, MOST_REACH, ROUNDING, SLACK, UNSEEN_REACH, ZERO_GAP};
 
 /// The geometry of a pair, in a space of up to `N` dimensions.
 #[derive(Clone, Debug)]
@@ -140,15 +140,14 @@ impl<const N: usize> Pair<N> {
         if least.is_finite() { least } else { 0.0 }
     }
 
-    /// About the move of a vertex that changes the integral by what the options allow, where the
-    /// elements are no closer than they are thick.
+    /// A move of a vertex that changes the integral by about half of what the options allow, where
+    /// the elements are no closer than they are thick.
     #[inline]
-    pub fn unseen(&self, options: &Options) -> f64 {
+    pub fn unseen_reach(&self, options: &Options) -> f64 {
+        let alpha = options.singularity.exponents()[1].abs().max(1.0);
         // Two parts are for the Jacobians.
-        let steepness = 2.0
-            + options.singularity.exponents()[1].abs().max(1.0)
-            + options.wavenumber * self.extent();
-        3.0 * options.accuracy() * self.thickness() / steepness
+        let steepness = 2.0 + alpha + options.wavenumber * self.extent();
+        (UNSEEN_REACH * options.accuracy() / steepness).min(MOST_REACH) * self.thickness()
     }
 
     /// The distance within which elements that need not conform touch, whatever the tolerance.
@@ -160,8 +159,7 @@ impl<const N: usize> Pair<N> {
     /// The distance within which they are first taken to touch.
     #[inline]
     pub fn first_reach(&self, options: &Options) -> f64 {
-        let reach = (FIRST_REACH * self.unseen(options)).min(MOST_REACH * self.thickness());
-        reach.max(self.least_reach())
+        self.unseen_reach(options).max(self.least_reach())
     }
 
     /// Makes a pair that need not conform fail as a conforming one if it is within reach.

@@ -12,9 +12,9 @@ mod write;
 
 pub use apex_curve::{ApexCurve, Coordinates, curve_node};
 pub use difference::{AffineTerms, BilinearTerms, telescoped};
-pub use elements::Element;
+pub use elements::{Dropped, Element};
 pub(crate) use geometry::with_pair;
 pub use geometry::{Geometry, Pair};
 pub use pull_back::PullBack;
 pub use reparametrize::{Proxies, Proxy};
-pub use tiles::{Parts, Warped};
+pub use tiles::Parts;

@@ -26,15 +26,6 @@ pub enum Parts<'a> {
     Simplices(&'a [VertexSet]),
 }
 
-/// How to treat elements that are not affine.
-#[derive(Clone, Copy)]
-pub struct Warped {
-    /// Faces that are planar to within this length count as flat.
-    pub flatness: f64,
-    /// Whether other quadrilaterals get the coordinates of a projection.
-    pub is_projected: bool,
-}
-
 /// A product of simplices in one element, as labels: a corner, and each factor's other vertices.
 #[derive(Default)]
 struct Part {
@@ -80,11 +71,13 @@ impl Part {
 
 impl<const N: usize> Pair<N> {
     /// Gives two elements without common vertices the coordinates in which they are tiled, and finds
-    /// those of their vertices. `degrees` become those that the bases have in them.
+    /// those of their vertices. `degrees` become those that the bases have in them. Faces that are planar
+    /// to within `flatness` count as flat. Other quadrilaterals get the coordinates of a projection if
+    /// they `may_project`.
     pub fn cut_elements<'a>(
         &mut self,
         (orientation, pyramidal): (&'a Orientation, &'a PyramidalDecomposition),
-        warped: Warped,
+        (flatness, may_project): (f64, bool),
         degrees: &mut [u32; 2],
         locals: &mut Locals,
     ) -> Result<[Parts<'a>; 2]> {
@@ -96,15 +89,14 @@ impl<const N: usize> Pair<N> {
                 .map(|face| map.warp(face, 2));
             warps.fold(0.0, f64::max)
         });
-        // Over one plane, surfaces that lie on each other have coordinates that correspond affinely.
-        let surfaces = (0..2).filter(|&side| self.maps[side].dim == 2);
-        let flattest = surfaces.min_by(|&a, &b| warps[a].total_cmp(&warps[b]));
-        let plane = flattest.map(|side| mean_plane(&self.maps[side]));
+        let is_flat = [0, 1].map(|side| warps[side] <= flatness && self.maps[side].dim <= 3);
+        let is_projected =
+            [0, 1].map(|side| may_project && self.maps[side].dim == 2 && !is_flat[side]);
+        let plane = self.common_plane(is_projected);
         let mut sides = [None; 2];
         for (side, frame) in orientation.frames.iter().enumerate() {
             let (map, locals, degree) = (&self.maps[side], &mut locals[side], &mut degrees[side]);
-            let is_flat = warps[side] <= warped.flatness && map.dim <= 3;
-            if map.is_affine() || !(is_flat || map.dim == 2 && warped.is_projected) {
+            if map.is_affine() || !(is_flat[side] || is_projected[side]) {
                 sides[side] = self.halve(side, frame, locals, degree)?;
                 if frame.cell == Cell::PYRAMID {
                     parts[side] = Parts::Halves(frame.halves());
@@ -112,15 +104,12 @@ impl<const N: usize> Pair<N> {
                 continue;
             }
             map.locate_vertices(0, 0, locals)?;
-            if is_flat {
-                self.moved += warps[side];
-            } else if plane
-                .as_ref()
-                .is_none_or(|plane| project(map, plane, locals) < COMMON_PLANE)
-            {
-                project(map, &mean_plane(map), locals);
+            match &plane {
+                _ if is_flat[side] => self.moved += warps[side],
+                Some(plane) => _ = project(map, plane, locals),
+                None => _ = project(map, &mean_plane(map), locals),
             }
-            let proxy = (!is_flat).then_some(Proxy::Flat(1.0));
+            let proxy = is_projected[side].then_some(Proxy::Flat(1.0));
             sides[side] = self.substitute(side, frame, (locals, proxy), degree);
             parts[side] = Parts::Simplices(pyramidal.triangulation(side));
             let (start, dim) = (self.layout.start(side), self.layout.dims[side]);
@@ -129,6 +118,24 @@ impl<const N: usize> Pair<N> {
         self.choose_difference();
         self.pull_back = Some(PullBack::new(self.layout, sides));
         Ok(parts)
+    }
+
+    /// The plane of either element on which those that are projected keep most, if that is enough.
+    /// Over one plane, surfaces that lie on each other have coordinates that correspond affinely.
+    fn common_plane(&self, is_projected: [bool; 2]) -> Option<Qr<N, 2>> {
+        let maps = self
+            .maps
+            .iter()
+            .zip(is_projected)
+            .filter_map(|(map, is)| is.then_some(map));
+        let kept = |plane: &Qr<N, 2>| {
+            maps.clone()
+                .map(|map| project(map, plane, &mut []))
+                .fold(1.0, f64::min)
+        };
+        let planes = self.maps.iter().filter(|map| map.dim == 2).map(mean_plane);
+        let best = planes.max_by(|a, b| kept(a).total_cmp(&kept(b)));
+        best.filter(|plane| kept(plane) >= COMMON_PLANE)
     }
 
     /// Sets the columns of x - y for tiles.

@@ -1,6 +1,6 @@
 //! The base of a piece as a set of differences x - y.
 
-use crate::decomposition::{Direction, MAX_COLUMNS, MAX_FACTORS, Patch};
+use crate::decomposition::{Difference, Direction, MAX_COLUMNS, MAX_FACTORS, Patch};
 use crate::numeric::{difference, norm};
 use crate::pair::Pair;
 use crate::rule::Columns;
@@ -168,6 +168,16 @@ impl<'a, const N: usize> Base<'a, N> {
         &self,
         count: usize,
         point: impl Fn(usize) -> BasePoint,
+        take: impl FnMut(usize, [f64; N]),
+    ) {
+        self.differences(count, |i| self.columns(point(i)), take);
+    }
+
+    /// The same from columns, with a divisor for each.
+    fn differences(
+        &self,
+        count: usize,
+        point: impl Fn(usize) -> ([f64; MAX_COLUMNS], f64),
         mut take: impl FnMut(usize, [f64; N]),
     ) {
         let width = self.pair.layout.columns();
@@ -176,7 +186,7 @@ impl<'a, const N: usize> Base<'a, N> {
             let lanes = 0..LANES.min(count - first);
             for lane in lanes.clone() {
                 let columns;
-                (columns, radii[lane]) = self.columns(point(first + lane));
+                (columns, radii[lane]) = point(first + lane);
                 (0..width).for_each(|c| values[c][lane] = columns[c]);
             }
             if let Some(pull_back) = self.pair.pull_back.as_ref().filter(|to| to.moves_points()) {
@@ -200,5 +210,45 @@ impl<'a, const N: usize> Base<'a, N> {
 
     pub fn distance(&self, point: &BasePoint) -> f64 {
         norm(&self.image(point))
+    }
+
+    /// x - y at a point, and its derivative toward each vertex of a face.
+    pub fn tangent(
+        &self,
+        face: BaseFace,
+        point: &BasePoint,
+    ) -> ([f64; N], [[f64; N]; MAX_BASE_VERTICES]) {
+        let (layout, here) = (&self.pair.layout, self.columns(*point));
+        // From an anchor, x - y changes without cancellation however short the step. So the slope
+        // between surfaces that nearly coincide is not lost.
+        let is_anchored = layout.apart == Difference::Anchored && self.throughout.is_none();
+        let (step, dim) = (if is_anchored { 1e-20 } else { 1e-6 }, layout.difference());
+        let vertices: ArrayVec<[usize; MAX_BASE_VERTICES]> = members(face).collect();
+        let toward = |v: usize, step: f64| {
+            let mut point = *point;
+            let factor = self.factors().filter(|factor| factor.contains(&v));
+            factor.flatten().for_each(|v| point[v] *= 1.0 - step);
+            point[v] += step;
+            self.columns(point)
+        };
+        // The first is the point itself.
+        let columns = |i: usize| match i.checked_sub(1).map(|i| vertices[i]) {
+            None => here,
+            Some(v) if !is_anchored => toward(v, step),
+            Some(v) => {
+                let (end, mut columns) = (toward(v, 1.0).0, [0.0; MAX_COLUMNS]);
+                for c in 0..dim {
+                    (columns[c], columns[dim + c]) = (here.0[c], step * (end[c] - here.0[c]));
+                }
+                (columns, 1.0)
+            }
+        };
+        let (mut value, mut slopes) = ([0.0; N], [[0.0; N]; MAX_BASE_VERTICES]);
+        self.differences(vertices.len() + 1, columns, |i, image| match i {
+            0 => value = image,
+            _ if is_anchored => slopes[vertices[i - 1]] = image.map(|c| c / step),
+            _ => slopes[vertices[i - 1]] = difference(&image, &value).map(|c| c / step),
+        });
+        (value, slopes)
     }
 }

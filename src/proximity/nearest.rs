@@ -1,13 +1,12 @@
 //! Where on a base x - y is least: by Wolfe's method, and on a non-affine pair by that on one tangent
 //! map after another.
 
-use super::base::{Base, BaseFace, BasePoint, MAX_BASE_VERTICES, corner_point, members};
+use super::base::{Base, BaseFace, BasePoint, corner_point, members};
 use crate::error::Result;
 use crate::numeric::{difference, nearest, norm};
 use crate::tuning::{
     CORNER_PREFERENCE, DESCENT_LEAST_GAIN, DESCENT_ROUNDS, DESCENT_SHORTFALL, RESTART_DISTANCE,
 };
-use tinyvec::ArrayVec;
 
 /// Memory for the corners of a face.
 #[derive(Debug, Default)]
@@ -162,32 +161,6 @@ impl<const N: usize> Base<'_, N> {
             reach = (reach * (allowed / shortfall).sqrt().max(0.1)).min(1.0);
         }
         (point, distance)
-    }
-
-    /// x - y at a point, and its derivative toward each vertex of a face.
-    pub(super) fn tangent(
-        &self,
-        face: BaseFace,
-        point: &BasePoint,
-    ) -> ([f64; N], [[f64; N]; MAX_BASE_VERTICES]) {
-        const STEP: f64 = 1e-6;
-        let vertices: ArrayVec<[usize; MAX_BASE_VERTICES]> = members(face).collect();
-        // The first is the point itself.
-        let toward = |i: usize| {
-            let mut point = *point;
-            if let Some(&v) = i.checked_sub(1).map(|i| &vertices[i]) {
-                let factor = self.factors().filter(|factor| factor.contains(&v));
-                factor.flatten().for_each(|v| point[v] *= 1.0 - STEP);
-                point[v] += STEP;
-            }
-            point
-        };
-        let (mut here, mut slopes) = ([0.0; N], [[0.0; N]; MAX_BASE_VERTICES]);
-        self.images(vertices.len() + 1, toward, |i, image| match i {
-            0 => here = image,
-            _ => slopes[vertices[i - 1]] = std::array::from_fn(|c| (image[c] - here[c]) / STEP),
-        });
-        (here, slopes)
     }
 }
 
