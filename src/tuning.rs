@@ -47,6 +47,8 @@ pub const FIXED_DEGREE_ROUGHNESS: f64 = 2e-3;
 pub const HULL_STEP: f64 = 4.0;
 /// An edge of fewer tolerances than this may be hidden by one.
 pub const TINY_EDGE: f64 = 1e4;
+/// An element this much thinner than it is long has its volume computed in twice the precision.
+pub const SLIVER: f64 = 1e-2;
 /// A common face this much smaller or thinner than it is long gives no reliable axes.
 pub const SLENDER_FACE: f64 = 1e-2;
 /// A Jacobian that stays above this part of its mean is never taken for zero.
@@ -112,8 +114,12 @@ pub const MOST_CUTS: usize = 600;
 /// on the integral is low, and so many subregions are never all near their worst errors.
 pub const BUDGET_SHARE: f64 = 0.5;
 pub const BUDGET_HEAD_START: f64 = 16.0;
-/// The relative error of a sum, per unit of cancellation. Those of many points mostly cancel.
-pub const SUM_ROUNDING: f64 = 0.1 * f64::EPSILON;
+/// The relative error of a sliver's weights, over its length by its thickness; and the same where its
+/// volume is computed in twice the precision, and the kernel is too weak to feel the thickness. The test `slivers_meet_any_tolerance_that_is_accepted`
+/// bounds these and the next.
+pub const JACOBIAN_ROUNDING: [f64; 2] = [2.0 * f64::EPSILON, 0.2 * f64::EPSILON];
+/// That from the rounding of x - y, over the mean of twice the size by |x - y|.
+pub const DIFFERENCE_ROUNDING: f64 = 0.6 * f64::EPSILON;
 
 // Non-affine elements. Bounded by `pyraquad-sweep --warps`, and its families of them.
 

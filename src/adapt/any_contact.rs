@@ -168,7 +168,7 @@ impl<const N: usize> AnyContact<'_, N> {
                 ..
             }) => {
                 let orientation = &oriented.orientation;
-                let warped = (pair.noise.max(snapping.free), may_project);
+                let warped = (pair.noise[1].max(snapping.free), may_project);
                 let parts =
                     pair.cut_elements((orientation, self.pyramidal), warped, &mut degrees, locals)?;
                 let vertex = |side: usize, label: usize| {

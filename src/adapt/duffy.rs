@@ -14,7 +14,7 @@ use super::join::{Apices, Join};
 use crate::decomposition::{Difference, Direction, Factor, Patch, Patches, Shape};
 use crate::error::Result;
 use crate::limits::MAX_DIM;
-use crate::numeric::{DoubleDouble, Flat};
+use crate::numeric::Flat;
 use crate::pair::Pair;
 use crate::proximity::{
     Base, BaseFace, BasePoint, Intersection, Nearest, WolfeScratch, members, nonconforming,
@@ -259,26 +259,9 @@ fn write_corner<const N: usize>(
             interpolate(base, table, anchor, &mut apart[..coordinates.len()]);
             (0..coordinates.len()).for_each(|c| apart[c] = coordinates[c] - apart[c]);
         }
-        // A tile has x - y in twice the precision, so that it keeps its digits at any gap.
-        (Difference::Components(count), _) if table.shape.width > layout.columns() => {
-            for (value, c) in apart.iter_mut().zip(layout.difference()..) {
-                let at = |corner: usize| {
-                    DoubleDouble::sum(table.corners[corner + c], table.corners[corner + c + count])
-                };
-                let mut sum = at(0);
-                for (f, factor) in base.factors().enumerate() {
-                    let (mut change, mut total) = (DoubleDouble::ZERO, DoubleDouble::ZERO);
-                    for (v, &share) in point[factor]
-                        .iter()
-                        .enumerate()
-                        .filter(|(_, share)| **share != 0.0)
-                    {
-                        change = change + (at(v * table.shape.step(f)) - at(0)) * share;
-                        total = total + share;
-                    }
-                    sum = sum + change / total;
-                }
-                *value = sum.hi;
+        (Difference::Components(count), _) => {
+            if let Some(exact) = base.exact_components(point) {
+                apart.copy_from_slice(&exact[..count]);
             }
         }
         _ => {}

@@ -4,7 +4,7 @@ use crate::decomposition::Difference;
 use crate::error::{Result, fail};
 use crate::estimate::{ErrorTarget, Measured};
 use crate::pair::Pair;
-use crate::tuning::{SNAP_SHARE, SUM_ROUNDING};
+use crate::tuning::{DIFFERENCE_ROUNDING, JACOBIAN_ROUNDING, SLIVER, SNAP_SHARE};
 
 /// The integrals of the kernel and of its ratio to |x - y| over the subregions, roughly.
 #[derive(Clone, Copy, Default)]
@@ -28,6 +28,11 @@ impl Sensitivity {
     pub fn check<const N: usize>(&self, pair: &Pair<N>, target: &ErrorTarget) -> Result<()> {
         let ([x, y], extent, tolerance) = (&pair.maps, pair.extent(), target.tolerance);
         let mut ratio = (x.unit / x.thickness).max(y.unit / y.thickness);
+        let is_refined = pair
+            .maps
+            .iter()
+            .all(|map| map.is_refined || map.thickness >= SLIVER * map.unit);
+        let mut least = JACOBIAN_ROUNDING[usize::from(is_refined && target.power == 1)] * ratio;
         if self.kernel > 0.0 && !matches!(pair.layout.apart, Difference::Components(_)) {
             let nearness = self.steepness / self.kernel / extent;
             let seen = 0.5 * f64::from(target.power) * nearness * pair.moved;
@@ -40,14 +45,15 @@ impl Sensitivity {
             // From a common face, no term of x - y that cancels is longer than the smaller element.
             let smaller = x.unit.min(y.unit);
             let size = if pair.common > 0 { smaller } else { extent };
-            ratio = ratio.max(nearness * size);
+            least = least.max(DIFFERENCE_ROUNDING * nearness * size);
+            ratio = ratio.max(0.5 * nearness * size);
         }
-        if SUM_ROUNDING * ratio > tolerance {
+        if least > tolerance {
             fail!(
                 ToleranceUnreachable,
                 "the elements are about {ratio:.0e} times as long as they are thick or far apart, so \
                  rounding allows a tolerance of {:.0e}, not {tolerance:e}",
-                2.0 * SUM_ROUNDING * ratio
+                2.0 * least
             );
         }
         Ok(())

@@ -106,7 +106,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         check_separation(self.pair, pieces, &mut self.planning.scratch.wolfe)?;
         let (proxies, dims) = (self.find_proxies()?, self.pair.layout.dims);
         let is_bent =
-            |proxies: Proxies| (0..2).any(|side| dims[side] == 3 && proxies[side].is_some());
+            |proxies: Proxies| (0..2).any(|side| dims[side] == 3 && proxies.sides[side].is_some());
         let origin = match proxies {
             // The two-tetrahedron map can only pay where a solid has non-planar faces.
             Some(proxies) if self.pair.is_rational() && !is_bent(proxies) => {
@@ -134,7 +134,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         // They go first if they leave nothing but polynomials, which makes for far fewer points.
         let mut in_affine = (0..2).all(|side| {
             self.pair.maps[side].is_affine()
-                || self.request.basis_degrees[side] == 0 && proxies[side].is_none()
+                || self.request.basis_degrees[side] == 0 && proxies.sides[side].is_none()
         });
         let is_too_large = |kind| matches!(kind, ErrorKind::MemoryLimit | ErrorKind::TooLarge);
         for turn in 1.. {
@@ -211,7 +211,9 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         let degrees = self
             .pair
             .reparametrize(orientation, (locals, proxies), degrees);
-        let halved = proxies.map(|proxy| matches!(proxy, Some(Proxy::Halves(..))));
+        let halved = proxies
+            .sides
+            .map(|proxy| matches!(proxy, Some(Proxy::Halves(..))));
         self.substituted(target, halved, degrees, max_cuts)
     }
 

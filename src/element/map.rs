@@ -3,8 +3,8 @@
 use super::terms::{Crease, Height, Term, multilinear_terms};
 use crate::contact::Frame;
 use crate::limits::{MAX_CUBE_DIM, MAX_DIM};
-use crate::numeric::{Flat, Qr, cross, dot, embed, norm, unit_for};
-use crate::polytope::{Cell, VertexSet};
+use crate::numeric::{DoubleDouble, Flat, Qr, cross, dot, embed, norm, unit_for};
+use crate::polytope::{Cell, Lattice, VertexSet};
 use crate::rule::Columns;
 use crate::simd::{Baseline, LANES, Lanes, Registers, add_scaled, inner, splat};
 use tinyvec::ArrayVec;
@@ -37,6 +37,8 @@ pub struct ElementMap<const N: usize> {
     pub unit: f64,
     /// The Jacobian of the affine part, in that unit.
     pub measure: f64,
+    /// Whether that is all of the Jacobian, and right to rounding however thin the element is.
+    pub is_refined: bool,
     /// The least distance of an axis's end from the span of the axes before it.
     pub thickness: f64,
 }
@@ -51,6 +53,7 @@ impl<const N: usize> Default for ElementMap<N> {
             vertices: Vec::new(),
             unit: 1.0,
             measure: 1.0,
+            is_refined: false,
             thickness: 1.0,
         }
     }
@@ -122,6 +125,7 @@ impl<const N: usize> ElementMap<N> {
                 self.nonlinear = Nonlinear::Multilinear(terms.collect());
             }
         }
+        self.is_refined &= self.is_affine();
         dropped
     }
 
@@ -150,6 +154,12 @@ impl<const N: usize> ElementMap<N> {
         distances.fold(0.0, f64::max)
     }
 
+    /// The most that a face of four vertices is from planar, if the map is not affine.
+    pub fn face_warp(&self, lattice: &Lattice) -> f64 {
+        let faces = lattice.squares().filter(|_| !self.is_affine());
+        faces.map(|face| self.warp(face, 2)).fold(0.0, f64::max)
+    }
+
     /// The term u v of a surface element or a pyramid.
     #[inline(always)]
     pub fn bilinear_term(&self) -> [f64; N] {
@@ -168,7 +178,7 @@ impl<const N: usize> ElementMap<N> {
     /// would lose twice as many digits on a sliver.
     #[inline(always)]
     pub fn measure_axes(&mut self, dim: usize) {
-        self.dim = dim;
+        (self.dim, self.is_refined) = (dim, false);
         self.unit = unit_for(self.axes[..dim].as_flattened());
         let scale = 1.0 / self.unit;
         if N == 3 && dim == 2 {
@@ -184,6 +194,29 @@ impl<const N: usize> ElementMap<N> {
         let heights = (0..dim).map(|axis| qr.height(axis));
         self.measure = heights.clone().product();
         self.thickness = heights.fold(f64::INFINITY, f64::min) * self.unit;
+    }
+
+    /// Sets `measure` again in twice the precision, from the `ends` of the axes. A sliver's has lost as
+    /// many digits as it is thin.
+    #[cold]
+    pub fn refine_measure(&mut self, ends: impl Fn(usize) -> [f64; N]) {
+        let dot = |a: &[DoubleDouble; N], b: &[DoubleDouble; N]| {
+            (0..N).fold(DoubleDouble::ZERO, |sum, c| sum + a[c] * b[c])
+        };
+        let mut rests = [[DoubleDouble::ZERO; N]; MAX_DIM];
+        (self.measure, self.is_refined) = (1.0, true);
+        for axis in 0..self.dim {
+            let end = ends(axis);
+            let mut rest = std::array::from_fn(|c| {
+                DoubleDouble::sum(end[c], -self.origin[c]) * self.unit.recip()
+            });
+            for before in &rests[..axis] {
+                let along = dot(&rest, before) / dot(before, before);
+                (0..N).for_each(|c| rest[c] = rest[c] - before[c] * along);
+            }
+            self.measure *= dot(&rest, &rest).hi.sqrt();
+            rests[axis] = rest;
+        }
     }
 
     /// False only at a pyramid's tip, for a point in frame coordinates.

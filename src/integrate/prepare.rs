@@ -9,6 +9,7 @@ use crate::error::{Result, fail};
 use crate::limits::MAX_SPACE_DIM;
 use crate::options::Contacts;
 use crate::pair::{Dropped, Element, Geometry, with_pair};
+use crate::proximity::nonconforming;
 use crate::rule::{Plan, Rows, Sink};
 use crate::store::{Origin, Sampling, Source, Store};
 use std::ops::Range;
@@ -125,6 +126,11 @@ impl Prepared {
         with_pair!(&mut self.geometry, pair => {
             match *domain {
                 Domain::Polytopes { x, y } => {
+                    // Conforming polytopes take copies of a vertex for one, whatever the tolerance.
+                    let is_moved = |&[v, w]: &[usize; 2]| x.list.vertex(v) != y.list.vertex(w);
+                    if store.options.contacts == Contacts::ByGeometry && labels.shared.iter().any(is_moved) {
+                        return Err(nonconforming());
+                    }
                     pair.set_polytopes(labels, [x, y], locals)?;
                     pair.widen_slack(&store.options);
                 }

@@ -9,7 +9,8 @@ use crate::numeric::{difference, embed, norm};
 use crate::options::Options;
 use crate::polytope::{Cell, MAX_CELL_VERTICES};
 use crate::tuning::{
-    FIXED_DEGREE_TOLERANCE, FLAT_CORNER, MOVED_VERTEX, NOISE_TERM, ROUNDING, UNSEEN_TERM, ZERO_GAP,
+    FIXED_DEGREE_TOLERANCE, FLAT_CORNER, MOVED_VERTEX, NOISE_TERM, ROUNDING, SLIVER, UNSEEN_TERM,
+    ZERO_GAP,
 };
 
 const SIDES: [&str; 2] = ["x", "y"];
@@ -119,9 +120,22 @@ impl<const N: usize> Pair<N> {
             }
         }
         for side in 0..2 {
-            let map = &self.maps[side];
+            let map = &mut self.maps[side];
             if map.thickness <= ROUNDING * (largest[side] + 4.0 * map.unit) {
                 return Err(degenerate(side, elements[side], "has no volume"));
+            }
+            if map.thickness < SLIVER * map.unit {
+                let label = |axis: usize| usize::from(orientation.frames[side].axes[axis]);
+                map.refine_measure(|axis| {
+                    vertex(
+                        if label(axis) < orientation.common {
+                            0
+                        } else {
+                            side
+                        },
+                        label(axis),
+                    )
+                });
             }
         }
         let largest = largest[0].max(largest[1]);
@@ -144,12 +158,11 @@ impl<const N: usize> Pair<N> {
             Dropped::Within(reach) => (self.least_reach() * 2.0 / ZERO_GAP, reach),
         };
         let dim = self.maps[0].dim.max(self.maps[1].dim);
-        self.noise = least.max(UNSEEN_TERM * reach / (dim * dim) as f64);
-        for (side, (map, frame)) in self.maps.iter_mut().zip(&orientation.frames).enumerate() {
-            let length = map.fit_vertices(frame, self.noise);
-            if self.noise > least && length > least.max(ZERO_GAP * self.rounding) {
-                self.moved += length;
-            }
+        self.noise = [least, least.max(UNSEEN_TERM * reach / (dim * dim) as f64)];
+        for (side, frame) in orientation.frames.iter().enumerate() {
+            let length = self.maps[side].fit_vertices(frame, self.noise[1]);
+            self.count_move(length);
+            let map = &self.maps[side];
             if !map.is_affine() {
                 let least = ROUNDING * (largest + 4.0 * map.unit) / map.thickness;
                 let fault = "is flat or inside out at a corner; check the order of its vertices against the convention";

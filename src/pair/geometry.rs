@@ -27,8 +27,8 @@ pub struct Pair<const N: usize> {
     pub rounding: f64,
     /// Elements that come this close touch.
     pub slack: f64,
-    /// Product terms up to this length do not matter.
-    pub noise: f64,
+    /// Product terms and warps up to the second length are dropped, and count in `moved` from the first.
+    pub noise: [f64; 2],
     /// How far the maps may be from the caller's, where that is more than rounding.
     pub moved: f64,
     /// The directions of the components of x - y, if the layout has those.
@@ -49,7 +49,7 @@ impl<const N: usize> Default for Pair<N> {
             unit: 1.0,
             rounding: 0.0,
             slack: 0.0,
-            noise: 0.0,
+            noise: [0.0; 2],
             moved: 0.0,
             span: Qr::of([]),
             pull_back: None,
@@ -171,6 +171,15 @@ impl<const N: usize> Pair<N> {
                 .tolerance
                 .map_or(CLOSE_FACE * self.thickness(), |_| 0.0);
             self.slack = self.slack.max(self.first_reach(options)).max(gap);
+        }
+    }
+
+    /// Counts a product term or a warp that was dropped.
+    #[inline]
+    pub fn count_move(&mut self, length: f64) {
+        let [harmless, most] = self.noise;
+        if most > harmless && length > harmless.max(ZERO_GAP * self.rounding) {
+            self.moved += length;
         }
     }
 

@@ -27,7 +27,12 @@ pub enum Proxy {
 }
 
 /// Those of the two elements.
-pub type Proxies = [Option<Proxy>; 2];
+#[derive(Clone, Copy)]
+pub struct Proxies {
+    pub sides: [Option<Proxy>; 2],
+    /// How far the faces of those without one are from planar.
+    warp: f64,
+}
 
 impl<const N: usize> Pair<N> {
     /// Finds the vertices of each element in affine coordinates, or else those of a proxy. `None`
@@ -38,18 +43,19 @@ impl<const N: usize> Pair<N> {
         lattices: &[Lattice; 2],
         locals: &mut Locals,
     ) -> Result<Option<Proxies>> {
-        let (shared, mut proxies) = (self.layout.shared, [None; 2]);
+        let (shared, mut proxies, mut warp) = (self.layout.shared, [None; 2], 0.0);
         for (side, (map, frame)) in self.maps.iter().zip(&orientation.frames).enumerate() {
             let (lattice, locals) = (&lattices[side], &mut locals[side]);
             map.locate_vertices(shared, self.common, locals)?;
-            let is_planar = |face| map.warp(face, 2) <= self.noise;
-            if map.is_affine() || map.dim <= 3 && lattice.squares().all(is_planar) {
+            let own = map.face_warp(lattice);
+            if map.is_affine() || map.dim <= 3 && own <= self.noise[1] {
+                warp += own;
                 continue;
             }
             proxies[side] = match frame.cell {
                 // No proxy of a pyramid has the coordinates of another cell on its base.
                 _ if map.dim > 3 || self.is_rational() && self.common == 4 => None,
-                Cell::PYRAMID if map.warp((0..locals.len()).collect(), 3) > self.noise => None,
+                Cell::PYRAMID if map.warp((0..locals.len()).collect(), 3) > self.noise[1] => None,
                 Cell::PYRAMID => NormalLift::new(map, frame, locals).map(Proxy::Halves),
                 _ => self
                     .flat_proxy(side, (frame, lattice), locals)?
@@ -65,7 +71,10 @@ impl<const N: usize> Pair<N> {
                 *proxy = proxy.or((!map.is_affine()).then_some(Proxy::Flat(0.0)));
             }
         }
-        Ok(Some(proxies))
+        Ok(Some(Proxies {
+            sides: proxies,
+            warp,
+        }))
     }
 
     /// Moves the `locals` of a product cell to those of a proxy, and returns how far that strays.
@@ -116,8 +125,9 @@ impl<const N: usize> Pair<N> {
         mut degrees: [u32; 2],
     ) -> [u32; 2] {
         self.layout = Layout::of_polytopes(self.layout.dims, self.layout.shared, true);
+        self.count_move(proxies.warp);
         let sides = [0, 1].map(|side| {
-            let proxy = (&locals[side][..], proxies[side]);
+            let proxy = (&locals[side][..], proxies.sides[side]);
             self.substitute(side, &orientation.frames[side], proxy, &mut degrees[side])
         });
         self.pull_back = Some(PullBack::new(self.layout, sides));
@@ -197,7 +207,7 @@ impl<const N: usize> Pair<N> {
         let (map, mut substitution) = (&mut self.maps[side], None);
         map.locate_vertices(0, 0, locals)?;
         if let Nonlinear::Pyramid(term, height) = map.nonlinear {
-            if map.warp((0..locals.len()).collect(), 3) > self.noise {
+            if map.warp((0..locals.len()).collect(), 3) > self.noise[1] {
                 fail!(
                     ToleranceUnreachable,
                     "the vertices of a pyramid span four dimensions, so it is not smooth at its \

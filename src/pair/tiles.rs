@@ -82,13 +82,7 @@ impl<const N: usize> Pair<N> {
         locals: &mut Locals,
     ) -> Result<[Parts<'a>; 2]> {
         let mut parts = orientation.frames.each_ref().map(Parts::Whole);
-        let warps = [0, 1].map(|side| {
-            let (map, squares) = (&self.maps[side], pyramidal.lattices[side].squares());
-            let warps = squares
-                .filter(|_| !map.is_affine())
-                .map(|face| map.warp(face, 2));
-            warps.fold(0.0, f64::max)
-        });
+        let warps = [0, 1].map(|side| self.maps[side].face_warp(&pyramidal.lattices[side]));
         let is_flat = [0, 1].map(|side| warps[side] <= flatness && self.maps[side].dim <= 3);
         let is_projected =
             [0, 1].map(|side| may_project && self.maps[side].dim == 2 && !is_flat[side]);
@@ -105,7 +99,7 @@ impl<const N: usize> Pair<N> {
             }
             map.locate_vertices(0, 0, locals)?;
             match &plane {
-                _ if is_flat[side] => self.moved += warps[side],
+                _ if is_flat[side] => self.count_move(warps[side]),
                 Some(plane) => _ = project(map, plane, locals),
                 None => _ = project(map, &mean_plane(map), locals),
             }

@@ -1,7 +1,7 @@
 //! The base of a piece as a set of differences x - y.
 
-use crate::decomposition::{Difference, Direction, MAX_COLUMNS, MAX_FACTORS, Patch};
-use crate::numeric::{difference, norm};
+use crate::decomposition::{Difference, Direction, MAX_COLUMNS, MAX_FACTORS, MAX_SPAN, Patch};
+use crate::numeric::{DoubleDouble, Qr, difference, embed, norm};
 use crate::pair::Pair;
 use crate::rule::Columns;
 use crate::simd::LANES;
@@ -23,6 +23,8 @@ pub struct Base<'a, const N: usize> {
     pub pair: &'a Pair<N>,
     /// Where each factor's vertices start, and where the last ends.
     starts: ArrayVec<[usize; MAX_FACTORS + 1]>,
+    /// Set if it is a tile, which has x - y in twice the precision.
+    exact: Option<Patch<'a>>,
     /// Set if all factors count. Then x - y is divided by λ.
     throughout: Option<Patch<'a>>,
     /// Otherwise the columns are affine on the whole base, not only on each factor.
@@ -63,7 +65,7 @@ pub fn corner_point(corner: BaseFace) -> BasePoint {
 }
 
 impl<'a, const N: usize> Base<'a, N> {
-    pub fn new(pair: &'a Pair<N>, piece: Patch<'_>) -> Self {
+    pub fn new(pair: &'a Pair<N>, piece: Patch<'a>) -> Self {
         let (shape, first) = (piece.shape, piece.shape.first_angular());
         let is_radial = first > 0 && shape.factors[first - 1].direction == Direction::Radial;
         let tables = piece
@@ -93,6 +95,7 @@ impl<'a, const N: usize> Base<'a, N> {
         Self {
             pair,
             starts,
+            exact: (pair.layout.is_tiled() && shape.width > pair.layout.columns()).then_some(piece),
             throughout: None,
             origin,
             steps,
@@ -111,6 +114,7 @@ impl<'a, const N: usize> Base<'a, N> {
         Self {
             pair,
             starts: std::iter::once(0).chain(ends).collect(),
+            exact: None,
             throughout: Some(patch),
             origin: [0.0; MAX_COLUMNS],
             steps: [[0.0; MAX_COLUMNS]; MAX_BASE_VERTICES],
@@ -210,6 +214,74 @@ impl<'a, const N: usize> Base<'a, N> {
 
     pub fn distance(&self, point: &BasePoint) -> f64 {
         norm(&self.image(point))
+    }
+
+    /// On a flat tile, the components of x - y with all their digits, however small they are.
+    pub fn exact_components(&self, point: &BasePoint) -> Option<[f64; MAX_SPAN]> {
+        let (Patch { shape, corners }, layout) = (self.exact?, &self.pair.layout);
+        let mut components = [0.0; MAX_SPAN];
+        for (k, component) in components[..shape.width - layout.columns()]
+            .iter_mut()
+            .enumerate()
+        {
+            let at = |corner: usize| {
+                DoubleDouble::sum(
+                    corners[corner + layout.difference() + k],
+                    corners[corner + layout.columns() + k],
+                )
+            };
+            let mut sum = at(0);
+            for (f, factor) in self.factors().enumerate() {
+                let (mut change, mut total) = (DoubleDouble::ZERO, DoubleDouble::ZERO);
+                for (v, &share) in point[factor]
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, share)| **share != 0.0)
+                {
+                    change = change + (at(v * shape.step(f)) - at(0)) * share;
+                    total = total + share;
+                }
+                sum = sum + change / total;
+            }
+            *component = sum.hi;
+        }
+        Some(components)
+    }
+
+    /// The edges of a face from the first vertex of each factor.
+    pub fn edges(&self, face: BaseFace) -> impl Iterator<Item = [usize; 2]> + Clone {
+        let from = |factor: BaseFace| {
+            members(factor)
+                .skip(1)
+                .map(move |v| [factor.trailing_zeros() as usize, v])
+        };
+        self.split(face).flat_map(from)
+    }
+
+    /// Corrects the nearest point of a face of a flat tile by its exact x - y. Where the elements cross at
+    /// a tiny angle, rounding has put it far from where they do.
+    pub fn refine(&self, face: BaseFace, point: &mut BasePoint) {
+        let Some(excess) = self.exact_components(point) else {
+            return;
+        };
+        let (layout, mut better) = (&self.pair.layout, *point);
+        let change = |[from, to]: [usize; 2]| {
+            embed(
+                &difference(&self.steps[to], &self.steps[from])
+                    [layout.difference()..layout.columns()],
+            )
+        };
+        let edges: Qr<MAX_SPAN, MAX_FACTORS> = Qr::of(self.edges(face).map(change));
+        for ([from, to], step) in self
+            .edges(face)
+            .zip(edges.solve(excess, edges.len).1)
+            .take(edges.len)
+        {
+            (better[from], better[to]) = (better[from] + step, better[to] - step);
+        }
+        if members(face).all(|v| better[v] > 0.0) {
+            *point = better;
+        }
     }
 
     /// x - y at a point, and its derivative toward each vertex of a face.

@@ -63,11 +63,7 @@ impl<const N: usize> Base<'_, N> {
 
     /// Directions that span a face together with a chord of it, and are normal to that.
     fn across(&self, face: BaseFace, chord: &BasePoint) -> ArrayVec<[BasePoint; MAX_FACTORS]> {
-        let edges = self.split(face).flat_map(|factor| {
-            members(factor)
-                .skip(1)
-                .map(move |v| [factor.trailing_zeros() as usize, v])
-        });
+        let edges = self.edges(face);
         let along = edges
             .clone()
             .max_by(|a, b| chord[a[1]].abs().total_cmp(&chord[b[1]].abs()));

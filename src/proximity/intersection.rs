@@ -85,10 +85,12 @@ impl Intersection {
                 nearest = None;
             }
         }
-        if let Some(nearest) = nearest {
+        if let Some(mut nearest) = nearest {
             let least = members(face).filter(|&v| nearest.point[v] > 0.0);
+            let least = least.map(|v| 1 << v).sum();
+            base.refine(least, &mut nearest.point);
             self.corners.try_reserve(1)?;
-            self.corners.push((least.map(|v| 1 << v).sum(), nearest));
+            self.corners.push((least, nearest));
         }
         self.faces[at].touches = true;
         Ok(true)
