@@ -93,6 +93,9 @@ pub const LEAST_SAG: f64 = 1e-9;
 /// Past this eccentricity two halves need fewer points than the whole, and the lines between the
 /// samples may be much worse than those measured.
 pub const MAX_ECCENTRICITY: f64 = 0.84;
+/// Below this, elements in up to three dimensions do not intersect. A point at the quarters of a cube
+/// is farthest from its sample lines, and gives them 0.79.
+pub const SUSPECT_ECCENTRICITY: f64 = 0.72;
 /// A factor that needs a higher degree than this, besides that of its polynomials, is subdivided.
 pub const HIGHEST_DEGREE: f64 = 72.0;
 /// Up to this degree, subdividing a factor would save no points.

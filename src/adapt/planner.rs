@@ -13,7 +13,9 @@ use crate::limits::MAX_PHASE;
 use crate::options::Options;
 use crate::proximity::{WolfeScratch, check_patch, check_separation};
 use crate::rule::{FactorDegrees, Plan};
-use crate::tuning::{HIGHEST_DEGREE, MOST_CUTS, RECHECK_CUTS, SIZE_ESTIMATE_AT};
+use crate::tuning::{
+    HIGHEST_DEGREE, MOST_CUTS, RECHECK_CUTS, SIZE_ESTIMATE_AT, SUSPECT_ECCENTRICITY,
+};
 
 /// The memory of a planner.
 #[derive(Debug, Default)]
@@ -65,9 +67,16 @@ impl<const N: usize> Planner<'_, N> {
         let Estimator { pair, target, .. } = self.estimator;
         plan.clear();
         self.check_phase()?;
-        // Where the bases are points, there is no line to show an intersection.
+        // Sample lines pass by an intersection, and show none where the bases are points. A proxy
+        // has been checked in its reference coordinates.
         let [x, y, shared] = pair.dims();
-        if x + y - shared <= 1 {
+        let is_unseen = x + y - shared <= 1 || pair.space_dim > 3;
+        let is_near = lines.is_none()
+            || scratch
+                .estimates
+                .iter()
+                .any(|found| found.is_above(SUSPECT_ECCENTRICITY));
+        if (is_unseen || is_near) && (pair.pull_back.is_none() || pair.has_affine_difference()) {
             check_separation(pair, pieces, &mut scratch.wolfe)?;
         }
         let (mut state, basis_degrees) = (PlanState::default(), self.estimator.basis_degrees);
@@ -151,15 +160,9 @@ impl<const N: usize> Planner<'_, N> {
         let Estimator { pair, target, .. } = self.estimator;
         let (wolfe, measured) = (&mut scratch.wolfe, &mut scratch.measured);
         let (stack, current) = (&mut scratch.stack, &mut scratch.current);
-        // Subdivision would find an intersection too, but only after the near misses around it. A
-        // non-affine pair has been checked in its reference coordinates.
-        let is_affine = pair.is_affine();
-        match pair.layout.apart {
-            Difference::Shared if plan.subregions.len() == 0 && is_affine => {
-                check_separation(pair, pieces, wolfe)?
-            }
-            Difference::Anchored => check_patch(pair, piece, wolfe)?,
-            _ => {}
+        // Subdivision would find an intersection too, but only after the near misses around it.
+        if pair.layout.apart == Difference::Anchored {
+            check_patch(pair, piece, wolfe)?;
         }
         stack.truncate(0);
         Splitter::new(pair, piece, wolfe, (stack, self.limit)).split_piece()?;
@@ -184,7 +187,7 @@ impl<const N: usize> Planner<'_, N> {
             if let Some(degrees) = self.settle(pieces, subregion, measured, state)? {
                 self.push_subregion(plan, subregion, degrees, measured, state)?;
                 if plan.subregions.len() == SIZE_ESTIMATE_AT
-                    && !is_affine
+                    && !pair.is_affine()
                     && !pair.layout.is_tiled()
                 {
                     let generations = &mut scratch.generations;

@@ -8,9 +8,9 @@ use crate::options::Contacts;
 use crate::pair::{Dropped, Element, Pair, Proxies, Proxy};
 use crate::proximity::check_separation;
 use crate::rule::Plan;
-use crate::simd::F32_LANES;
+
 use crate::store::{Oriented, Origin, Store};
-use crate::tuning::FIRST_MAX_CUTS;
+use crate::tuning::{FIRST_MAX_CUTS, MAX_ECCENTRICITY};
 
 /// Two elements, with their contact.
 #[derive(Clone, Copy)]
@@ -189,8 +189,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         if let Some(all) = all {
             estimator.measure_all(all, &mut scratch.estimates)?;
         }
-        let is_close =
-            |found: &Estimate| (0..F32_LANES).fold(false, |any, lane| any | found.is_close(lane));
+        let is_close = |found: &Estimate| found.is_above(MAX_ECCENTRICITY);
         match max_cuts {
             0 if all.is_none() || scratch.estimates.iter().any(is_close) => return Ok(None),
             0 => {}

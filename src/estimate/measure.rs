@@ -24,6 +24,16 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// Whether any line's eccentricity is above this.
+    #[inline]
+    pub fn is_above(&self, eccentricity: f64) -> bool {
+        let bound = (eccentricity * eccentricity) as f32;
+        self.square
+            .0
+            .iter()
+            .fold(false, |any, &square| any | (square > bound))
+    }
+
     /// Whether the singularity is too close for any degree.
     pub fn is_close(&self, lane: usize) -> bool {
         self.square.0[lane] > (MAX_ECCENTRICITY * MAX_ECCENTRICITY) as f32
