@@ -173,6 +173,8 @@ pub const WARPED_ZERO_GAP: f64 = 1e-13;
 /// The first reach is this times the tolerance and the thickness, over 2 + alpha. A longer one would
 /// seldom meet its bound.
 pub const UNSEEN_REACH: f64 = 1.5;
+/// With low fixed degrees, the tolerance that stands in that. Their polynomials should still be exact.
+pub const MOST_FIXED_REACH: f64 = 1e-5;
 /// No reach is more than this part of the thickness, so that faces stay distinct.
 pub const MOST_REACH: f64 = 0.02;
 /// The part of the tolerance that the bound on snapping may take. Both it and the rules overshoot.
@@ -203,6 +205,9 @@ pub const LEAST_CURVE_JACOBIAN: f64 = 0.4;
 /// A pyramid of a warped tile that needs more cuts than this follows a curve, and the tile is halved.
 pub const MOST_TILE_CUTS: usize = 256;
 
+/// Warped solids whose intersection would take more flat tiles, by a low estimate, are refused at once.
+/// They would pass the limit on pieces only after many seconds.
+pub const MOST_FLAT_TILES: f64 = 16.0;
 /// A tile that is halved has taken about as long as this many pieces, before it has any.
 pub const HALVING_COST: usize = 50;
 /// What each fixed degree gains on a well-shaped pair, and the most that is asked on their behalf.

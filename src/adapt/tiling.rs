@@ -13,7 +13,7 @@ use crate::numeric::{difference, embed, norm};
 use crate::pair::{ApexCurve, Pair};
 use crate::proximity::{Base, Crossing, Intersection};
 use crate::rule::Plan;
-use crate::tuning::{CURVE_RESIDUAL, HALVING_COST, MOST_TILE_CUTS, SNAP_LEEWAY};
+use crate::tuning::{CURVE_RESIDUAL, HALVING_COST, MOST_FLAT_TILES, MOST_TILE_CUTS, SNAP_LEEWAY};
 
 /// The tiles of a pair, and the memory to plan them.
 #[derive(Debug, Default)]
@@ -33,6 +33,15 @@ pub struct Snapping {
     pub reach: f64,
     /// Moves up to this are rounding, and cost nothing.
     pub free: f64,
+}
+
+/// What became of one tile.
+enum Outcome {
+    Planned,
+    /// Its apex sets sag by this many times what is allowed.
+    Curved(f64),
+    /// The elements come close along a curve, which no grading follows.
+    NearlyCurved,
 }
 
 /// Plans the tiles of a pair.
@@ -56,7 +65,8 @@ impl<const N: usize> Tiling<'_, N> {
         let mut state = PlanState::default();
         state.snap_error = Some(SnapError::new(self.pair, singularity));
         // Where elements cross, small tiles together err by their move times their size to this power.
-        let rise = layout.difference().min(self.pair.space_dim) as f64 - self.target.alpha;
+        let crossing = layout.difference().saturating_sub(self.pair.space_dim) as f64;
+        let rise = layout.difference() as f64 - crossing - self.target.alpha;
         let growth = (rise - 1.0).clamp(0.0, f64::from(self.snapping.reach > self.snapping.free));
         let mut discarded = 0;
         self.plan.clear();
@@ -72,7 +82,14 @@ impl<const N: usize> Tiling<'_, N> {
                 let leeway = edge.map_or(1.0, |edge| edge.size.min(1.0).powf(-growth));
                 let before = (self.plan.jobs.len(), state);
                 let edge = match (self.plan_current(leeway, &mut state), edge) {
-                    (Ok(true), _) => continue,
+                    (Ok(Outcome::Planned), _) => continue,
+                    // Only a curve can be followed. A surface or a solid takes about this many flat tiles.
+                    (Ok(Outcome::Curved(excess)), _)
+                        if crossing > 1.0
+                            && excess.powf(crossing / (2.0 + growth)) > MOST_FLAT_TILES =>
+                    {
+                        return Ok(None);
+                    }
                     (Err(error), _) if edge.is_none() || error.kind() != ErrorKind::Overlap => {
                         return Err(error);
                     }
@@ -96,11 +113,12 @@ impl<const N: usize> Tiling<'_, N> {
         Ok(Some(state))
     }
 
-    /// Plans the tile in hand at `leeway` times the reach. Returns false if it must be halved.
-    fn plan_current(&mut self, leeway: f64, state: &mut PlanState) -> Result<bool> {
-        let Some(snapped) = self.split_current(leeway * self.snapping.reach)? else {
-            return Ok(false);
-        };
+    /// Plans the tile in hand at `leeway` times the reach.
+    fn plan_current(&mut self, leeway: f64, state: &mut PlanState) -> Result<Outcome> {
+        let (snapped, excess) = self.split_current(leeway * self.snapping.reach)?;
+        if excess > 1.0 {
+            return Ok(Outcome::Curved(excess));
+        }
         let Snapping { reach, free } = self.snapping;
         let counts = |length: &f64| reach > free && *length > SNAP_LEEWAY * free;
         let moved: f64 = [self.pair.moved, snapped].into_iter().filter(counts).sum();
@@ -130,12 +148,17 @@ impl<const N: usize> Tiling<'_, N> {
         if layout.apart == Difference::Anchored {
             planner.max_cuts = MOST_TILE_CUTS;
         }
-        planner.plan_tile((all, pieces), self.plan, self.scratch, state)
+        Ok(
+            match planner.plan_tile((all, pieces), self.plan, self.scratch, state)? {
+                true => Outcome::Planned,
+                false => Outcome::NearlyCurved,
+            },
+        )
     }
 
-    /// Makes the pieces of the tile in hand, and returns how far snapping moves x - y on them. `None`
-    /// if that is too far.
-    fn split_current(&mut self, reach: f64) -> Result<Option<f64>> {
+    /// Makes the pieces of the tile in hand, and returns how far snapping moves x - y on them: as a
+    /// length, and over what it may.
+    fn split_current(&mut self, reach: f64) -> Result<(f64, f64)> {
         let Tiles {
             current,
             intersection,
@@ -151,10 +174,11 @@ impl<const N: usize> Tiling<'_, N> {
         if let Some(crossing) = ends.and_then(|ends| base.crossing(ends, enough)) {
             let snapped = self.split(true, most)?;
             if self.bend_pieces(&crossing)? {
-                return Ok(Some(snapped + crossing.residual));
+                return Ok((snapped + crossing.residual, 0.0));
             }
         }
-        Ok(Some(self.split(false, most)?).filter(|&snapped| snapped <= most))
+        let snapped = self.split(false, most)?;
+        Ok((snapped, snapped / most.max(f64::MIN_POSITIVE)))
     }
 
     fn split(&mut self, is_curved: bool, most: f64) -> Result<f64> {

@@ -7,7 +7,9 @@ use crate::error::{Result, fail};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
 use crate::numeric::Qr;
 use crate::options::{Contacts, Options};
-use crate::tuning::{CLOSE_FACE, MOST_REACH, ROUNDING, SLACK, UNSEEN_REACH, ZERO_GAP};
+use crate::tuning::{
+    CLOSE_FACE, MOST_FIXED_REACH, MOST_REACH, ROUNDING, SLACK, UNSEEN_REACH, ZERO_GAP,
+};
 
 /// The geometry of a pair, in a space of up to `N` dimensions.
 #[derive(Clone, Debug)]
@@ -144,10 +146,13 @@ impl<const N: usize> Pair<N> {
     /// the elements are no closer than they are thick.
     #[inline]
     pub fn unseen_reach(&self, options: &Options) -> f64 {
+        let accuracy = options
+            .tolerance
+            .unwrap_or_else(|| options.accuracy().min(MOST_FIXED_REACH));
         let alpha = options.singularity.exponents()[1].abs().max(1.0);
         // Two parts are for the Jacobians.
         let steepness = 2.0 + alpha + options.wavenumber * self.extent();
-        (UNSEEN_REACH * options.accuracy() / steepness).min(MOST_REACH) * self.thickness()
+        (UNSEEN_REACH * accuracy / steepness).min(MOST_REACH) * self.thickness()
     }
 
     /// The distance within which elements that need not conform touch, whatever the tolerance.

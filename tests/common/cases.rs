@@ -1,4 +1,4 @@
-//! The integrals of `tests/data/pairs.jsonl`.
+//! The integrals of `tests/data/pairs.jsonl` and `beyond.jsonl`.
 
 use super::{dot, norm};
 use serde_json::Value;
@@ -38,7 +38,11 @@ pub struct Case {
 impl Case {
     /// The cases of one group, of which there is at least one.
     pub fn group(group: &str) -> Vec<Self> {
-        let lines = include_str!("../data/pairs.jsonl").lines();
+        let files = [
+            include_str!("../data/pairs.jsonl"),
+            include_str!("../data/beyond.jsonl"),
+        ];
+        let lines = files.into_iter().flat_map(str::lines);
         let all = lines.map(|line| serde_json::from_str::<Value>(line).unwrap());
         let cases: Vec<_> = all
             .filter(|case| case["group"] == group)

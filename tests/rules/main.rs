@@ -4,6 +4,7 @@
 mod common;
 mod support;
 
+mod any_contact;
 mod bad_input;
 mod cache;
 mod cells;
@@ -16,9 +17,11 @@ mod pyramids;
 mod reduced;
 mod reference;
 mod refusals;
+mod rounded_cells;
 mod rounded_polytopes;
 mod singular;
 mod streams;
 mod tolerance;
 mod voronoi;
 mod warped;
+mod warped_contact;

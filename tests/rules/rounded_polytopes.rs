@@ -4,6 +4,8 @@ use crate::common::{Between, assert_close, dot, norm};
 use crate::support::cells::corners;
 use crate::support::exact::{polygon_potential, simplex_volume};
 use crate::support::pairs::Pair;
+use crate::support::reports::Report;
+use crate::support::rounding::{ROUNDINGS, rounded};
 use crate::support::shapes::{centre, hull, lifted, polygon, prism, rotation, volume};
 use crate::support::voronoi::Mesh;
 use crate::support::{
@@ -11,24 +13,8 @@ use crate::support::{
 };
 use fastrand::Rng;
 use pyraquad::{Cell, Domain, ErrorKind, Polytope, Result, Scheme, Singularity};
-use serde_json::Value;
 
 const NEWTON: Singularity = Singularity::Power(1.0);
-
-/// A way to round, and how far it moves a coordinate below 2 at most.
-type Rounding = (fn(f64) -> f64, f64);
-const SINGLE: Rounding = (|c| f64::from(c as f32), 6e-8);
-const ROUNDINGS: [Rounding; 4] = [
-    SINGLE,
-    (|c| format!("{c:.5e}").parse().unwrap(), 5e-6),
-    (|c| format!("{c:.6}").parse().unwrap(), 5e-7),
-    (|c| format!("{:.8e}", c as f32).parse().unwrap(), 7e-8),
-];
-
-fn rounded(points: &[Point], (round, _): Rounding) -> Vec<Point> {
-    let point = |p: &Point| p.iter().copied().map(round).collect();
-    points.iter().map(point).collect()
-}
 
 /// Turned at random in space, and moved a little.
 fn placed(points: &[Point], random: &mut Rng) -> Vec<Point> {
@@ -106,38 +92,7 @@ fn assert_ambiguous(points: &[Point]) {
     );
 }
 
-/// A case from a user's mesh.
-struct Report(Value);
-
 impl Report {
-    #[track_caller]
-    fn named(start: &str) -> Self {
-        let lines = include_str!("../data/rounded_polytopes.jsonl").lines();
-        let mut cases = lines.map(|line| serde_json::from_str::<Value>(line).unwrap());
-        Self(
-            cases
-                .find(|case| case["name"].as_str().unwrap().starts_with(start))
-                .unwrap(),
-        )
-    }
-
-    fn points(&self, side: &str) -> Vec<Point> {
-        serde_json::from_value(self.0[side].clone()).unwrap()
-    }
-
-    fn polytope(&self, side: &str, dim: Option<usize>) -> Result<Polytope> {
-        let ids: Vec<i64> = serde_json::from_value(self.0[format!("ids_{side}")].clone()).unwrap();
-        let vertices = self.points(side).concat();
-        match dim {
-            Some(dim) => Polytope::with_dim(3, dim, 0.0, &ids, &vertices),
-            None => Polytope::new(3, &ids, &vertices),
-        }
-    }
-
-    fn tolerance(&self) -> f64 {
-        self.0["options"]["tolerance"].as_f64().unwrap()
-    }
-
     fn energy(&self, dim: Option<usize>) -> f64 {
         let [x, y] = ["x", "y"].map(|side| self.polytope(side, dim).unwrap());
         energy(&tolerant(NEWTON, self.tolerance()), &x, &y)

@@ -4,11 +4,15 @@ pub mod allocator;
 pub mod cells;
 pub mod exact;
 pub mod pairs;
+pub mod reports;
+pub mod rounding;
 pub mod shapes;
 pub mod voronoi;
 
 use crate::common::{norm, sum};
-use pyraquad::{Buffers, Domain, ErrorKind, Options, Points, Scheme, Singularity, Workspace};
+use pyraquad::{
+    Buffers, Contacts, Domain, ErrorKind, Options, Points, Scheme, Singularity, Workspace,
+};
 
 pub type Point = Vec<f64>;
 
@@ -28,6 +32,14 @@ pub fn fixed(singularity: Singularity, degree: u32) -> Scheme {
 /// A scheme with a tolerance, for a constant basis.
 pub fn tolerant(singularity: Singularity, tolerance: f64) -> Scheme {
     scheme(|o| (o.singularity, o.tolerance, o.basis_degree) = (singularity, Some(tolerance), 0))
+}
+
+/// The same for elements that meet in any way.
+pub fn by_geometry(singularity: Singularity, tolerance: f64) -> Scheme {
+    scheme(|o| {
+        (o.singularity, o.tolerance) = (singularity, Some(tolerance));
+        o.contacts = Contacts::ByGeometry;
+    })
 }
 
 /// One point of a rule.

@@ -8,6 +8,23 @@ use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
 use pyraquad::{Cell, Convention, Domain, Element, Polytope};
 
+/// A general polytope gets a cell that means nothing.
+pub fn cell_named(name: &str) -> Cell {
+    match name {
+        "point" | "polytope" => Cell::POINT,
+        "interval" => Cell::INTERVAL,
+        "triangle" => Cell::TRIANGLE,
+        "quadrilateral" => Cell::QUADRILATERAL,
+        "tetrahedron" => Cell::TETRAHEDRON,
+        "hexahedron" => Cell::HEXAHEDRON,
+        "prism" => Cell::PRISM,
+        "pyramid" => Cell::PYRAMID,
+        "simplex4" => Cell::simplex(4).unwrap(),
+        "cube4" => Cell::cube(4).unwrap(),
+        other => panic!("unknown cell {other}"),
+    }
+}
+
 /// Two elements with their ids and coordinates.
 #[derive(Clone, Debug)]
 pub struct Pair {
@@ -53,21 +70,8 @@ impl Pair {
         Self::new([cell; 2], &x, &y)
     }
 
-    /// A general polytope gets a cell that means nothing.
     pub fn of(case: &Case) -> Self {
-        let cells = case.cells.each_ref().map(|name| match name.as_str() {
-            "interval" => Cell::INTERVAL,
-            "triangle" => Cell::TRIANGLE,
-            "quadrilateral" => Cell::QUADRILATERAL,
-            "tetrahedron" => Cell::TETRAHEDRON,
-            "hexahedron" => Cell::HEXAHEDRON,
-            "prism" => Cell::PRISM,
-            "pyramid" => Cell::PYRAMID,
-            "simplex4" => Cell::simplex(4).unwrap(),
-            "cube4" => Cell::cube(4).unwrap(),
-            "polytope" => Cell::POINT,
-            other => panic!("unknown cell {other}"),
-        });
+        let cells = case.cells.each_ref().map(|name| cell_named(name));
         Self::new(cells, &case.vertices[0], &case.vertices[1])
     }
 
@@ -109,10 +113,25 @@ impl Pair {
                 .flat_map(&to)
                 .collect::<Vec<_>>()
         });
-        let space_dim = vertices[0].len() / self.ids[0].len();
+        let space_dim = vertices[0].len() / (self.vertices[0].len() / self.space_dim);
         Self {
             space_dim,
             vertices,
+            ..self.clone()
+        }
+    }
+
+    pub fn swapped(&self) -> Self {
+        let mut pair = self.clone();
+        pair.cells.reverse();
+        pair.ids.reverse();
+        pair.vertices.reverse();
+        pair
+    }
+
+    pub fn without_ids(&self) -> Self {
+        Self {
+            ids: Default::default(),
             ..self.clone()
         }
     }
