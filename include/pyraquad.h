@@ -83,8 +83,7 @@
 #define PYRAQUAD_BY_IDS 0
 
 /**
- * contacts: any two elements, however they meet. The ids of an element may then be null; equal
- * ones are a hint that saves time.
+ * contacts: any two elements, however they meet. Their coordinates decide, and their ids may be null.
  */
 #define PYRAQUAD_BY_GEOMETRY 1
 
@@ -619,7 +618,7 @@ pyraquad_status pyraquad_points_get(const struct pyraquad_scheme *scheme,
                                     const struct pyraquad_points **points);
 
 /**
- * The points for two polytopes that meet in a common face, or not at all. With
+ * The points for two polytopes. By default they must meet in a common face, or not at all. With
  * PYRAQUAD_BY_GEOMETRY they may meet in any way.
  */
 pyraquad_status pyraquad_polytope_points_get(const struct pyraquad_scheme *scheme,

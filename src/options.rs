@@ -37,7 +37,7 @@ pub enum Contacts {
     /// Equal ids make a common face, and the elements must meet nowhere else.
     #[default]
     ByIds,
-    /// Any two elements, however they meet. Ids may be left empty.
+    /// Any two elements, however they meet. Their coordinates decide, and their ids may be empty.
     ByGeometry,
 }
 

@@ -35,13 +35,27 @@ pub struct Labelling {
     numbers: Vec<usize>,
 }
 
+/// Which vertices two polytopes have in common.
+#[derive(Clone, Copy)]
+pub enum Common {
+    Ids,
+    /// Those with equal coordinates.
+    Positions,
+    None,
+}
+
 /// The position of a vertex in a polytope that does not have it.
 const ABSENT: usize = usize::MAX;
 
 impl Labelling {
     /// Checks that two polytopes share a face or nothing, and labels their vertices. The
     /// integral's `tolerance` decides whether faces that rounding has warped count as flat.
-    pub fn pair(&mut self, x: &Polytope, y: &Polytope, tolerance: Option<f64>) -> Result<()> {
+    pub fn pair(
+        &mut self,
+        [x, y]: [&Polytope; 2],
+        common: Common,
+        tolerance: Option<f64>,
+    ) -> Result<()> {
         if x.space_dim() != y.space_dim() {
             let (a, b) = (x.space_dim(), y.space_dim());
             fail!(
@@ -49,17 +63,18 @@ impl Labelling {
                 "polytope x lies in {a} dimensions, but y in {b}"
             );
         }
-        self.match_ids(x, y)?;
-        self.label_pair(x, y, tolerance)
-    }
-
-    /// Labels the vertices of two polytopes in one space as if they shared no id.
-    pub fn apart(&mut self, x: &Polytope, y: &Polytope, tolerance: Option<f64>) -> Result<()> {
         self.shared.clear();
-        self.label_pair(x, y, tolerance)
-    }
-
-    fn label_pair(&mut self, x: &Polytope, y: &Polytope, tolerance: Option<f64>) -> Result<()> {
+        match common {
+            Common::Ids if x.has_ids && y.has_ids => self.match_ids(x, y)?,
+            Common::Positions => {
+                let twin = |v: usize| {
+                    (0..y.list.ids.len()).find(|&w| x.list.vertex(v) == y.list.vertex(w))
+                };
+                self.shared
+                    .extend((0..x.list.ids.len()).filter_map(|v| Some([v, twin(v)?])));
+            }
+            _ => {}
+        }
         self.free_point = None;
         let faces = self.find_common_face(x, y, tolerance)?;
         self.label(faces, 2);
@@ -80,10 +95,6 @@ impl Labelling {
     }
 
     fn match_ids(&mut self, x: &Polytope, y: &Polytope) -> Result<()> {
-        self.shared.clear();
-        if !(x.has_ids && y.has_ids) {
-            return Ok(());
-        }
         let mut in_y = y.list.by_id.iter().copied().peekable();
         for &v in &x.list.by_id {
             let id = x.list.ids[v];

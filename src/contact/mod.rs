@@ -12,7 +12,7 @@ mod singular;
 mod tests;
 
 pub use frame::Frame;
-pub use labelling::{FreePoint, Labelling};
+pub use labelling::{Common, FreePoint, Labelling};
 pub use matching::Matching;
 pub use orientation::Orientation;
 pub use positions::{DISTINCT_IDS, ids_by_position};

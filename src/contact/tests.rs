@@ -1,4 +1,4 @@
-use super::{FreePoint, Labelling};
+use super::{Common, FreePoint, Labelling};
 use crate::numeric::testing::signed;
 use crate::polytope::tests::{Shape, cross, cube, numbered, prism, sphere};
 use crate::{Error, ErrorKind, Polytope, Result};
@@ -21,7 +21,9 @@ fn shuffled(random: &mut Rng, points: &Shape, members: [&[usize]; 2]) -> [Polyto
 fn pair(points: &Shape, x: &[usize], y: &[usize]) -> Result<Labelling> {
     let [x, y] = shuffled(&mut Rng::with_seed(1), points, [x, y]);
     let mut labelling = Labelling::default();
-    labelling.pair(&x, &y, None).map(|()| labelling)
+    labelling
+        .pair([&x, &y], Common::Ids, None)
+        .map(|()| labelling)
 }
 
 /// The points of `{0, 1, 2}^dim`, and the unit cube with its lowest corner at point `corner`.
@@ -51,7 +53,7 @@ fn keys_tell_types_apart_and_ignore_numbering() {
     for (points, in_x, in_y) in &cases {
         for trial in 0..20 {
             let [x, y] = shuffled(&mut random, points, [in_x, in_y]);
-            labelling.pair(&x, &y, None).unwrap();
+            labelling.pair([&x, &y], Common::Ids, None).unwrap();
             if trial == 0 {
                 assert!(!keys.contains(&labelling.key));
                 keys.push(labelling.key.clone());
@@ -80,7 +82,7 @@ fn common_vertices_of_cubes_are_ordered_by_distance() {
     let (points, cell) = grid(4);
     let [x, y] = shuffled(&mut Rng::with_seed(3), &points, [&cell(0), &cell(1)]);
     let mut labelling = Labelling::default();
-    labelling.pair(&x, &y, None).unwrap();
+    labelling.pair([&x, &y], Common::Ids, None).unwrap();
     let at = |label: usize| x.list.vertex(labelling.x[label]);
     let steps = |label| (0..4).filter(|&c| at(label)[c] != at(0)[c]).count();
     assert_eq!(
@@ -140,7 +142,9 @@ fn refuses_pairs_that_do_not_conform() {
         assert!(error.message().contains("also has vertex"), "{error}");
     }
     let [x, y] = [[0.0, 1.0], [0.0, 1.0 + 1e-9]].map(|ends| numbered(1, &ends).unwrap());
-    let error = Labelling::default().pair(&x, &y, None).unwrap_err();
+    let error = Labelling::default()
+        .pair([&x, &y], Common::Ids, None)
+        .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::MovedVertex);
     assert!(error.message().contains("id 101"), "{error}");
 }

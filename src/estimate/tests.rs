@@ -2,9 +2,9 @@ use super::{ErrorTarget, Estimator, Samples, TypeLines};
 use crate::contact::{Matching, Orientation};
 use crate::decomposition::{Decomposition, cell_patches};
 use crate::numeric::testing::signed;
-use crate::pair::{Element, Pair};
+use crate::pair::{Dropped, Element, Pair};
 use crate::rule::{FactorRules, Singularity};
-use crate::{Cell, Convention};
+use crate::{Cell, Convention, Options};
 use fastrand::Rng;
 
 /// A cell and its mirror image in the face of its first `shared` axes, or else moved away. The map
@@ -44,8 +44,14 @@ fn pair(cell: Cell, shared: Option<usize>, warp: f64, random: &mut Rng) -> (Pair
         vertices: &vertices[side],
     });
     let mut pair = Pair::default();
-    pair.set_elements(&orientation, &layout, 3, [&x, &y], 1e-8)
-        .unwrap();
+    pair.set_elements(
+        &orientation,
+        &layout,
+        3,
+        [&x, &y],
+        (&Options::default(), Dropped::Noise),
+    )
+    .unwrap();
     (pair, orientation)
 }
 

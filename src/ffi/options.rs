@@ -35,8 +35,7 @@ pub const PYRAQUAD_PYRAMIDAL: i32 = 2;
 
 /// contacts, the default: equal ids make a common face, and the elements must meet nowhere else.
 pub const PYRAQUAD_BY_IDS: i32 = 0;
-/// contacts: any two elements, however they meet. The ids of an element may then be null; equal
-/// ones are a hint that saves time.
+/// contacts: any two elements, however they meet. Their coordinates decide, and their ids may be null.
 pub const PYRAQUAD_BY_GEOMETRY: i32 = 1;
 
 /// What a scheme integrates, and how well. Call pyraquad_options_init, then change fields.

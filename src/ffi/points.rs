@@ -69,7 +69,7 @@ pub unsafe extern "C" fn pyraquad_points_get(
     })
 }
 
-/// The points for two polytopes that meet in a common face, or not at all. With
+/// The points for two polytopes. By default they must meet in a common face, or not at all. With
 /// PYRAQUAD_BY_GEOMETRY they may meet in any way.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_polytope_points_get(

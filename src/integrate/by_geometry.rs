@@ -3,7 +3,7 @@
 use super::domain::Domain;
 use super::prepare::Prepared;
 use crate::adapt::{AnyContact, ElementPair, Operands, Planning, Request};
-use crate::contact::{DISTINCT_IDS, ids_by_position};
+use crate::contact::{Common, DISTINCT_IDS, ids_by_position};
 use crate::error::{ErrorKind, Result};
 use crate::pair::{Dropped, with_pair};
 use crate::store::Origin;
@@ -69,7 +69,7 @@ impl Prepared {
                 )
             }
             Domain::Polytopes { x, y } => {
-                planning.labels.apart(x, y, store.options.tolerance)?;
+                domain.label(&mut planning.labels, Common::None, store.options.tolerance)?;
                 let pyramidal = store.polytope_pyramidal(&planning.labels, &mut spare)?;
                 (Origin::Polytopes, Operands::Polytopes([x, y]), pyramidal)
             }

@@ -1,6 +1,6 @@
 //! What is integrated over.
 
-use crate::contact::Labelling;
+use crate::contact::{Common, Labelling};
 use crate::error::Result;
 use crate::pair::Element;
 use crate::polytope::Polytope;
@@ -18,7 +18,7 @@ pub enum Domain<'a> {
         /// The second element.
         y: Element<'a>,
     },
-    /// Two polytopes that meet in a common face, or not at all.
+    /// Two polytopes. By default they must meet in a common face, or not at all.
     Polytopes {
         /// The first polytope.
         x: &'a Polytope,
@@ -48,9 +48,14 @@ impl Domain<'_> {
     }
 
     /// Labels the vertices of a domain of polytopes.
-    pub(crate) fn label(&self, labels: &mut Labelling, tolerance: Option<f64>) -> Result<()> {
+    pub(crate) fn label(
+        &self,
+        labels: &mut Labelling,
+        common: Common,
+        tolerance: Option<f64>,
+    ) -> Result<()> {
         match *self {
-            Self::Polytopes { x, y } => labels.pair(x, y, tolerance),
+            Self::Polytopes { x, y } => labels.pair([x, y], common, tolerance),
             Self::Singular { polytope, points } => labels.singular(polytope, points, tolerance),
             Self::Elements { .. } => unreachable!("elements have no labels"),
         }

@@ -3,13 +3,13 @@
 use super::domain::Domain;
 use super::explain::explain;
 use crate::adapt::{ElementPair, Planning, Request, Strategy};
-use crate::contact::FreePoint;
+use crate::contact::{Common, FreePoint};
 use crate::decomposition::{Layout, Patches};
 use crate::error::{Result, fail};
 use crate::limits::MAX_SPACE_DIM;
 use crate::options::Contacts;
 use crate::pair::{Dropped, Element, Geometry, with_pair};
-use crate::proximity::nonconforming;
+
 use crate::rule::{Plan, Rows, Sink};
 use crate::store::{Origin, Sampling, Source, Store};
 use std::ops::Range;
@@ -118,7 +118,15 @@ impl Prepared {
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
-        domain.label(&mut planning.labels, request.store.options.tolerance)?;
+        let common = match request.store.options.contacts {
+            Contacts::ByIds => Common::Ids,
+            Contacts::ByGeometry => Common::Positions,
+        };
+        domain.label(
+            &mut planning.labels,
+            common,
+            request.store.options.tolerance,
+        )?;
         let (store, labels, locals) = (request.store, &planning.labels, &mut planning.locals);
         let about_point = labels.free_point == Some(FreePoint::On);
         let common_dim = labels.common_dim.or(about_point.then_some(0));
@@ -126,11 +134,7 @@ impl Prepared {
         with_pair!(&mut self.geometry, pair => {
             match *domain {
                 Domain::Polytopes { x, y } => {
-                    // Conforming polytopes take copies of a vertex for one, whatever the tolerance.
-                    let is_moved = |&[v, w]: &[usize; 2]| x.list.vertex(v) != y.list.vertex(w);
-                    if store.options.contacts == Contacts::ByGeometry && labels.shared.iter().any(is_moved) {
-                        return Err(nonconforming());
-                    }
+
                     pair.set_polytopes(labels, [x, y], locals)?;
                     pair.widen_slack(&store.options);
                 }

@@ -7,7 +7,8 @@ use crate::simd::Aligned;
 use crate::store::Sampling;
 
 /// Memory for the points of one pair at a time. Each thread needs its own; it serves any scheme.
-/// It grows to the largest pair that it is used for, and then allocates no more.
+/// It grows to the largest pair that it is used for, and then allocates no more, except a little
+/// where elements that need not conform share vertices that are no face, or cross along a curve.
 #[derive(Default)]
 pub struct Workspace {
     pub(crate) prepared: Prepared,

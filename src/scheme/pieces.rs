@@ -2,7 +2,7 @@
 
 use super::handle::Scheme;
 use crate::cache::Budget;
-use crate::contact::Labelling;
+use crate::contact::{Common, Labelling};
 use crate::decomposition::{LabelledVertices, Piece, describe_pieces};
 use crate::error::{Result, fail};
 use crate::integrate::Domain;
@@ -38,7 +38,7 @@ impl Scheme {
         };
         Budget::check_headroom(0)?;
         let (mut labels, mut spare) = (Labelling::default(), None);
-        domain.label(&mut labels, self.options().tolerance)?;
+        domain.label(&mut labels, Common::Ids, self.options().tolerance)?;
         let pyramidal = self.store.polytope_pyramidal(&labels, &mut spare)?;
         let in_y = y.map(|y| LabelledVertices::of_polytope(y, &labels.y));
         let sides = [
