@@ -5,7 +5,8 @@
 //! shrinks, at last to the rounding of doubles.
 
 use super::planner::PlanState;
-use super::request::{Planning, Request};
+use super::planning::Planning;
+use super::request::Request;
 use super::strategy::ElementPair;
 use super::tiling::{Snapping, Tiling};
 use crate::decomposition::{Difference, PyramidalDecomposition};

@@ -12,6 +12,7 @@ mod duffy;
 mod error_budget;
 mod join;
 mod planner;
+mod planning;
 mod request;
 mod rounding;
 mod size_estimate;
@@ -20,5 +21,6 @@ mod strategy;
 mod tiling;
 
 pub use any_contact::{AnyContact, Operands};
-pub use request::{Planning, Request};
+pub use planning::Planning;
+pub use request::Request;
 pub use strategy::{ElementPair, Strategy};

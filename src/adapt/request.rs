@@ -1,26 +1,13 @@
 //! What a call asks for, and the plan that gives it on pieces that are already made.
 
 use super::planner::{Planner, Scratch};
-use super::tiling::Tiles;
-use crate::contact::Labelling;
-use crate::decomposition::{Locals, Patches};
+use crate::decomposition::Patches;
 use crate::error::{Result, fail};
-use crate::estimate::{ErrorTarget, Estimator, TypeLines};
+use crate::estimate::{ErrorTarget, Estimator};
 use crate::pair::Pair;
 use crate::proximity::check_separation;
 use crate::rule::Plan;
 use crate::store::Store;
-
-/// What planning takes.
-#[derive(Default)]
-pub struct Planning {
-    pub labels: Labelling,
-    pub locals: Locals,
-    pub scratch: Scratch,
-    /// Those of a contact type that the cache has no room for.
-    pub lines: TypeLines,
-    pub tiles: Tiles,
-}
 
 /// What a call asks of a rule.
 #[derive(Clone, Copy)]

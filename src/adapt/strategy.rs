@@ -1,6 +1,7 @@
 //! The plan for two elements, in the coordinates that serve them best.
 
-use super::request::{Planning, Request};
+use super::planning::Planning;
+use super::request::Request;
 use crate::decomposition::Patches;
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{ErrorTarget, Estimate};
