@@ -117,10 +117,10 @@ pub const MOST_CUTS: usize = 600;
 /// on the integral is low, and so many subregions are never all near their worst errors.
 pub const BUDGET_SHARE: f64 = 0.5;
 pub const BUDGET_HEAD_START: f64 = 16.0;
-/// The relative error of a sliver's weights, over its length by its thickness; and the same where its
+/// The relative error from one sliver's weights, over its length by its thickness; and the same where its
 /// volume is computed in twice the precision, and the kernel is too weak to feel the thickness. The test `slivers_meet_any_tolerance_that_is_accepted`
 /// bounds these and the next.
-pub const JACOBIAN_ROUNDING: [f64; 2] = [2.0 * f64::EPSILON, 0.2 * f64::EPSILON];
+pub const JACOBIAN_ROUNDING: [f64; 2] = [f64::EPSILON, 0.1 * f64::EPSILON];
 /// That from the rounding of x - y, over the mean of twice the size by |x - y|.
 pub const DIFFERENCE_ROUNDING: f64 = 0.6 * f64::EPSILON;
 

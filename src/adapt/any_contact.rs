@@ -47,7 +47,7 @@ impl<const N: usize> AnyContact<'_, N> {
         let state = self
             .shrink(&target, Snapping { reach, free })
             .or_else(|error| {
-                // Rounding makes a thin overlap of a contact, and two surfaces that cross anywhere of one.
+                // Rounding can turn a contact into a thin overlap, and bend faces so that they cross.
                 // Where that leaves no answer, the coordinates are believed only to their resolution.
                 let reach =
                     (RESOLVED_REACH * self.resolution()).min(MOST_REACH * self.pair.thickness());

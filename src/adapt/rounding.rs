@@ -4,7 +4,7 @@ use crate::decomposition::Difference;
 use crate::error::{Result, fail};
 use crate::estimate::{ErrorTarget, Measured};
 use crate::pair::Pair;
-use crate::tuning::{DIFFERENCE_ROUNDING, JACOBIAN_ROUNDING, SLIVER, SNAP_SHARE};
+use crate::tuning::{DIFFERENCE_ROUNDING, JACOBIAN_ROUNDING, SNAP_SHARE};
 
 /// The integrals of the kernel and of its ratio to |x - y| over the subregions, roughly.
 #[derive(Clone, Copy, Default)]
@@ -27,12 +27,15 @@ impl Sensitivity {
     #[inline]
     pub fn check<const N: usize>(&self, pair: &Pair<N>, target: &ErrorTarget) -> Result<()> {
         let ([x, y], extent, tolerance) = (&pair.maps, pair.extent(), target.tolerance);
-        let mut ratio = (x.unit / x.thickness).max(y.unit / y.thickness);
-        let is_refined = pair
-            .maps
-            .iter()
-            .all(|map| map.is_refined || map.thickness >= SLIVER * map.unit);
-        let mut least = JACOBIAN_ROUNDING[usize::from(is_refined && target.power == 1)] * ratio;
+        let (mut ratio, mut least) = (0.0f64, 0.0f64);
+        for map in &pair.maps {
+            let (own, is_exact) = (
+                map.unit / map.thickness,
+                map.is_refined && target.power == 1,
+            );
+            ratio = ratio.max(own);
+            least += JACOBIAN_ROUNDING[usize::from(is_exact)] * own;
+        }
         if self.kernel > 0.0 && !matches!(pair.layout.apart, Difference::Components(_)) {
             let nearness = self.steepness / self.kernel / extent;
             let seen = 0.5 * f64::from(target.power) * nearness * pair.moved;

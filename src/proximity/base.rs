@@ -1,7 +1,7 @@
 //! The base of a piece as a set of differences x - y.
 
-use crate::decomposition::{Difference, Direction, MAX_COLUMNS, MAX_FACTORS, MAX_SPAN, Patch};
-use crate::numeric::{DoubleDouble, Qr, difference, embed, norm};
+use crate::decomposition::{Difference, Direction, MAX_COLUMNS, MAX_FACTORS, Patch};
+use crate::numeric::{difference, norm};
 use crate::pair::Pair;
 use crate::rule::Columns;
 use crate::simd::LANES;
@@ -24,13 +24,13 @@ pub struct Base<'a, const N: usize> {
     /// Where each factor's vertices start, and where the last ends.
     starts: ArrayVec<[usize; MAX_FACTORS + 1]>,
     /// Set if it is a tile, which has x - y in twice the precision.
-    exact: Option<Patch<'a>>,
+    pub(super) exact: Option<Patch<'a>>,
     /// Set if all factors count. Then x - y is divided by λ.
     throughout: Option<Patch<'a>>,
     /// Otherwise the columns are affine on the whole base, not only on each factor.
     origin: [f64; MAX_COLUMNS],
     /// What each vertex adds to the columns.
-    steps: [[f64; MAX_COLUMNS]; MAX_BASE_VERTICES],
+    pub(super) steps: [[f64; MAX_COLUMNS]; MAX_BASE_VERTICES],
 }
 
 /// Adds `share` times a patch's columns at a point, given the corners that the factors so far leave.
@@ -216,38 +216,6 @@ impl<'a, const N: usize> Base<'a, N> {
         norm(&self.image(point))
     }
 
-    /// On a flat tile, the components of x - y with all their digits, however small they are.
-    pub fn exact_components(&self, point: &BasePoint) -> Option<[f64; MAX_SPAN]> {
-        let (Patch { shape, corners }, layout) = (self.exact?, &self.pair.layout);
-        let mut components = [0.0; MAX_SPAN];
-        for (k, component) in components[..shape.width - layout.columns()]
-            .iter_mut()
-            .enumerate()
-        {
-            let at = |corner: usize| {
-                DoubleDouble::sum(
-                    corners[corner + layout.difference() + k],
-                    corners[corner + layout.columns() + k],
-                )
-            };
-            let mut sum = at(0);
-            for (f, factor) in self.factors().enumerate() {
-                let (mut change, mut total) = (DoubleDouble::ZERO, DoubleDouble::ZERO);
-                for (v, &share) in point[factor]
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, share)| **share != 0.0)
-                {
-                    change = change + (at(v * shape.step(f)) - at(0)) * share;
-                    total = total + share;
-                }
-                sum = sum + change / total;
-            }
-            *component = sum.hi;
-        }
-        Some(components)
-    }
-
     /// The edges of a face from the first vertex of each factor.
     pub fn edges(&self, face: BaseFace) -> impl Iterator<Item = [usize; 2]> + Clone {
         let from = |factor: BaseFace| {
@@ -256,32 +224,6 @@ impl<'a, const N: usize> Base<'a, N> {
                 .map(move |v| [factor.trailing_zeros() as usize, v])
         };
         self.split(face).flat_map(from)
-    }
-
-    /// Corrects the nearest point of a face of a flat tile by its exact x - y. Where the elements cross at
-    /// a tiny angle, rounding has put it far from where they do.
-    pub fn refine(&self, face: BaseFace, point: &mut BasePoint) {
-        let Some(excess) = self.exact_components(point) else {
-            return;
-        };
-        let (layout, mut better) = (&self.pair.layout, *point);
-        let change = |[from, to]: [usize; 2]| {
-            embed(
-                &difference(&self.steps[to], &self.steps[from])
-                    [layout.difference()..layout.columns()],
-            )
-        };
-        let edges: Qr<MAX_SPAN, MAX_FACTORS> = Qr::of(self.edges(face).map(change));
-        for ([from, to], step) in self
-            .edges(face)
-            .zip(edges.solve(excess, edges.len).1)
-            .take(edges.len)
-        {
-            (better[from], better[to]) = (better[from] + step, better[to] - step);
-        }
-        if members(face).all(|v| better[v] > 0.0) {
-            *point = better;
-        }
     }
 
     /// x - y at a point, and its derivative toward each vertex of a face.

@@ -3,6 +3,7 @@
 mod base;
 mod classify;
 mod crossing;
+mod exact;
 mod intersection;
 mod nearest;
 mod separation;

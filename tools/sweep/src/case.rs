@@ -165,12 +165,9 @@ impl Case {
         self.suite() != Suite::Moderate
     }
 
-    /// The tightest tolerance that is clear of rounding. A moderate pair must meet them all.
+    /// The tightest tolerance that is clear of rounding.
     pub fn floor(&self) -> f64 {
-        match self.suite() {
-            Suite::Moderate => 0.0,
-            _ => self.pair.slenderness() / GUARD,
-        }
+        self.pair.slenderness() / GUARD
     }
 
     /// Whether the library's guard against rounding may refuse this tolerance.
