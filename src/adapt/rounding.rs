@@ -24,7 +24,7 @@ impl Sensitivity {
     }
 
     /// Refuses a tolerance below what the rounding of x - y and of the Jacobians allows.
-    #[inline]
+    #[inline(always)]
     pub fn check<const N: usize>(&self, pair: &Pair<N>, target: &ErrorTarget) -> Result<()> {
         let ([x, y], extent, tolerance) = (&pair.maps, pair.extent(), target.tolerance);
         let (mut ratio, mut least) = (0.0f64, 0.0f64);
@@ -52,13 +52,18 @@ impl Sensitivity {
             ratio = ratio.max(0.5 * nearness * size);
         }
         if least > tolerance {
-            fail!(
-                ToleranceUnreachable,
-                "the elements are about {ratio:.0e} times as long as they are thick or far apart, so \
-                 rounding allows a tolerance of {:.0e}, not {tolerance:e}",
-                2.0 * least
-            );
+            return unreachable_by_rounding(ratio, least, tolerance);
         }
         Ok(())
     }
+}
+
+#[cold]
+fn unreachable_by_rounding(ratio: f64, least: f64, tolerance: f64) -> Result<()> {
+    fail!(
+        ToleranceUnreachable,
+        "the elements are about {ratio:.0e} times as long as they are thick or far apart, so \
+         rounding allows a tolerance of {:.0e}, not {tolerance:e}",
+        2.0 * least
+    )
 }

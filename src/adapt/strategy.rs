@@ -24,7 +24,7 @@ pub struct ElementPair<'a, 'e> {
 
 impl ElementPair<'_, '_> {
     /// Gives `pair` their geometry, in their reference coordinates.
-    #[inline]
+    #[inline(always)]
     pub fn place<const N: usize>(&self, store: &Store, pair: &mut Pair<N>) -> Result<()> {
         let (orientation, layout) = (&self.oriented.orientation, &self.oriented.kind.layout);
 

@@ -166,11 +166,18 @@ impl<const N: usize> ElementMap<N> {
         self.terms().first().map_or([0.0; N], |term| term.vector)
     }
 
+    /// A vector in the map's unit. That is a power of two, so its inverse needs no division.
+    #[inline(always)]
+    fn in_unit(&self, vector: &[f64; N]) -> [f64; N] {
+        let scale = f64::from_bits(2 * 1f64.to_bits() - self.unit.to_bits());
+        std::array::from_fn(|c| vector[c] * scale)
+    }
+
     /// For a surface element in three dimensions.
+    #[inline]
     pub fn normal(&self) -> Normal<N> {
-        let scale = 1.0 / self.unit;
-        let [a, b, term] = [self.axes[0], self.axes[1], self.bilinear_term()]
-            .map(|vector| vector.map(|c| c * scale));
+        let (a, b) = (self.in_unit(&self.axes[0]), self.in_unit(&self.axes[1]));
+        let term = self.in_unit(&self.bilinear_term());
         Normal([cross(&a, &b), cross(&a, &term), cross(&term, &b)])
     }
 
@@ -180,9 +187,8 @@ impl<const N: usize> ElementMap<N> {
     pub fn measure_axes(&mut self, dim: usize) {
         (self.dim, self.is_refined) = (dim, false);
         self.unit = unit_for(self.axes[..dim].as_flattened());
-        let scale = 1.0 / self.unit;
         if N == 3 && dim == 2 {
-            let [a, b] = [0, 1].map(|axis| self.axes[axis].map(|c| c * scale));
+            let (a, b) = (self.in_unit(&self.axes[0]), self.in_unit(&self.axes[1]));
             let (normal, square) = (cross(&a, &b), dot(&a, &a));
             let area = dot(&normal, &normal);
             let height = area / (square + f64::MIN_POSITIVE);
@@ -190,7 +196,7 @@ impl<const N: usize> ElementMap<N> {
             (self.measure, self.thickness) = (area.sqrt(), least.sqrt() * self.unit);
             return;
         }
-        let qr: Qr<N> = Qr::of(self.axes[..dim].iter().map(|axis| axis.map(|c| c * scale)));
+        let qr: Qr<N> = Qr::of(self.axes[..dim].iter().map(|axis| self.in_unit(axis)));
         let heights = (0..dim).map(|axis| qr.height(axis));
         self.measure = heights.clone().product();
         self.thickness = heights.fold(f64::INFINITY, f64::min) * self.unit;

@@ -31,7 +31,9 @@ impl Estimate {
         self.square
             .0
             .iter()
-            .fold(false, |any, &square| any | (square > bound))
+            .filter(|&&square| square > bound)
+            .count()
+            > 0
     }
 
     /// Whether the singularity is too close for any degree.

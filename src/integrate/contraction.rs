@@ -80,10 +80,10 @@ impl<const N: usize> Contraction<'_, N> {
     fn add_with<R: Registers>(&mut self, blocks: &[Vectors<'_>]) -> Result<()> {
         let (z, values) = self.batch.split_at_mut(self.pair.space_dim * BATCH);
         let (values, stretches) = values.split_at_mut(self.parts * BATCH);
-        let (mut count, mut is_stretched) = (0, false);
+        let (short, mut count, mut is_stretched) = (self.pair.short_difference(), 0, false);
         for &vectors in blocks {
             self.pair
-                .write_differences::<R>(vectors, RowWriter::new(z, BATCH, count));
+                .write_differences::<R>(&short, vectors, RowWriter::new(z, BATCH, count));
             let writer = RowWriter::new(stretches, BATCH, count);
             is_stretched = self.pair.write_stretches(vectors, writer);
             count += vectors.len() * LANES;

@@ -22,7 +22,7 @@ impl<const N: usize> Task<'_, N> {
         let mut append = |block: &Block| {
             let vectors = block.vectors();
             vectorized!(R if N == 3 => {
-                pair.write_differences::<R>(vectors, RowWriter::new(z, stride, count));
+                pair.write_differences::<R>(&pair.short_difference(), vectors, RowWriter::new(z, stride, count));
                 for first in (0..vectors.len()).step_by(STRETCH) {
                     let part = vectors.part(first..vectors.len().min(first + STRETCH));
                     let mut stretches = [[1.0; LANES]; STRETCH];

@@ -22,6 +22,9 @@ pub struct BilinearTerms<const N: usize> {
     is_common: bool,
 }
 
+/// All of x - y, if it is that short.
+pub type ShortDifference<const N: usize> = Option<(AffineTerms<N>, Option<BilinearTerms<N>>)>;
+
 impl<const N: usize> AffineTerms<N> {
     #[inline(always)]
     pub fn at<R: Registers>(&self, columns: Columns<'_>) -> [Lanes<R>; N] {
@@ -175,9 +178,8 @@ impl<const N: usize> Pair<N> {
         N == 3 && self.layout.dims == [2, 2]
     }
 
-    /// x - y, if it is that short.
     #[inline(always)]
-    pub fn short_difference(&self) -> Option<(AffineTerms<N>, Option<BilinearTerms<N>>)> {
+    pub fn short_difference(&self) -> ShortDifference<N> {
         let ([x, y], [dim_x, dim_y, shared]) = (&self.maps, self.dims());
         let mut terms = AffineTerms {
             offset: self.offset,

@@ -40,7 +40,7 @@ pub enum Dropped {
 
 impl<const N: usize> Pair<N> {
     /// Takes the geometry of two elements.
-    #[inline]
+    #[inline(always)]
     pub fn set_elements(
         &mut self,
         orientation: &Orientation,
@@ -86,24 +86,32 @@ impl<const N: usize> Pair<N> {
                 .flatten()
                 .ok_or_else(|| unusable(side, element, space_dim))?;
         }
+        let orders = [
+            &orientation.frames[0].order[..],
+            &orientation.frames[1].order[..],
+        ];
+        let lists = [elements[0].vertices, elements[1].vertices];
         let vertex = |side: usize, label: usize| -> [f64; N] {
-            let v = orientation.frames[side].order[label] as usize;
-            embed(&elements[side].vertices[v * space_dim..][..space_dim])
+            let start = usize::from(orders[side][label]) * space_dim;
+            embed(&lists[side][start..start + space_dim])
         };
         for side in 0..2 {
             let ([dim, count], map) = (size(side), &mut self.maps[side]);
             // Where the two copies of a common vertex differ by rounding, that of x counts.
             let owner = |label: usize| if label < orientation.common { 0 } else { side };
             map.origin = vertex(owner(0), 0);
-            map.vertices.clear();
-            map.vertices.try_reserve(MAX_CELL_VERTICES)?;
-            let origin = map.origin;
+            map.vertices
+                .try_reserve(MAX_CELL_VERTICES.saturating_sub(map.vertices.len()))?;
             map.vertices.resize(count, [0.0; N]);
-            for label in 0..count {
-                map.vertices[label] = difference(&vertex(owner(label), label), &origin);
+            for (label, place) in map.vertices[..count].iter_mut().enumerate() {
+                *place = difference(&vertex(owner(label), label), &map.origin);
             }
-            for axis in 0..dim {
-                map.axes[axis] = map.vertices[orientation.frames[side].axes[axis] as usize];
+            for (axis, &end) in map
+                .axes
+                .iter_mut()
+                .zip(&orientation.frames[side].axes[..dim])
+            {
+                *axis = map.vertices[usize::from(end)];
             }
             map.nonlinear = Nonlinear::None;
             map.measure_axes(dim);
@@ -143,6 +151,7 @@ impl<const N: usize> Pair<N> {
         Ok(largest)
     }
 
+    #[inline(never)]
     fn set_nonlinear_parts(
         &mut self,
         orientation: &Orientation,

@@ -1,5 +1,6 @@
 //! From a block in frame coordinates to physical points and weights.
 
+use super::difference::ShortDifference;
 use super::geometry::Pair;
 use crate::rule::{Block, Columns, Placement, RowWriter, Sink, Vectors};
 use crate::simd::{F64x8, LANES, Lanes, Registers, add_scaled, inner, splat, vectorized};
@@ -18,7 +19,7 @@ impl<const N: usize> Pair<N> {
                 }
             }
             if let Some(writer) = diff {
-                self.write_differences::<R>(vectors, writer);
+                self.write_differences::<R>(&self.short_difference(), vectors, writer);
             }
             match w {
                 Some(writer) if self.is_affine() => {
@@ -96,10 +97,15 @@ impl<const N: usize> Pair<N> {
         }
     }
 
-    /// Writes x - y.
+    /// Writes x - y. `short` is [`Self::short_difference`], which serves many blocks.
     #[inline(always)]
-    pub fn write_differences<R: Registers>(&self, vectors: Vectors<'_>, writer: RowWriter<'_>) {
-        match self.short_difference() {
+    pub fn write_differences<R: Registers>(
+        &self,
+        short: &ShortDifference<N>,
+        vectors: Vectors<'_>,
+        writer: RowWriter<'_>,
+    ) {
+        match *short {
             Some((terms, bilinear)) if const { N == 3 && R::TUNED } => {
                 writer.fill(
                     self.space_dim,

@@ -140,7 +140,13 @@ impl Case {
         let original = meeting.and_then(|m| m.original.as_ref());
         let bent = original.filter(|_| !case.pair.flat && rng.bool());
         let play = meeting.map_or(0.0, |m| m.play) + bent.map_or(0.0, |o| o.moved);
-        let floor = case.floor().max(300.0 * play / case.pair.thickness());
+        // Moderate pairs are drawn at every tolerance, also where the guard may refuse them.
+        let own = if case.suite() == Suite::Moderate {
+            0.0
+        } else {
+            case.floor()
+        };
+        let floor = own.max(300.0 * play / case.pair.thickness());
         let is_ambiguous = case.pair.polytopes && !case.pair.flat;
         if case.tolerance < floor && (is_ambiguous || rng.chance(0.9)) {
             case.tolerance = tolerance(floor, rng);
