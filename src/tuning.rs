@@ -117,6 +117,9 @@ pub const MOST_CUTS: usize = 600;
 /// on the integral is low, and so many subregions are never all near their worst errors.
 pub const BUDGET_SHARE: f64 = 0.5;
 pub const BUDGET_HEAD_START: f64 = 16.0;
+/// A subregion is cut no further if its whole integral is this far below its share. That integral is
+/// only estimated, and a rule may be off by more than all of it.
+pub const NEGLIGIBLE: f64 = 8.0;
 /// The relative error from one sliver's weights, over its length by its thickness; and the same where its
 /// volume is computed in twice the precision, and the kernel is too weak to feel the thickness. The test `slivers_meet_any_tolerance_that_is_accepted`
 /// bounds these and the next.
@@ -208,6 +211,8 @@ pub const MOST_TILE_CUTS: usize = 256;
 /// Warped solids whose intersection would take more flat tiles, by a low estimate, are refused at once.
 /// They would pass the limit on pieces only after many seconds.
 pub const MOST_FLAT_TILES: f64 = 16.0;
+/// After this many halvings in reference coordinates, projected ones are likely to need fewer.
+pub const FEW_HALVINGS: usize = 8;
 /// A tile that is halved has taken about as long as this many pieces, before it has any.
 pub const HALVING_COST: usize = 50;
 /// What each fixed degree gains on a well-shaped pair, and the most that is asked on their behalf.

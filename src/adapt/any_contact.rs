@@ -96,8 +96,8 @@ impl<const N: usize> AnyContact<'_, N> {
         unreachable!("the reach falls to what is free")
     }
 
-    /// Warped elements are first tried whole and in their reference coordinates, which serve where
-    /// they meet along edges or as parent and child.
+    /// Warped elements are first tried in their reference coordinates, which serve unless they lie
+    /// on each other in some other way than as parent and child.
     fn attempt(
         &mut self,
         target: &ErrorTarget,

@@ -9,7 +9,7 @@ use crate::decomposition::{Factor, Patches, Shape};
 use crate::estimate::{ErrorTarget, Measured};
 use crate::numeric::{difference, norm};
 use crate::pair::Pair;
-use crate::tuning::{BUDGET_HEAD_START, BUDGET_SHARE};
+use crate::tuning::{BUDGET_HEAD_START, BUDGET_SHARE, NEGLIGIBLE};
 
 /// The budget of one pair.
 #[derive(Clone, Copy)]
@@ -54,13 +54,29 @@ impl ErrorBudget {
         shape: &Shape,
         measured: &Measured,
     ) -> Option<ErrorTarget> {
-        let share = BUDGET_SHARE * self.volume / (self.taken + BUDGET_HEAD_START);
-        let gain = share
-            / (measured.lines.factors.first()?.volume * self.kernel(target, shape, measured)?);
+        let gain = self.gain(target, shape, measured)?;
         (gain > 2.0).then(|| {
             self.taken += 1.0;
             target.loosened(gain)
         })
+    }
+
+    /// Whether any rule will do on the subregion that was measured last. It then takes a share.
+    pub fn neglects(&mut self, target: &ErrorTarget, shape: &Shape, measured: &Measured) -> bool {
+        let gain = self.gain(target, shape, measured);
+        let is_negligible = gain.is_some_and(|gain| gain * target.tolerance > NEGLIGIBLE);
+        self.taken += f64::from(is_negligible);
+        is_negligible
+    }
+
+    /// The next share, over the tolerance times that subregion's integral.
+    fn gain(&self, target: &ErrorTarget, shape: &Shape, measured: &Measured) -> Option<f64> {
+        let share = BUDGET_SHARE * self.volume / (self.taken + BUDGET_HEAD_START);
+        Some(
+            share
+                / (measured.lines.factors.first()?.volume
+                    * self.kernel(target, shape, measured)?),
+        )
     }
 
     /// About the most that a promised kernel's mean on a subregion is, over its least value on the
@@ -74,7 +90,7 @@ impl ErrorBudget {
             square = square.max(found.square.get(lane));
         }
         // Along a line the kernel rises above what the mean distance of its ends gives.
-        nearness /= 1.0 - square;
+        nearness /= (1.0 - square).max(0.0);
         // That was at the end of the radial variable.
         let within: f64 = shape.singular().map_or(1.0, |factor| {
             let [s, r] = factor.weight_powers();

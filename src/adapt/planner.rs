@@ -6,7 +6,7 @@ use super::error_budget::ErrorBudget;
 use super::rounding::Sensitivity;
 use super::size_estimate::estimate_size;
 use super::snap_error::SnapError;
-use crate::decomposition::{Difference, Patch, Patches, Shape};
+use crate::decomposition::{Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::estimate::{Estimate, Estimator, Measured, SampleLines, patch_degrees};
 use crate::limits::MAX_PHASE;
@@ -104,6 +104,12 @@ impl<const N: usize> Planner<'_, N> {
         state: &mut PlanState,
     ) -> Result<bool> {
         self.check_phase()?;
+        // Warped elements may meet twice on one face. Subdivision would find that too, but only after
+        // the near misses around it.
+        let pair = self.estimator.pair;
+        for piece in pieces.iter().filter(|_| !pair.has_affine_difference()) {
+            check_patch(pair, piece, &mut scratch.wolfe)?;
+        }
         for piece in pieces.iter() {
             match self.settle(tiles, piece, &mut scratch.measured, state)? {
                 Some(degrees) => {
@@ -147,6 +153,31 @@ impl<const N: usize> Planner<'_, N> {
         Ok(lower.or(Some(degrees)))
     }
 
+    /// The least degrees, if the subregion that was measured last adds too little to be worth a cut.
+    fn neglect(
+        &self,
+        pieces: &Patches,
+        shape: &Shape,
+        measured: &Measured,
+        PlanState { budget, .. }: &mut PlanState,
+    ) -> Result<Option<FactorDegrees>> {
+        let Estimator {
+            pair,
+            target,
+            rules,
+            ..
+        } = self.estimator;
+        let budget = budget.get_or_insert_with(|| ErrorBudget::new(pair, pieces));
+        if !budget.neglects(target, shape, measured) {
+            return Ok(None);
+        }
+        let mut degrees = FactorDegrees::default();
+        for (f, factor) in shape.factors.iter().enumerate() {
+            degrees.set(f, rules.fixed_degree(factor, 1)?);
+        }
+        Ok(Some(degrees))
+    }
+
     /// Appends jobs for subregions that fill one of the pieces.
     #[cold]
     fn subdivide(
@@ -160,10 +191,7 @@ impl<const N: usize> Planner<'_, N> {
         let Estimator { pair, target, .. } = self.estimator;
         let (wolfe, measured) = (&mut scratch.wolfe, &mut scratch.measured);
         let (stack, current) = (&mut scratch.stack, &mut scratch.current);
-        // Subdivision would find an intersection too, but only after the near misses around it.
-        if pair.layout.apart == Difference::Anchored {
-            check_patch(pair, piece, wolfe)?;
-        }
+
         stack.truncate(0);
         Splitter::new(pair, piece, wolfe, (stack, self.limit)).split_piece()?;
         let deepest = stack.len() + MOST_CUTS;
@@ -184,7 +212,11 @@ impl<const N: usize> Planner<'_, N> {
             current.push(stack.get(last))?;
             stack.truncate(last);
             let subregion = current.get(0);
-            if let Some(degrees) = self.settle(pieces, subregion, measured, state)? {
+            let degrees = match self.settle(pieces, subregion, measured, state)? {
+                None => self.neglect(pieces, subregion.shape, measured, state)?,
+                degrees => degrees,
+            };
+            if let Some(degrees) = degrees {
                 self.push_subregion(plan, subregion, degrees, measured, state)?;
                 if plan.subregions.len() == SIZE_ESTIMATE_AT
                     && !pair.is_affine()

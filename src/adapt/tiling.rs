@@ -13,7 +13,9 @@ use crate::numeric::{difference, embed, norm};
 use crate::pair::{ApexCurve, Pair};
 use crate::proximity::{Base, Crossing, Intersection};
 use crate::rule::Plan;
-use crate::tuning::{CURVE_RESIDUAL, HALVING_COST, MOST_FLAT_TILES, MOST_TILE_CUTS, SNAP_LEEWAY};
+use crate::tuning::{
+    CURVE_RESIDUAL, FEW_HALVINGS, HALVING_COST, MOST_FLAT_TILES, MOST_TILE_CUTS, SNAP_LEEWAY,
+};
 
 /// The tiles of a pair, and the memory to plan them.
 #[derive(Debug, Default)]
@@ -59,8 +61,9 @@ pub struct Tiling<'a, const N: usize> {
 }
 
 impl<const N: usize> Tiling<'_, N> {
-    /// `None` if a tile must be halved and none `may_halve`, or if that does not end in time.
-    pub fn plan(mut self, may_halve: bool) -> Result<Option<PlanState>> {
+    /// `None` if it takes too many pieces. Unless it `is_thorough`, a few halvings must do, and no tile
+    /// may have elements that run close along a curve.
+    pub fn plan(mut self, is_thorough: bool) -> Result<Option<PlanState>> {
         let (layout, singularity) = (self.pair.layout, self.request.store.options.singularity);
         let mut state = PlanState::default();
         state.snap_error = Some(SnapError::new(self.pair, singularity));
@@ -68,7 +71,7 @@ impl<const N: usize> Tiling<'_, N> {
         let crossing = layout.difference().saturating_sub(self.pair.space_dim) as f64;
         let rise = layout.difference() as f64 - crossing - self.target.alpha;
         let growth = (rise - 1.0).clamp(0.0, f64::from(self.snapping.reach > self.snapping.free));
-        let mut discarded = 0;
+        let (mut discarded, mut halvings) = (0, 0);
         self.plan.clear();
         self.tiles.stack.truncate(0);
         for root in 0..self.tiles.all.len() {
@@ -93,13 +96,14 @@ impl<const N: usize> Tiling<'_, N> {
                     (Err(error), _) if edge.is_none() || error.kind() != ErrorKind::Overlap => {
                         return Err(error);
                     }
-                    (_, Some(edge))
-                        if may_halve && discarded + self.plan.jobs.len() < MAX_WARPED_PIECES =>
-                    {
-                        edge
-                    }
+                    (Ok(Outcome::NearlyCurved), _) if !is_thorough => return Ok(None),
+                    (_, Some(edge)) if is_thorough || halvings < FEW_HALVINGS => edge,
                     _ => return Ok(None),
                 };
+                if discarded + self.plan.jobs.len() > MAX_WARPED_PIECES {
+                    return Ok(None);
+                }
+                halvings += 1;
                 discarded += HALVING_COST + self.plan.jobs.len() - before.0;
                 self.plan.truncate(before.0);
                 state = before.1;

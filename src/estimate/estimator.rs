@@ -1,7 +1,7 @@
 //! The estimate for the pieces of a contact type at once, or for one patch.
 
 use super::lines::{FactorLines, LineSampler, SampleLines};
-use super::measure::{Estimate, measure_f32, measure_f64};
+use super::measure::{Estimate, Measures, loosen, measure_f32, measure_f64};
 use super::order::ErrorTarget;
 use super::packing::PackedLines;
 use super::samples::Samples;
@@ -33,6 +33,7 @@ pub struct TypeLines {
 pub struct Measured {
     pub lines: SampleLines,
     pub estimates: Vec<Estimate>,
+    measures: Vec<Measures>,
     tables: Tables,
     block: Block,
 }
@@ -101,7 +102,7 @@ impl<const N: usize> Estimator<'_, N> {
             false => measure_f32::<false, N>(pair, both, target, degrees, estimates),
         };
         if !is_done {
-            measure_f64(pair, &all.lines, target, degrees, estimates);
+            measure_f64(pair, &all.lines, target, degrees, estimates, &mut drop);
         }
         Ok(())
     }
@@ -120,20 +121,41 @@ impl<const N: usize> Estimator<'_, N> {
             &mut measured.tables,
             &mut measured.block,
         )?;
-        measured.estimates.clear();
-        measured.estimates.try_reserve(lines.constants.len())?;
-        Ok(self.measure_for(self.target, measured))
+        let (estimates, measures) = (&mut measured.estimates, &mut measured.measures);
+        estimates.clear();
+        estimates.try_reserve(lines.constants.len())?;
+        measures.clear();
+        measures.try_reserve(lines.constants.len())?;
+        let keep = &mut |found| measures.push(found);
+        measure_f64(
+            self.pair,
+            lines,
+            self.target,
+            self.basis_degrees,
+            estimates,
+            keep,
+        );
+        Ok(patch_degrees(lines, 0, estimates, self.basis_degrees))
     }
 
-    /// The same for the patch that was measured last, and another target.
+    /// The same for the patch that was measured last, and a looser target.
     pub fn measure_for(
         &self,
         target: &ErrorTarget,
         Measured {
-            lines, estimates, ..
+            lines,
+            estimates,
+            measures,
+            ..
         }: &mut Measured,
     ) -> Option<FactorDegrees> {
-        measure_f64(self.pair, lines, target, self.basis_degrees, estimates);
+        loosen(
+            self.pair,
+            (lines, measures),
+            target,
+            self.basis_degrees,
+            estimates,
+        );
         patch_degrees(lines, 0, estimates, self.basis_degrees)
     }
 }

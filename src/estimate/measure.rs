@@ -166,13 +166,38 @@ pub fn measure_f32<const AFFINE: bool, const N: usize>(
     })
 }
 
-/// Measures every factor.
+/// What the lines of a vector of factors show, whatever the tolerance.
+#[derive(Clone, Copy, Debug)]
+pub struct Measures {
+    /// The fields of [`Rates`].
+    rates: [F32x16; 4],
+    /// The eccentricity of each element's branch points, if they mattered.
+    branches: [Option<F32x16>; 2],
+}
+
+/// Gives the `estimates` the degrees for a looser target.
+pub fn loosen<const N: usize>(
+    pair: &Pair<N>,
+    (lines, measures): (&SampleLines, &[Measures]),
+    target: &ErrorTarget,
+    basis_degrees: [u32; 2],
+    estimates: &mut [Estimate],
+) {
+    vectorized!(R if N == 3 => for ((found, kept), constants) in estimates.iter_mut().zip(measures).zip(&lines.constants) {
+        let [square, share, phase, wave_share] = kept.rates.each_ref().map(Lanes::<<R as Registers>::Singles>::singles);
+        let terms = (!lines.is_straight).then(|| [0, 1].map(|side| non_affine(pair, side, target, || kept.branches[side].unwrap_or_default())));
+        found.degrees = target.degrees(constants, &Rates { square, share, phase, wave_share }, basis_degrees, terms.as_ref());
+    });
+}
+
+/// Measures every factor, and hands what it has found on each vector of them to `keep`.
 pub fn measure_f64<const N: usize>(
     pair: &Pair<N>,
     lines: &SampleLines,
     target: &ErrorTarget,
     basis_degrees: [u32; 2],
     estimates: &mut Vec<Estimate>,
+    keep: &mut dyn FnMut(Measures),
 ) {
     estimates.clear();
     vectorized!(R if N == 3 => for (factors, constants) in lines.factors.chunks(F32_LANES).zip(&lines.constants) {
@@ -186,6 +211,10 @@ pub fn measure_f64<const N: usize>(
         found.square = rates.square.to_singles();
         found.degrees = target.degrees(constants, &rates, basis_degrees, terms.as_ref());
         estimates.push(found);
+        keep(Measures {
+            rates: [found.square, rates.share.to_singles(), rates.phase.to_singles(), rates.wave_share.to_singles()],
+            branches: terms.map_or([None; 2], |terms| terms.map(|term| term.branches)),
+        });
     });
 }
 
