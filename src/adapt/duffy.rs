@@ -22,6 +22,15 @@ use crate::proximity::{
 use crate::tuning::{APEX_LEEWAY, CLOSE_FACE, FAR_FACE, FAR_TILE_BASE};
 use tinyvec::ArrayVec;
 
+/// What snapping has done to a tile.
+#[derive(Clone, Copy, Default)]
+pub struct Change {
+    /// The most that it moves x - y.
+    pub moved: f64,
+    /// The part of the tile's volume that is left out.
+    pub lost: f64,
+}
+
 /// Splits one piece or tile.
 pub struct Splitter<'a, const N: usize> {
     pair: &'a Pair<N>,
@@ -30,8 +39,7 @@ pub struct Splitter<'a, const N: usize> {
     /// The apices so far: those that were snapped, and the others.
     snapped: ArrayVec<[BasePoint; MAX_DIM + 2]>,
     apices: Apices,
-    /// The most that snapping has changed x - y.
-    moved: f64,
+    change: Change,
     /// Whether x - y need not vanish between them.
     may_sag: bool,
     wolfe: &'a mut WolfeScratch,
@@ -54,7 +62,7 @@ impl<'a, const N: usize> Splitter<'a, N> {
             base,
             snapped,
             apices,
-            moved: 0.0,
+            change: Change::default(),
             may_sag: false,
             wolfe,
             subregions,
@@ -79,18 +87,18 @@ impl<'a, const N: usize> Splitter<'a, N> {
     }
 
     /// Appends the pieces of a tile, snapping its `intersection`, whose apex sets may be bent if it
-    /// `is_curved`. Returns the most that snapping changes x - y. If that passes `most`, the elements
-    /// meet along a curve, and pieces are missing.
+    /// `is_curved`. If that moves x - y by more than `most`, the elements meet along a curve, and
+    /// pieces are missing.
     pub fn split_tile(
         mut self,
         intersection: &Intersection,
         is_curved: bool,
         most: f64,
-    ) -> Result<f64> {
+    ) -> Result<Change> {
         self.may_sag = !is_curved && !self.pair.has_affine_difference();
         let (whole, scale) = (self.base.whole(), self.piece.shape.jacobian_constant);
         self.split_touching(whole, scale, (intersection, most))?;
-        Ok(self.moved)
+        Ok(self.change)
     }
 
     /// `scale` is the piece's, times the height of each apex so far above the face that follows it.
@@ -104,12 +112,20 @@ impl<'a, const N: usize> Splitter<'a, N> {
             // A base that is not very close may well need no split, which the planner decides.
             return self.split(face, scale, CLOSE_FACE);
         };
-        self.moved = self.moved.max(apex.distance).max(self.sag(&apex.point));
+        self.change.moved = self
+            .change
+            .moved
+            .max(apex.distance)
+            .max(self.sag(&apex.point));
         self.snapped.push(apex.point);
         match self.width() {
-            // These pieces lie within reach of the true apex sets, and count as part of the snap.
-            width if width <= most => self.moved = self.moved.max(width),
-            _ if self.moved > most => {}
+            // These pieces are slivers along the true apex sets, on which the integral may not exist.
+            width if width <= most => {
+                self.change.moved = self.change.moved.max(width);
+                let part = self.volume(face) / self.volume(self.base.whole());
+                self.change.lost += part * scale / self.piece.shape.jacobian_constant;
+            }
+            _ if self.change.moved > most => {}
             _ => {
                 for (facet, v) in self.base.facets(face).filter(|&(_, v)| apex.point[v] > 0.0) {
                     self.split_touching(facet, scale * apex.point[v], (intersection, most))?;
@@ -118,6 +134,17 @@ impl<'a, const N: usize> Splitter<'a, N> {
         }
         self.snapped.pop();
         Ok(())
+    }
+
+    /// That of the join of a face and as many apices as fill the tile, at a scale of one, times the
+    /// factorial of the tile's dimension.
+    fn volume(&self, face: BaseFace) -> f64 {
+        let factorial = |dim: u32| (1..=dim).map(f64::from).product::<f64>();
+        let factors = self
+            .base
+            .split(face)
+            .map(|factor| factorial(factor.count_ones() - 1));
+        factorial(self.base.dim(face) as u32) / factors.product::<f64>()
     }
 
     /// The largest |x - y| on the lines from the snapped apices to another.

@@ -1,7 +1,7 @@
 //! The plan of all tiles of a pair, at one reach. A tile of warped elements is halved until the set
 //! where they meet on it is flat to within the reach, or a gentle curve.
 
-use super::duffy::Splitter;
+use super::duffy::{Change, Splitter};
 use super::planner::{PlanState, Scratch};
 use super::request::Request;
 use super::snap_error::SnapError;
@@ -119,13 +119,17 @@ impl<const N: usize> Tiling<'_, N> {
 
     /// Plans the tile in hand at `leeway` times the reach.
     fn plan_current(&mut self, leeway: f64, state: &mut PlanState) -> Result<Outcome> {
-        let (snapped, excess) = self.split_current(leeway * self.snapping.reach)?;
+        let (Change { moved, lost }, excess) = self.split_current(leeway * self.snapping.reach)?;
         if excess > 1.0 {
             return Ok(Outcome::Curved(excess));
         }
         let Snapping { reach, free } = self.snapping;
         let counts = |length: &f64| reach > free && *length > SNAP_LEEWAY * free;
-        let moved: f64 = [self.pair.moved, snapped].into_iter().filter(counts).sum();
+        // To leave out a part of the volume along the apex sets is like a move by that part of the size.
+        let snapped = Some(moved)
+            .filter(counts)
+            .map_or(0.0, |moved| moved.max(lost * self.pair.extent()));
+        let moved = snapped + Some(self.pair.moved).filter(counts).unwrap_or(0.0);
         *self.moved = self.moved.max(moved / leeway);
         state
             .snap_error
@@ -160,9 +164,9 @@ impl<const N: usize> Tiling<'_, N> {
         )
     }
 
-    /// Makes the pieces of the tile in hand, and returns how far snapping moves x - y on them: as a
-    /// length, and over what it may.
-    fn split_current(&mut self, reach: f64) -> Result<(f64, f64)> {
+    /// Makes the pieces of the tile in hand, and returns what snapping has changed, and its move over
+    /// what is allowed.
+    fn split_current(&mut self, reach: f64) -> Result<(Change, f64)> {
         let Tiles {
             current,
             intersection,
@@ -176,16 +180,17 @@ impl<const N: usize> Tiling<'_, N> {
         let enough = (CURVE_RESIDUAL * reach).max(self.snapping.free);
         let most = SNAP_LEEWAY * reach;
         if let Some(crossing) = ends.and_then(|ends| base.crossing(ends, enough)) {
-            let snapped = self.split(true, most)?;
+            let mut change = self.split(true, most)?;
+            change.moved += crossing.residual;
             if self.bend_pieces(&crossing)? {
-                return Ok((snapped + crossing.residual, 0.0));
+                return Ok((change, 0.0));
             }
         }
-        let snapped = self.split(false, most)?;
-        Ok((snapped, snapped / most.max(f64::MIN_POSITIVE)))
+        let change = self.split(false, most)?;
+        Ok((change, change.moved / most.max(f64::MIN_POSITIVE)))
     }
 
-    fn split(&mut self, is_curved: bool, most: f64) -> Result<f64> {
+    fn split(&mut self, is_curved: bool, most: f64) -> Result<Change> {
         let Tiles {
             current,
             pieces,

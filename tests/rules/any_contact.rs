@@ -191,6 +191,28 @@ fn gaps_and_overlaps_of_any_width_are_served_alike() {
 }
 
 #[test]
+fn a_needle_across_an_edge_keeps_its_volume_at_a_loose_tolerance() {
+    let mut random = Rng::with_seed(6);
+    let scheme = by_geometry(Singularity::Power(0.0), 1e-2);
+    let triangle = rows(&[[0.0, 0.0], [1.0, 0.0], [0.3, 0.8]]);
+    for _ in 0..200 {
+        let (turn, width) = (rotation(2, 2, &mut random), 1e-4);
+        let shift = [random.between(0.0, 1.0), random.between(0.0, 0.3)];
+        let shape = [[-0.3, 0.0], [-0.28, width], [0.3, 0.0], [0.2, width]];
+        let needle = shape.map(|p| {
+            turn(&p)
+                .iter()
+                .zip(shift)
+                .map(|(c, shift)| c + shift)
+                .collect::<Point>()
+        });
+        let pair = Pair::new([Cell::QUADRILATERAL, Cell::TRIANGLE], &needle, &triangle);
+        let volume = integrate(&scheme, pair.domain(), |_| 1.0);
+        assert_close(volume, 0.4 * 0.54 * width, 5e-3, "half the tolerance");
+    }
+}
+
+#[test]
 fn what_the_tolerance_cannot_see_costs_nothing() {
     let scheme = by_geometry(NEWTON, 1e-4);
     let points = |gap: f64| {

@@ -61,6 +61,14 @@ fn the_tolerance_is_met_however_the_elements_meet() {
     assert!(2 * loosened <= COUNT, "{loosened} of {COUNT} were loosened");
 }
 
+/// Snapping leaves out slivers of the first, which are a large part of its needle. The second is a
+/// point inside a hexahedron that no sample line comes close to.
+#[test]
+fn the_tolerance_is_met_on_meetings_that_are_easy_to_miss() {
+    let cases = [Case::new(1, 2_000_003_325), Case::new(2, 2_000_003_375)];
+    assert_eq!(pass_all(cases.into_iter(), &[]), 0);
+}
+
 /// In the first draw of these, one element passes through the other, or lies inside it.
 #[test]
 fn a_pair_whose_elements_overlap_is_drawn_again() {

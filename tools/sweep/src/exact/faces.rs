@@ -45,6 +45,22 @@ impl Flat {
         reach(&self.sides[0].vertices, &self.sides[1].vertices) + self.shift.norm()
     }
 
+    /// For two segments: the relative error of the gap between their ends, which comes from that of
+    /// their common normal. Where they are nearly parallel, that has few digits.
+    pub(super) fn gap_error(&self) -> f64 {
+        let [[a, b], [c, d]] = match self.sides.each_ref().map(|side| &side.vertices[..]) {
+            [&[a, b], &[c, d]] => [[a, b], [c, d]],
+            _ => return 0.0,
+        };
+        let sine = (b - a).normalize().cross(&(d - c).normalize()).norm();
+        let gaps = [a - c, a - d, b - c, b - d].map(|gap| (gap - self.shift).norm());
+        let gap = gaps
+            .into_iter()
+            .filter(|&gap| gap > 0.0)
+            .fold(self.reach(), f64::min);
+        1e-32 / sine.max(1e-16) * self.reach() / gap
+    }
+
     /// The unit of length of the faces.
     pub(super) fn unit(&self) -> f64 {
         self.reach().log2().ceil().exp2()

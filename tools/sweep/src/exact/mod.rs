@@ -71,6 +71,11 @@ pub fn integral(
     let [x, y] = trial.faces.top();
     let volumes = trial.faces.volume(0, x) * trial.faces.volume(1, y);
     let lost = ((trial.whole(&one, None).0[0] - volumes) / volumes).0.abs();
+    // Between segments, a strong kernel feels the gap in full.
+    let lost = match kernel.radial {
+        Radial::Power(alpha) if alpha > 1.0 => lost.max(flat.gap_error()),
+        _ => lost,
+    };
     let with_order = |order| {
         let reduction = reduction(order);
         let Tuple([re, im]) = reduction.whole(&f, n);
