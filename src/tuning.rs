@@ -133,7 +133,7 @@ pub const DIFFERENCE_ROUNDING: f64 = 0.6 * f64::EPSILON;
 /// the second if it is rounding. The gap between the elements may be far less than their thickness.
 pub const NOISE_TERM: [f64; 2] = [1e-5, 0.02];
 /// Unless subdivision then shows such a gap, it is dropped below this part of the first reach, over the
-/// square of the dimension. The terms of both elements together then stay within the reach.
+/// square of the dimension. The terms of one element then stay within half of the reach.
 pub const UNSEEN_TERM: f64 = 0.8;
 /// Stands for the tolerance in that, with fixed degrees.
 pub const FIXED_DEGREE_TOLERANCE: f64 = 1e-10;
