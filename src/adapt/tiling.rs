@@ -125,10 +125,12 @@ impl<const N: usize> Tiling<'_, N> {
         }
         let Snapping { reach, free } = self.snapping;
         let counts = |length: &f64| reach > free && *length > SNAP_LEEWAY * free;
-        // To leave out a part of the volume along the apex sets is like a move by that part of the size.
+        // To leave out a part of the volume along the apex sets is like a move by that part of
+        // |x - y|, which can be a few times the extent.
+        let diameter = 4.0 * self.pair.extent();
         let snapped = Some(moved)
             .filter(counts)
-            .map_or(0.0, |moved| moved.max(lost * self.pair.extent()));
+            .map_or(0.0, |moved| moved.max(lost * diameter));
         let moved = snapped + Some(self.pair.moved).filter(counts).unwrap_or(0.0);
         *self.moved = self.moved.max(moved / leeway);
         state
