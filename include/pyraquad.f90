@@ -26,6 +26,7 @@ module pyraquad
     pyraquad_stream_next, pyraquad_stream_free, pyraquad_rule_pieces, &
     pyraquad_polytope_pieces, pyraquad_singular_pieces, pyraquad_pieces_get, &
     pyraquad_pieces_free, pyraquad_basis_get, pyraquad_lagrange_basis_get, &
+    pyraquad_native_lagrange_basis_get, &
     pyraquad_basis_info, pyraquad_reduced_get, pyraquad_matrix_get, pyraquad_kernel
 
   integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_MAJOR = 0
@@ -474,6 +475,14 @@ module pyraquad
     end function
 
     integer(c_int32_t) function pyraquad_lagrange_basis_get(scheme, cell, degree, basis) &
+        bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: cell, degree
+      type(pyraquad_basis), intent(out) :: basis
+    end function
+
+    integer(c_int32_t) function pyraquad_native_lagrange_basis_get(scheme, cell, degree, basis) &
         bind(C)
       import
       type(pyraquad_scheme), value :: scheme

@@ -813,11 +813,24 @@ pyraquad_status pyraquad_basis_get(const struct pyraquad_scheme *scheme,
 
 /**
  * The Lagrange basis of a degree. Degree 0 is the constant 1; degree 1 follows the vertices.
+ * The other nodes follow the vertices in ascending order, the first coordinate changing fastest.
+ * From degree 2 on, that matches none of Basix, VTK and Gmsh, except on intervals. For theirs, see
+ * pyraquad_native_lagrange_basis_get.
  */
 pyraquad_status pyraquad_lagrange_basis_get(const struct pyraquad_scheme *scheme,
                                             pyraquad_cell cell,
                                             int32_t degree,
                                             const struct pyraquad_basis **basis);
+
+/**
+ * The functions of pyraquad_lagrange_basis_get in the node order of the scheme's convention: that
+ * of Basix's equispaced Lagrange elements, VTK's Lagrange cells, or Gmsh's complete elements.
+ * Above three dimensions, where they have no cells, the order is the ascending one.
+ */
+pyraquad_status pyraquad_native_lagrange_basis_get(const struct pyraquad_scheme *scheme,
+                                                   pyraquad_cell cell,
+                                                   int32_t degree,
+                                                   const struct pyraquad_basis **basis);
 
 /**
  * A basis's cell and number of functions. For a Lagrange basis, function i is 1 at the reference

@@ -332,6 +332,10 @@ class Scheme : public detail::Owner<pyraquad_scheme, pyraquad_scheme_free> {
   Basis lagrange_basis(pyraquad_cell cell, int degree) const {
     return Basis(detail::lent<pyraquad_basis>(pyraquad_lagrange_basis_get, get(), cell, degree));
   }
+  Basis native_lagrange_basis(pyraquad_cell cell, int degree) const {
+    return Basis(
+        detail::lent<pyraquad_basis>(pyraquad_native_lagrange_basis_get, get(), cell, degree));
+  }
 
   Reduced reduced(Workspace &workspace, int space_dim, const Element &x, const Basis &basis_x,
                   const Element &y, const Basis &basis_y) const {

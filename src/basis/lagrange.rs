@@ -4,19 +4,16 @@
 //! 1 at the node λ_k = m_k / p is the product over k of the binomial coefficients (p λ_k over m_k).
 //! Nothing cancels in a product, where an expansion in monomials would lose digits with each degree.
 
+use super::node_order::{NodeOrder, Steps, total};
 use super::space::{cell_factors, check_size, heap_bytes};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::{Cell, Convention};
 use crate::simd::{LANES, Lanes, Registers};
-use std::array::from_fn;
 use std::ops::Range;
 
 /// The largest cube has the most barycentric coordinates: two for each axis.
 const MAX_BINOMIALS: usize = 1 + 2 * MAX_CUBE_DIM * MAX_BASIS_DEGREE as usize;
-
-/// A node's coordinates on the Basix cell, times the degree.
-type Steps = [usize; MAX_DIM];
 
 #[derive(Debug, PartialEq)]
 pub struct Lagrange {
@@ -33,7 +30,12 @@ pub struct Lagrange {
 
 impl Lagrange {
     /// The functions, and their nodes.
-    pub fn new(cell: Cell, convention: Convention, degree: usize) -> Result<(Self, Vec<f64>)> {
+    pub fn new(
+        cell: Cell,
+        convention: Convention,
+        degree: usize,
+        order: NodeOrder,
+    ) -> Result<(Self, Vec<f64>)> {
         if cell == Cell::PYRAMID && degree > 0 {
             fail!(
                 BadArgument,
@@ -42,7 +44,9 @@ impl Lagrange {
             );
         }
         let (dim, factors) = (cell.dim(), cell_factors(cell));
-        let steps = node_steps(cell, convention, degree, &factors)?;
+        let count = |axes: &Range<usize>| (1..=axes.len()).fold(1, |n, k| n * (degree + k) / k);
+        check_size(factors.iter().map(count).product())?;
+        let steps = order.steps(cell, convention, degree);
         let mut products: Vec<_> = steps.iter().map(|s| product(s, degree, &factors)).collect();
         let width = products.iter().map(Vec::len).fold(1, usize::max);
         products.iter_mut().for_each(|row| row.resize(width, 0));
@@ -129,32 +133,6 @@ fn fill_binomials<R: Registers>(s: Lanes<R>, binomials: &mut [Lanes<R>]) {
     }
 }
 
-/// The vertices, then the other nodes with the first coordinate changing fastest.
-fn node_steps(
-    cell: Cell,
-    convention: Convention,
-    degree: usize,
-    factors: &[Range<usize>],
-) -> Result<Vec<Steps>> {
-    let vertex = |v| cell.corner(convention, v).map(|x| x as usize * degree);
-    let mut steps: Vec<Steps> = (0..cell.vertex_count()).map(vertex).collect();
-    match degree {
-        0 => steps.truncate(1),
-        1 => {}
-        _ => {
-            let count = |axes: &Range<usize>| (1..=axes.len()).fold(1, |n, k| n * (degree + k) / k);
-            check_size(factors.iter().map(count).product())?;
-            let vertices = steps.clone();
-            let base = degree + 1;
-            let digits = |index: usize| from_fn(|c| index / base.pow(c as u32) % base);
-            let inside = |s: &Steps| factors.iter().all(|axes| total(s, axes) <= degree);
-            let grid = (0..base.pow(cell.dim() as u32)).map(digits);
-            steps.extend(grid.filter(|s| inside(s) && !vertices.contains(s)));
-        }
-    }
-    Ok(steps)
-}
-
 /// The binomials other than 1 of a node's function.
 fn product(steps: &Steps, degree: usize, factors: &[Range<usize>]) -> Vec<u8> {
     let barycentric = factors.iter().flat_map(|axes| {
@@ -163,8 +141,4 @@ fn product(steps: &Steps, degree: usize, factors: &[Range<usize>]) -> Vec<u8> {
     });
     let present = barycentric.enumerate().filter(|&(_, m)| m > 0);
     present.map(|(k, m)| (k * degree + m) as u8).collect()
-}
-
-fn total(steps: &Steps, axes: &Range<usize>) -> usize {
-    steps[axes.clone()].iter().sum()
 }

@@ -2,9 +2,11 @@
 
 mod lagrange;
 mod monomials;
+mod node_order;
 mod polynomials;
 mod space;
 #[cfg(test)]
 mod tests;
 
+pub use node_order::NodeOrder;
 pub use polynomials::Basis;

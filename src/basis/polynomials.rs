@@ -2,12 +2,16 @@
 
 use super::lagrange::Lagrange;
 use super::monomials::Monomials;
+use super::node_order::NodeOrder;
 use super::space::{check_size, heap_bytes};
 use crate::error::{Result, fail};
 use crate::limits::MAX_BASIS_DEGREE;
 use crate::polytope::{Cell, Convention};
 use crate::simd::{LANES, vectorized};
 use std::sync::atomic::{AtomicU64, Ordering};
+
+/// The serials that each order of Lagrange nodes takes: one for each degree.
+const SERIALS_PER_ORDER: u64 = MAX_BASIS_DEGREE as u64 + 1;
 
 /// Polynomials on a reference cell, in the reference coordinates of one convention.
 #[derive(Debug)]
@@ -46,7 +50,7 @@ impl Basis {
                  are those of a collapsed cube, so the functions would be rational on the element"
             );
         }
-        static SERIALS: AtomicU64 = AtomicU64::new(MAX_BASIS_DEGREE as u64 + 1);
+        static SERIALS: AtomicU64 = AtomicU64::new(2 * SERIALS_PER_ORDER);
         Ok(Self {
             cell,
             convention,
@@ -58,8 +62,13 @@ impl Basis {
         })
     }
 
-    /// The Lagrange basis on equispaced nodes, in the order of [`Self::nodes`].
-    pub(crate) fn lagrange(cell: Cell, convention: Convention, degree: u32) -> Result<Self> {
+    /// The Lagrange basis on equispaced nodes.
+    pub(crate) fn lagrange(
+        cell: Cell,
+        convention: Convention,
+        degree: u32,
+        order: NodeOrder,
+    ) -> Result<Self> {
         if degree > MAX_BASIS_DEGREE {
             fail!(
                 TooLarge,
@@ -67,11 +76,11 @@ impl Basis {
             );
         }
         let degree = if cell == Cell::POINT { 0 } else { degree };
-        let (lagrange, nodes) = Lagrange::new(cell, convention, degree as usize)?;
+        let (lagrange, nodes) = Lagrange::new(cell, convention, degree as usize, order)?;
         Ok(Self {
             cell,
             convention,
-            serial: degree.into(),
+            serial: order as u64 * SERIALS_PER_ORDER + u64::from(degree),
             size: lagrange.size(),
             degree,
             nodes,
@@ -92,8 +101,8 @@ impl Basis {
     /// Function `i` of a Lagrange basis is 1 at the reference point `nodes[i * dim + c]`. Empty for
     /// any other basis.
     ///
-    /// The cell's vertices come first, in the convention's order. The other nodes follow in
-    /// ascending order, the first coordinate changing fastest. Degree 0 has the mean of the vertices.
+    /// The cell's vertices come first, in the convention's order. The order of the others is that of
+    /// the call that made the basis. Degree 0 has the mean of the vertices.
     pub fn nodes(&self) -> &[f64] {
         &self.nodes
     }
@@ -108,8 +117,8 @@ impl Basis {
         self.convention
     }
 
-    /// Tells it from all other bases on its cell in its convention: the degree of a Lagrange basis,
-    /// and for the others a number that is never given again.
+    /// Tells it from all other bases on its cell in its convention: for a Lagrange basis, its degree
+    /// and node order, and for the others a number that is never given again.
     pub(crate) fn serial(&self) -> u64 {
         self.serial
     }

@@ -1,4 +1,5 @@
 use super::Basis;
+use super::NodeOrder::{Ascending, Native};
 use crate::ErrorKind::{self, BadArgument, NotFinite, TooLarge};
 use crate::limits::MAX_BASIS_DEGREE;
 use crate::simd::padded;
@@ -25,7 +26,8 @@ fn lagrange_bases() -> impl Iterator<Item = (Convention, Basis)> {
     let cells = (0..=204).flat_map(Cell::from_code);
     let settings = cells.flat_map(|cell| [Basix, Vtk, Gmsh].map(|convention| (cell, convention)));
     settings.flat_map(|(cell, convention)| {
-        let bases = (0..=MAX_BASIS_DEGREE).flat_map(move |p| Basis::lagrange(cell, convention, p));
+        let both = move |p| [Ascending, Native].map(|o| Basis::lagrange(cell, convention, p, o));
+        let bases = (0..=MAX_BASIS_DEGREE).flat_map(both).flatten();
         bases.map(move |basis| (convention, basis))
     })
 }
@@ -52,7 +54,7 @@ fn lagrange_bases_have_the_known_sizes() {
         (Cell::cube(4).unwrap(), 5, 1296),
     ] {
         for convention in [Basix, Vtk, Gmsh] {
-            let basis = Basis::lagrange(cell, convention, degree).unwrap();
+            let basis = Basis::lagrange(cell, convention, degree, Ascending).unwrap();
             assert_eq!(basis.size(), size, "{cell}");
             assert_eq!(basis.nodes().len(), size * cell.dim());
             assert!(basis.bytes() > size_of_val(basis.nodes()));
@@ -101,13 +103,13 @@ fn interpolation_reproduces_a_polynomial_of_the_degree_to_rounding() {
 
 #[test]
 fn nodes_after_the_vertices_ascend() {
-    let basis = Basis::lagrange(Cell::QUADRILATERAL, Gmsh, 2).unwrap();
+    let basis = Basis::lagrange(Cell::QUADRILATERAL, Gmsh, 2, Ascending).unwrap();
     let others = [[0, -1], [-1, 0], [0, 0], [1, 0], [0, 1]];
     assert_eq!(
         basis.nodes()[8..],
         *others.map(|u| u.map(f64::from)).as_flattened()
     );
-    let constant = Basis::lagrange(Cell::TRIANGLE, Basix, 0).unwrap();
+    let constant = Basis::lagrange(Cell::TRIANGLE, Basix, 0, Ascending).unwrap();
     assert_eq!(constant.nodes(), [1.0 / 3.0; 2]);
 }
 
@@ -163,7 +165,7 @@ fn bad_input_is_refused_with_its_cause() {
     assert_refused(on_vtk_pyramid(&[0, 0, 1]), BadArgument, "collapsed cube");
     assert_eq!(on_vtk_pyramid(&[0, 0, 0]).unwrap().degree(), 0);
 
-    let lagrange = Basis::lagrange;
+    let lagrange = |cell, convention, degree| Basis::lagrange(cell, convention, degree, Ascending);
     assert_refused(lagrange(Cell::INTERVAL, Basix, 11), TooLarge, "degree 11");
     assert_refused(lagrange(Cell::cube(4).unwrap(), Vtk, 6), TooLarge, "2401");
     for (convention, degree) in [(Basix, 1), (Gmsh, 2), (Vtk, 1)] {

@@ -54,6 +54,9 @@ pub unsafe extern "C" fn pyraquad_basis_get(
 }
 
 /// The Lagrange basis of a degree. Degree 0 is the constant 1; degree 1 follows the vertices.
+/// The other nodes follow the vertices in ascending order, the first coordinate changing fastest.
+/// From degree 2 on, that matches none of Basix, VTK and Gmsh, except on intervals. For theirs, see
+/// pyraquad_native_lagrange_basis_get.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_lagrange_basis_get(
     scheme: *const pyraquad_scheme,
@@ -66,6 +69,26 @@ pub unsafe extern "C" fn pyraquad_lagrange_basis_get(
         let (mut basis, scheme) = unsafe { (lent("basis", basis)?, scheme_of(scheme)?) };
         let degree = bounded("degree", degree, usize::MAX)? as u32;
         basis.set(ptr::from_ref(scheme.lagrange_basis(Cell::from_code(cell)?, degree)?).cast());
+        Ok(())
+    })
+}
+
+/// The functions of pyraquad_lagrange_basis_get in the node order of the scheme's convention: that
+/// of Basix's equispaced Lagrange elements, VTK's Lagrange cells, or Gmsh's complete elements.
+/// Above three dimensions, where they have no cells, the order is the ascending one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyraquad_native_lagrange_basis_get(
+    scheme: *const pyraquad_scheme,
+    cell: pyraquad_cell,
+    degree: i32,
+    basis: *mut *const pyraquad_basis,
+) -> pyraquad_status {
+    guard(|| {
+        // SAFETY: the C contract.
+        let (mut basis, scheme) = unsafe { (lent("basis", basis)?, scheme_of(scheme)?) };
+        let degree = bounded("degree", degree, usize::MAX)? as u32;
+        let cell = Cell::from_code(cell)?;
+        basis.set(ptr::from_ref(scheme.native_lagrange_basis(cell, degree)?).cast());
         Ok(())
     })
 }

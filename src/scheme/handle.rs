@@ -1,7 +1,7 @@
 //! The scheme itself, and its bases.
 
 use crate::adapt::Request;
-use crate::basis::Basis;
+use crate::basis::{Basis, NodeOrder};
 use crate::cache::Budget;
 use crate::error::Result;
 use crate::options::Options;
@@ -72,15 +72,19 @@ impl Scheme {
     }
 
     /// The Lagrange basis of a degree. Degree 0 is the constant 1; degree 1 follows the vertices.
+    ///
+    /// The other nodes follow the vertices in ascending order, the first coordinate changing fastest.
+    /// From degree 2 on, that matches none of Basix, VTK and Gmsh, except on intervals. For theirs, see
+    /// [`Self::native_lagrange_basis`].
     pub fn lagrange_basis(&self, cell: Cell, degree: u32) -> Result<&Basis> {
-        let key = [cell.code() as u64, degree.into()];
-        if let Some(basis) = self.store.bases.get(&key[..]) {
-            return Ok(basis);
-        }
-        Budget::check_headroom(0)?;
-        let basis = Basis::lagrange(cell, self.options().convention, degree)?;
-        let keep = || self.store.keep(basis.bytes(), "a basis", basis);
-        self.store.bases.get_or_build(&key[..], keep)
+        self.store.lagrange(cell, degree, NodeOrder::Ascending)
+    }
+
+    /// The functions of [`Self::lagrange_basis`] in the node order of the scheme's convention: that
+    /// of Basix's equispaced Lagrange elements, VTK's Lagrange cells, or Gmsh's complete elements.
+    /// Above three dimensions, where they have no cells, the order is the ascending one.
+    pub fn native_lagrange_basis(&self, cell: Cell, degree: u32) -> Result<&Basis> {
+        self.store.lagrange(cell, degree, NodeOrder::Native)
     }
 }
 

@@ -1,15 +1,28 @@
-//! How two bases sit in a contact type.
+//! The Lagrange bases, and how two bases sit in a contact type.
 
 use super::entries::{Blocks, Oriented, Reduction};
 use super::tables::Store;
-use crate::basis::Basis;
-use crate::cache::Need;
+use crate::basis::{Basis, NodeOrder};
+use crate::cache::{Budget, Need};
 use crate::error::{Result, fail};
 use crate::polytope::Cell;
 use crate::rule::Placement;
 use std::sync::Arc;
 
 impl Store {
+    pub fn lagrange(&self, cell: Cell, degree: u32, order: NodeOrder) -> Result<&Basis> {
+        let order = order.canonical(cell, degree);
+        // Two words, since the keys of the caller's own polynomials have three or more.
+        let key = [cell.code() as u64, (order as u64) << 32 | u64::from(degree)];
+        if let Some(basis) = self.bases.get(&key[..]) {
+            return Ok(basis);
+        }
+        Budget::check_headroom(0)?;
+        let basis = Basis::lagrange(cell, self.options.convention, degree, order)?;
+        let keep = || self.keep(basis.bytes(), "a basis", basis);
+        self.bases.get_or_build(&key[..], keep)
+    }
+
     #[inline]
     pub fn check_basis(&self, name: &str, basis: &Basis, cell: Cell) -> Result<()> {
         let (own, convention) = (basis.convention(), self.options.convention);

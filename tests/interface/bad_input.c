@@ -226,6 +226,7 @@ static void bad_bases_and_kernels(void) {
   const pyraquad_reduced *reduced = stale;
   double entry, value = NAN;
   REFUSED(pyraquad_lagrange_basis_get(scheme, TRIANGLE, 11, &basis), TOO_LARGE, "11");
+  REFUSED(pyraquad_native_lagrange_basis_get(scheme, TRIANGLE, -3, &basis), BAD_ARGUMENT, "-3");
   REFUSED(pyraquad_basis_get(scheme, TRIANGLE, 1, 1, (const int32_t[]){0, -7}, XYZ(1), &basis),
           BAD_ARGUMENT, "-7");
   REFUSED(pyraquad_basis_get(scheme, TRIANGLE, 1, 1, (const int32_t[]){0, 1}, &value, &basis),

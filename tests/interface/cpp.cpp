@@ -94,6 +94,8 @@ void matrices(const Scheme &scheme, Workspace &workspace) {
   const Basis basis_y = scheme.basis(element.cell, 2, 2, exponents, coefficients);
   EXPECT(basis_x.size() == 4 && basis_x.cell() == element.cell && basis_x.nodes()[2] == 1);
   EXPECT(basis_y.nodes() == nullptr);
+  // In Basix's order, the last node of nine is the centre.
+  EXPECT(scheme.native_lagrange_basis(element.cell, 2).nodes()[17] == 0.5);
 
   double reduced[8] = {}, real[8];
   std::complex<double> complex[8];

@@ -241,6 +241,9 @@ contains
     complex(c_double_complex) :: complex_matrix(2, 4)
     integer :: i, j
 
+    call ok(pyraquad_native_lagrange_basis_get(scheme, quad, 2, basis_x))
+    call ok(pyraquad_basis_info(basis_x, nodes=nodes))
+    call expect(all(near(nodes(:, 9), 0.5d0)), "the centre is the last native node")
     call ok(pyraquad_lagrange_basis_get(scheme, quad, 1, basis_x))
     call ok(pyraquad_basis_info(basis_x, nodes=nodes))
     call expect(all(near(nodes, square)), "nodes")

@@ -185,8 +185,12 @@ static void drive_singular(const pyraquad_scheme *scheme, pyraquad_workspace *wo
 static const pyraquad_basis *some_basis(const pyraquad_scheme *scheme, element e, size_t *size) {
   const pyraquad_basis *basis = stale;
   const double *nodes;
-  if (below(2)) {
+  const size_t kind = below(4);
+  if (kind == 0) {
     (void)CALL(lagrange_basis_get, basis, OR_NULL(scheme), e.cell, some_int(below(2)), &basis);
+  } else if (kind == 1) {
+    (void)CALL(native_lagrange_basis_get, basis, OR_NULL(scheme), e.cell, some_int(below(2)),
+               &basis);
   } else {
     const size_t functions = 1 + below(3), terms = 1 + below(3);
     int32_t *exponents = array(terms * e.dim, sizeof *exponents);
