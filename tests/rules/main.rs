@@ -11,6 +11,7 @@ mod cells;
 mod convergence;
 mod exactness;
 mod log;
+mod node_orders;
 mod pieces;
 mod polytopes;
 mod pyramids;
