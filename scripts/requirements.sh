@@ -18,6 +18,7 @@ packages_for() {
     compilers) { has cc && has c++ && has make; } || echo build-essential ;;
     eigen) has_eigen || echo libeigen3-dev ;;
     mpi) { has mpicc && has mpiexec; } || echo libopenmpi-dev openmpi-bin ;;
+    venv) python3 -c 'import ensurepip, venv' 2>/dev/null || echo python3-venv ;;
     *) has "$1" || echo "$1" ;;
   esac
 }
