@@ -98,9 +98,67 @@
 #define PYRAQUAD_COMPLEX 1
 
 /**
+ * family: 1 / (4 pi r) in three dimensions, and -log(r) / (2 pi) in two. It has no parameter.
+ */
+#define PYRAQUAD_LAPLACE 0
+
+/**
+ * family: exp(ikr) / (4 pi r) in three dimensions. Its parameters are Re k and Im k.
+ */
+#define PYRAQUAD_HELMHOLTZ 1
+
+/**
+ * family: r^-alpha in any dimension. Its parameter is alpha.
+ */
+#define PYRAQUAD_RIESZ 2
+
+/**
+ * outputs: the kernel itself, which gives the single layer.
+ */
+#define PYRAQUAD_VALUE 1
+
+/**
+ * outputs: its derivative along the normal at x, the adjoint double layer. inputs: that normal.
+ */
+#define PYRAQUAD_NORMAL_X 2
+
+/**
+ * outputs: its derivative along the normal at y, the double layer. inputs: that normal.
+ */
+#define PYRAQUAD_NORMAL_Y 4
+
+/**
+ * outputs: its gradient in x, which has space_dim components.
+ */
+#define PYRAQUAD_GRADIENT 8
+
+/**
+ * inputs: x and y. A kernel that asks for them takes several times as long.
+ */
+#define PYRAQUAD_POSITIONS 256
+
+/**
+ * inputs: the numbers of the two elements.
+ */
+#define PYRAQUAD_ELEMENTS 512
+
+/**
  * Polynomials on a reference cell. Owned by its scheme, and valid until that is freed.
  */
 typedef struct pyraquad_basis pyraquad_basis;
+
+/**
+ * Elements that are checked and measured once. Any number of threads may share one. The calls on a
+ * mesh serve two elements however they meet, as PYRAQUAD_BY_GEOMETRY does. Those on two meshes use
+ * the scheme of mesh_x.
+ */
+typedef struct pyraquad_mesh pyraquad_mesh;
+
+/**
+ * A kernel with one or more components, each of which knows its singularity. Any number of threads
+ * and meshes may share one.
+ */
+typedef struct pyraquad_operator pyraquad_operator;
 
 /**
  * The pieces of a pyramidal decomposition. They do not depend on the scheme that made them.
@@ -124,7 +182,7 @@ typedef struct pyraquad_scheme pyraquad_scheme;
 typedef struct pyraquad_stream pyraquad_stream;
 
 /**
- * Memory for the points of one pair at a time. Each thread needs its own; it serves any scheme.
+ * Memory for one call at a time. Each thread needs its own; it serves any scheme.
  */
 typedef struct pyraquad_workspace pyraquad_workspace;
 
@@ -356,6 +414,160 @@ typedef int32_t (*pyraquad_kernel)(void *context,
                                    double *im);
 
 /**
+ * Points at which the caller's own kernel is wanted. They may belong to different pairs. What the
+ * kernel has not asked for is null. Later versions may add fields at the end.
+ */
+typedef struct pyraquad_batch {
+  /**
+   * A multiple of 8.
+   */
+  size_t count;
+  size_t stride;
+  /**
+   * x - y, free of cancellation: z[c * stride + q] for c < space_dim and q < count.
+   */
+  const double *z;
+  /**
+   * Like z.
+   */
+  const double *x;
+  /**
+   * Like z.
+   */
+  const double *y;
+  /**
+   * The unit normal at x, like z.
+   */
+  const double *normal_x;
+  /**
+   * The unit normal at y, like z.
+   */
+  const double *normal_y;
+  /**
+   * element_x[q], in its mesh.
+   */
+  const int64_t *element_x;
+  /**
+   * element_y[q], in its mesh.
+   */
+  const int64_t *element_y;
+  /**
+   * Takes component k at point q, or its real part, in re[k * stride + q].
+   */
+  double *re;
+  /**
+   * Takes the imaginary parts. Null if the kernel is real.
+   */
+  double *im;
+  int32_t space_dim;
+} pyraquad_batch;
+
+/**
+ * Fills a batch. Returns 0, or else the call fails. It must return: no exception and no longjmp may
+ * leave it. It runs in each thread that uses its operator.
+ */
+typedef int32_t (*pyraquad_batch_kernel)(void *context, const struct pyraquad_batch *batch);
+
+/**
+ * How one component of the caller's own kernel behaves where x = y.
+ */
+typedef struct pyraquad_component {
+  /**
+   * With PYRAQUAD_POWER: the component is r^-alpha times a smooth function of r and the direction.
+   */
+  double alpha;
+  /**
+   * PYRAQUAD_POWER or PYRAQUAD_LOG.
+   */
+  int32_t singularity;
+  /**
+   * 1 promises k(t z) = t^-alpha k(z), which saves the radial points.
+   */
+  int32_t homogeneous;
+  /**
+   * 0, or PYRAQUAD_NORMAL_X or PYRAQUAD_NORMAL_Y to promise a factor (x - y) . n with that normal, as
+   * a double layer has. The component is then zero where both elements lie in one plane.
+   */
+  int32_t normal_factor;
+  /**
+   * Must be 0.
+   */
+  int32_t reserved;
+} pyraquad_component;
+
+/**
+ * The declaration of the caller's own kernel. Fill it with zeros, and then set size and what you need.
+ */
+typedef struct pyraquad_custom {
+  /**
+   * sizeof(pyraquad_custom).
+   */
+  size_t size;
+  pyraquad_batch_kernel kernel;
+  /**
+   * Handed to the kernel. It may be null.
+   */
+  void *context;
+  size_t component_count;
+  /**
+   * They are copied.
+   */
+  const struct pyraquad_component *components;
+  /**
+   * The smooth factor varies as exp(i wavenumber r).
+   */
+  double wavenumber;
+  /**
+   * PYRAQUAD_REAL or PYRAQUAD_COMPLEX.
+   */
+  int32_t scalar;
+  /**
+   * What the kernel needs besides x - y: a sum of PYRAQUAD_POSITIONS, PYRAQUAD_NORMAL_X,
+   * PYRAQUAD_NORMAL_Y and PYRAQUAD_ELEMENTS.
+   */
+  int32_t inputs;
+  /**
+   * With PYRAQUAD_POSITIONS: besides x - y, the kernel varies on an element like a polynomial of
+   * this degree.
+   */
+  int32_t position_degree;
+  /**
+   * Must be 0.
+   */
+  int32_t reserved;
+} pyraquad_custom;
+
+/**
+ * A list of pairs: element x[p] of one mesh with element y[p] of the other, for p < count.
+ */
+typedef struct pyraquad_pairs {
+  size_t count;
+  const int64_t *x;
+  const int64_t *y;
+} pyraquad_pairs;
+
+/**
+ * Part of the rule of a pair, on the two reference cells.
+ */
+typedef struct pyraquad_block {
+  const struct pyraquad_rule *rule;
+  /**
+   * Its number in the scheme's cache, counted from 0. Equal numbers mean the same rule, which is
+   * valid until the scheme is freed. -1 for one that serves this pair alone, and is valid as long as
+   * a pyraquad_points.
+   */
+  int64_t id;
+} pyraquad_block;
+
+/**
+ * The rule of a pair: the sum of blocks[b] for b < count.
+ */
+typedef struct pyraquad_blocks {
+  size_t count;
+  const struct pyraquad_block *blocks;
+} pyraquad_blocks;
+
+/**
  * The call succeeded.
  */
 #define PYRAQUAD_OK 0
@@ -469,6 +681,11 @@ typedef int32_t (*pyraquad_kernel)(void *context,
  * A fault in the library.
  */
 #define PYRAQUAD_ERROR_INTERNAL 22
+
+/**
+ * The caller's kernel is not as it was declared.
+ */
+#define PYRAQUAD_ERROR_WRONG_KERNEL 23
 
 /**
  * Stands for a cell after a failure. Every call refuses it.
@@ -860,6 +1077,18 @@ pyraquad_status pyraquad_reduced_get(const struct pyraquad_scheme *scheme,
                                      const struct pyraquad_reduced **reduced);
 
 /**
+ * Tries a kernel at a few distances, from about size down. It returns PYRAQUAD_ERROR_WRONG_KERNEL if the
+ * kernel is more singular than the scheme's options declare, or not homogeneous as they declare. Either
+ * mistake gives wrong integrals in silence, so call this once, with the size of an element.
+ */
+pyraquad_status pyraquad_kernel_check(const struct pyraquad_scheme *scheme,
+                                      int32_t space_dim,
+                                      double size,
+                                      pyraquad_kernel kernel,
+                                      void *context,
+                                      int32_t scalar);
+
+/**
  * Writes the integral of phi_i(x) psi_j(y) k(x - y) to matrix[i * columns + j], where rows and
  * columns are the sizes of basis_x and basis_y. With PYRAQUAD_COMPLEX each entry is two doubles,
  * real part first. The kernel is called once or more, in this thread, with context, which may be
@@ -883,6 +1112,127 @@ pyraquad_status pyraquad_matrix_get(const struct pyraquad_scheme *scheme,
                                     size_t rows,
                                     size_t columns,
                                     double *matrix);
+
+/**
+ * A built-in kernel, with r = |x - y|. family is PYRAQUAD_LAPLACE, PYRAQUAD_HELMHOLTZ or PYRAQUAD_RIESZ;
+ * parameters may be null if it has none. outputs is a sum of PYRAQUAD_VALUE, PYRAQUAD_NORMAL_X,
+ * PYRAQUAD_NORMAL_Y and PYRAQUAD_GRADIENT, and the components come in that order.
+ */
+pyraquad_status pyraquad_operator_new(int32_t family,
+                                      const double *parameters,
+                                      int32_t outputs,
+                                      struct pyraquad_operator **op);
+
+/**
+ * The caller's own kernel. At its first use on a mesh it is tried at a few small distances, on the
+ * first elements, and refused with PYRAQUAD_ERROR_WRONG_KERNEL if it is not as declared.
+ */
+pyraquad_status pyraquad_operator_new_custom(const struct pyraquad_custom *custom,
+                                             struct pyraquad_operator **op);
+
+/**
+ * Null is ignored.
+ */
+void pyraquad_operator_free(struct pyraquad_operator *op);
+
+/**
+ * Copies and checks a mesh, which must be freed before its scheme. Node n is at nodes[n * space_dim + c].
+ * Element e has the nodes connectivity[offsets[e]] up to connectivity[offsets[e + 1] - 1], in the order of
+ * the scheme's convention. All numbers count from 0. A quadrilateral in which two neighbouring nodes
+ * coincide is the triangle that it looks like. PYRAQUAD_POINT cells are collocation points.
+ */
+pyraquad_status pyraquad_mesh_new(const struct pyraquad_scheme *scheme,
+                                  int32_t space_dim,
+                                  size_t node_count,
+                                  const double *nodes,
+                                  size_t element_count,
+                                  const pyraquad_cell *cells,
+                                  const int64_t *offsets,
+                                  const int64_t *connectivity,
+                                  struct pyraquad_mesh **mesh);
+
+/**
+ * Null is ignored.
+ */
+void pyraquad_mesh_free(struct pyraquad_mesh *mesh);
+
+/**
+ * The cell of an element, and its nodes, which the mesh lends. They are as given, but that a collapsed
+ * quadrilateral is a triangle without the later of its two equal nodes. Any output may be null.
+ */
+pyraquad_status pyraquad_mesh_element_get(const struct pyraquad_mesh *mesh,
+                                          int64_t element,
+                                          pyraquad_cell *cell,
+                                          size_t *node_count,
+                                          const int64_t **nodes);
+
+/**
+ * For each of the count elements of mesh_x from first on: those of mesh_y that are within reach times
+ * the larger of the two diameters, in ascending order. A reach of 0 gives those that touch, also if
+ * rounded coordinates have left a gap. A warped element counts as the hull of its vertices. The
+ * workspace lends the pairs until its next call of this function.
+ */
+pyraquad_status pyraquad_mesh_pairs_get(struct pyraquad_workspace *workspace,
+                                        const struct pyraquad_mesh *mesh_x,
+                                        size_t first,
+                                        size_t count,
+                                        const struct pyraquad_mesh *mesh_y,
+                                        double reach,
+                                        const struct pyraquad_pairs **pairs);
+
+/**
+ * The number of doubles that pyraquad_mesh_matrices_get writes. offsets gets the start of each pair's
+ * matrices, and then that number: pairs->count + 1 values. Either output may be null.
+ */
+pyraquad_status pyraquad_mesh_matrices_size(const struct pyraquad_operator *op,
+                                            const struct pyraquad_mesh *mesh_x,
+                                            int32_t degree_x,
+                                            const struct pyraquad_mesh *mesh_y,
+                                            int32_t degree_y,
+                                            const struct pyraquad_pairs *pairs,
+                                            size_t *size,
+                                            int64_t *offsets);
+
+/**
+ * Writes the integrals of phi_i(x) psi_j(y) k(x, y) for each pair, to the scheme's tolerance. The bases
+ * are those of pyraquad_native_lagrange_basis_get, of these degrees. The pairs stand end to end, each as
+ * [component][i][j], with a complex entry as two doubles. No result depends on the other pairs.
+ *
+ * A pair that fails gets NaN, and the call returns its status, with a message that names it. statuses
+ * may be null. If it is not, it gets a status for each pair, the others are still done, and the call
+ * returns that of the first that failed.
+ */
+pyraquad_status pyraquad_mesh_matrices_get(struct pyraquad_workspace *workspace,
+                                           const struct pyraquad_operator *op,
+                                           const struct pyraquad_mesh *mesh_x,
+                                           int32_t degree_x,
+                                           const struct pyraquad_mesh *mesh_y,
+                                           int32_t degree_y,
+                                           const struct pyraquad_pairs *pairs,
+                                           double *matrices,
+                                           pyraquad_status *statuses);
+
+/**
+ * As pyraquad_points_get, for element x of mesh_x and element y of mesh_y.
+ */
+pyraquad_status pyraquad_mesh_points_get(struct pyraquad_workspace *workspace,
+                                         const struct pyraquad_mesh *mesh_x,
+                                         int64_t x,
+                                         const struct pyraquad_mesh *mesh_y,
+                                         int64_t y,
+                                         const struct pyraquad_points **points);
+
+/**
+ * The rule of pyraquad_mesh_points_get on the two reference cells, for a loop of the caller's own: its
+ * weights lack the Jacobians. It comes in blocks that are lent from the cache, as far as other pairs can
+ * share them. The list is valid as long as a pyraquad_points.
+ */
+pyraquad_status pyraquad_mesh_rule_get(struct pyraquad_workspace *workspace,
+                                       const struct pyraquad_mesh *mesh_x,
+                                       int64_t x,
+                                       const struct pyraquad_mesh *mesh_y,
+                                       int64_t y,
+                                       const struct pyraquad_blocks **blocks);
 
 #ifdef __cplusplus
 }  // extern "C"

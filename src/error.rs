@@ -50,6 +50,8 @@ pub enum ErrorKind {
     KernelFailed = 21,
     /// A fault in the library.
     Internal = 22,
+    /// The caller's kernel is not as it was declared.
+    WrongKernel = 23,
 }
 
 /// A cause, and a message that names the offending values.
@@ -68,6 +70,15 @@ impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<std::borrow::Cow<'static, str>>) -> Self {
         let message = message.into();
         Self { kind, message }
+    }
+
+    /// The same cause, with a message that begins by naming its subject.
+    #[cold]
+    pub(crate) fn about(self, subject: fmt::Arguments<'_>) -> Self {
+        match self.kind {
+            ErrorKind::OutOfMemory => self,
+            kind => Self::new(kind, format!("{subject}: {self}")),
+        }
     }
 
     /// The cause.

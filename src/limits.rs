@@ -30,3 +30,7 @@ pub const MAX_PHASE: f64 = 1000.0;
 pub const MAX_FACETS: usize = 1024;
 /// The most pieces that are tried on two warped elements that do not conform.
 pub const MAX_WARPED_PIECES: usize = 100_000;
+/// The most nodes of a mesh, and the most entries of its connectivity.
+pub const MAX_MESH_SIZE: usize = i32::MAX as usize;
+/// The most components of a kernel.
+pub const MAX_COMPONENTS: usize = 1024;

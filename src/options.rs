@@ -124,20 +124,7 @@ impl Options {
                 self.basis_degree
             );
         }
-        self.singularity.check(self.homogeneous)?;
-        let wavenumber = self.wavenumber;
-        if !wavenumber.is_finite() || wavenumber < 0.0 {
-            fail!(
-                BadOption,
-                "wavenumber is {wavenumber}, and must be finite and not negative"
-            );
-        }
-        if self.homogeneous && wavenumber > 0.0 {
-            fail!(
-                BadOption,
-                "homogeneous is set, but a kernel with wavenumber {wavenumber} is not homogeneous"
-            );
-        }
+        self.singularity.check(self.homogeneous, self.wavenumber)?;
         if let Some(tolerance) = self.tolerance.filter(|t| !(MIN_TOLERANCE..1.0).contains(t)) {
             fail!(
                 BadOption,

@@ -219,6 +219,66 @@ pub const HALVING_COST: usize = 50;
 pub const GAIN_PER_DEGREE: f64 = 4.6;
 pub const BEST_FIXED_ACCURACY: f64 = 1e-13;
 
+// The engine. Bounded by `pyraquad-sweep --suite mesh` from one side, and by `pyraquad-bench` from the other.
+
+/// A Lagrange function is small on most of its element. So it errs less than any that is bounded by
+/// one, by the number of the cell's vertices to this power.
+pub const KNOWN_BASIS_GAIN: f64 = 0.7;
+/// That gain makes no tolerance looser than this, where the lowest rules would err by more.
+pub const MOST_LANE_TOLERANCE: f64 = 0.03;
+/// The first term that a series leaves out may be this part of the tolerance. It is reached only at
+/// the far corner of a piece.
+pub const SERIES_SHARE: f64 = 0.5;
+/// With more terms a radial rule costs less.
+pub const MOST_SERIES_TERMS: usize = 24;
+/// A pair that needs more cuts of one group of pieces has faces that run side by side, which a
+/// Duffy-type split serves better.
+pub const MOST_LANE_CUTS: u32 = 256;
+/// The lanes leave a pair to the planner unless its rounding is this many times below the tolerance.
+pub const LANE_ROUNDING: f64 = 8.0;
+/// They take an element for affine if that changes the integral by up to this part of the tolerance.
+pub const LANE_WARP: f64 = 0.4;
+/// The most that they take of the wavenumber times a diameter, and of a length or its inverse. No term
+/// of a series and no power of |x - y| then overflows.
+pub const LANE_PHASE: f64 = 40.0;
+pub const LANE_SIZES: f64 = 1e15;
+/// A kernel that varies with the direction, as those of Stokes and of elasticity, converges with a
+/// larger constant. It gets this part of the tolerance.
+pub const ROUGH_KERNEL: f64 = 0.1;
+
+// The probe of the caller's kernel. Bounded by `cargo test`: `kernels`.
+
+/// The number of distances, and the ratio of each to the next. Nearer, a difference of two kernels
+/// would lose its digits.
+pub const PROBE_DISTANCES: usize = 5;
+pub const PROBE_STEP: f64 = 16.0;
+/// A power that is off by less is right, and a value that is this part of the largest is zero.
+pub const PROBE_SLOPE: f64 = 0.005;
+/// A kernel's own rounding is below this.
+pub const PROBE_NOISE: f64 = 1e-9;
+/// The most nodes of a mesh whose digits are read.
+pub const RESOLUTION_SAMPLE: usize = 256;
+
+// The sizes of the engine's work. Bounded by `pyraquad-bench`.
+
+/// A batch stays in the second-level cache, unless its pieces are cut. Past the second size it is halved.
+pub const BATCH_BYTES: usize = 320 << 10;
+pub const MOST_BATCH_BYTES: usize = 16 << 20;
+/// The most rows of a block, and the vectors of values that stay in the first-level cache.
+pub const BLOCK_ROWS: usize = 64;
+pub const BLOCK_VALUES: usize = 256;
+/// The vectors of points for a kernel at a time, on a pair by itself.
+pub const POINTWISE_VECTORS: usize = 16;
+/// The most samples of a base, moments of a piece or entries of a matrix, and products of two terms in
+/// the making of an expansion. They allow quadratic bases on any two cells in space.
+pub const MOST_LANE_SAMPLES: usize = 1024;
+pub const MOST_MOMENTS: usize = 4096;
+pub const MOST_EXPANSION_WORK: usize = 60_000_000;
+/// The memory that this making may take.
+pub const EXPANSION_HEADROOM: usize = 8 << 20;
+/// The matrices of a mesh store no more blocks of points once the scheme holds this much.
+pub const MESH_CACHE_BYTES: usize = 16 << 20;
+
 // Blocks and the cache. They change no result, and are bounded by `pyraquad-bench`.
 
 /// The points made at a time, so that they are mapped while still in the first-level cache.

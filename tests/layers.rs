@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// Each uses only those before it.
-const LAYERS: [&str; 21] = [
+const LAYERS: [&str; 24] = [
     "error",
     "limits",
     "tuning",
@@ -26,6 +26,9 @@ const LAYERS: [&str; 21] = [
     "store",
     "adapt",
     "integrate",
+    "kernel",
+    "mesh",
+    "engine",
     "scheme",
 ];
 

@@ -40,7 +40,7 @@ pub struct AnyContact<'a, const N: usize> {
 
 impl<const N: usize> AnyContact<'_, N> {
     pub fn plan(mut self) -> Result<()> {
-        let options = &self.request.store.options;
+        let options = self.request.options;
         let target = ErrorTarget::new(options.accuracy(), options.singularity, options.wavenumber);
         self.place(0.0)?;
         let (reach, free) = (self.pair.first_reach(options), self.pair.least_reach());
@@ -139,11 +139,11 @@ impl<const N: usize> AnyContact<'_, N> {
 
     /// Gives the pair its geometry, without the product terms that are well within `reach`.
     fn place(&mut self, reach: f64) -> Result<()> {
-        let (store, Planning { labels, locals, .. }) = (self.request.store, &mut *self.planning);
+        let Planning { labels, locals, .. } = self.planning;
         match self.operands {
             Operands::Cells(mut cells) => {
                 cells.dropped = Dropped::Within(reach);
-                cells.place(store, self.pair)
+                cells.place(self.request.options, self.pair)
             }
             Operands::Polytopes(polytopes) => self.pair.set_polytopes(labels, polytopes, locals),
         }

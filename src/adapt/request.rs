@@ -4,6 +4,7 @@ use super::planner::{Planner, Scratch};
 use crate::decomposition::Patches;
 use crate::error::{Result, fail};
 use crate::estimate::{ErrorTarget, Estimator};
+use crate::options::Options;
 use crate::pair::Pair;
 use crate::proximity::check_separation;
 use crate::rule::Plan;
@@ -13,12 +14,28 @@ use crate::store::Store;
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
     pub store: &'a Store,
+    /// They may differ from the store's in their contacts, tolerance and positive wavenumber.
+    pub options: &'a Options,
+    pub target: Option<&'a ErrorTarget>,
     pub basis_degrees: [u32; 2],
     /// The most points that it may have.
     pub most: u64,
 }
 
 impl<'a> Request<'a> {
+    /// With the store's own options.
+    #[inline]
+    pub fn new(store: &'a Store, basis_degrees: [u32; 2], most: u64) -> Self {
+        let (options, target) = (&store.options, store.target.as_ref());
+        Self {
+            store,
+            options,
+            target,
+            basis_degrees,
+            most,
+        }
+    }
+
     #[inline]
     pub fn planner<const N: usize>(
         &self,
@@ -52,7 +69,7 @@ impl<'a> Request<'a> {
         scratch: &mut Scratch,
     ) -> Result<()> {
         let (store, layout) = (self.store, &pair.layout);
-        match &store.target {
+        match self.target {
             // Nothing but the basis varies.
             Some(_) if pair.is_plain() => {
                 plan.fix(&store.rules, layout, pieces, |_| self.basis_degrees[0])?
@@ -64,7 +81,7 @@ impl<'a> Request<'a> {
             }
             None => {
                 check_separation(pair, pieces, &mut scratch.wolfe)?;
-                let degree_of = |direction| store.options.degree_of(common_dim, direction);
+                let degree_of = |direction| self.options.degree_of(common_dim, direction);
                 plan.fix(&store.rules, layout, pieces, degree_of)?;
             }
         }

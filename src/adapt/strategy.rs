@@ -5,12 +5,12 @@ use super::request::Request;
 use crate::decomposition::Patches;
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{ErrorTarget, Estimate};
-use crate::options::Contacts;
+use crate::options::{Contacts, Options};
 use crate::pair::{Dropped, Element, Pair, Proxies, Proxy};
 use crate::proximity::check_separation;
 use crate::rule::Plan;
 
-use crate::store::{Oriented, Origin, Store};
+use crate::store::{Oriented, Origin};
 use crate::tuning::{FIRST_MAX_CUTS, MAX_ECCENTRICITY};
 
 /// Two elements, with their contact.
@@ -25,7 +25,7 @@ pub struct ElementPair<'a, 'e> {
 impl ElementPair<'_, '_> {
     /// Gives `pair` their geometry, in their reference coordinates.
     #[inline(always)]
-    pub fn place<const N: usize>(&self, store: &Store, pair: &mut Pair<N>) -> Result<()> {
+    pub fn place<const N: usize>(&self, options: &Options, pair: &mut Pair<N>) -> Result<()> {
         let (orientation, layout) = (&self.oriented.orientation, &self.oriented.kind.layout);
 
         pair.set_elements(
@@ -33,7 +33,7 @@ impl ElementPair<'_, '_> {
             layout,
             self.space_dim,
             self.elements,
-            (&store.options, self.dropped),
+            (options, self.dropped),
         )
     }
 }
@@ -70,7 +70,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
     /// Whether dropped terms may have caused an error, and nothing else would mend it.
     fn may_be_cause(&self, error: &Error) -> bool {
         match error.kind() {
-            ErrorKind::Overlap => self.request.store.options.contacts == Contacts::ByIds,
+            ErrorKind::Overlap => self.request.options.contacts == Contacts::ByIds,
             kind => kind == ErrorKind::ToleranceUnreachable,
         }
     }
@@ -78,8 +78,8 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
     #[inline]
     fn plan_as_placed(&mut self) -> Result<Origin<'a>> {
         let (request, oriented) = (self.request, self.cells.oriented);
-        self.cells.place(request.store, self.pair)?;
-        let Some(target) = &request.store.target else {
+        self.cells.place(request.options, self.pair)?;
+        let Some(target) = request.target else {
             let (pieces, dim) = (&oriented.kind.pieces, oriented.orientation.common_dim);
             request.plan_pieces(
                 self.pair,
@@ -154,7 +154,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
                 Err(error) => return Err(error),
             }
             in_affine = !in_affine;
-            self.cells.place(self.request.store, self.pair)?;
+            self.cells.place(self.request.options, self.pair)?;
             if in_affine && self.pair.is_rational() {
                 // The two-tetrahedron map has put its own vertices in their place.
                 self.find_proxies()?;

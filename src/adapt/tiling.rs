@@ -64,7 +64,7 @@ impl<const N: usize> Tiling<'_, N> {
     /// `None` if it takes too many pieces. Unless it `is_thorough`, a few halvings must do, and no tile
     /// may have elements that run close along a curve.
     pub fn plan(mut self, is_thorough: bool) -> Result<Option<PlanState>> {
-        let (layout, singularity) = (self.pair.layout, self.request.store.options.singularity);
+        let (layout, singularity) = (self.pair.layout, self.request.options.singularity);
         let mut state = PlanState::default();
         state.snap_error = Some(SnapError::new(self.pair, singularity));
         // Where elements cross, small tiles together err by their move times their size to this power.
@@ -139,7 +139,7 @@ impl<const N: usize> Tiling<'_, N> {
             .for_each(|error| error.moved = moved);
 
         let (layout, Tiles { all, pieces, .. }) = (&self.pair.layout, &*self.tiles);
-        let options = &self.request.store.options;
+        let options = self.request.options;
         if layout.dims == [0, 0] && pieces.len() == 0 {
             options.singularity.check_integrable(layout, Some(0))?;
         }

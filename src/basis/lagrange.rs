@@ -81,14 +81,19 @@ impl Lagrange {
     }
 
     #[inline(always)]
-    pub fn evaluate<R: Registers>(&self, points: &[f64], stride: usize, values: &mut [f64]) {
+    pub fn evaluate<R: Registers>(
+        &self,
+        points: &[f64],
+        [count, stride]: [usize; 2],
+        values: &mut [f64],
+    ) {
         if self.degree == 0 {
             return values.fill(1.0);
         }
         let p = self.degree as f64;
         let scales = self.origin.map(|origin| p / (1.0 - origin));
         let mut binomials = [Lanes::<R>::one(); MAX_BINOMIALS];
-        for q in (0..stride).step_by(LANES) {
+        for q in (0..count).step_by(LANES) {
             let mut at = 1;
             for axes in &self.factors {
                 let mut complement = Lanes::<R>::splat(p);

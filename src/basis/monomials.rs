@@ -78,11 +78,16 @@ impl Monomials {
     }
 
     #[inline(always)]
-    pub fn evaluate<R: Registers>(&self, points: &[f64], stride: usize, values: &mut [f64]) {
+    pub fn evaluate<R: Registers>(
+        &self,
+        points: &[f64],
+        [count, stride]: [usize; 2],
+        values: &mut [f64],
+    ) {
         values.fill(0.0);
         let mut powers = [[Lanes::<R>::one(); MAX_BASIS_DEGREE as usize + 1]; MAX_DIM];
         let powers = &mut powers[..self.dim];
-        for q in (0..stride).step_by(LANES) {
+        for q in (0..count).step_by(LANES) {
             for (c, row) in powers.iter_mut().enumerate() {
                 let u = Lanes::<R>::load(points, c * stride + q);
                 for e in 0..self.highest {

@@ -132,17 +132,36 @@ impl Basis {
         size_of::<Self>() + heap_bytes(&self.nodes) + form
     }
 
+    /// The Lagrange function whose node is at a point.
+    pub(crate) fn function_at(&self, point: &[f64]) -> usize {
+        let dim = self.cell.dim();
+        let is_there = |&i: &usize| {
+            self.nodes[i * dim..][..dim]
+                .iter()
+                .zip(point)
+                .all(|(a, b)| (a - b).abs() < 1e-6)
+        };
+        (0..self.size)
+            .find(is_there)
+            .expect("symmetries permute the nodes")
+    }
+
     /// Writes function `i` at the point `points[c * stride + q]` to `values[i * stride + q]`, for all
-    /// `q < stride`. The stride is a multiple of [`LANES`].
-    pub(crate) fn evaluate(&self, points: &[f64], stride: usize, values: &mut [f64]) {
+    /// `q < count`. Both are multiples of [`LANES`].
+    pub(crate) fn evaluate(
+        &self,
+        points: &[f64],
+        sizes @ [_, stride]: [usize; 2],
+        values: &mut [f64],
+    ) {
         debug_assert!(stride.is_multiple_of(LANES));
         let values = &mut values[..self.size * stride];
         match &self.form {
             Form::Lagrange(lagrange) => {
-                vectorized!(R => lagrange.evaluate::<R>(points, stride, values))
+                vectorized!(R => lagrange.evaluate::<R>(points, sizes, values))
             }
             Form::Monomials(monomials) => {
-                vectorized!(R => monomials.evaluate::<R>(points, stride, values))
+                vectorized!(R => monomials.evaluate::<R>(points, sizes, values))
             }
         }
     }

@@ -16,7 +16,7 @@ fn values_at(basis: &Basis, points: &[f64]) -> Vec<Vec<f64>> {
         rows[at % dim * stride + at / dim] = u;
     }
     let mut values = vec![f64::NAN; basis.size() * stride];
-    basis.evaluate(&rows, stride, &mut values);
+    basis.evaluate(&rows, [stride; 2], &mut values);
     let column = |q| values.chunks(stride).map(|row| row[q]).collect();
     (0..count).map(column).collect()
 }

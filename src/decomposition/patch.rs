@@ -1,6 +1,7 @@
 //! The form in which every piece is integrated: a product of simplices, mapped into the pair.
 
 use crate::limits::MAX_DIM;
+use crate::numeric::factorial;
 use tinyvec::ArrayVec;
 
 /// The dimension of the largest pair.
@@ -25,7 +26,7 @@ pub enum Direction {
 }
 
 /// One simplex of a patch's product.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Factor {
     pub direction: Direction,
     pub dim: u8,
@@ -65,7 +66,7 @@ impl Factor {
     /// The integral of that weight over the simplex.
     pub fn weight(&self) -> f64 {
         let [s, r] = self.weight_powers();
-        let factorial = |n: u8| (1..=n).map(f64::from).product::<f64>();
+
         factorial(s) * factorial(r) / factorial(s + r + self.dim)
     }
 

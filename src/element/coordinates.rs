@@ -1,7 +1,19 @@
 //! The checks on the caller's coordinates.
 
 use crate::error::{Result, fail};
-use crate::limits::MAX_COORDINATE;
+use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
+
+#[inline]
+pub fn check_space_dim(space_dim: usize) -> Result<()> {
+    match space_dim {
+        0 => fail!(BadArgument, "space_dim is 0, and must be positive"),
+        1..=MAX_SPACE_DIM => Ok(()),
+        _ => fail!(
+            TooLarge,
+            "space_dim is {space_dim}, past the limit of {MAX_SPACE_DIM}"
+        ),
+    }
+}
 
 /// The largest magnitude, or `None` past the limit. As bits, a NaN is past it too.
 #[inline(always)]

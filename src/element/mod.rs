@@ -10,7 +10,7 @@ mod proxy;
 mod substitution;
 mod terms;
 
-pub use coordinates::{check_coordinates, largest_coordinate};
+pub use coordinates::{check_coordinates, check_space_dim, largest_coordinate};
 pub use inverse::{BilinearMap, Multilinear};
 pub use jacobian::JacobianBounds;
 pub use map::{ElementMap, Nonlinear};

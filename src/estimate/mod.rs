@@ -3,6 +3,7 @@
 //! Along a line in a patch, |x - y|² has two complex zeros. The Bernstein ellipse through them sets
 //! the rate at which Gauss rules converge. `lines` picks sample lines, `measure` or the faster
 //! `measure_f32` finds their `rates`, and `order` and `degrees` turn those into degrees.
+//! `measure_lanes` does the same for many pairs at once.
 
 mod branch_points;
 mod degrees;
@@ -10,6 +11,7 @@ mod estimator;
 mod lines;
 mod measure;
 mod measure_f32;
+mod measure_lanes;
 mod order;
 mod packing;
 mod rates;
@@ -21,5 +23,6 @@ pub use degrees::SUBDIVIDE;
 pub use estimator::{Estimator, Measured, TypeLines, patch_degrees};
 pub use lines::{FactorLines, SampleLines};
 pub use measure::{Estimate, measure_row};
-pub use order::ErrorTarget;
+pub use measure_lanes::{LaneEstimate, LaneLines, LaneMemory, MOST_LANE_FACTORS};
+pub use order::{ErrorTarget, FactorConstants};
 pub use samples::{Samples, edges};

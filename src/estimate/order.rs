@@ -36,7 +36,7 @@ pub struct ErrorTarget {
     pub power: u8,
     /// The strongest singularity that is promised, and the weakest.
     pub alpha: f64,
-    least_alpha: f64,
+    pub least_alpha: f64,
     /// The order a of the strongest pole, whose Chebyshev coefficients grow like k^(a-1) / Γ(a).
     pole_order: f64,
     /// The part of ln(C M / tolerance) that all factors share.
@@ -178,7 +178,11 @@ impl<R: SimdF32> Smooth<'_, R> {
 
 impl ErrorTarget {
     pub fn new(tolerance: f64, singularity: Singularity, wavenumber: f64) -> Self {
-        let [least_alpha, alpha] = singularity.exponents();
+        Self::between(tolerance, singularity.exponents(), wavenumber)
+    }
+
+    /// For the powers of 1 / |x - y| from the weakest to the strongest.
+    pub fn between(tolerance: f64, [least_alpha, alpha]: [f64; 2], wavenumber: f64) -> Self {
         let order = alpha.max(1.0);
         // Stirling's series for ln Γ(order + 1), which is good to 1e-3 from 2 on.
         let z = order + 1.0;

@@ -30,7 +30,7 @@ pub fn edges(corners: usize) -> impl Iterator<Item = [usize; 2]> + Clone {
 
 impl Sample {
     /// Each point as the mean of some vertices, given as bits, with its weight.
-    fn points(self, corners: usize) -> Vec<(u32, f64)> {
+    pub fn points(self, corners: usize) -> Vec<(u32, f64)> {
         let all = (1 << corners) - 1;
         let vertices = (0..corners).map(|v| 1u32 << v);
         let medians = vertices

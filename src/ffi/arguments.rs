@@ -52,17 +52,68 @@ pub(super) unsafe fn array<'a, T>(name: &str, pointer: *const T, length: usize) 
 
 /// # Safety
 /// `pointer` is null, or points to `length` values that nothing else uses for `'a`.
-pub(super) unsafe fn array_mut<'a>(
+pub(super) unsafe fn array_mut<'a, T>(
     name: &str,
-    pointer: *mut f64,
+    pointer: *mut T,
     length: usize,
-) -> Result<&'a mut [f64]> {
+) -> Result<&'a mut [T]> {
     if length == 0 {
         return Ok(&mut []);
     }
     check_pointer(name, pointer)?;
     // SAFETY: not null, so valid.
     Ok(unsafe { slice::from_raw_parts_mut(pointer, length) })
+}
+
+/// Refuses a struct of a later version if it sets any byte past the first `known`.
+///
+/// # Safety
+/// `pointer` points to `size` bytes.
+pub(super) unsafe fn check_unknown<T>(
+    name: &str,
+    pointer: *const T,
+    size: usize,
+    known: usize,
+) -> Result<()> {
+    // SAFETY: the bytes from `known` to `size`, if any, are the caller's.
+    let unknown = unsafe {
+        array(
+            name,
+            pointer.cast::<u8>().wrapping_add(known),
+            size.saturating_sub(known),
+        )
+    }?;
+    if let Some(position) = unknown.iter().position(|&byte| byte != 0) {
+        fail!(
+            BadOption,
+            "{name} has size {size} and sets byte {}, but pyraquad {} knows only the first {known}",
+            known + position,
+            env!("CARGO_PKG_VERSION")
+        );
+    }
+    Ok(())
+}
+
+/// A struct of this version or a later one, whose fields are zero by default.
+///
+/// # Safety
+/// `pointer` is null, or begins with its size and is valid for `'a`.
+pub(super) unsafe fn versioned<'a, T>(name: &str, pointer: *const T) -> Result<&'a T> {
+    /// No version will be larger.
+    const MOST: usize = 4096;
+    // SAFETY: every version begins with its size.
+    let size = *unsafe { object(name, pointer.cast::<usize>()) }?;
+    if !(size_of::<T>()..=MOST).contains(&size) {
+        fail!(
+            BadOption,
+            "{name}.size is {size}, and must be the size of the struct, {}",
+            size_of::<T>()
+        );
+    }
+    // SAFETY: it has that many bytes, which hold a `T`.
+    unsafe {
+        check_unknown(name, pointer, size, size_of::<T>()).and_then(|()| object(name, pointer))
+    }
 }
 
 /// A size between 0 and `limit`. Arrays are not touched before their lengths have passed here.

@@ -4,7 +4,7 @@ use std::ptr;
 
 use libc::c_void;
 
-use super::arguments::array_mut;
+use super::arguments::{array_mut, bounded};
 use super::basis::{basis_of, pyraquad_basis};
 use super::cell::{element_pair, pyraquad_cell};
 use super::float_mode::FloatMode;
@@ -12,8 +12,9 @@ use super::guard::guard;
 use super::scheme::{pyraquad_scheme, scheme_of};
 use super::status::pyraquad_status;
 use super::workspace::{pyraquad_workspace, workspace_of};
-use crate::Batch;
 use crate::error::fail;
+use crate::limits::MAX_SPACE_DIM;
+use crate::{Batch, Result};
 
 /// scalar: the kernel and the matrix are real.
 pub const PYRAQUAD_REAL: i32 = 0;
@@ -33,6 +34,69 @@ pub type pyraquad_kernel = Option<
         im: *mut f64,
     ) -> i32,
 >;
+
+pub(super) fn is_complex(scalar: i32) -> Result<bool> {
+    match scalar {
+        PYRAQUAD_REAL | PYRAQUAD_COMPLEX => Ok(scalar == PYRAQUAD_COMPLEX),
+        _ => fail!(
+            BadArgument,
+            "scalar is {scalar}, and must be PYRAQUAD_REAL or PYRAQUAD_COMPLEX"
+        ),
+    }
+}
+
+/// Calls the caller's function, in the caller's floating-point mode.
+///
+/// # Safety
+/// The C contract, for as long as the result lives.
+#[inline]
+unsafe fn caller(
+    kernel: pyraquad_kernel,
+    context: *mut c_void,
+    host_mode: FloatMode,
+) -> Result<impl FnMut(Batch<'_>) -> i32> {
+    let Some(kernel) = kernel else {
+        fail!(NullPointer, "kernel is null");
+    };
+    Ok(move |batch: Batch<'_>| {
+        let im = if batch.im.is_empty() {
+            ptr::null_mut()
+        } else {
+            batch.im.as_mut_ptr()
+        };
+        let (z, re) = (batch.z.as_ptr(), batch.re.as_mut_ptr());
+        // SAFETY: the kernel gets arrays of the lengths that its comment states.
+        host_mode.run(move || unsafe { kernel(context, batch.count, batch.stride, z, re, im) })
+    })
+}
+
+/// Tries a kernel at a few distances, from about size down. It returns PYRAQUAD_ERROR_WRONG_KERNEL if the
+/// kernel is more singular than the scheme's options declare, or not homogeneous as they declare. Either
+/// mistake gives wrong integrals in silence, so call this once, with the size of an element.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyraquad_kernel_check(
+    scheme: *const pyraquad_scheme,
+    space_dim: i32,
+    size: f64,
+    kernel: pyraquad_kernel,
+    context: *mut c_void,
+    scalar: i32,
+) -> pyraquad_status {
+    let host_mode = FloatMode::current();
+    // SAFETY: the C contract.
+    guard(|| unsafe {
+        let (scheme, space_dim) = (
+            scheme_of(scheme)?,
+            bounded("space_dim", space_dim, MAX_SPACE_DIM)?,
+        );
+        scheme.check_kernel(
+            space_dim,
+            size,
+            is_complex(scalar)?,
+            &mut caller(kernel, context, host_mode)?,
+        )
+    })
+}
 
 /// Writes the integral of phi_i(x) psi_j(y) k(x - y) to matrix[i * columns + j], where rows and
 /// columns are the sizes of basis_x and basis_y. With PYRAQUAD_COMPLEX each entry is two doubles,
@@ -61,22 +125,13 @@ pub unsafe extern "C" fn pyraquad_matrix_get(
 ) -> pyraquad_status {
     let (x, y) = ((cell_x, ids_x, vertices_x), (cell_y, ids_y, vertices_y));
     let host_mode = FloatMode::current();
-    // SAFETY: the C contract, and the kernel gets arrays of the lengths that its comment states.
+    // SAFETY: the C contract.
     guard(|| unsafe {
         let (scheme, workspace) = (scheme_of(scheme)?, &mut workspace_of(workspace)?.core);
         let (space_dim, x, y) = element_pair(scheme, space_dim, x, y)?;
         let (basis_x, basis_y) = (basis_of("basis_x", basis_x)?, basis_of("basis_y", basis_y)?);
-        let Some(kernel) = kernel else {
-            fail!(NullPointer, "kernel is null");
-        };
-        let (complex, width) = match scalar {
-            PYRAQUAD_REAL => (false, 1),
-            PYRAQUAD_COMPLEX => (true, 2),
-            _ => fail!(
-                BadArgument,
-                "scalar is {scalar}, and must be PYRAQUAD_REAL or PYRAQUAD_COMPLEX"
-            ),
-        };
+        let (mut call, complex) = (caller(kernel, context, host_mode)?, is_complex(scalar)?);
+        let width = 1 + usize::from(complex);
         if (rows, columns) != (basis_x.size(), basis_y.size()) {
             fail!(
                 BadArgument,
@@ -86,15 +141,7 @@ pub unsafe extern "C" fn pyraquad_matrix_get(
             );
         }
         let matrix = array_mut("matrix", matrix, rows * columns * width)?;
-        let mut call = |batch: Batch| {
-            let im = if complex {
-                batch.im.as_mut_ptr()
-            } else {
-                ptr::null_mut()
-            };
-            let (z, re) = (batch.z.as_ptr(), batch.re.as_mut_ptr());
-            host_mode.run(move || kernel(context, batch.count, batch.stride, z, re, im))
-        };
+
         scheme.matrix(
             workspace, space_dim, x, basis_x, y, basis_y, complex, &mut call, matrix,
         )

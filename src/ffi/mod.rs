@@ -42,3 +42,7 @@ mod basis;
 mod reduced;
 
 mod matrix;
+
+mod operator;
+
+mod mesh;

@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 use std::ptr;
 
-use super::arguments::{array, check_pointer, object};
+use super::arguments::{check_pointer, check_unknown, object};
 use super::guard::guard;
 use super::status::pyraquad_status;
 use crate::error::fail;
@@ -174,22 +174,8 @@ pub(super) unsafe fn read(options: *const pyraquad_options) -> Result<Options> {
     let size = *unsafe { object("options", options.cast::<usize>()) }?;
     check_size(size)?;
     let bytes = options.cast::<u8>();
-    // SAFETY: the bytes from `KNOWN` to `size`, if any, are the caller's.
-    let unknown = unsafe {
-        array(
-            "options",
-            bytes.wrapping_add(KNOWN),
-            size.saturating_sub(KNOWN),
-        )
-    }?;
-    if let Some(position) = unknown.iter().position(|&byte| byte != 0) {
-        fail!(
-            BadOption,
-            "options has size {size} and sets byte {}, but pyraquad {} knows only the first {KNOWN}",
-            KNOWN + position,
-            env!("CARGO_PKG_VERSION")
-        );
-    }
+    // SAFETY: it has that many bytes.
+    unsafe { check_unknown("options", options, size, KNOWN) }?;
     let mut known = defaults(size);
     // SAFETY: both structs have this many bytes, and any bytes make a valid field.
     unsafe { bytes.copy_to_nonoverlapping(ptr::from_mut(&mut known).cast(), size.min(SIZE)) };
@@ -203,16 +189,7 @@ fn convert(given: &pyraquad_options) -> Result<Options> {
         angular: angular.try_into().ok(),
     };
     Ok(Options {
-        singularity: match given.singularity {
-            PYRAQUAD_WHOLE_POWERS => Singularity::WholePowers,
-            PYRAQUAD_POWER => Singularity::Power(given.alpha),
-            PYRAQUAD_LOG => Singularity::Log,
-            other => unknown(
-                "singularity",
-                other,
-                "PYRAQUAD_WHOLE_POWERS, PYRAQUAD_POWER or PYRAQUAD_LOG",
-            )?,
-        },
+        singularity: singularity_of(given.singularity, given.alpha)?,
         degree: not_negative("degree", given.degree)?,
         degrees: degrees(given.radial_degree, given.apex_degree, given.angular_degree),
         contact_degrees: std::array::from_fn(|dim| {
@@ -226,11 +203,7 @@ fn convert(given: &pyraquad_options) -> Result<Options> {
         tolerance: (given.tolerance != 0.0).then_some(given.tolerance),
         basis_degree: not_negative("basis_degree", given.basis_degree)?,
         wavenumber: given.wavenumber,
-        homogeneous: match given.homogeneous {
-            0 => false,
-            1 => true,
-            other => unknown("homogeneous", other, "0 or 1")?,
-        },
+        homogeneous: flag("homogeneous", given.homogeneous)?,
         convention: convention_of(given.convention)?,
         simplex_family: match given.simplex_family {
             PYRAQUAD_FEWEST => SimplexFamily::Fewest,
@@ -257,6 +230,26 @@ fn convert(given: &pyraquad_options) -> Result<Options> {
             other => unknown("contacts", other, "PYRAQUAD_BY_IDS or PYRAQUAD_BY_GEOMETRY")?,
         },
     })
+}
+
+pub(super) fn singularity_of(code: i32, alpha: f64) -> Result<Singularity> {
+    match code {
+        PYRAQUAD_WHOLE_POWERS => Ok(Singularity::WholePowers),
+        PYRAQUAD_POWER => Ok(Singularity::Power(alpha)),
+        PYRAQUAD_LOG => Ok(Singularity::Log),
+        other => unknown(
+            "singularity",
+            other,
+            "PYRAQUAD_WHOLE_POWERS, PYRAQUAD_POWER or PYRAQUAD_LOG",
+        ),
+    }
+}
+
+pub(super) fn flag(name: &str, value: i32) -> Result<bool> {
+    match value {
+        0 | 1 => Ok(value == 1),
+        other => unknown(name, other, "0 or 1"),
+    }
 }
 
 pub(super) fn convention_of(code: i32) -> Result<Convention> {

@@ -6,7 +6,7 @@ use super::guard::guard;
 use super::polytope::{polytope_pair, pyraquad_polytope, singular_set};
 use super::scheme::{pyraquad_scheme, scheme_of};
 use super::status::pyraquad_status;
-use super::views::pyraquad_points;
+use super::views::{points_view, pyraquad_points};
 use super::workspace::{pyraquad_workspace, workspace_of};
 use crate::{Domain, Result, Scheme};
 
@@ -28,19 +28,7 @@ unsafe fn get<'a>(
         )
     };
     let points = scheme.points(&mut workspace.core, domain(scheme)?)?;
-    output.set(workspace.points.insert(pyraquad_points {
-        count: points.count,
-        stride: points.stride,
-        x: points.x.as_ptr(),
-        y: points.y.as_ptr(),
-        diff: points.diff.as_ptr(),
-        w: points.w.as_ptr(),
-        ref_x: points.ref_x.as_ptr(),
-        ref_y: points.ref_y.as_ptr(),
-        space_dim: points.space_dim as i32,
-        dim_x: points.dim_x as i32,
-        dim_y: points.dim_y as i32,
-    }));
+    output.set(workspace.points.insert(points_view(&points)));
     Ok(())
 }
 

@@ -51,6 +51,8 @@ pub const PYRAQUAD_ERROR_TOLERANCE_UNREACHABLE: pyraquad_status = 20;
 pub const PYRAQUAD_ERROR_KERNEL_FAILED: pyraquad_status = 21;
 /// A fault in the library.
 pub const PYRAQUAD_ERROR_INTERNAL: pyraquad_status = 22;
+/// The caller's kernel is not as it was declared.
+pub const PYRAQUAD_ERROR_WRONG_KERNEL: pyraquad_status = 23;
 
 /// Spelled out, so that a new cause does not compile without its constant.
 pub(super) fn status_of(kind: ErrorKind) -> pyraquad_status {
@@ -77,5 +79,6 @@ pub(super) fn status_of(kind: ErrorKind) -> pyraquad_status {
         ErrorKind::ToleranceUnreachable => PYRAQUAD_ERROR_TOLERANCE_UNREACHABLE,
         ErrorKind::KernelFailed => PYRAQUAD_ERROR_KERNEL_FAILED,
         ErrorKind::Internal => PYRAQUAD_ERROR_INTERNAL,
+        ErrorKind::WrongKernel => PYRAQUAD_ERROR_WRONG_KERNEL,
     }
 }

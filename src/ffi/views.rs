@@ -2,8 +2,8 @@
 
 use std::mem::offset_of;
 
-use crate::Rule;
 use crate::rule::Header;
+use crate::{Points, Rule};
 
 /// The sum of w[q] f(x_q, y_q) approximates the integral of the whole integrand f, singular factor
 /// included, over the two reference cells, in the caller's own vertex numbering.
@@ -60,6 +60,23 @@ pub struct pyraquad_points {
     pub dim_y: i32,
 }
 
+#[inline(always)]
+pub(super) fn points_view(points: &Points<'_>) -> pyraquad_points {
+    pyraquad_points {
+        count: points.count,
+        stride: points.stride,
+        x: points.x.as_ptr(),
+        y: points.y.as_ptr(),
+        diff: points.diff.as_ptr(),
+        w: points.w.as_ptr(),
+        ref_x: points.ref_x.as_ptr(),
+        ref_y: points.ref_y.as_ptr(),
+        space_dim: points.space_dim as i32,
+        dim_x: points.dim_x as i32,
+        dim_y: points.dim_y as i32,
+    }
+}
+
 /// The sum over q of w[(i * columns + j) * stride + q] k(z_q) approximates the integral of
 /// phi_i(x) psi_j(y) k(x - y). Valid as long as a pyraquad_points.
 #[repr(C)]
@@ -74,4 +91,29 @@ pub struct pyraquad_reduced {
     pub z: *const f64,
     pub w: *const f64,
     pub space_dim: i32,
+}
+
+/// A list of pairs: element x[p] of one mesh with element y[p] of the other, for p < count.
+#[repr(C)]
+pub struct pyraquad_pairs {
+    pub count: usize,
+    pub x: *const i64,
+    pub y: *const i64,
+}
+
+/// Part of the rule of a pair, on the two reference cells.
+#[repr(C)]
+pub struct pyraquad_block {
+    pub rule: *const pyraquad_rule,
+    /// Its number in the scheme's cache, counted from 0. Equal numbers mean the same rule, which is
+    /// valid until the scheme is freed. -1 for one that serves this pair alone, and is valid as long as
+    /// a pyraquad_points.
+    pub id: i64,
+}
+
+/// The rule of a pair: the sum of blocks[b] for b < count.
+#[repr(C)]
+pub struct pyraquad_blocks {
+    pub count: usize,
+    pub blocks: *const pyraquad_block,
 }

@@ -5,18 +5,24 @@ use std::cell::{RefCell, RefMut};
 use super::arguments::{create, free, object};
 use super::guard::guard;
 use super::status::pyraquad_status;
-use super::views::{pyraquad_points, pyraquad_reduced};
+use super::views::{
+    pyraquad_block, pyraquad_blocks, pyraquad_pairs, pyraquad_points, pyraquad_reduced,
+};
 use crate::error::fail;
 use crate::{Result, Workspace};
 
-/// Memory for the points of one pair at a time. Each thread needs its own; it serves any scheme.
+/// Memory for one call at a time. Each thread needs its own; it serves any scheme.
 pub struct pyraquad_workspace(RefCell<Contents>);
 
 /// A workspace, and the structs that it lends to C.
+#[derive(Default)]
 pub(super) struct Contents {
     pub(super) core: Workspace,
     pub(super) points: Option<pyraquad_points>,
     pub(super) reduced: Option<pyraquad_reduced>,
+    pub(super) blocks: (Vec<pyraquad_block>, Option<pyraquad_blocks>),
+    /// On the heap, since the caller passes them back to calls that change the workspace.
+    pub(super) pairs: Vec<([Vec<i64>; 2], Option<pyraquad_pairs>)>,
 }
 
 /// The argument `workspace`.
@@ -45,13 +51,7 @@ pub(super) unsafe fn workspace_of<'a>(
 pub unsafe extern "C" fn pyraquad_workspace_new(
     workspace: *mut *mut pyraquad_workspace,
 ) -> pyraquad_status {
-    let empty = || {
-        Ok(pyraquad_workspace(RefCell::new(Contents {
-            core: Workspace::new(),
-            points: None,
-            reduced: None,
-        })))
-    };
+    let empty = || Ok(pyraquad_workspace(RefCell::default()));
     // SAFETY: the C contract.
     guard(|| unsafe { create("workspace", workspace, empty) })
 }

@@ -69,7 +69,11 @@ impl Prepared {
                 )
             }
             Domain::Polytopes { x, y } => {
-                domain.label(&mut planning.labels, Common::None, store.options.tolerance)?;
+                domain.label(
+                    &mut planning.labels,
+                    Common::None,
+                    request.options.tolerance,
+                )?;
                 let pyramidal = store.polytope_pyramidal(&planning.labels, &mut spare)?;
                 (Origin::Polytopes, Operands::Polytopes([x, y]), pyramidal)
             }

@@ -82,7 +82,7 @@ fn interiors_miss<const N: usize>(
             elements,
             dropped: Dropped::Noise,
         }
-        .place(store, pair)
+        .place(&store.options, pair)
     };
     place(pair, [&x, &y])?;
     if pair.is_affine() {

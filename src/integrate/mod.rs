@@ -8,10 +8,10 @@ mod moments;
 mod prepare;
 mod reduction;
 mod task;
-mod workspace;
+mod unmapped;
 
 pub use contraction::{Batch, Contraction};
 pub use domain::Domain;
 pub use prepare::Prepared;
-pub use task::{Task, prepare_bases};
-pub use workspace::Workspace;
+pub use task::{Reducing, Task, prepare_bases};
+pub use unmapped::RuleBlock;

@@ -79,7 +79,7 @@ impl<const N: usize> Reducer<'_, N> {
             let ratio = *outermost.get_or_insert(lambda) / lambda;
             for (side, values) in [&mut *in_x, &mut *in_y].into_iter().enumerate() {
                 vectorized!(R if N == 3 => self.pair.write_reference::<R>(side, &self.placements[side], points.vectors(), RowWriter::new(reference, len, 0)));
-                self.bases[side].evaluate(reference, len, values);
+                self.bases[side].evaluate(reference, [len; 2], values);
             }
             accumulate(
                 points.vectors(),

@@ -5,8 +5,8 @@ use super::explain::explain;
 use crate::adapt::{ElementPair, Planning, Request, Strategy};
 use crate::contact::{Common, FreePoint};
 use crate::decomposition::{Layout, Patches};
-use crate::error::{Result, fail};
-use crate::limits::MAX_SPACE_DIM;
+use crate::element::check_space_dim;
+use crate::error::Result;
 use crate::options::Contacts;
 use crate::pair::{Dropped, Element, Geometry, with_pair};
 
@@ -66,7 +66,7 @@ impl Prepared {
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
-        if request.store.options.contacts == Contacts::ByGeometry
+        if request.options.contacts == Contacts::ByGeometry
             && !matches!(domain, Domain::Singular { .. })
         {
             return self.prepare_by_geometry(request, domain, planning);
@@ -89,23 +89,14 @@ impl Prepared {
         (elements, ids): ([&Element<'_>; 2], [&[i64]; 2]),
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
-        match space_dim {
-            0 => fail!(BadArgument, "space_dim is 0, and must be positive"),
-            1..=MAX_SPACE_DIM => self.geometry.space_dim = space_dim,
-            _ => fail!(
-                TooLarge,
-                "space_dim is {space_dim}, past the limit of {MAX_SPACE_DIM}"
-            ),
-        }
-        let ([x, y], singularity) = (elements, request.store.options.singularity);
+        check_space_dim(space_dim)?;
+        self.geometry.space_dim = space_dim;
+        let ([x, y], singularity) = (elements, request.options.singularity);
         let oriented = request.store.oriented(x.cell, ids[0], y.cell, ids[1])?;
         singularity.check_integrable(&oriented.kind.layout, oriented.orientation.common_dim)?;
         let (pieces, plan) = (&mut self.pieces, &mut self.plan);
         // Fixed degrees do not subdivide, and so would not learn of a gap.
-        let dropped = request
-            .store
-            .target
-            .map_or(Dropped::Noise, |_| Dropped::Unseen);
+        let dropped = request.target.map_or(Dropped::Noise, |_| Dropped::Unseen);
         with_pair!(&mut self.geometry, pair => {
             let cells = ElementPair { oriented, space_dim, elements, dropped };
             Strategy { request, cells, pair, pieces, plan, planning }.plan()
@@ -118,15 +109,11 @@ impl Prepared {
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
-        let common = match request.store.options.contacts {
+        let common = match request.options.contacts {
             Contacts::ByIds => Common::Ids,
             Contacts::ByGeometry => Common::Positions,
         };
-        domain.label(
-            &mut planning.labels,
-            common,
-            request.store.options.tolerance,
-        )?;
+        domain.label(&mut planning.labels, common, request.options.tolerance)?;
         let (store, labels, locals) = (request.store, &planning.labels, &mut planning.locals);
         let about_point = labels.free_point == Some(FreePoint::On);
         let common_dim = labels.common_dim.or(about_point.then_some(0));
@@ -136,12 +123,12 @@ impl Prepared {
                 Domain::Polytopes { x, y } => {
 
                     pair.set_polytopes(labels, [x, y], locals)?;
-                    pair.widen_slack(&store.options);
+                    pair.widen_slack(request.options);
                 }
                 Domain::Singular { polytope, points } => pair.set_singular(labels, polytope, points, locals)?,
                 Domain::Elements { .. } => unreachable!("elements have no labels"),
             }
-            store.options.singularity.check_integrable(&pair.layout, common_dim)?;
+            request.options.singularity.check_integrable(&pair.layout, common_dim)?;
             let mut spare = None;
             let pyramidal = store.polytope_pyramidal(labels, &mut spare)?;
             self.pieces.truncate(0);

@@ -5,7 +5,7 @@ use super::moments::Reducer;
 use super::prepare::Prepared;
 use crate::adapt::{Planning, Request};
 use crate::basis::Basis;
-use crate::element::Substitution;
+
 use crate::error::{Result, fail};
 use crate::pair::{Pair, with_pair};
 use crate::rule::{Block, Job};
@@ -37,22 +37,9 @@ pub fn prepare_bases<'s>(
     }
     // Every point is visited once, kept or not, so their number is bounded all the same.
     let (basis_degrees, most) = (bases.map(Basis::degree), store.most_points(4));
-    let origin = prepared.prepare(
-        Request {
-            store,
-            basis_degrees,
-            most,
-        },
-        domain,
-        planning,
-    )?;
-    let hides_a_tip = |side| with_pair!(&prepared.geometry, pair => pair.substitution(side).is_some_and(Substitution::hides_a_tip));
-    if store.target.is_some() && (0..2).any(|side| basis_degrees[side] > 0 && hides_a_tip(side)) {
-        fail!(
-            ToleranceUnreachable,
-            "on a pyramid whose base is not a parallelogram, polynomials in the reference \
-             coordinates are not smooth at the tip; use a constant basis, or fixed degrees"
-        );
+    let origin = prepared.prepare(Request::new(store, basis_degrees, most), domain, planning)?;
+    if store.target.is_some() {
+        with_pair!(&prepared.geometry, pair => pair.check_tips(basis_degrees))?;
     }
     let oriented = origin.oriented().expect("elements have cells");
     Ok((origin, store.reduction(oriented, bases)?))

@@ -73,3 +73,7 @@ pub fn scramble(value: u64) -> u64 {
     let value = (value ^ value >> 29).wrapping_mul(ODD);
     value ^ value >> 32
 }
+
+pub fn factorial(n: u8) -> f64 {
+    (1..=n).map(f64::from).product()
+}

@@ -12,7 +12,7 @@ mod wolfe;
 pub use double_double::DoubleDouble;
 pub use flat::Flat;
 pub use linalg::{
-    abs_determinant, cross, difference, dot, embed, in_unit, norm, scramble, unit_for,
+    abs_determinant, cross, difference, dot, embed, factorial, in_unit, norm, scramble, unit_for,
 };
 pub use qr::Qr;
 pub use resolution::{evident_resolution, has_long_number, resolution};

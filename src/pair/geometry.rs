@@ -114,6 +114,23 @@ impl<const N: usize> Pair<N> {
         self.pull_back.as_ref()?.sides[side].as_ref()
     }
 
+    /// Refuses bases for which no tolerance holds.
+    #[inline]
+    pub fn check_tips(&self, basis_degrees: [u32; 2]) -> Result<()> {
+        let hides_a_tip = |side: usize| {
+            self.substitution(side)
+                .is_some_and(Substitution::hides_a_tip)
+        };
+        if (0..2).any(|side| basis_degrees[side] > 0 && hides_a_tip(side)) {
+            fail!(
+                ToleranceUnreachable,
+                "on a pyramid whose base is not a parallelogram, polynomials in the reference \
+                 coordinates are not smooth at the tip; use a constant basis, or fixed degrees"
+            );
+        }
+        Ok(())
+    }
+
     /// False for one polytope with a singular set, where y has no vertices.
     #[inline]
     pub fn is_two_elements(&self) -> bool {

@@ -8,7 +8,17 @@ use crate::simd::{F64x8, LANES, Lanes, Registers, add_scaled, inner, splat, vect
 impl<const N: usize> Pair<N> {
     /// Appends a block. Without placements the reference coordinates are the physical ones.
     pub fn write(&self, placements: Option<&[Placement; 2]>, block: &Block, sink: &mut Sink<'_>) {
-        let vectors = block.vectors();
+        self.write_vectors(placements, block.vectors(), sink);
+        sink.count += block.count();
+    }
+
+    /// Writes whole vectors after the sink's points, without counting them.
+    pub fn write_vectors(
+        &self,
+        placements: Option<&[Placement; 2]>,
+        vectors: Vectors<'_>,
+        sink: &mut Sink<'_>,
+    ) {
         vectorized!(R if N == 3 => {
             let [x, y, diff, w, ref_x, ref_y] = sink.writers();
             for (at, writer) in [x, y, ref_x, ref_y].into_iter().enumerate() {
@@ -30,7 +40,6 @@ impl<const N: usize> Pair<N> {
                 None => {}
             }
         });
-        sink.count += block.count();
     }
 
     #[inline(always)]

@@ -44,7 +44,7 @@ impl Cell {
     pub const QUADRILATERAL: Self = Self(3);
     /// Four vertices in three dimensions.
     pub const TETRAHEDRON: Self = Self(4);
-    /// F64x8 vertices.
+    /// Eight vertices.
     pub const HEXAHEDRON: Self = Self(5);
     /// A triangle times an interval.
     pub const PRISM: Self = Self(6);

@@ -50,6 +50,9 @@ pub struct FactorRules {
 }
 
 impl FactorRules {
+    /// What it takes before it has any rule.
+    pub const BYTES: usize = (MAX_DIM + 3) * size_of::<[u64; 256]>();
+
     pub fn new(singularity: Singularity, family: SimplexFamily) -> Self {
         let sizes =
             |dim| std::array::from_fn(|degree| simplex_rule_size(dim, degree, family) as u64);

@@ -38,6 +38,18 @@ impl Placement {
         })
     }
 
+    /// The one that leaves frame coordinates as they are.
+    pub fn identity(dim: usize) -> Self {
+        let matrix = std::array::from_fn(|c| std::array::from_fn(|axis| f64::from(c == axis)));
+        Self {
+            dim,
+            origin: [0.0; MAX_DIM],
+            matrix,
+            measure: 1.0,
+            collapsed: false,
+        }
+    }
+
     fn at(cell: Cell, convention: Convention, origin: usize, end: impl Fn(usize) -> usize) -> Self {
         let (dim, origin) = (cell.dim(), cell.vertex(convention, origin));
         let mut matrix = [[0.0; MAX_DIM]; MAX_DIM];

@@ -66,6 +66,16 @@ impl Plan {
         self.subregions.truncate(jobs);
     }
 
+    /// Keeps some of the jobs.
+    pub fn retain(&mut self, mut keep: impl FnMut(&Job) -> bool) {
+        self.count = 0;
+        self.jobs.retain(|job| keep(job));
+        for job in &mut self.jobs {
+            job.first = self.count;
+            self.count += job.count;
+        }
+    }
+
     #[inline]
     pub fn patch<'a>(&'a self, pieces: &'a Patches, job: &Job) -> Patch<'a> {
         if job.refined {

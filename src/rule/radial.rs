@@ -24,8 +24,9 @@ pub enum Singularity {
 }
 
 impl Singularity {
-    /// Refuses an exponent without meaning, and a promise of homogeneity without an exponent.
-    pub(crate) fn check(self, homogeneous: bool) -> Result<()> {
+    /// Refuses an exponent without meaning, a wavenumber likewise, and a promise of homogeneity that
+    /// does not go with them.
+    pub(crate) fn check(self, homogeneous: bool, wavenumber: f64) -> Result<()> {
         match self {
             Self::Power(alpha) if !alpha.is_finite() => {
                 fail!(BadOption, "alpha is {alpha}, and must be finite")
@@ -37,6 +38,14 @@ impl Singularity {
             Self::WholePowers | Self::Log if homogeneous => fail!(
                 BadOption,
                 "homogeneous needs the kernel's degree: set the singularity to a power, with its alpha"
+            ),
+            _ if !wavenumber.is_finite() || wavenumber < 0.0 => fail!(
+                BadOption,
+                "wavenumber is {wavenumber}, and must be finite and not negative"
+            ),
+            _ if homogeneous && wavenumber > 0.0 => fail!(
+                BadOption,
+                "homogeneous is set, but a kernel with wavenumber {wavenumber} is not homogeneous"
             ),
             _ => Ok(()),
         }
@@ -77,6 +86,15 @@ impl Singularity {
             Self::WholePowers => [0.0, 1.0, 2.0].into(),
             Self::Log => [0.0, 1.0].into_iter().collect(),
             Self::Power(alpha) => [alpha].into_iter().collect(),
+        }
+    }
+
+    /// Tells powers from each other, and from the rest.
+    pub(crate) fn key(self) -> u64 {
+        match self {
+            Self::Power(alpha) => alpha.to_bits(),
+            Self::Log => u64::MAX,
+            Self::WholePowers => u64::MAX - 1,
         }
     }
 

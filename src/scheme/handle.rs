@@ -3,6 +3,7 @@
 use crate::adapt::Request;
 use crate::basis::{Basis, NodeOrder};
 use crate::cache::Budget;
+use crate::engine::Tables;
 use crate::error::Result;
 use crate::options::Options;
 use crate::polytope::Cell;
@@ -11,12 +12,16 @@ use crate::store::{Statistics, Store};
 /// Fixed options plus the cache of their rules. Any number of threads may share one.
 pub struct Scheme {
     pub(super) store: Store,
+    pub(super) tables: Tables,
 }
 
 impl Scheme {
     /// Checks the options. Rules are built when they are first asked for.
     pub fn new(options: Options) -> Result<Self> {
-        Store::new(options).map(|store| Self { store })
+        Store::new(options).map(|store| Self {
+            store,
+            tables: Tables::default(),
+        })
     }
 
     /// The options that it was made with.
@@ -32,11 +37,7 @@ impl Scheme {
     /// What points and streams ask for.
     #[inline]
     pub(super) fn request(&self, most: u64) -> Request<'_> {
-        Request {
-            store: &self.store,
-            basis_degrees: [self.options().basis_degree; 2],
-            most,
-        }
+        Request::new(&self.store, [self.options().basis_degree; 2], most)
     }
 
     /// A basis of `size` polynomials in the reference coordinates u of the scheme's convention.

@@ -1,14 +1,83 @@
 //! The local matrix of a kernel.
 
 use super::handle::Scheme;
+use super::workspace::Workspace;
 use crate::basis::Basis;
+use crate::cache::Budget;
+use crate::element::check_space_dim;
 use crate::error::{Result, fail};
-use crate::integrate::{Batch, Contraction, Domain, Task, Workspace, prepare_bases};
+use crate::integrate::{Batch, Contraction, Domain, Task, prepare_bases};
+use crate::kernel::{Component, Custom, Kernel, KernelBatch, probe};
+use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
+use crate::options::Options;
 use crate::pair::{Element, with_pair};
 use crate::simd::LANES;
 use crate::tuning::BATCH;
 
+/// A batch for a kernel of x - y alone.
+fn of_difference(
+    KernelBatch {
+        count,
+        stride,
+        z,
+        re,
+        im,
+        ..
+    }: KernelBatch<'_>,
+) -> Batch<'_> {
+    let len = im.len().min(count);
+    Batch {
+        count,
+        stride,
+        z,
+        re: &mut re[..count],
+        im: &mut im[..len],
+    }
+}
+
 impl Scheme {
+    /// Tries a kernel of [`Self::matrix`] at a few distances, from about `size` down. It is refused if
+    /// it is more singular than the options declare, or not homogeneous as they declare. Either mistake
+    /// gives wrong integrals in silence, so call this once, with the size of an element.
+    pub fn check_kernel(
+        &self,
+        space_dim: usize,
+        size: f64,
+        complex: bool,
+        kernel: &mut dyn FnMut(Batch<'_>) -> i32,
+    ) -> Result<()> {
+        check_space_dim(space_dim)?;
+        if !(1.0 / MAX_COORDINATE..=MAX_COORDINATE).contains(&size) {
+            fail!(
+                BadArgument,
+                "size is {size:e}, and must be the size of an element"
+            );
+        }
+        Budget::check_headroom(0)?;
+        let Options {
+            singularity,
+            homogeneous,
+            ..
+        } = *self.options();
+        let component = Component {
+            homogeneous,
+            ..Component::new(singularity)
+        };
+        let declared = Custom {
+            complex,
+            ..Custom::new(vec![component])
+        };
+        let kernel = &mut |batch: KernelBatch<'_>| kernel(of_difference(batch));
+        let centre = &[0.0; MAX_SPACE_DIM][..space_dim];
+        probe(
+            &mut Kernel::callback(&declared, kernel),
+            centre,
+            size,
+            self.options().accuracy(),
+        )
+        .map(drop)
+    }
+
     /// Writes the integral of φ_i(x) ψ_j(y) k(x - y) to `matrix[i * columns + j]`, where `columns`
     /// is the size of `basis_y`. If `complex`, each entry is two numbers, real part first. The kernel
     /// is called once or more, and returns 0 unless it fails.
@@ -35,9 +104,9 @@ impl Scheme {
             );
         }
         let (store, domain) = (&self.store, Domain::Elements { space_dim, x, y });
-        let (prepared, planning) = (&mut workspace.prepared, &mut workspace.planning);
+        let (prepared, planning) = (&mut workspace.pair.prepared, &mut workspace.pair.planning);
         let (origin, reduction) = prepare_bases(store, &domain, bases, prepared, planning)?;
-        let (reducing, output) = (&mut workspace.reducing, &mut workspace.output);
+        let (reducing, output) = (&mut workspace.pair.reducing, &mut workspace.pair.output);
         let batch_len = (space_dim + parts + 1) * BATCH;
         let (batch, sums) = output
             .resize(batch_len + len * LANES)?

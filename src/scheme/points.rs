@@ -1,8 +1,10 @@
 //! All the points of a physical pair, in a workspace.
 
 use super::handle::Scheme;
+use super::workspace::{PairMemory, Workspace};
+use crate::adapt::Request;
 use crate::error::Result;
-use crate::integrate::{Domain, Workspace};
+use crate::integrate::Domain;
 use crate::rule::Sink;
 use crate::simd::padded;
 
@@ -44,44 +46,57 @@ impl Scheme {
         workspace: &'w mut Workspace,
         domain: Domain<'_>,
     ) -> Result<Points<'w>> {
-        let (store, prepared) = (&self.store, &mut workspace.prepared);
-        let space_dim = domain.space_dim();
-        let own_rows = match domain {
-            Domain::Elements { x, y, .. } => [x.cell.dim(), y.cell.dim()],
-            _ => [0, 0],
-        };
-        let all_rows = space_dim
-            .saturating_mul(3)
-            .saturating_add(1 + own_rows[0] + own_rows[1]);
-        let request = self.request(store.most_points(all_rows));
-        let origin = prepared.prepare(request, &domain, &mut workspace.planning)?;
-        let (rows, count) = (prepared.rows(origin), prepared.plan.count as usize);
-        let stride = padded(count);
-
-        let mut rest = workspace.output.resize(all_rows * stride)?;
-        let mut take = |rows: usize| rest.split_off_mut(..rows * stride).filter(|_| rows > 0);
-        let (x, y, diff, w) = (take(space_dim), take(space_dim), take(space_dim), take(1));
-        let (ref_x, ref_y) = (take(own_rows[0]), take(own_rows[1]));
-        let mut sink = Sink::new([x, y, diff, w, ref_x, ref_y], stride);
-        let (range, sampling) = (0..count as u64, &mut workspace.sampling);
-        prepared.write_points(store, origin, range, sampling, &mut sink)?;
-
-        let lend =
-            |buffer: &mut Option<&'w mut [f64]>| -> &'w [f64] { buffer.take().unwrap_or_default() };
-        let [x, y, diff, w, ref_x, ref_y] = sink.buffers.all().map(lend);
-        let (ref_x, ref_y) = origin.oriented().map_or((x, y), |_| (ref_x, ref_y));
-        Ok(Points {
-            count,
-            stride,
-            space_dim,
-            dim_x: rows.ref_x,
-            dim_y: rows.ref_y,
-            x,
-            y,
-            diff,
-            w,
-            ref_x,
-            ref_y,
-        })
+        points_for(self.request(0), &mut workspace.pair, domain)
     }
+}
+
+/// The request may have as many points as the memory limit holds.
+#[inline]
+pub(super) fn points_for<'w>(
+    request: Request<'_>,
+    workspace: &'w mut PairMemory,
+    domain: Domain<'_>,
+) -> Result<Points<'w>> {
+    let (store, prepared) = (request.store, &mut workspace.prepared);
+    let space_dim = domain.space_dim();
+    let own_rows = match domain {
+        Domain::Elements { x, y, .. } => [x.cell.dim(), y.cell.dim()],
+        _ => [0, 0],
+    };
+    let all_rows = space_dim
+        .saturating_mul(3)
+        .saturating_add(1 + own_rows[0] + own_rows[1]);
+    let request = Request {
+        most: store.most_points(all_rows),
+        ..request
+    };
+    let origin = prepared.prepare(request, &domain, &mut workspace.planning)?;
+    let (rows, count) = (prepared.rows(origin), prepared.plan.count as usize);
+    let stride = padded(count);
+
+    let mut rest = workspace.output.resize(all_rows * stride)?;
+    let mut take = |rows: usize| rest.split_off_mut(..rows * stride).filter(|_| rows > 0);
+    let (x, y, diff, w) = (take(space_dim), take(space_dim), take(space_dim), take(1));
+    let (ref_x, ref_y) = (take(own_rows[0]), take(own_rows[1]));
+    let mut sink = Sink::new([x, y, diff, w, ref_x, ref_y], stride);
+    let (range, sampling) = (0..count as u64, &mut workspace.sampling);
+    prepared.write_points(store, origin, range, sampling, &mut sink)?;
+
+    let lend =
+        |buffer: &mut Option<&'w mut [f64]>| -> &'w [f64] { buffer.take().unwrap_or_default() };
+    let [x, y, diff, w, ref_x, ref_y] = sink.buffers.all().map(lend);
+    let (ref_x, ref_y) = origin.oriented().map_or((x, y), |_| (ref_x, ref_y));
+    Ok(Points {
+        count,
+        stride,
+        space_dim,
+        dim_x: rows.ref_x,
+        dim_y: rows.ref_y,
+        x,
+        y,
+        diff,
+        w,
+        ref_x,
+        ref_y,
+    })
 }

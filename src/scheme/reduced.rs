@@ -1,9 +1,10 @@
 //! Rules for a kernel of x - y alone, with a weight for each pair of basis functions.
 
 use super::handle::Scheme;
+use super::workspace::Workspace;
 use crate::basis::Basis;
 use crate::error::{Result, fail};
-use crate::integrate::{Domain, Task, Workspace, prepare_bases};
+use crate::integrate::{Domain, Task, prepare_bases};
 use crate::pair::{Element, with_pair};
 use crate::simd::padded;
 
@@ -43,9 +44,9 @@ impl Scheme {
     ) -> Result<Reduced<'w>> {
         let (bases, entries) = ([basis_x, basis_y], basis_x.size() * basis_y.size());
         let (store, domain) = (&self.store, Domain::Elements { space_dim, x, y });
-        let (prepared, planning) = (&mut workspace.prepared, &mut workspace.planning);
+        let (prepared, planning) = (&mut workspace.pair.prepared, &mut workspace.pair.planning);
         let (origin, reduction) = prepare_bases(store, &domain, bases, prepared, planning)?;
-        let (reducing, output) = (&mut workspace.reducing, &mut workspace.output);
+        let (reducing, output) = (&mut workspace.pair.reducing, &mut workspace.pair.output);
         let source = prepared.source(origin);
         with_pair!(&prepared.geometry, pair => {
             let task = Task::new(store, pair, source, reduction, bases);

@@ -6,8 +6,8 @@ use crate::cache::Need;
 use crate::contact::Matching;
 use crate::error::Result;
 use crate::polytope::Cell;
-use crate::rule::{Placement, Plan, Rule};
-use crate::store::{Oriented, Sampling, Source, counted};
+use crate::rule::{Plan, Rule};
+use crate::store::Oriented;
 
 /// How two cells touch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,26 +89,7 @@ impl Scheme {
 
     #[cold]
     fn build_rule(&self, oriented: &Oriented) -> Result<Rule> {
-        let plan = self.reference_plan(oriented)?;
-        let (dims, count) = (oriented.kind.layout.dims, plan.count);
-        let what = format_args!("a rule of {count} points");
-        let rule = self
-            .store
-            .budget
-            .spend(Rule::bytes(dims, count), Need::Required, what, || {
-                Rule::new(dims, count as usize, |sink| {
-                    // The type's patches and their rules are cached. Multiplying them out costs less
-                    // than the memory for a second copy of the points.
-                    let source = Source {
-                        kind: None,
-                        ..Source::of_type(&oriented.kind, &plan)
-                    };
-                    let write =
-                        |block: &_| Placement::write_rule(&oriented.placements, block, sink);
-                    self.store
-                        .each_block(source, 0..count, &mut Sampling::default(), write)
-                })
-            });
-        counted(&self.store.rule_count, rule)
+        self.store
+            .reference_rule(oriented, &self.reference_plan(oriented)?, Need::Required)
     }
 }

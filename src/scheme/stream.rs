@@ -1,9 +1,10 @@
 //! Rules of any size, in blocks.
 
 use super::handle::Scheme;
+use super::workspace::Workspace;
 use crate::adapt::Planning;
 use crate::error::{Result, fail};
-use crate::integrate::{Domain, Prepared, Workspace};
+use crate::integrate::{Domain, Prepared};
 use crate::polytope::Cell;
 use crate::rule::{Buffers, Placement, Rows, Sink};
 use crate::store::{Origin, Store};
@@ -132,7 +133,7 @@ impl Stream<'_> {
         }
         let range = first..self.count().min(first.saturating_add(block_size as u64));
         let mut sink = Sink::new(buffers.all().map(Option::take), block_size);
-        let sampling = &mut workspace.sampling;
+        let sampling = &mut workspace.pair.sampling;
         match self.origin {
             Origin::Cells(oriented) if self.on_reference_cells => {
                 let write =

@@ -1,6 +1,6 @@
 //! Arrays that start on a cache line.
 
-use super::LANES;
+use super::{F64x8, LANES};
 use crate::error::Result;
 
 /// The stride of rows of `count` values: whole cache lines.
@@ -26,6 +26,12 @@ impl Aligned {
         }
         self.len = len;
         Ok(self.as_mut_slice())
+    }
+
+    /// The same, counted in vectors.
+    #[inline]
+    pub fn vectors(&mut self, len: usize) -> Result<&mut [F64x8]> {
+        Ok(self.resize(len.saturating_mul(LANES))?.as_chunks_mut().0)
     }
 
     #[cold]

@@ -7,7 +7,7 @@ pub use super::registers::{Detected, Wide};
 /// best that this processor has. With `R if condition`, a false constant keeps to the baseline.
 ///
 /// The functions that the body calls with `R` must be `#[inline(always)]`, or they are compiled
-/// without its instructions. No operation is fused, so each gives the same bits in all registers.
+/// without its instructions. Only `mul_add` is fused, so all else gives the same bits in all registers.
 macro_rules! vectorized {
     ($registers:ident => $body:expr) => {
         $crate::simd::vectorized!($registers if true => $body)
@@ -59,7 +59,11 @@ pub fn best() -> pulp::Arch {
     if let Some(forced) = FORCED.get() {
         return forced;
     }
-    pulp::Arch::new()
+    match pulp::Arch::new() {
+        // For the benchmark, which compares the two on one processor.
+        pulp::Arch::V4(simd) if cfg!(pyraquad_avx2) => pulp::Arch::V3(*simd),
+        best => best,
+    }
 }
 
 #[cfg(test)]

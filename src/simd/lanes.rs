@@ -1,6 +1,6 @@
 //! Eight doubles as one value.
 
-use super::{Arithmetic, Baseline, F32_LANES, F32x16, F64x8, Registers, SimdF32};
+use super::{Arithmetic, Baseline, F32_LANES, F32x16, F64x8, LANES, Quad, Registers, SimdF32};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Sub, SubAssign};
 
 /// Eight doubles in the registers `R`, or sixteen singles in theirs.
@@ -28,6 +28,12 @@ impl<R: Arithmetic> Lanes<R> {
     #[inline(always)]
     pub fn sqrt(self) -> Self {
         Self(self.0.sqrt())
+    }
+
+    /// `self * factor + term`, fused where the registers can.
+    #[inline(always)]
+    pub fn mul_add(self, factor: impl Operand<R>, term: impl Operand<R>) -> Self {
+        Self(self.0.mul_add(factor.registers(), term.registers()))
     }
 
     #[inline(always)]
@@ -87,6 +93,42 @@ impl<R: Registers> Lanes<R> {
     #[inline(always)]
     pub fn store(self, values: &mut [f64], at: usize) {
         *values[at..].first_chunk_mut().expect("rows are padded") = self.to_array();
+    }
+
+    /// Lane `i` of each of the four gets its number from `quads[starts[i] + at]`.
+    #[inline(always)]
+    pub fn gather(quads: &[Quad], starts: &[usize; LANES], at: usize) -> [Self; 4] {
+        let mut picked = [[0.0; 4]; LANES];
+        for lane in 0..LANES {
+            picked[lane] = quads[starts[lane] + at];
+        }
+        let [a, b, c, d] = R::gather(picked);
+        [Self(a), Self(b), Self(c), Self(d)]
+    }
+
+    /// The reverse of [`Self::gather`].
+    #[inline(always)]
+    pub fn scatter(values: &[F64x8; 4], quads: &mut [Quad], starts: &[usize; LANES], at: usize) {
+        let [a, b, c, d] = *values;
+        let all = [
+            R::from_array(a),
+            R::from_array(b),
+            R::from_array(c),
+            R::from_array(d),
+        ];
+        for (start, quad) in starts.iter().zip(R::scatter(all)) {
+            quads[start + at] = quad;
+        }
+    }
+
+    /// Two vectors of doubles as one of singles.
+    #[inline(always)]
+    pub fn narrow(self, high: Self) -> Lanes<R::Singles> {
+        let (low, high, mut singles) = (self.to_array(), high.to_array(), F32x16::default());
+        for lane in 0..LANES {
+            (singles.0[lane], singles.0[LANES + lane]) = (low[lane] as f32, high[lane] as f32);
+        }
+        Lanes::singles(&singles)
     }
 
     #[inline(always)]

@@ -9,6 +9,9 @@ pub const LANES: usize = 8;
 /// Lanes in memory.
 pub type F64x8 = [f64; LANES];
 
+/// Four doubles of one lane. Vectors of space are stored so, with a spare number.
+pub type Quad = [f64; 4];
+
 /// The singles that take as many bytes as [`F64x8`].
 pub const F32_LANES: usize = 2 * LANES;
 
@@ -39,6 +42,8 @@ pub trait Arithmetic: Copy {
     fn max(self, other: Self) -> Self;
     fn min(self, other: Self) -> Self;
     fn sqrt(self) -> Self;
+    /// `self * factor + term`, rounded once in AVX2 and AVX-512, and twice in the baseline.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
 }
 
 /// Eight doubles.
@@ -52,6 +57,9 @@ pub trait Registers: Arithmetic {
     /// The sum and the largest of the lanes, by halving in the same order everywhere.
     fn sum(self) -> f64;
     fn largest(self) -> f64;
+    /// From the numbers of each lane to the lanes of each number, and back.
+    fn gather(quads: [Quad; LANES]) -> [Self; 4];
+    fn scatter(values: [Self; 4]) -> [Quad; LANES];
 }
 
 /// Sixteen singles.
@@ -74,6 +82,10 @@ macro_rules! arithmetic {
                 Self([$($part::sqrt(self.0[$i])),*])
             }
 
+            #[inline(always)]
+            fn mul_add(self, factor: Self, term: Self) -> Self {
+                Self([$($part::mul_add(self.0[$i], factor.0[$i], term.0[$i])),*])
+            }
             arithmetic!(@binary [$($i)*] $part add sub mul div max min);
         }
     };
@@ -90,7 +102,7 @@ macro_rules! arithmetic {
 
 /// Implements the traits on the doubles and the singles of one instruction set.
 macro_rules! registers {
-    ($name:ident in $doubles:ident, $singles_name:ident in $singles:ident, $parts:tt, $tuned:expr, $halves:expr) => {
+    ($name:ident in $doubles:ident, $singles_name:ident in $singles:ident, $parts:tt, $tuned:expr, $halves:expr, $transpose:ident) => {
         arithmetic!($name $parts, $doubles);
         arithmetic!($singles_name $parts, $singles);
 
@@ -118,6 +130,22 @@ macro_rules! registers {
             fn largest(self) -> f64 {
                 let [a, b] = $halves(self, true).to_array();
                 if a > b { a } else { b }
+            }
+            #[inline(always)]
+            fn gather([a, b, c, d, e, f, g, h]: [Quad; LANES]) -> [Self; 4] {
+                let (low, high) = ($transpose([a, b, c, d]), $transpose([e, f, g, h]));
+                [
+                    Self(cast([low[0], high[0]])),
+                    Self(cast([low[1], high[1]])),
+                    Self(cast([low[2], high[2]])),
+                    Self(cast([low[3], high[3]])),
+                ]
+            }
+            #[inline(always)]
+            fn scatter([a, b, c, d]: [Self; 4]) -> [Quad; LANES] {
+                let [a, b, c, d]: [[Quad; 2]; 4] = [cast(a.0), cast(b.0), cast(c.0), cast(d.0)];
+                let low = $transpose([a[0], b[0], c[0], d[0]]);
+                cast([low, $transpose([a[1], b[1], c[1], d[1]])])
             }
         }
 
@@ -152,6 +180,10 @@ macro_rules! portable {
             pub fn sqrt(a: $part) -> $part {
                 a.sqrt()
             }
+            #[inline(always)]
+            pub fn mul_add(a: $part, b: $part, c: $part) -> $part {
+                a * b + c
+            }
         }
     };
     (@binary $part:ident $($name:ident $method:ident)*) => {$(
@@ -182,9 +214,16 @@ fn halves(Baseline([a, b, c, d]): Baseline, by_max: bool) -> f64x2 {
     fold(fold(a, c, by_max), fold(b, d, by_max), by_max)
 }
 
+#[inline(always)]
+fn transpose([a, b, c, d]: [Quad; 4]) -> [Quad; 4] {
+    std::array::from_fn(|at| [a[at], b[at], c[at], d[at]])
+}
+
 registers!(
     Baseline in two_doubles, BaselineSingles in four_singles, [0 1 2 3],
-    !cfg!(target_arch = "x86_64"), halves
+    !cfg!(target_arch = "x86_64"),
+    halves,
+    transpose
 );
 
 #[cfg(target_arch = "x86_64")]
@@ -194,7 +233,7 @@ pub use x86::{Detected, Wide};
 /// so that the only way to name them is through [`Wide`], which takes an `unsafe impl`.
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use super::{Arithmetic, F32x16, F64x8, Registers, SimdF32, cast, f64x2, fold};
+    use super::{Arithmetic, F32x16, F64x8, LANES, Quad, Registers, SimdF32, cast, f64x2, fold};
     use pulp::x86::{V3, V4};
     use pulp::{Simd, f32x8, f32x16, f64x4, f64x8};
 
@@ -227,12 +266,12 @@ mod x86 {
     /// Functions for the operations on one part. Closures might not be inlined.
     macro_rules! operations {
         ($module:ident, $simd:ident, $part:ident, f64) => {
-            operations!($module, $simd, $part, f64, splat_f64s sqrt_f64s add add_f64s sub sub_f64s mul mul_f64s div div_f64s max max_f64s min min_f64s);
+            operations!($module, $simd, $part, f64, splat_f64s sqrt_f64s mul_add_f64s add add_f64s sub sub_f64s mul mul_f64s div div_f64s max max_f64s min min_f64s);
         };
         ($module:ident, $simd:ident, $part:ident, f32) => {
-            operations!($module, $simd, $part, f32, splat_f32s sqrt_f32s add add_f32s sub sub_f32s mul mul_f32s div div_f32s max max_f32s min min_f32s);
+            operations!($module, $simd, $part, f32, splat_f32s sqrt_f32s mul_add_f32s add add_f32s sub sub_f32s mul mul_f32s div div_f32s max max_f32s min min_f32s);
         };
-        ($module:ident, $simd:ident, $part:ident, $number:ident, $splat:ident $sqrt:ident $($binary:ident)*) => {
+        ($module:ident, $simd:ident, $part:ident, $number:ident, $splat:ident $sqrt:ident $mul_add:ident $($binary:ident)*) => {
             mod $module {
                 use super::{Simd, $part, $simd};
                 operations!(@binary $simd $part $($binary)*);
@@ -245,6 +284,10 @@ mod x86 {
                 #[inline(always)]
                 pub fn sqrt(a: $part) -> $part {
                     $simd().$sqrt(a)
+                }
+                #[inline(always)]
+                pub fn mul_add(a: $part, b: $part, c: $part) -> $part {
+                    $simd().$mul_add(a, b, c)
                 }
             }
         };
@@ -283,6 +326,19 @@ mod x86 {
         fold(a, b, by_max)
     }
 
-    registers!(Avx2 in four, Avx2Singles in eight_singles, [0 1], true, halves);
-    registers!(Avx512 in eight, Avx512Singles in sixteen_singles, [0], true, halves);
+    #[inline(always)]
+    fn transpose(rows: [Quad; 4]) -> [Quad; 4] {
+        let (avx, [a, b, c, d]) = (v3().avx, cast(rows));
+        let even = [avx._mm256_unpacklo_pd(a, b), avx._mm256_unpacklo_pd(c, d)];
+        let odd = [avx._mm256_unpackhi_pd(a, b), avx._mm256_unpackhi_pd(c, d)];
+        cast([
+            avx._mm256_permute2f128_pd::<0x20>(even[0], even[1]),
+            avx._mm256_permute2f128_pd::<0x20>(odd[0], odd[1]),
+            avx._mm256_permute2f128_pd::<0x31>(even[0], even[1]),
+            avx._mm256_permute2f128_pd::<0x31>(odd[0], odd[1]),
+        ])
+    }
+
+    registers!(Avx2 in four, Avx2Singles in eight_singles, [0 1], true, halves, transpose);
+    registers!(Avx512 in eight, Avx512Singles in sixteen_singles, [0], true, halves, transpose);
 }

@@ -95,12 +95,6 @@ impl Store {
 /// For each node in the standard placement, the node that is at the same point of the frame.
 fn permutation(basis: &Basis, standard: &Placement, actual: &Placement) -> Vec<usize> {
     let node = |i: usize| &basis.nodes()[i * actual.dim..][..actual.dim];
-    let twin = |i: usize| {
-        let image = actual.image(&standard.preimage(node(i)));
-        let is_there = |&j: &usize| node(j).iter().zip(image).all(|(a, b)| (a - b).abs() < 1e-6);
-        (0..basis.size())
-            .find(is_there)
-            .expect("symmetries permute the nodes")
-    };
+    let twin = |i: usize| basis.function_at(&actual.image(&standard.preimage(node(i))));
     (0..basis.size()).map(twin).collect()
 }

@@ -1,14 +1,15 @@
 //! The points of a plan, block by block: from the cache, or else made on the spot.
 
-use super::entries::{Blocks, ContactType};
+use super::entries::{Blocks, ContactType, Oriented};
 use super::tables::{Store, counted};
 use crate::cache::Need;
 use crate::decomposition::{Layout, Patches};
 use crate::error::Result;
 use crate::pair::PullBack;
-use crate::rule::{Block, Job, Plan, Sampler, Tables};
+use crate::rule::{Block, Job, Placement, Plan, Rule, Sampler, Tables};
 use crate::tuning::{CHUNK, MOST_CACHED_POINTS};
 use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// What making points takes.
 #[derive(Default)]
@@ -98,7 +99,7 @@ impl Store {
         bytes: usize,
         fill: impl FnOnce(&mut Block) -> Result<()>,
     ) -> Option<&'a Block> {
-        if !self.budget.allows(bytes, Need::Optional) {
+        if !self.budget.allows(bytes, Need::Optional) || self.budget.used() > self.most_for_blocks {
             return None;
         }
         let build = || {
@@ -113,6 +114,51 @@ impl Store {
         blocks
             .get_or_build(&key, || counted(&self.rule_count, store()))
             .ok()
+    }
+
+    /// The points of a plan of a contact type's pieces, on the caller's reference cells.
+    pub fn reference_rule(&self, oriented: &Oriented, plan: &Plan, need: Need) -> Result<Rule> {
+        let (dims, count) = (oriented.kind.layout.dims, plan.count);
+        let what = format_args!("a rule of {count} points");
+        let rule = self.budget.spend(Rule::bytes(dims, count), need, what, || {
+            Rule::new(dims, count as usize, |sink| {
+                // The type's patches and their rules are cached. Multiplying them out costs less
+                // than the memory for a second copy of the points.
+                let source = Source {
+                    kind: None,
+                    ..Source::of_type(&oriented.kind, plan)
+                };
+                let write = |block: &_| Placement::write_rule(&oriented.placements, block, sink);
+                self.each_block(source, 0..count, &mut Sampling::default(), write)
+            })
+        });
+        counted(&self.rule_count, rule)
+    }
+
+    /// The same for one job, with its number. `None` if it is on a subregion, or there is no room.
+    pub fn piece_rule<'a>(&self, oriented: &'a Oriented, job: &Job) -> Option<&'a (usize, Rule)> {
+        let (rules, key) = (
+            &oriented.piece_rules,
+            Some(job.key()).filter(|_| !job.refined)?,
+        );
+        let build = || {
+            let plan = Plan {
+                jobs: vec![Job { first: 0, ..*job }],
+                count: job.count,
+                ..Plan::default()
+            };
+            let rule = self.reference_rule(oriented, &plan, Need::Optional)?;
+            Ok((self.lent_count.fetch_add(1, Relaxed), rule))
+        };
+        let has_room = || {
+            self.budget.allows(
+                Rule::bytes(oriented.kind.layout.dims, job.count),
+                Need::Optional,
+            )
+        };
+        rules
+            .get(&key)
+            .or_else(|| has_room().then(|| rules.get_or_build(&key, build).ok())?)
     }
 
     /// Hands the points in `range` to `take`, in order.

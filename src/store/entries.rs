@@ -39,6 +39,8 @@ pub struct ContactType {
 /// A contact type in the caller's numbering.
 pub struct Oriented {
     pub rule: Once<Rule>,
+    /// Those of single pieces, by job, each with its number in the scheme.
+    pub piece_rules: Table<u128, (usize, Rule), 4>,
     pub kind: Arc<ContactType>,
     pub orientation: Orientation,
     pub placements: [Placement; 2],

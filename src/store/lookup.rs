@@ -63,6 +63,7 @@ impl Store {
             let frames = orientation.frames.each_ref();
             let oriented = Oriented {
                 rule: Once::default(),
+                piece_rules: Table::default(),
                 kind: kind.clone(),
                 placements: frames.map(|frame| Placement::new(frame, convention)),
                 orientation,

@@ -8,4 +8,4 @@ mod tables;
 
 pub use blocks::{Sampling, Source};
 pub use entries::{Oriented, Origin, Reduction};
-pub use tables::{Statistics, Store, counted};
+pub use tables::{Statistics, Store};

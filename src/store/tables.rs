@@ -8,13 +8,17 @@ use crate::error::Result;
 use crate::estimate::{ErrorTarget, Samples};
 use crate::options::Options;
 use crate::rule::FactorRules;
+use crate::tuning::MESH_CACHE_BYTES;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Checked options, and all that has been built for them.
 pub struct Store {
     pub options: Options,
-    pub budget: Budget,
+    /// Shared with the siblings.
+    pub budget: Arc<Budget>,
+    /// No block of points is stored once the scheme holds this many bytes.
+    pub most_for_blocks: usize,
     pub rules: FactorRules,
     pub target: Option<ErrorTarget>,
     pub samples: Samples,
@@ -24,8 +28,12 @@ pub struct Store {
     pub polytope_types: Table<[u64], PyramidalDecomposition, 64>,
     /// By their definitions.
     pub bases: Table<[u64], Basis, 16>,
+    /// For operators, which have singularities of their own.
+    siblings: Table<u128, Store, 4>,
     pub type_count: AtomicUsize,
     pub rule_count: AtomicUsize,
+    /// The number of rules on single pieces that have been lent.
+    pub lent_count: AtomicUsize,
 }
 
 /// What a scheme's cache holds.
@@ -44,10 +52,17 @@ impl Store {
     pub fn new(options: Options) -> Result<Self> {
         options.check()?;
         Budget::check_headroom(0)?;
+        let budget = Arc::new(Budget::new(options.memory_limit));
+        Ok(Self::within(options, budget, usize::MAX))
+    }
+
+    fn within(options: Options, budget: Arc<Budget>, most_for_blocks: usize) -> Self {
         let target =
             |tolerance| ErrorTarget::new(tolerance, options.singularity, options.wavenumber);
-        Ok(Self {
-            budget: Budget::new(options.memory_limit),
+        Self {
+            budget,
+            most_for_blocks,
+            siblings: Table::default(),
             rules: FactorRules::new(options.singularity, options.simplex_family),
             target: options.tolerance.map(target),
             samples: Samples::default(),
@@ -57,7 +72,27 @@ impl Store {
             bases: Table::default(),
             type_count: AtomicUsize::new(0),
             rule_count: AtomicUsize::new(0),
+            lent_count: AtomicUsize::new(0),
             options,
+        }
+    }
+
+    /// The store for requests with these options, which differ from its own in their integrand.
+    pub fn sibling(&self, options: &Options) -> Result<&Self> {
+        let key = u128::from(options.singularity.key()) << 1 | u128::from(options.wavenumber > 0.0);
+        self.siblings.get_or_build(&key, || {
+            let (bytes, what) = (
+                size_of::<Self>() + FactorRules::BYTES,
+                format_args!("a kernel"),
+            );
+            let build = || {
+                Ok(Self::within(
+                    options.clone(),
+                    self.budget.clone(),
+                    MESH_CACHE_BYTES,
+                ))
+            };
+            self.budget.spend(bytes, Need::Required, what, build)
         })
     }
 

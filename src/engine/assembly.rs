@@ -1,0 +1,244 @@
+//! A list of pairs: each waits in the queue of its contact type, or is done by itself.
+
+use super::batch::{Batch, BatchMemory, Recipe, Waiting};
+use super::expansion::Expansion;
+use super::problem::Problem;
+use super::single::{Single, SingleMemory};
+use super::sizes::Sizes;
+use crate::adapt::Planning;
+use crate::contact::{DISTINCT_IDS, ids_by_position};
+use crate::error::{Error, ErrorKind, Result};
+use crate::integrate::Prepared;
+use crate::kernel::{Kernel, Pass};
+use crate::mesh::{Pairs, Record};
+use crate::tuning::{LANE_WARP, MOST_LANE_TOLERANCE};
+
+#[derive(Default)]
+pub struct Memory {
+    batch: BatchMemory,
+    pub single: SingleMemory,
+}
+
+/// Is told of each pair that fails, with its place in the list.
+pub type Report<'a> = &'a mut dyn FnMut(usize, &Error);
+
+struct Queue<'a> {
+    expansion: &'a Expansion,
+    recipe: Option<Recipe<'a>>,
+    pairs: Vec<Waiting<'a>>,
+}
+
+pub struct Assembly<'a, 'k> {
+    pub problem: &'a Problem<'a>,
+    pub kernel: &'a mut Kernel<'k>,
+    pub sizes: &'a Sizes,
+    pub matrices: &'a mut [f64],
+    /// Without one, the first failure ends the call.
+    pub report: Option<Report<'k>>,
+    pub prepared: &'a mut Prepared,
+    pub planning: &'a mut Planning,
+    pub memory: &'a mut Memory,
+}
+
+/// What an assembly learns on its way.
+#[derive(Default)]
+struct Progress {
+    /// Those of all components, once a pair needs them.
+    passes: Vec<Pass>,
+    /// The failure that comes first in the list.
+    failure: Option<(usize, Error)>,
+}
+
+impl<'a> Assembly<'a, '_> {
+    /// The pairs must have been checked. The outer error is one that ended the call; the inner is that
+    /// of the first pair that failed.
+    pub fn run(&mut self, pairs: Pairs<'_>) -> Result<Result<()>> {
+        let (problem, mut progress) = (self.problem, Progress::default());
+        let (meshes, mut queues, mut start) = (problem.meshes, Vec::<Queue<'a>>::new(), 0);
+        let has_lanes = meshes[0].space_dim <= 3 && self.kernel.declared.positions.is_none();
+        // A bound on the test in each batch, which saves warped pairs the way there.
+        let most_warp = LANE_WARP
+            * MOST_LANE_TOLERANCE
+                .max(problem.tolerance)
+                .min(64.0 * problem.tolerance);
+        for (number, (&x, &y)) in pairs.x.iter().zip(pairs.y).enumerate() {
+            let elements = [x as u32, y as u32];
+            let [x, y] = [
+                &meshes[0].records[x as usize],
+                &meshes[1].records[y as usize],
+            ];
+            let is_affine =
+                (x.warp <= most_warp * x.thickness) & (y.warp <= most_warp * y.thickness);
+            let found = match has_lanes && is_affine {
+                true => self.queue_of(&mut queues, [x, y], elements)?,
+                false => None,
+            };
+            match found {
+                Some((
+                    Queue {
+                        recipe: Some(recipe),
+                        pairs: queue,
+                        ..
+                    },
+                    arrangement,
+                )) => {
+                    if queue.capacity() == 0 {
+                        queue.try_reserve_exact(recipe.capacity.min(pairs.x.len() - number))?;
+                    }
+                    queue.push(Waiting {
+                        number,
+                        start,
+                        elements,
+                        arrangement,
+                    });
+                    if queue.len() == recipe.capacity {
+                        self.flush(recipe, queue, &mut progress)?;
+                        queue.clear();
+                    }
+                }
+                _ => self.single((number, start, elements), &mut progress)?,
+            }
+            start += self.sizes.of([x.cell, y.cell]);
+        }
+        for Queue { recipe, pairs, .. } in &queues {
+            if let Some(recipe) = recipe.as_ref().filter(|_| !pairs.is_empty()) {
+                self.flush(recipe, pairs, &mut progress)?;
+            }
+        }
+        Ok(progress.failure.map_or(Ok(()), |(_, error)| Err(error)))
+    }
+
+    /// `None` if the vertices that the two share are no face, or their tables are too large.
+    #[inline(always)]
+    fn queue_of<'q>(
+        &mut self,
+        queues: &'q mut Vec<Queue<'a>>,
+        [x, y]: [&Record; 2],
+        elements: [u32; 2],
+    ) -> Result<Option<(&'q mut Queue<'a>, &'a super::tables::Arrangement)>> {
+        let (
+            Problem {
+                store,
+                tables,
+                meshes,
+                degrees,
+                ..
+            },
+            cells,
+        ) = (*self.problem, [x.cell, y.cell]);
+        let (mut ids, in_y) = ([meshes[0].ids(x), meshes[1].ids(y)], &mut None);
+        if meshes[0].serial != meshes[1].serial {
+            let [in_x, other] = &mut self.memory.single.vertices;
+            let vertices = [
+                meshes[0].element(elements[0] as usize, in_x)?.vertices,
+                meshes[1].element(elements[1] as usize, other)?.vertices,
+            ];
+            let in_y = in_y.insert(ids_by_position(meshes[0].space_dim, cells, vertices));
+            ids = [&DISTINCT_IDS[0][..ids[0].len()], &in_y[..ids[1].len()]];
+        }
+        let arrangement = match tables.arrangement(store, cells, ids, degrees) {
+            Err(error) if matches!(error.kind(), ErrorKind::NotAFace | ErrorKind::RepeatedId) => {
+                return Ok(None);
+            }
+            outcome => outcome?,
+        };
+        let Some(expansion) = arrangement.expansion.as_deref() else {
+            return Ok(None);
+        };
+        let known = queues
+            .iter()
+            .position(|queue| std::ptr::eq(queue.expansion, expansion));
+        if known.is_none() {
+            queues.push(Queue {
+                expansion,
+                recipe: Recipe::new(self.problem, self.kernel, expansion),
+                pairs: Vec::new(),
+            });
+        }
+        let at = known.unwrap_or(queues.len() - 1);
+        Ok(Some((&mut queues[at], arrangement)))
+    }
+
+    #[inline(never)]
+    fn flush(
+        &mut self,
+        recipe: &Recipe<'_>,
+        pairs: &[Waiting<'_>],
+        progress: &mut Progress,
+    ) -> Result<()> {
+        let (problem, memory) = (self.problem, &mut self.memory.batch);
+        let is_done = Batch {
+            problem,
+            kernel: self.kernel,
+            recipe,
+            pairs,
+            memory,
+        }
+        .run(self.matrices)?;
+        if !is_done && pairs.len() > 1 {
+            return pairs
+                .chunks(pairs.len().div_ceil(2))
+                .try_for_each(|half| self.flush(recipe, half, progress));
+        }
+        for (at, pair) in pairs.iter().enumerate() {
+            if !is_done || self.memory.batch.owners.refused[at] {
+                self.single((pair.number, pair.start, pair.elements), progress)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn single(
+        &mut self,
+        (number, start, elements): (usize, usize, [u32; 2]),
+        progress: &mut Progress,
+    ) -> Result<()> {
+        let (problem, elements) = (self.problem, elements.map(|element| element as usize));
+        if progress.passes.is_empty() {
+            progress.passes = Pass::all(&self.kernel.declared, Some);
+        }
+        let cells = [0, 1].map(|side| problem.meshes[side].records[elements[side]].cell);
+        let matrices = &mut self.matrices[start..][..self.sizes.of(cells)];
+        let (prepared, planning, memory) = (
+            &mut *self.prepared,
+            &mut *self.planning,
+            &mut self.memory.single,
+        );
+        let Err(error) = (Single {
+            problem,
+            kernel: self.kernel,
+            elements,
+            prepared,
+            planning,
+            memory,
+        })
+        .run(&progress.passes, matrices) else {
+            return Ok(());
+        };
+        matrices.fill(f64::NAN);
+        let error = error.about(format_args!(
+            "pair {number}, of the elements {} and {}",
+            elements[0], elements[1]
+        ));
+        match &mut self.report {
+            Some(report)
+                if !matches!(
+                    error.kind(),
+                    ErrorKind::KernelFailed | ErrorKind::OutOfMemory
+                ) =>
+            {
+                report(number, &error)
+            }
+            _ => return Err(error),
+        }
+        if progress
+            .failure
+            .as_ref()
+            .is_none_or(|first| number < first.0)
+        {
+            progress.failure = Some((number, error));
+        }
+        Ok(())
+    }
+}

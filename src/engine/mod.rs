@@ -1,0 +1,28 @@
+//! The local matrices of many pairs at once.
+//!
+//! On an affine pair, x - y is λ times a point of a piece's base. So the kernel is summed against
+//! a few monomials on the base, its *moments*, and a fixed small map, the `expansion`, turns those
+//! into the local matrix. A lane holds a piece, not a point: `assembly` queues pairs by contact type,
+//! `batch` takes one queue, `pieces` chooses degrees, bisects and sorts, and `moments` sums. Pairs that
+//! this does not serve are planned one by one, and summed `pointwise`.
+
+mod assembly;
+mod batch;
+mod contract;
+mod expansion;
+mod moments;
+mod nodes;
+mod pieces;
+mod pointwise;
+mod polynomial;
+mod problem;
+mod series;
+mod single;
+mod sizes;
+mod tables;
+
+pub use assembly::{Assembly, Memory, Report};
+pub use sizes::Sizes;
+
+pub use problem::Problem;
+pub use tables::Tables;

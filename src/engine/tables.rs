@@ -1,0 +1,218 @@
+//! The engine's part of a scheme's cache. None of it grows with a mesh.
+
+use super::expansion::{Expansion, Group, degree};
+use super::nodes::{Nodes, halving};
+use super::polynomial::{Monomials, Term};
+use crate::basis::NodeOrder;
+use crate::cache::{Budget, Need, Table};
+use crate::contact::Matching;
+use crate::decomposition::{Factor, Layout};
+use crate::error::Result;
+use crate::estimate::{ErrorTarget, FactorConstants, LaneLines};
+use crate::polytope::Cell;
+use crate::store::{Oriented, Store};
+use crate::tuning::EXPANSION_HEADROOM;
+use std::sync::Arc;
+use tinyvec::ArrayVec;
+
+/// Two cells with their bases, in the caller's numbering.
+pub struct Arrangement {
+    /// `None` if it is too large.
+    pub expansion: Option<Arc<Expansion>>,
+    /// For each side, the vertex at the frame's origin.
+    pub origins: [u8; 2],
+    /// The side and the vertex at which each of the pair's axes ends.
+    pub axes: ArrayVec<[(u8, u8); 12]>,
+    /// For each entry of the expansion's matrix, its place in the caller's.
+    pub places: Vec<u32>,
+}
+
+#[derive(Default)]
+pub struct Tables {
+    arrangements: Table<u128, Arrangement, 256>,
+    expansions: Table<u128, Option<Arc<Expansion>>, 16>,
+    nodes: Table<u128, Nodes, 64>,
+    halvings: Table<u128, Vec<Term>, 16>,
+}
+
+impl Tables {
+    #[inline(always)]
+    pub fn arrangement(
+        &self,
+        store: &Store,
+        cells: [Cell; 2],
+        ids: [&[i64]; 2],
+        degrees: [u32; 2],
+    ) -> Result<&Arrangement> {
+        let bases = u128::from(degrees[0] << 8 | degrees[1]) << 112;
+        let key = Matching::new(cells[0], ids[0], cells[1], ids[1])?.key() | bases;
+        match self.arrangements.get(&key) {
+            Some(arrangement) => Ok(arrangement),
+            None => {
+                let oriented = store.oriented(cells[0], ids[0], cells[1], ids[1])?;
+                self.arrangements
+                    .get_or_build(&key, || self.arrange(store, oriented, degrees, bases))
+            }
+        }
+    }
+
+    #[cold]
+    fn arrange(
+        &self,
+        store: &Store,
+        oriented: &Oriented,
+        degrees: [u32; 2],
+        bases: u128,
+    ) -> Result<Arrangement> {
+        let (kind, frames) = (&oriented.kind, &oriented.orientation.frames);
+        let expansion = self
+            .expansions
+            .get_or_build(&(bases | u128::from(kind.id)), || {
+                Budget::check_headroom(EXPANSION_HEADROOM)?;
+                let made = Expansion::new(
+                    &oriented.orientation,
+                    &kind.layout,
+                    &kind.pieces,
+                    degrees.map(|p| p as usize),
+                );
+                store.keep(
+                    made.as_ref().map_or(0, Expansion::bytes),
+                    "a pair of bases",
+                    made.map(Arc::new),
+                )
+            })?;
+        let functions = |side: usize| -> Result<Vec<u32>> {
+            let basis = store.lagrange(frames[side].cell, degrees[side], NodeOrder::Native)?;
+            let nodes = expansion
+                .iter()
+                .flat_map(|expansion| &expansion.sides[side].monomials.0);
+            let function = |node: &u128| {
+                let point = node
+                    .to_le_bytes()
+                    .map(|steps| f64::from(steps) / f64::from(degrees[side]));
+                if basis.size() == 1 {
+                    0
+                } else {
+                    basis.function_at(&oriented.placements[side].image(&point)) as u32
+                }
+            };
+            Ok(nodes.map(function).collect())
+        };
+        let (rows, columns) = (functions(0)?, functions(1)?);
+        let places = rows.iter().flat_map(|i| {
+            columns
+                .iter()
+                .map(|j| i * columns.len() as u32 + j)
+                .collect::<Vec<_>>()
+        });
+        let ends = |side: usize, first: usize| {
+            frames[side].axes[first..]
+                .iter()
+                .map(move |&label| (side as u8, frames[side].order[usize::from(label)]))
+        };
+        let arrangement = Arrangement {
+            expansion: expansion.clone(),
+            origins: [frames[0].order[0], frames[1].order[0]],
+            axes: ends(0, 0).chain(ends(1, kind.layout.shared)).collect(),
+            places: places.collect(),
+        };
+        store.keep(
+            size_of::<Arrangement>() + size_of_val(&arrangement.places[..]),
+            "a pair of bases",
+            arrangement,
+        )
+    }
+
+    /// The rule of a degree on one factor of a group. A radial one comes from the store of its kernel.
+    #[inline]
+    pub fn nodes(
+        &self,
+        store: &Store,
+        layout: &Layout,
+        (factor, monomials): (&Factor, &Monomials),
+        rule_degree: u8,
+    ) -> Result<&Nodes> {
+        let [s, r] = factor.powers;
+        let singularity = if factor.is_singular() {
+            store.rules.singularity.key()
+        } else {
+            0
+        };
+        let shape = [
+            factor.dim,
+            rule_degree,
+            degree(factor) as u8,
+            s,
+            r,
+            factor.is_singular().into(),
+            0,
+            0,
+        ];
+        self.nodes.get_or_build(
+            &(u128::from(singularity) << 64 | u128::from(u64::from_le_bytes(shape))),
+            || {
+                let (rule, dim) = (
+                    store
+                        .rules
+                        .get(&store.budget, layout, factor, rule_degree)?,
+                    factor.dim.into(),
+                );
+                let (bytes, what) = (
+                    Nodes::bytes(rule.count, dim, monomials.len()),
+                    format_args!("a rule of degree {rule_degree}"),
+                );
+                store.budget.spend(bytes, Need::Required, what, || {
+                    Nodes::new(rule, dim, monomials)
+                })
+            },
+        )
+    }
+
+    /// See [`halving`].
+    #[inline]
+    pub fn halving(&self, store: &Store, factor: &Factor, edge: [u8; 2]) -> Result<&[Term]> {
+        let key = u32::from_le_bytes([factor.dim, degree(factor) as u8, edge[0], edge[1]]);
+        let terms = self.halvings.get_or_build(&key.into(), || {
+            Budget::check_headroom(EXPANSION_HEADROOM)?;
+            let terms = halving(factor.dim.into(), degree(factor), edge.map(usize::from));
+            store.keep(size_of_val(&terms[..]), "a cut", terms)
+        })?;
+        Ok(terms)
+    }
+}
+
+/// See [`LaneLines::constants`].
+#[inline]
+pub fn constants<'a>(
+    store: &Store,
+    group: &'a Group,
+    target: &ErrorTarget,
+) -> Result<&'a [FactorConstants]> {
+    let constants = group
+        .constants
+        .get_or_build(&target.least_alpha.to_bits().into(), || {
+            let (bytes, what) = (
+                group.angular().len() * size_of::<FactorConstants>(),
+                format_args!("a kernel"),
+            );
+            store.budget.spend(bytes, Need::Required, what, || {
+                Ok(LaneLines::constants(&group.shape, target, &store.rules))
+            })
+        })?;
+    Ok(constants)
+}
+
+/// See [`Group::sum_radially`].
+#[inline]
+pub fn summed<'a>(store: &Store, group: &'a Group, alpha: f64) -> Result<&'a [Vec<Term>]> {
+    let terms = group.summed.get_or_build(&alpha.to_bits().into(), || {
+        Budget::check_headroom(2 * group.term_bytes())?;
+        let terms = group.sum_radially(alpha);
+        store.keep(
+            terms.iter().map(|terms| size_of_val(&terms[..])).sum(),
+            "a kernel",
+            terms,
+        )
+    })?;
+    Ok(terms)
+}

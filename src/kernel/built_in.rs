@@ -1,0 +1,325 @@
+//! The built-in kernels. Each is a function G of r = |x - y|, and its derivatives are the *slope*
+//! G'(r) / r times a component of x - y.
+
+use super::declaration::{Component, Custom, Normal};
+use super::sites::{Row, Sites};
+use crate::error::{Result, fail};
+use crate::limits::MAX_ALPHA;
+use crate::rule::Singularity;
+use crate::simd::{Digits, F64x8, Lanes, Registers, vectorized};
+use std::f64::consts::PI;
+
+/// A built-in kernel, with r = |x - y|.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Family {
+    /// 1 / (4π r) in three dimensions, and -log(r) / (2π) in two.
+    Laplace,
+    /// exp(ikr) / (4π r) in three dimensions, with the real and the imaginary part of k.
+    Helmholtz(f64, f64),
+    /// r^-alpha in any dimension.
+    Riesz(f64),
+}
+
+/// What is wanted of a built-in kernel. Join them with `|`; the components come in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Outputs(pub(crate) u8);
+
+impl Outputs {
+    /// The kernel itself: the single layer.
+    pub const VALUE: Self = Self(1);
+    /// Its derivative along the normal at x: the adjoint double layer.
+    pub const NORMAL_X: Self = Self(2);
+    /// Its derivative along the normal at y: the double layer.
+    pub const NORMAL_Y: Self = Self(4);
+    /// Its gradient in x, with a component for each dimension of the space.
+    pub const GRADIENT: Self = Self(8);
+
+    fn has(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl std::ops::BitOr for Outputs {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+/// One component.
+#[derive(Clone, Copy, PartialEq)]
+enum Output {
+    Value,
+    Along(Normal),
+    Gradient(usize),
+}
+
+/// A vector of space in each lane.
+pub type Point = [F64x8; 3];
+
+/// Points x - y that are sums: `origin`, one of `outer` and one of `inner`, which changes fastest.
+#[derive(Clone, Copy)]
+pub struct Products<'a> {
+    pub origin: &'a Point,
+    pub outer: &'a [Point],
+    pub inner: &'a [Point],
+    pub normals: &'a [Point; 2],
+}
+
+impl Products<'_> {
+    /// Runs `visit` on each point, with `width` places of `values`.
+    #[inline(always)]
+    pub fn each<R: Registers>(
+        &self,
+        (values, width): (&mut [F64x8], usize),
+        mut visit: impl FnMut([Lanes<R>; 3], &mut [F64x8]),
+    ) {
+        let mut rest = values;
+        for outer in self.outer {
+            let start = |c: usize| Lanes::<R>::new(self.origin[c]) + outer[c];
+            let start = [start(0), start(1), start(2)];
+            for inner in self.inner {
+                let own;
+                (own, rest) = rest.split_at_mut(width);
+                visit(
+                    [
+                        start[0] + inner[0],
+                        start[1] + inner[1],
+                        start[2] + inner[2],
+                    ],
+                    own,
+                );
+            }
+        }
+    }
+}
+
+/// A family in one space.
+pub struct BuiltIn {
+    pub family: Family,
+    outputs: Vec<Output>,
+    is_log: bool,
+    digits: Digits,
+}
+
+#[inline(always)]
+fn dot<R: Registers>([x, y, z]: [Lanes<R>; 3], other: &Point) -> Lanes<R> {
+    x.mul_add(other[0], y.mul_add(other[1], z * other[2]))
+}
+
+#[inline(always)]
+fn square<R: Registers>([x, y, z]: [Lanes<R>; 3]) -> Lanes<R> {
+    x.mul_add(x, y.mul_add(y, z * z))
+}
+
+impl Family {
+    pub(super) fn check(self, outputs: Outputs) -> Result<()> {
+        match self {
+            Self::Helmholtz(re, im) if !re.hypot(im).is_finite() => {
+                fail!(
+                    BadArgument,
+                    "the wavenumber is {re} + {im} i, and must be finite"
+                )
+            }
+            Self::Riesz(alpha)
+                if outputs != Outputs::VALUE && alpha + 1.0 >= MAX_ALPHA && alpha < MAX_ALPHA =>
+            {
+                fail!(
+                    TooLarge,
+                    "alpha is {alpha}, and that of its derivatives must be below the limit of {MAX_ALPHA}"
+                )
+            }
+            Self::Riesz(alpha) => Singularity::Power(alpha).check(true, 0.0),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl BuiltIn {
+    /// With its declaration, and the constant factor that its values lack.
+    pub fn new(
+        family: Family,
+        wanted: Outputs,
+        space_dim: usize,
+        tolerance: f64,
+    ) -> Result<(Self, Custom, f64)> {
+        let (alpha, factor, wave) = match (family, space_dim) {
+            (Family::Laplace, 2) => (0.0, 0.5 / PI, None),
+            (Family::Laplace, 3) => (1.0, 0.25 / PI, None),
+            (Family::Helmholtz(re, im), 3) => (1.0, 0.25 / PI, Some(re.hypot(im))),
+            (Family::Riesz(alpha), _) => (alpha, 1.0, None),
+            (Family::Laplace, _) => fail!(
+                BadArgument,
+                "the Laplace kernel is for two or three dimensions, but space_dim is {space_dim}"
+            ),
+            _ => fail!(
+                BadArgument,
+                "the Helmholtz kernel is for three dimensions, but space_dim is {space_dim}"
+            ),
+        };
+        let single = [
+            (Outputs::VALUE, Output::Value),
+            (Outputs::NORMAL_X, Output::Along(Normal::X)),
+            (Outputs::NORMAL_Y, Output::Along(Normal::Y)),
+        ];
+        let all = single
+            .into_iter()
+            .chain((0..space_dim).map(|c| (Outputs::GRADIENT, Output::Gradient(c))));
+        let outputs: Vec<_> = all
+            .filter(|&(bit, _)| wanted.has(bit))
+            .map(|(_, output)| output)
+            .collect();
+        let is_log = family == Family::Laplace && space_dim == 2;
+        let component = |&output: &Output| match output {
+            Output::Value if is_log => Component::new(Singularity::Log),
+            _ => Component {
+                singularity: Singularity::Power(if output == Output::Value {
+                    alpha
+                } else {
+                    alpha + 1.0
+                }),
+                homogeneous: wave.is_none(),
+                normal_factor: if let Output::Along(side) = output {
+                    Some(side)
+                } else {
+                    None
+                },
+            },
+        };
+        let declaration = Custom {
+            complex: wave.is_some(),
+            wavenumber: wave.unwrap_or(0.0),
+            normal_x: wanted.has(Outputs::NORMAL_X),
+            normal_y: wanted.has(Outputs::NORMAL_Y),
+            ..Custom::new(outputs.iter().map(component).collect())
+        };
+        let digits = Digits::for_tolerance(tolerance);
+        Ok((
+            Self {
+                family,
+                outputs,
+                is_log,
+                digits,
+            },
+            declaration,
+            factor,
+        ))
+    }
+
+    /// Whether it is a power series in r, over r.
+    pub fn has_powers(&self) -> bool {
+        !self.is_log && !matches!(self.family, Family::Riesz(_))
+    }
+
+    pub fn is_derivative(&self, component: usize) -> bool {
+        self.outputs[component] != Output::Value
+    }
+
+    /// Writes the `members` of Laplace's kernel, each times the first `terms` powers of
+    /// `wavenumber` r. Shape: [point, member, term].
+    pub fn powers(
+        &self,
+        points: Products<'_>,
+        members: &[usize],
+        (terms, wavenumber): (usize, f64),
+        values: &mut [F64x8],
+    ) {
+        let (digits, width) = (self.digits, members.len() * terms);
+        if width == 1 && !self.is_derivative(members[0]) {
+            return vectorized!(R => points.each::<R>((values, 1), #[inline(always)] |z, value| {
+                value[0] = square(z).inverse_sqrt(digits).to_array();
+            }));
+        }
+        vectorized!(R => points.each::<R>((values, width), #[inline(always)] |z, mut values| {
+            let inverse = square(z).inverse_sqrt(digits);
+            let (phase, cube) = (square(z) * inverse * wavenumber, inverse * inverse * inverse);
+            for &member in members {
+                let mut power = match self.outputs[member] {
+                    Output::Value => inverse,
+                    Output::Along(Normal::X) => dot(z, &points.normals[0]) * cube * -1.0,
+                    Output::Along(Normal::Y) => dot(z, &points.normals[1]) * cube,
+                    Output::Gradient(0) => z[0] * cube * -1.0,
+                    Output::Gradient(1) => z[1] * cube * -1.0,
+                    Output::Gradient(_) => z[2] * cube * -1.0,
+                };
+                let own;
+                (own, values) = values.split_at_mut(terms);
+                for value in own {
+                    *value = power.to_array();
+                    power *= phase;
+                }
+            }
+        }));
+    }
+
+    /// The value and the slope, each with its real and imaginary part, from r².
+    #[inline(always)]
+    fn profile<R: Registers>(&self, square: Lanes<R>) -> [[Lanes<R>; 2]; 2] {
+        let (zero, digits) = (Lanes::<R>::zero(), self.digits);
+        match self.family {
+            Family::Laplace if self.is_log => [
+                [square.ln() * -0.5, zero],
+                [Lanes::splat(-1.0) / square, zero],
+            ],
+            Family::Laplace => {
+                let inverse = square.inverse_sqrt(digits);
+                [[inverse, zero], [zero - inverse * inverse * inverse, zero]]
+            }
+            Family::Riesz(alpha) => {
+                let value = (square.ln() * (-0.5 * alpha)).exp(digits);
+                [[value, zero], [value * -alpha / square, zero]]
+            }
+            Family::Helmholtz(re, im) => {
+                // The phase magnifies an error in r.
+                let inverse = square.inverse_sqrt(Digits::All);
+                let (r, mut size) = (square * inverse, inverse);
+                if im != 0.0 {
+                    size *= (r * -im).exp(digits);
+                }
+                let [cos, sin] = (r * re).cos_sin(digits);
+                let value = [cos * size, sin * size];
+                // (ikr - 1) / r²
+                let rate = [(inverse + im) * inverse * -1.0, inverse * re];
+                [
+                    value,
+                    [
+                        value[0] * rate[0] - value[1] * rate[1],
+                        value[0] * rate[1] + value[1] * rate[0],
+                    ],
+                ]
+            }
+        }
+    }
+
+    /// Shape: [vector, member, part].
+    pub fn evaluate(&self, sites: &Sites, members: &[usize], parts: usize, values: &mut [F64x8]) {
+        let (z, stride, space_dim) = (sites.row(Row::Difference), sites.stride, sites.space_dim);
+        let normals = [0, 1].map(|side| sites.row(Row::Normal(side)));
+        vectorized!(R => for (at, values) in values.chunks_exact_mut(members.len() * parts).take(sites.len).enumerate() {
+            let [value, slope] = self.profile::<R>(row_dot([z, z], at, stride, space_dim));
+            for (m, &member) in members.iter().enumerate() {
+                let (profile, factor) = match self.outputs[member] {
+                    Output::Value => (value, Lanes::<R>::one()),
+                    Output::Along(Normal::X) => (slope, row_dot([z, normals[0]], at, stride, space_dim)),
+                    Output::Along(Normal::Y) => (slope, row_dot::<R>([z, normals[1]], at, stride, space_dim) * -1.0),
+                    Output::Gradient(c) => (slope, Lanes::new(z[c * stride + at])),
+                };
+                values[m * parts] = (profile[0] * factor).to_array();
+                if parts == 2 {
+                    values[m * parts + 1] = (profile[1] * factor).to_array();
+                }
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn row_dot<R: Registers>([a, b]: [&[F64x8]; 2], at: usize, stride: usize, len: usize) -> Lanes<R> {
+    let mut sum = Lanes::<R>::new(a[at]) * b[at];
+    for c in 1..len {
+        sum = Lanes::<R>::new(a[c * stride + at]).mul_add(b[c * stride + at], sum);
+    }
+    sum
+}

@@ -1,0 +1,282 @@
+//! The elements of a mesh, with all that their pairs need to know of each.
+
+use super::input::MeshData;
+use super::nodes::{collapsed, merged, with_room};
+use super::normals::{NormalTerms, central, normal_terms};
+use crate::adapt::ElementPair;
+use crate::contact::DISTINCT_IDS;
+use crate::element::largest_coordinate;
+use crate::error::{Result, fail};
+use crate::numeric::{difference, dot, embed, evident_resolution, norm};
+use crate::pair::{Dropped, Element, Geometry, Pair, with_pair};
+use crate::polytope::{Cell, Convention, MAX_CELL_VERTICES};
+use crate::simd::Quad;
+use crate::store::Store;
+use crate::tuning::{MOST_REACH, RESOLUTION_SAMPLE, RESOLVED_REACH, ROUNDING, ZERO_GAP};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use tinyvec::ArrayVec;
+
+/// One element.
+#[derive(Clone, Copy, Debug)]
+pub struct Record {
+    pub cell: Cell,
+    /// Where its nodes start.
+    start: u32,
+    pub diameter: f64,
+    /// That of its affine part, which is infinite for a point.
+    pub thickness: f64,
+    /// The Jacobian of that part.
+    pub measure: f64,
+    /// The most that it is off that part.
+    pub warp: f64,
+    /// Elements that come this close to it may touch it, for all that their coordinates tell.
+    pub blur: f64,
+    /// The unit normal at its centre if it has one, and else zero.
+    pub normal: [f64; 3],
+}
+
+pub struct Elements {
+    /// Tells it from all other meshes. It is not zero.
+    pub serial: u64,
+    pub space_dim: usize,
+    pub convention: Convention,
+    pub records: Vec<Record>,
+    /// The coordinates of each node, padded to at least a [`Quad`].
+    nodes: Vec<f64>,
+    /// The nodes of all elements as they were given, and with one number for all that coincide.
+    given: Vec<i64>,
+    ids: Vec<i64>,
+}
+
+impl Elements {
+    pub fn new(store: &Store, data: &MeshData<'_>) -> Result<Self> {
+        static SERIALS: AtomicU64 = AtomicU64::new(1);
+        data.check()?;
+        let (space_dim, twins) = (data.space_dim, merged(data)?);
+        let entries = data.cells.iter().map(|cell| cell.vertex_count()).sum();
+        let mut mesh = Self {
+            serial: SERIALS.fetch_add(1, Relaxed),
+            space_dim,
+            convention: store.options.convention,
+            records: with_room(data.cells.len())?,
+            nodes: with_room(twins.len() * space_dim.max(4))?,
+            given: with_room(entries)?,
+            ids: with_room(entries)?,
+        };
+        for node in data.nodes.chunks_exact(space_dim) {
+            mesh.nodes
+                .extend(node.iter().chain(&[0.0; 4][space_dim.min(4)..]));
+        }
+        let resolution = sampled_resolution(data);
+        let (mut geometry, mut vertices) = (
+            Geometry {
+                space_dim,
+                ..Geometry::default()
+            },
+            Vec::new(),
+        );
+        for e in 0..data.cells.len() {
+            let is_reversed = mesh.push(data, e, &twins);
+            let element = mesh.element(e, &mut vertices)?;
+            let measured = with_pair!(&mut geometry, pair => mesh.measure(store, element, e, resolution, pair));
+            let mut record = measured.map_err(|error| error.about(format_args!("element {e}")))?;
+            record.normal =
+                central(&mesh.normal_terms(e)).map(|c| if is_reversed { -c } else { c });
+            mesh.records[e] = record;
+        }
+        Ok(mesh)
+    }
+
+    /// Appends an element that is not yet measured. Returns whether its nodes run against its normal.
+    fn push(&mut self, data: &MeshData<'_>, e: usize, twins: &[i64]) -> bool {
+        let (mut cell, mut is_reversed) = (data.cells[e], false);
+        let mut nodes: ArrayVec<[i64; MAX_CELL_VERTICES]> =
+            data.element(e).iter().copied().collect();
+        if cell == Cell::QUADRILATERAL
+            && let Some(found) = collapsed(data, &nodes, self.convention)
+        {
+            nodes.remove(found.0);
+            (cell, is_reversed) = (Cell::TRIANGLE, found.1);
+        }
+        let start = self.ids.len() as u32;
+        self.records.push(Record {
+            cell,
+            start,
+            diameter: 0.0,
+            thickness: 0.0,
+            measure: 0.0,
+            warp: 0.0,
+            blur: 0.0,
+            normal: [0.0; 3],
+        });
+        self.given.extend(nodes);
+        self.ids
+            .extend(nodes.iter().map(|&node| twins[node as usize]));
+        is_reversed
+    }
+
+    /// Checks it as any element of a pair is checked, with a point for the other.
+    fn measure<const N: usize>(
+        &self,
+        store: &Store,
+        element: Element<'_>,
+        e: usize,
+        resolution: f64,
+        pair: &mut Pair<N>,
+    ) -> Result<Record> {
+        let (cell, space_dim, given) = (element.cell, self.space_dim, self.given(e));
+        if (1..given.len()).any(|v| given[..v].contains(&given[v])) {
+            fail!(
+                RepeatedId,
+                "the {cell} has a node twice in {given:?}; pass a collapsed element as the cell it really is"
+            );
+        }
+        let oriented = store.oriented(cell, &DISTINCT_IDS[0][..given.len()], Cell::POINT, &[-1])?;
+        let point = Element {
+            cell: Cell::POINT,
+            ids: &[-1],
+            vertices: &element.vertices[..space_dim],
+        };
+        let elements = [
+            &Element {
+                ids: given,
+                ..element
+            },
+            &point,
+        ];
+        ElementPair {
+            oriented,
+            space_dim,
+            elements,
+            dropped: Dropped::Within(0.0),
+        }
+        .place(&store.options, pair)?;
+
+        let map = &pair.maps[0];
+        let ends = (0..given.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
+        let length = |[a, b]: [usize; 2]| {
+            (0..space_dim)
+                .map(|c| (map.vertices[a][c] - map.vertices[b][c]).powi(2))
+                .sum::<f64>()
+        };
+        let largest = largest_coordinate(element.vertices).unwrap_or_default();
+        let thickness = if cell == Cell::POINT {
+            f64::INFINITY
+        } else {
+            map.thickness
+        };
+        let blur = (RESOLVED_REACH * resolution).max(ZERO_GAP * ROUNDING * largest);
+        Ok(Record {
+            diameter: ends.map(length).fold(0.0, f64::max).sqrt(),
+            thickness,
+            measure: pair.measure(),
+            warp: map.terms().iter().map(|term| norm(&term.vector)).sum(),
+            blur: blur.min(MOST_REACH * thickness),
+            ..self.records[e]
+        })
+    }
+
+    /// Equal for nodes that coincide.
+    #[inline(always)]
+    pub fn ids(&self, record: &Record) -> &[i64] {
+        &self.ids[record.start as usize..][..record.cell.vertex_count()]
+    }
+
+    /// The caller's numbers of an element's nodes.
+    pub fn given(&self, e: usize) -> &[i64] {
+        let record = &self.records[e];
+        &self.given[record.start as usize..][..record.cell.vertex_count()]
+    }
+
+    #[inline(always)]
+    pub fn node(&self, id: i64) -> &[f64] {
+        &self.nodes[id as usize * self.space_dim.max(4)..][..self.space_dim]
+    }
+
+    /// The nodes, in a space of up to three dimensions.
+    #[inline(always)]
+    pub fn quads(&self) -> &[Quad] {
+        self.nodes.as_chunks().0
+    }
+
+    /// An element for the calls on one pair, with its coordinates in `vertices`.
+    #[inline]
+    pub fn element<'a>(&'a self, e: usize, vertices: &'a mut Vec<f64>) -> Result<Element<'a>> {
+        let (cell, ids) = (self.records[e].cell, self.ids(&self.records[e]));
+        vertices.clear();
+        vertices.try_reserve(ids.len() * self.space_dim)?;
+        ids.iter().for_each(|&id| vertices.extend(self.node(id)));
+        Ok(Element {
+            cell,
+            ids,
+            vertices,
+        })
+    }
+
+    /// Its normal at any point. It has unit length if it is constant.
+    pub fn normals(&self, e: usize) -> NormalTerms {
+        match &self.records[e] {
+            record if record.warp == 0.0 => [record.normal, [0.0; 3], [0.0; 3]],
+            _ => self.normal_terms(e),
+        }
+    }
+
+    /// Whether it has a normal, and both it and element `other` of `mesh` lie in its plane, to rounding.
+    pub fn holds_in_plane(&self, e: usize, mesh: &Self, other: usize) -> bool {
+        let record = &self.records[e];
+        let own = self.ids(record).iter().map(|&id| self.node(id));
+        let mut all = own.chain(
+            mesh.ids(&mesh.records[other])
+                .iter()
+                .map(|&id| mesh.node(id)),
+        );
+        let is_in_plane = |node: &[f64]| {
+            let (first, node) = (embed(self.node(self.ids(record)[0])), embed(node));
+            let rounding =
+                ROUNDING * largest_coordinate([first, node].as_flattened()).unwrap_or_default();
+            dot(&difference(&node, &first), &record.normal).abs() <= rounding
+        };
+        record.normal != [0.0; 3] && all.all(is_in_plane)
+    }
+
+    /// The mean of its vertices.
+    pub fn centre(&self, e: usize) -> Vec<f64> {
+        let ids = self.ids(&self.records[e]);
+        let mean =
+            |c: usize| ids.iter().map(|&id| self.node(id)[c]).sum::<f64>() / ids.len() as f64;
+        (0..self.space_dim).map(mean).collect()
+    }
+
+    fn normal_terms(&self, e: usize) -> NormalTerms {
+        let ids = self.ids(&self.records[e]);
+        normal_terms(self.records[e].cell, self.convention, |v| self.node(ids[v]))
+    }
+
+    /// The number of an element, from the caller's.
+    #[inline(always)]
+    pub fn number(&self, name: &str, e: i64) -> Result<usize> {
+        match usize::try_from(e) {
+            Ok(e) if e < self.records.len() => Ok(e),
+            _ => fail!(
+                BadArgument,
+                "{name} is element {e}, but its mesh has {} elements, counted from 0",
+                self.records.len()
+            ),
+        }
+    }
+}
+
+/// How coarsely the coordinates show that they were rounded, as a length.
+fn sampled_resolution(data: &MeshData<'_>) -> f64 {
+    let step = (data.nodes.len() / data.space_dim)
+        .div_ceil(RESOLUTION_SAMPLE)
+        .max(1);
+    let sample: Vec<f64> = data
+        .nodes
+        .chunks_exact(data.space_dim)
+        .step_by(step)
+        .flatten()
+        .copied()
+        .collect();
+    evident_resolution([&sample, &[]])
+}
