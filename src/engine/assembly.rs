@@ -1,16 +1,19 @@
 //! A list of pairs: each waits in the queue of its contact type, or is done by itself.
 
-use super::batch::{Batch, BatchMemory, Recipe, Waiting};
+use super::batch::{Batch, BatchMemory, Recipe};
 use super::expansion::Expansion;
+use super::owners::Waiting;
 use super::problem::Problem;
 use super::single::{Single, SingleMemory};
 use super::sizes::Sizes;
+use super::tables::Arrangement;
 use crate::adapt::Planning;
 use crate::contact::{DISTINCT_IDS, ids_by_position};
 use crate::error::{Error, ErrorKind, Result};
 use crate::integrate::Prepared;
 use crate::kernel::{Kernel, Pass};
 use crate::mesh::{Pairs, Record};
+use crate::polytope::Cell;
 use crate::tuning::{LANE_WARP, MOST_LANE_TOLERANCE};
 
 #[derive(Default)]
@@ -26,6 +29,50 @@ struct Queue<'a> {
     expansion: &'a Expansion,
     recipe: Option<Recipe<'a>>,
     pairs: Vec<Waiting<'a>>,
+}
+
+/// The number of a pair's queue, and its arrangement.
+type Place<'a> = (usize, &'a Arrangement);
+
+/// The places of pairs of one mesh that have up to four vertices each, by which of those they share.
+/// That is found several times as fast as in the cache.
+struct Recent<'a>([Option<(u32, Place<'a>)>; 257]);
+
+impl<'a> Recent<'a> {
+    #[inline(always)]
+    fn key(x: &Record, y: &Record) -> Option<u32> {
+        let mut places = [0; 4];
+        for w in 0..4 {
+            for v in 0..4 {
+                places[v] |=
+                    u32::from(x.corners[v] == y.corners[w]).wrapping_neg() & 1 << (4 * v + w);
+            }
+        }
+        let cells = (x.cell.code() << 24 | y.cell.code() << 16) as u32;
+        let is_small = x.cell.code().max(y.cell.code()) <= Cell::TETRAHEDRON.code();
+        is_small.then_some(cells | places[0] | places[1] | places[2] | places[3])
+    }
+
+    /// A key has two neighbouring slots.
+    #[inline(always)]
+    fn slot(key: u32) -> usize {
+        (key.wrapping_mul(0x9e37_79b1) >> 24) as usize
+    }
+
+    #[inline(always)]
+    fn get(&self, key: u32) -> Option<Place<'a>> {
+        let known = self.0[Self::slot(key)..][..2]
+            .iter()
+            .flatten()
+            .find(|known| known.0 == key);
+        known.map(|known| known.1)
+    }
+
+    fn set(&mut self, key: Option<u32>, place: Option<Place<'a>>) {
+        if let Some(slot) = key.map(Self::slot) {
+            self.0[slot + usize::from(self.0[slot].is_some())] = key.zip(place);
+        }
+    }
 }
 
 pub struct Assembly<'a, 'k> {
@@ -61,6 +108,7 @@ impl<'a> Assembly<'a, '_> {
             * MOST_LANE_TOLERANCE
                 .max(problem.tolerance)
                 .min(64.0 * problem.tolerance);
+        let (mut recent, is_one) = (Recent([None; _]), meshes[0].serial == meshes[1].serial);
         for (number, (&x, &y)) in pairs.x.iter().zip(pairs.y).enumerate() {
             let elements = [x as u32, y as u32];
             let [x, y] = [
@@ -69,11 +117,15 @@ impl<'a> Assembly<'a, '_> {
             ];
             let is_affine =
                 (x.warp <= most_warp * x.thickness) & (y.warp <= most_warp * y.thickness);
-            let found = match has_lanes && is_affine {
-                true => self.queue_of(&mut queues, [x, y], elements)?,
-                false => None,
-            };
-            match found {
+            let (key, mut found) = (Recent::key(x, y).filter(|_| is_one), None);
+            if has_lanes && is_affine {
+                found = key.and_then(|key| recent.get(key));
+                if found.is_none() {
+                    found = self.queue_of(&mut queues, [x, y], elements)?;
+                    recent.set(key, found);
+                }
+            }
+            match found.map(|(queue, arrangement)| (&mut queues[queue], arrangement)) {
                 Some((
                     Queue {
                         recipe: Some(recipe),
@@ -109,13 +161,13 @@ impl<'a> Assembly<'a, '_> {
     }
 
     /// `None` if the vertices that the two share are no face, or their tables are too large.
-    #[inline(always)]
-    fn queue_of<'q>(
+    #[inline(never)]
+    fn queue_of(
         &mut self,
-        queues: &'q mut Vec<Queue<'a>>,
+        queues: &mut Vec<Queue<'a>>,
         [x, y]: [&Record; 2],
         elements: [u32; 2],
-    ) -> Result<Option<(&'q mut Queue<'a>, &'a super::tables::Arrangement)>> {
+    ) -> Result<Option<Place<'a>>> {
         let (
             Problem {
                 store,
@@ -155,8 +207,7 @@ impl<'a> Assembly<'a, '_> {
                 pairs: Vec::new(),
             });
         }
-        let at = known.unwrap_or(queues.len() - 1);
-        Ok(Some((&mut queues[at], arrangement)))
+        Ok(Some((known.unwrap_or(queues.len() - 1), arrangement)))
     }
 
     #[inline(never)]
@@ -179,6 +230,9 @@ impl<'a> Assembly<'a, '_> {
             return pairs
                 .chunks(pairs.len().div_ceil(2))
                 .try_for_each(|half| self.flush(recipe, half, progress));
+        }
+        if is_done && !self.memory.batch.owners.refused.contains(&true) {
+            return Ok(());
         }
         for (at, pair) in pairs.iter().enumerate() {
             if !is_done || self.memory.batch.owners.refused[at] {

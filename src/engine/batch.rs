@@ -1,29 +1,20 @@
 //! The local matrices of affine pairs of one contact type.
 
-use super::contract::add_product;
+use super::buckets::{TERMS, WAVES};
+use super::contract::{add_product, transform};
 use super::expansion::{Expansion, Group};
 use super::moments::{LaneGeometry, MomentMemory, Radial, Summation};
-use super::pieces::{Aim, Owners, Slots, TERMS, WAVES, radial_degree, refill, starts};
+use super::owners::{Owners, Waiting, each_lane, records, reuse};
+use super::pieces::{Aim, Slots, radial_degree};
 use super::problem::Problem;
-use super::tables::{Arrangement, summed};
+use super::tables::summed;
 use crate::error::Result;
 use crate::estimate::ErrorTarget;
 use crate::kernel::{Component, Kernel, Pass};
 use crate::simd::{Aligned, F64x8, LANES, Lanes, Quad, Registers, vectorized};
-use crate::tuning::{
-    BATCH_BYTES, F32_NEAREST, LANE_PHASE, LANE_ROUNDING, LANE_SIZES, LANE_WARP, MOST_BATCH_BYTES,
-    MOST_LANE_TOLERANCE,
-};
+use crate::tuning::{BATCH_BYTES, LANE_ROUNDING, MOST_BATCH_BYTES, MOST_LANE_TOLERANCE};
 
-/// A pair in a queue.
-#[derive(Clone, Copy)]
-pub struct Waiting<'a> {
-    /// Its place in the caller's list, and where its matrices start.
-    pub number: usize,
-    pub start: usize,
-    pub elements: [u32; 2],
-    pub arrangement: &'a Arrangement,
-}
+use tinyvec::ArrayVec;
 
 #[derive(Default)]
 pub struct BatchMemory {
@@ -78,7 +69,9 @@ impl<'a> Recipe<'a> {
         let numbers = expansion.groups.iter().map(slots).max()?
             + 32
             + rows * columns * declared.components.len();
-        let capacity = (BATCH_BYTES.min(problem.store.budget.limit()) / size_of::<f64>() / numbers)
+        // The more points a piece has, the more an empty lane costs, and the less a miss in the cache.
+        let bytes = BATCH_BYTES * (1 + problem.tolerance.log10().powi(2) as usize / 24);
+        let capacity = (bytes.min(problem.store.budget.limit()) / size_of::<f64>() / numbers)
             .next_multiple_of(LANES)
             .max(LANES);
         (exists && is_exact && layout.dims != [0, 0]).then_some(Self {
@@ -112,7 +105,14 @@ impl Batch<'_, '_> {
             return Ok(false);
         }
         self.memory.integrals.vectors(len)?.fill([0.0; LANES]);
-        self.measure()?;
+        let alpha = recipe
+            .passes
+            .iter()
+            .fold(1.0, |most, pass| pass.exponents[1].abs().max(most));
+        let tolerance = self.tolerance();
+        self.memory
+            .owners
+            .set(self.problem, self.kernel, self.pairs, (tolerance, alpha))?;
         for pass in &recipe.passes {
             for group in &recipe.expansion.groups {
                 if !self.integrate(pass, group)? {
@@ -121,7 +121,14 @@ impl Batch<'_, '_> {
             }
         }
         self.memory.lanes.vectors(2 * rows * columns)?;
-        vectorized!(R => self.write::<R>(matrices));
+        let sizes = [rows, columns, self.kernel.declared.parts()];
+        vectorized!(R => match if const { R::TUNED } { sizes } else { [0; 3] } {
+            [1, 1, 1] => self.write::<R>([1, 1, 1], matrices),
+            [3, 3, 1] => self.write::<R>([3, 3, 1], matrices),
+            [3, 3, 2] => self.write::<R>([3, 3, 2], matrices),
+            [4, 4, 1] => self.write::<R>([4, 4, 1], matrices),
+            _ => self.write::<R>(sizes, matrices),
+        });
         Ok(true)
     }
 
@@ -129,60 +136,6 @@ impl Batch<'_, '_> {
     fn tolerance(&self) -> f64 {
         let tolerance = self.problem.tolerance;
         (tolerance * self.recipe.expansion.gain).min(MOST_LANE_TOLERANCE.max(tolerance))
-    }
-
-    /// Makes the record of each pair.
-    fn measure(&mut self) -> Result<()> {
-        let (tolerance, wavenumber) = (self.tolerance(), self.kernel.declared.wavenumber);
-        let (Problem { meshes, .. }, owners) = (self.problem, &mut self.memory.owners);
-        let alpha = self
-            .recipe
-            .passes
-            .iter()
-            .fold(1.0, |most, pass| pass.exponents[1].abs().max(most));
-        // Any nearer, single precision would not do for the estimate, or doubles for x - y.
-        let least = (1.0 / F32_NEAREST)
-            .max(2f64.powf(-80.0 / alpha))
-            .max(LANE_ROUNDING * alpha * f64::EPSILON / self.problem.tolerance);
-        owners.stride = Owners::AXES + self.pairs[0].arrangement.axes.len();
-        refill(
-            &mut owners.records,
-            self.pairs.len() * owners.stride,
-            [0.0; 4],
-        )?;
-        refill(&mut owners.refused, self.pairs.len(), false)?;
-        let (nodes, factor) = (meshes.map(|mesh| mesh.quads()), self.kernel.factor);
-        let records = owners
-            .records
-            .chunks_exact_mut(owners.stride)
-            .zip(&mut owners.refused);
-        vectorized!(R => for (pair, (record, refused)) in self.pairs.iter().zip(records) {
-            _ = R::TUNED;
-            let [x, y] = [&meshes[0].records[pair.elements[0] as usize], &meshes[1].records[pair.elements[1] as usize]];
-            let ids = [meshes[0].ids(x), meshes[1].ids(y)];
-            let vertex = |side: usize, v: u8| &nodes[side][ids[side][usize::from(v)] as usize];
-            let apart = |a: &Quad, b: &Quad| [a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]];
-            let origins = [vertex(0, pair.arrangement.origins[0]), vertex(1, pair.arrangement.origins[1])];
-            for (axis, &(side, v)) in record[Owners::AXES..].iter_mut().zip(&pair.arrangement.axes) {
-                *axis = if side == 0 { apart(vertex(0, v), origins[0]) } else { apart(origins[1], vertex(1, v)) };
-            }
-            let offset = apart(origins[0], origins[1]);
-            let (larger, thickness) = (greater(x.diameter, y.diameter), -greater(-x.thickness, -y.thickness));
-            let size = greater(larger, offset[0].abs() + offset[1].abs() + offset[2].abs());
-            let (scale, warp) = (1.0 / size, x.warp + y.warp);
-            record[Owners::SIZES] = [scale, greater(least, alpha / tolerance * warp * scale), x.measure * y.measure * factor, size];
-            record[Owners::OFFSET] = offset;
-            for (side, [a, b, c]) in [x.normal, y.normal].into_iter().enumerate() {
-                record[Owners::NORMALS + side] = [a, b, c, 0.0];
-            }
-            let steepness = 2.0 + alpha + wavenumber * larger;
-            *refused = (warp * steepness > LANE_WARP * tolerance * thickness)
-                | (larger * (LANE_ROUNDING * f64::EPSILON) > self.problem.tolerance * thickness)
-                | (wavenumber * larger > LANE_PHASE)
-                | (size > LANE_SIZES)
-                | (thickness < 1.0 / LANE_SIZES);
-        });
-        Ok(())
     }
 
     /// Adds what one group's pieces give to the integrals of one pass.
@@ -211,8 +164,7 @@ impl Batch<'_, '_> {
             return Ok(false);
         }
         let len = slots.owners.len() * stride;
-        moments.try_reserve(len.saturating_sub(moments.len()))?;
-        moments.resize(len.max(moments.len()), [0.0; 4]);
+        reuse(moments, len)?;
         lanes.vectors(4 * stride)?;
         self.sum_buckets(pass, group, (is_summed, stride))?;
         let BatchMemory {
@@ -251,7 +203,7 @@ impl Batch<'_, '_> {
         let terms = slots
             .buckets
             .iter()
-            .map(|bucket| bucket.0.to_le_bytes()[TERMS])
+            .map(|(degrees, _)| degrees[TERMS])
             .max();
         if let Some(terms @ 1..) = terms
             && let Some(kernel) = self.kernel.with_powers()
@@ -269,8 +221,7 @@ impl Batch<'_, '_> {
             group.vectors(),
             lanes.vectors(4 * stride)?,
         );
-        for &(key, mut slot) in &slots.buckets {
-            let degrees = key.to_le_bytes();
+        for (degrees, vectors) in slots.buckets.iter() {
             let radial = match radial_degree(group, degrees[WAVES]).filter(|_| !is_summed) {
                 None => Radial::None,
                 Some(_) if degrees[TERMS] > 0 => Radial::Series(degrees[TERMS].into()),
@@ -286,10 +237,8 @@ impl Batch<'_, '_> {
                         .degree_limit(factor)
                         .is_some_and(|limit| usize::from(degree) > limit)
                     {
-                        while let Some(taken) = slots.take(&mut slot, &owners.refused) {
-                            taken.iter().for_each(|&slot| {
-                                owners.refused[slots.owners[slot] as usize] = true
-                            });
+                        for &slot in vectors.as_flattened() {
+                            owners.refused[slots.owners[slot as usize] as usize] = true;
                         }
                         continue;
                     }
@@ -312,28 +261,37 @@ impl Batch<'_, '_> {
                     .nodes(problem.store, layout, factor, degree)
                     .map(Some)
             });
-            let rule = (radial, factors.collect::<Result<_>>()?);
+            let mut factors: ArrayVec<_> = factors.collect::<Result<_>>()?;
+            if factors.is_empty() {
+                factors.push(Some(problem.tables.point()?));
+            }
+            let rule = (radial, factors);
             let mut summation = Summation::new(
                 (self.kernel, &pass.members),
                 rule,
                 problem.meshes[0].space_dim,
                 summing,
             )?;
-            while let Some(taken) = slots.take(&mut slot, &owners.refused) {
-                let owner = |lane: usize| slots.owners[taken[lane]] as usize;
+            for taken in vectors {
+                let elements =
+                    |lane: usize| pairs[slots.owners[taken[lane] as usize] as usize].elements;
                 vectorized!(R => {
-                    gather_points::<R>(&slots.vectors, &starts(0, LANES, |lane| taken[lane] * width), 0, &mut geometry.vectors[..width]);
-                    if normals != [false; 2] {
-                        gather_points::<R>(&owners.records, &starts(0, LANES, |lane| owner(lane) * owners.stride), Owners::NORMALS, &mut geometry.normals);
+                    let own = each_lane(0, LANES, |lane| &slots.vectors[taken[lane] as usize * width..][..width]);
+                    for at in 0..width {
+                        geometry.vectors[at] = point::<R>(each_lane(0, LANES, |lane| own[lane][at]));
+                    }
+                    for side in (0..2).filter(|&side| normals[side]) {
+                        let records = records(problem, side, elements);
+                        geometry.normals[side] = point::<R>(each_lane(0, LANES, |lane| records[lane].normal));
                     }
                 });
                 if wants_elements {
-                    geometry.elements = [0, 1].map(|side| {
-                        std::array::from_fn(|lane| pairs[owner(lane)].elements[side].into())
-                    });
+                    geometry.elements =
+                        [0, 1].map(|side| each_lane(0, LANES, |lane| elements(lane)[side].into()));
                 }
                 summation.run(&geometry, summing, lanes)?;
-                let starts = starts(0, LANES, |lane| taken[lane] * stride);
+                let (starts, moments) =
+                    (taken.map(|slot| slot as usize * stride), &mut moments[..]);
                 vectorized!(R => for (at, four) in lanes.as_chunks().0.iter().enumerate() {
                     Lanes::<R>::scatter(four, moments, &starts, at);
                 });
@@ -368,15 +326,15 @@ impl Batch<'_, '_> {
         }
         vectorized!(R => for (vector, integrals) in integrals.chunks_exact_mut(declared.components.len() * parts * entries).enumerate() {
             for (piece, own) in group.members.iter().enumerate() {
-                let starts = starts(vector * LANES, count - 1, |pair| (piece * count + pair) * stride);
-                for (at, four) in lanes.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-                    let [a, b, c, d] = Lanes::<R>::gather(moments, &starts, at);
+                let slots = each_lane(vector * LANES, count - 1, |pair| &moments[(piece * count + pair) * stride..][..stride]);
+                for (at, four) in (0..stride).zip(lanes.as_chunks_mut::<4>().0) {
+                    let [a, b, c, d] = Lanes::<R>::gather(each_lane(0, LANES, |lane| slots[lane][at]));
                     *four = [a.to_array(), b.to_array(), c.to_array(), d.to_array()];
                 }
                 for (m, &member) in pass.members.iter().enumerate() {
                     let terms = tables.get(m).map_or(&own.terms, |table| &table[piece]);
                     for part in 0..parts {
-                        add_product::<R>(terms, [channels, 1], &lanes[m * parts + part..], &mut integrals[(member * parts + part) * entries..]);
+                        add_product::<R>(terms, channels, &lanes[m * parts + part..], &mut integrals[(member * parts + part) * entries..]);
                     }
                 }
             }
@@ -387,53 +345,44 @@ impl Batch<'_, '_> {
     /// Turns the integrals of monomials into those of the caller's functions. A pair with an entry that
     /// is not finite is refused.
     #[inline(always)]
-    fn write<R: Registers>(&mut self, matrices: &mut [f64]) {
-        let (Expansion { sides: [x, y], .. }, declared) =
-            (self.recipe.expansion, &self.kernel.declared);
-        let ([rows, columns], parts) = (self.recipe.expansion.sizes(), declared.parts());
-        let (entries, last) = (rows * columns, self.pairs.len() - 1);
+    fn write<R: Registers>(&mut self, [rows, columns, parts]: [usize; 3], matrices: &mut [f64]) {
+        let (Expansion { sides: [x, y], .. }, components) =
+            (self.recipe.expansion, self.kernel.declared.components.len());
         let BatchMemory {
             owners,
             lanes,
             integrals,
             ..
         } = self.memory;
-        let (half, matrix) = lanes.as_mut_slice().as_chunks_mut().0.split_at_mut(entries);
+        let entries = rows * columns;
+        let (half, matrix) =
+            lanes.as_mut_slice().as_chunks_mut().0[..2 * entries].split_at_mut(entries);
         let mut integrals = integrals.as_slice().as_chunks().0.chunks_exact(entries);
         for (vector, pairs) in self.pairs.chunks(LANES).enumerate() {
-            let starts = starts(vector * LANES, last, |pair| pair * owners.stride);
-            let measure = Lanes::<R>::gather(&owners.records, &starts, Owners::SIZES)[2];
-            let mut check = Lanes::<R>::zero();
-            for component in 0..declared.components.len() {
-                for (part, integrals) in (0..parts).zip(&mut integrals) {
-                    for at in 0..entries {
-                        (half[at], matrix[at]) = ([0.0; LANES], [0.0; LANES]);
-                    }
-                    for j in 0..columns {
-                        add_product::<R>(
-                            &x.functions,
-                            [columns; 2],
-                            &integrals[j..],
-                            &mut half[j..],
-                        );
-                    }
-                    for i in 0..rows {
-                        add_product::<R>(
-                            &y.functions,
-                            [1; 2],
-                            &half[i * columns..],
-                            &mut matrix[i * columns..],
-                        );
-                    }
-                    for entry in matrix.iter_mut() {
-                        let value = measure * *entry;
-                        (*entry, check) = (value.to_array(), check + value * 0.0);
-                    }
-                    for (lane, pair) in pairs.iter().enumerate().take(LANES) {
-                        let own = &mut matrices[pair.start + component * entries * parts + part..];
-                        for (&place, entry) in pair.arrangement.places.iter().zip(matrix.iter()) {
-                            own[place as usize * parts] = entry[lane];
-                        }
+            let sizes = &owners.sizes[vector * LANES..][..LANES];
+            let (measure, mut check) = (
+                Lanes::<R>::new(each_lane(0, LANES, |lane| sizes[lane].measure)),
+                Lanes::<R>::zero(),
+            );
+            for channel in 0..components * parts {
+                transform::<R>(
+                    &x.functions,
+                    [rows, columns],
+                    integrals.next().expect("every channel has its integrals"),
+                    half,
+                );
+                transform::<R>(&y.functions, [columns, rows], half, matrix);
+                for entry in matrix.iter_mut() {
+                    let value = measure * *entry;
+                    (*entry, check) = (value.to_array(), value.mul_add(0.0, check));
+                }
+                for (lane, pair) in (0..LANES).zip(pairs) {
+                    let own = &mut matrices[pair.start + channel / parts * entries * parts..]
+                        [..entries * parts];
+                    for (&place, entry) in
+                        pair.arrangement.places[..entries].iter().zip(matrix.iter())
+                    {
+                        own[place as usize * parts + channel % parts] = entry[lane];
                     }
                 }
             }
@@ -447,21 +396,8 @@ impl Batch<'_, '_> {
     }
 }
 
-/// Unlike `f64::max`, one instruction.
 #[inline(always)]
-fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-#[inline(always)]
-fn gather_points<R: Registers>(
-    quads: &[Quad],
-    starts: &[usize; LANES],
-    first: usize,
-    points: &mut [[F64x8; 3]],
-) {
-    for (at, point) in points.iter_mut().enumerate() {
-        let [x, y, z, _] = Lanes::<R>::gather(quads, starts, first + at);
-        *point = [x.to_array(), y.to_array(), z.to_array()];
-    }
+fn point<R: Registers>(quads: [Quad; LANES]) -> [F64x8; 3] {
+    let [x, y, z, _] = Lanes::<R>::gather(quads);
+    [x.to_array(), y.to_array(), z.to_array()]
 }

@@ -8,7 +8,7 @@ use super::polynomial::{Exponents, Monomials, Polynomial, Term, coefficients, in
 use crate::cache::Table;
 use crate::contact::{Frame, Orientation};
 use crate::decomposition::{Direction, Factor, Layout, Patch, Patches, Shape};
-use crate::estimate::{FactorConstants, LaneLines};
+use crate::estimate::{FactorConstants, LaneLines, MOST_LANE_FACTORS};
 use crate::numeric::factorial;
 use crate::tuning::{KNOWN_BASIS_GAIN, MOST_EXPANSION_WORK, MOST_MOMENTS};
 use std::collections::BTreeMap;
@@ -16,8 +16,8 @@ use std::collections::BTreeMap;
 /// One piece.
 pub struct Member {
     /// x - y at the base's first corner, and then the edges of each factor, from the pair's axes:
-    /// those of x, then those of y that are not shared.
-    pub vectors: Vec<Term>,
+    /// those of x, those of y that are not shared, and the offset. Shape: [vector, axis].
+    pub vectors: Vec<[f64; MOST_LANE_FACTORS + 1]>,
     /// From its moments, with the shape [power of λ, monomial of each factor], to the products of a
     /// monomial of x with one of y.
     pub terms: Vec<Term>,
@@ -222,10 +222,8 @@ impl Expansion {
             let at = known.unwrap_or(groups.len() - 1);
             let piece = Piece::new(patch, layout, &order);
             let terms = piece.terms(&groups[at], &sides, MOST_EXPANSION_WORK / pieces.len())?;
-            groups[at].members.push(Member {
-                vectors: piece.vectors(),
-                terms,
-            });
+            let vectors = piece.vectors(groups[at].vectors());
+            groups[at].members.push(Member { vectors, terms });
         }
         let gain = |side: usize| match degrees[side] {
             0 => 1.0,
@@ -347,31 +345,26 @@ impl<'a> Piece<'a> {
         }
     }
 
-    fn vectors(&self) -> Vec<Term> {
+    fn vectors(&self, count: usize) -> Vec<[f64; MOST_LANE_FACTORS + 1]> {
         let (layout, radial) = (self.layout, usize::from(self.shape.singular().is_some()));
         let (shared, in_y, end) = (layout.shared, layout.start(1), layout.difference());
         let axes = (end..end + shared)
             .chain(shared..in_y)
             .chain(in_y + shared..end);
-        let terms = axes.zip(0..).flat_map(|(column, from)| {
+        let mut vectors = vec![[0.0; _]; count];
+        vectors[0][end - shared] = f64::from(radial == 0);
+        for (axis, column) in axes.enumerate() {
             // Each term is λ, times at most one angular variable.
-            self.columns[column]
-                .0
-                .iter()
-                .map(move |&(exponents, factor)| {
-                    let angular = exponents >> (8 * radial);
-                    Term {
-                        to: if angular == 0 {
-                            0
-                        } else {
-                            1 + angular.trailing_zeros() / 8
-                        },
-                        from,
-                        factor,
-                    }
-                })
-        });
-        terms.collect()
+            for &(exponents, factor) in &self.columns[column].0 {
+                let angular = exponents >> (8 * radial);
+                vectors[if angular == 0 {
+                    0
+                } else {
+                    1 + angular.trailing_zeros() as usize / 8
+                }][axis] = factor;
+            }
+        }
+        vectors
     }
 
     /// `None` if that takes more than `most` products of two terms.

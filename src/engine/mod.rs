@@ -8,10 +8,12 @@
 
 mod assembly;
 mod batch;
+mod buckets;
 mod contract;
 mod expansion;
 mod moments;
 mod nodes;
+mod owners;
 mod pieces;
 mod pointwise;
 mod polynomial;

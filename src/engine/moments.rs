@@ -3,13 +3,13 @@
 //! x - y on the base is a sum of one point from each factor, so the points are mapped factor by
 //! factor. The kernel's values are summed factor by factor too, from the last to the first.
 
-use super::contract::contract;
+use super::contract::{contract, contract_inverse, contract_powers};
 use super::nodes::Nodes;
 use super::series::Series;
 use crate::error::Result;
 use crate::estimate::MOST_LANE_FACTORS;
 use crate::kernel::{Kernel, Point, Products, Row, Sites};
-use crate::simd::{Aligned, F64x8, LANES, Lanes, Registers, vectorized};
+use crate::simd::{Aligned, Digits, F64x8, LANES, Lanes, Registers, vectorized};
 use crate::tuning::{BLOCK_ROWS, BLOCK_VALUES};
 use tinyvec::ArrayVec;
 
@@ -63,6 +63,8 @@ pub struct Summation<'a, 'k> {
     len: usize,
     /// Whether the kernel is summed as powers of r, without its sites being written out.
     is_fused: bool,
+    /// Its digits, if it is 1 / r alone.
+    inverse: Option<Digits>,
 }
 
 /// The arrays of a [`MomentMemory`] that a block uses.
@@ -76,6 +78,20 @@ struct Block<'a> {
     scale: f64,
 }
 
+#[inline(always)]
+fn map_nodes<R: Registers>(edges: &[Point], coordinates: &[f64], nodes: &mut [Point]) {
+    for (node, shares) in nodes.iter_mut().zip(coordinates.chunks_exact(edges.len())) {
+        for c in 0..3 {
+            let mut sum = Lanes::<R>::new(edges[0][c]) * shares[0];
+            for v in 1..edges.len() {
+                sum = Lanes::<R>::new(edges[v][c]).mul_add(shares[v], sum);
+            }
+            node[c] = sum.to_array();
+        }
+    }
+}
+
+#[inline]
 fn vectors(memory: &mut Aligned) -> &mut [F64x8] {
     memory.as_mut_slice().as_chunks_mut().0
 }
@@ -108,6 +124,7 @@ impl<'a, 'k> Summation<'a, 'k> {
             width,
             len: width,
             is_fused,
+            inverse: None,
         };
         let (mut stage, mut levels, count) = (0, 0, factors.len());
         for (f, nodes) in factors.iter().flatten().enumerate() {
@@ -133,13 +150,23 @@ impl<'a, 'k> Summation<'a, 'k> {
                 stage.max(this.len)
             };
         }
-        let last = count.checked_sub(1).map_or(1, |f| this.factor(f).count);
-        this.chunk =
-            (BLOCK_VALUES / (last * if is_fused { width } else { width + 4 })).clamp(1, this.rows);
+        let last = this.factor(count - 1).count;
+        // A series has its phase besides, and the sites of a kernel take about as much as four values.
+        let stored = if is_fused {
+            members.len() + 1
+        } else {
+            width + 4
+        };
+        this.chunk = (BLOCK_VALUES / (last * stored)).clamp(1, this.rows);
+        this.inverse = this
+            .kernel
+            .with_powers()
+            .filter(|kernel| width == 1 && !kernel.is_derivative(members[0]))
+            .map(|kernel| kernel.digits);
         memory
             .points
             .vectors(3 * (this.starts[count] + this.rows))?;
-        memory.values.vectors(this.chunk * last * width)?;
+        memory.values.vectors((this.chunk * stored + 2) * last)?;
         memory.stages[0].vectors(stage)?;
         memory.stages[1].vectors(stage)?;
         memory.levels.vectors(levels)?;
@@ -227,19 +254,19 @@ impl<'a, 'k> Summation<'a, 'k> {
                 self.factor(f),
                 &mut nodes[self.starts[f]..self.starts[f + 1]],
             );
-            let (along, mut shares) = (&edges[..rule.dim], &rule.coordinates[..]);
-            for node in own.iter_mut() {
-                let mut sum = [Lanes::<R>::zero(); 3];
-                for (edge, &share) in along.iter().zip(shares) {
-                    for c in 0..3 {
-                        sum[c] = Lanes::<R>::new(edge[c]).mul_add(share, sum[c]);
-                    }
-                }
-                *node = [sum[0].to_array(), sum[1].to_array(), sum[2].to_array()];
-                shares = &shares[rule.dim..];
+            match if const { R::TUNED } { rule.dim } else { 0 } {
+                1 => map_nodes::<R>(&edges[..1], &rule.coordinates, own),
+                2 => map_nodes::<R>(&edges[..2], &rule.coordinates, own),
+                _ if rule.dim == 0 => own[0] = Point::default(),
+                _ => map_nodes::<R>(&edges[..rule.dim], &rule.coordinates, own),
             }
             edges = &edges[rule.dim..];
-            if (self.split..count - 1).contains(&f) {
+            if f == self.split && f + 1 < count {
+                rows.iter_mut()
+                    .zip(own.iter())
+                    .for_each(|(row, node)| *row = *node);
+                len = own.len();
+            } else if (self.split..count - 1).contains(&f) {
                 for at in (0..len).rev() {
                     let row = rows[at];
                     for (to, node) in rows[at * own.len()..].iter_mut().zip(own.iter()) {
@@ -296,44 +323,45 @@ impl<'a, 'k> Summation<'a, 'k> {
             scale,
         } = block;
         let (nodes, rows) = points.split_at(self.starts[self.factors.len()]);
-        let Some(last) = self.factors.len().checked_sub(1) else {
-            return self.evaluate(
+        let last = self.factors.len() - 1;
+        let (rule, inner) = (self.factor(last), &nodes[self.starts[last]..]);
+        let (mut from, mut to, mut len) = (&mut **from, &mut **to, rule.moments * self.width);
+        let (mut done, first) = (
+            rows.len() * len,
+            if last == self.split {
+                &mut *sums
+            } else {
+                &mut *from
+            },
+        );
+        if let Some(digits) = self.inverse.filter(|_| rule.moments <= 4) {
+            contract_inverse(
+                rule,
                 Products {
                     origin,
                     outer: rows,
-                    inner: rows,
+                    inner,
                     normals,
                 },
-                (*scale, sites),
-                sums,
+                digits,
+                first,
             );
-        };
-        let (rule, inner) = (self.factor(last), &nodes[self.starts[last]..]);
-        let (mut from, mut to, mut len) = (&mut **from, &mut **to, rule.moments * self.width);
-        let mut done = 0;
-        for outer in rows.chunks(self.chunk) {
-            let values = &mut values[..outer.len() * inner.len() * self.width];
-            self.evaluate(
-                Products {
+        } else {
+            for (at, outer) in rows.chunks(self.chunk).enumerate() {
+                let points = Products {
                     origin,
                     outer,
                     inner,
                     normals,
-                },
-                (*scale, sites),
-                values,
-            )?;
-            contract(
-                rule,
-                self.width,
-                values,
-                if last == self.split {
-                    sums
-                } else {
-                    &mut from[done..]
-                },
-            );
-            done += outer.len() * len;
+                };
+                self.sum_last(
+                    rule,
+                    points,
+                    (*scale, sites),
+                    values,
+                    &mut first[at * self.chunk * len..],
+                )?;
+            }
         }
         for f in (self.split..last).rev() {
             let rule = self.factor(f);
@@ -351,30 +379,34 @@ impl<'a, 'k> Summation<'a, 'k> {
         Ok(())
     }
 
+    /// Sums the kernel at some rows over the last factor.
     #[inline]
-    fn evaluate(
+    fn sum_last(
         &mut self,
+        rule: &Nodes,
         points: Products<'_>,
         (scale, sites): (f64, &mut Sites),
         values: &mut [F64x8],
+        sums: &mut [F64x8],
     ) -> Result<()> {
-        if self.is_fused
-            && let Some(kernel) = self.kernel.with_powers()
-        {
-            let terms = if let Radial::Series(terms) = self.radial {
-                terms
+        let (count, members) = (points.outer.len() * points.inner.len(), self.members);
+        if let Some(kernel) = self.kernel.with_powers().filter(|_| self.is_fused) {
+            if let Radial::Series(terms) = self.radial {
+                let (values, running) = values.split_at_mut(count * (members.len() + 1));
+                kernel.laplace(
+                    points,
+                    members,
+                    Some(self.kernel.declared.wavenumber),
+                    values,
+                );
+                contract_powers(rule, [members.len(), terms], (values, running), sums);
             } else {
-                1
-            };
-            kernel.powers(
-                points,
-                self.members,
-                (terms, self.kernel.declared.wavenumber),
-                values,
-            );
+                kernel.laplace(points, members, None, values);
+                contract(rule, self.width, &values[..count * self.width], sums);
+            }
             return Ok(());
         }
-        sites.len = points.outer.len() * points.inner.len();
+        sites.len = count;
         let stride = sites.stride;
         for (c, mut row) in sites
             .row_mut(Row::Difference)
@@ -389,6 +421,8 @@ impl<'a, 'k> Summation<'a, 'k> {
                 }
             });
         }
-        self.kernel.evaluate(sites, self.members, values)
+        self.kernel.evaluate(sites, members, values)?;
+        contract(rule, self.width, &values[..count * self.width], sums);
+        Ok(())
     }
 }

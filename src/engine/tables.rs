@@ -10,6 +10,7 @@ use crate::decomposition::{Factor, Layout};
 use crate::error::Result;
 use crate::estimate::{ErrorTarget, FactorConstants, LaneLines};
 use crate::polytope::Cell;
+use crate::rule::FactorRule;
 use crate::store::{Oriented, Store};
 use crate::tuning::EXPANSION_HEADROOM;
 use std::sync::Arc;
@@ -21,8 +22,9 @@ pub struct Arrangement {
     pub expansion: Option<Arc<Expansion>>,
     /// For each side, the vertex at the frame's origin.
     pub origins: [u8; 2],
-    /// The side and the vertex at which each of the pair's axes ends.
-    pub axes: ArrayVec<[(u8, u8); 12]>,
+    /// The vertex at which each of the pair's axes ends, and how many of them are x's.
+    pub axes: ArrayVec<[u8; 12]>,
+    pub own_axes: usize,
     /// For each entry of the expansion's matrix, its place in the caller's.
     pub places: Vec<u32>,
 }
@@ -108,12 +110,13 @@ impl Tables {
         let ends = |side: usize, first: usize| {
             frames[side].axes[first..]
                 .iter()
-                .map(move |&label| (side as u8, frames[side].order[usize::from(label)]))
+                .map(move |&label| frames[side].order[usize::from(label)])
         };
         let arrangement = Arrangement {
             expansion: expansion.clone(),
             origins: [frames[0].order[0], frames[1].order[0]],
             axes: ends(0, 0).chain(ends(1, kind.layout.shared)).collect(),
+            own_axes: kind.layout.dims[0],
             places: places.collect(),
         };
         store.keep(
@@ -166,6 +169,17 @@ impl Tables {
                 })
             },
         )
+    }
+
+    /// The one factor of a base that is a point.
+    pub fn point(&self) -> Result<&Nodes> {
+        self.nodes.get_or_build(&0, || {
+            Nodes::new(
+                &FactorRule::new(1, &[1.0], |_, _| 1.0)?,
+                0,
+                &Monomials::of_simplex(0, 0),
+            )
+        })
     }
 
     /// See [`halving`].

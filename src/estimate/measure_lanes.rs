@@ -5,7 +5,7 @@
 
 use super::degrees::LaneDegrees;
 use super::order::{ErrorTarget, FactorConstants};
-use super::rates::{LineStats, Segments};
+use super::rates::LineStats;
 use super::samples::Sample;
 use crate::decomposition::Shape;
 use crate::error::Result;
@@ -191,10 +191,10 @@ impl LaneLines {
                     &distances[a * along.stride..],
                     &distances[b * along.stride..],
                 ];
+                let len = ends[0].len().min(ends[1].len());
                 for &(at, weight) in &along.others {
-                    let ends = [Lanes::singles(&ends[0][at]), Lanes::singles(&ends[1][at])];
-                    let segments = Segments::straight(ends, length, 1e-6);
-                    stats.add(target, &segments, Lanes::splat(weight.into()), 1.0);
+                    let sum = Lanes::<S>::singles(&ends[0][..len][at]) + &ends[1][..len][at];
+                    stats.add_straight(target, Lanes::one() / sum, length, weight.into());
                 }
             }
             samples = &samples[along.len()..];
@@ -287,5 +287,6 @@ fn add<S: SimdF32>(a: &Point, sign: f64, b: &[Lanes<S>; 3]) -> [Lanes<S>; 3] {
 
 #[inline(always)]
 fn square<S: SimdF32>([x, y, z]: [Lanes<S>; 3]) -> Lanes<S> {
-    x.mul_add(x, y.mul_add(y, z * z))
+    // No distance is zero, for it is divided by.
+    x.mul_add(x, y.mul_add(y, z.mul_add(z, 1e-12)))
 }

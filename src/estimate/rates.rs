@@ -93,6 +93,33 @@ impl<R: Arithmetic> LineStats<R> {
         self.sums[2] += weights * kernel;
     }
 
+    /// The same for straight lines in units of `extent`, from the inverse of the sum of their ends'
+    /// distances and the square of their length. Its operations are fused.
+    #[inline(always)]
+    pub fn add_straight(
+        &mut self,
+        target: &ErrorTarget,
+        inverse: Lanes<R>,
+        length: Lanes<R>,
+        weight: f64,
+    ) {
+        let (square, kernel) = (
+            length * inverse * inverse,
+            inverse.powi(target.power) * weight,
+        );
+        let [a, b, c] = RATE;
+        let error = fourth_power(
+            square
+                .mul_add(c, b)
+                .mul_add(square, a)
+                .mul_add(square, LEAST_SQUARE),
+        );
+        self.most[0] = self.most[0].max(square);
+        self.sums[0] = error.mul_add(weight, self.sums[0]);
+        self.sums[1] = error.mul_add(kernel, self.sums[1]);
+        self.sums[2] += kernel;
+    }
+
     /// `is_singular` is one on lines along which |x - y| runs up from zero.
     #[inline(always)]
     pub fn add_waves(
@@ -134,8 +161,12 @@ impl<R: Arithmetic> LineStats<R> {
 /// Smaller squares count as this, so that their fourth powers fit single precision.
 const LEAST_SQUARE: f64 = 1e-7;
 
+/// The square of the rate is roughly proportional to the polynomial in that of the eccentricity with
+/// these coefficients, from the first power on.
+const RATE: [f64; 3] = [1.0, 0.5, 0.6];
+
 /// Proportional to the eighth power of the rate, roughly, given the square of the eccentricity.
 #[inline(always)]
 fn error_at_degree_seven<R: Arithmetic>(square: Lanes<R>) -> Lanes<R> {
-    fourth_power(square * (square * (square * 0.6 + 0.5) + 1.0) + LEAST_SQUARE)
+    fourth_power(square * (square * (square * RATE[2] + RATE[1]) + RATE[0]) + LEAST_SQUARE)
 }

@@ -6,7 +6,7 @@ use super::sites::{Row, Sites};
 use crate::error::{Result, fail};
 use crate::limits::MAX_ALPHA;
 use crate::rule::Singularity;
-use crate::simd::{Digits, F64x8, Lanes, Registers, vectorized};
+use crate::simd::{Digits, F64x8, Lanes, Registers, square, vectorized};
 use std::f64::consts::PI;
 
 /// A built-in kernel, with r = |x - y|.
@@ -69,30 +69,15 @@ pub struct Products<'a> {
 }
 
 impl Products<'_> {
-    /// Runs `visit` on each point, with `width` places of `values`.
+    /// What the points of one row have in common.
     #[inline(always)]
-    pub fn each<R: Registers>(
-        &self,
-        (values, width): (&mut [F64x8], usize),
-        mut visit: impl FnMut([Lanes<R>; 3], &mut [F64x8]),
-    ) {
-        let mut rest = values;
-        for outer in self.outer {
-            let start = |c: usize| Lanes::<R>::new(self.origin[c]) + outer[c];
-            let start = [start(0), start(1), start(2)];
-            for inner in self.inner {
-                let own;
-                (own, rest) = rest.split_at_mut(width);
-                visit(
-                    [
-                        start[0] + inner[0],
-                        start[1] + inner[1],
-                        start[2] + inner[2],
-                    ],
-                    own,
-                );
-            }
-        }
+    pub fn start<R: Registers>(&self, outer: &Point) -> [Lanes<R>; 3] {
+        let [x, y, z] = *self.origin;
+        [
+            Lanes::<R>::new(x) + outer[0],
+            Lanes::<R>::new(y) + outer[1],
+            Lanes::<R>::new(z) + outer[2],
+        ]
     }
 }
 
@@ -101,7 +86,7 @@ pub struct BuiltIn {
     pub family: Family,
     outputs: Vec<Output>,
     is_log: bool,
-    digits: Digits,
+    pub digits: Digits,
 }
 
 #[inline(always)]
@@ -109,9 +94,10 @@ fn dot<R: Registers>([x, y, z]: [Lanes<R>; 3], other: &Point) -> Lanes<R> {
     x.mul_add(other[0], y.mul_add(other[1], z * other[2]))
 }
 
+/// `sign` times `factor` times the cube of `inverse`.
 #[inline(always)]
-fn square<R: Registers>([x, y, z]: [Lanes<R>; 3]) -> Lanes<R> {
-    x.mul_add(x, y.mul_add(y, z * z))
+fn slope<R: Registers>(factor: Lanes<R>, inverse: Lanes<R>, sign: f64) -> Lanes<R> {
+    factor * (inverse * inverse) * (inverse * sign)
 }
 
 impl Family {
@@ -217,41 +203,41 @@ impl BuiltIn {
         self.outputs[component] != Output::Value
     }
 
-    /// Writes the `members` of Laplace's kernel, each times the first `terms` powers of
-    /// `wavenumber` r. Shape: [point, member, term].
-    pub fn powers(
+    /// Writes the `members` of Laplace's kernel for each point, followed by its phase if there is a
+    /// `wavenumber`.
+    pub fn laplace(
         &self,
         points: Products<'_>,
         members: &[usize],
-        (terms, wavenumber): (usize, f64),
-        values: &mut [F64x8],
+        wavenumber: Option<f64>,
+        mut values: &mut [F64x8],
     ) {
-        let (digits, width) = (self.digits, members.len() * terms);
-        if width == 1 && !self.is_derivative(members[0]) {
-            return vectorized!(R => points.each::<R>((values, 1), #[inline(always)] |z, value| {
-                value[0] = square(z).inverse_sqrt(digits).to_array();
-            }));
-        }
-        vectorized!(R => points.each::<R>((values, width), #[inline(always)] |z, mut values| {
-            let inverse = square(z).inverse_sqrt(digits);
-            let (phase, cube) = (square(z) * inverse * wavenumber, inverse * inverse * inverse);
-            for &member in members {
-                let mut power = match self.outputs[member] {
-                    Output::Value => inverse,
-                    Output::Along(Normal::X) => dot(z, &points.normals[0]) * cube * -1.0,
-                    Output::Along(Normal::Y) => dot(z, &points.normals[1]) * cube,
-                    Output::Gradient(0) => z[0] * cube * -1.0,
-                    Output::Gradient(1) => z[1] * cube * -1.0,
-                    Output::Gradient(_) => z[2] * cube * -1.0,
-                };
-                let own;
-                (own, values) = values.split_at_mut(terms);
-                for value in own {
-                    *value = power.to_array();
-                    power *= phase;
+        let (digits, width) = (
+            self.digits,
+            members.len() + usize::from(wavenumber.is_some()),
+        );
+        vectorized!(R => for outer in points.outer {
+            let start = points.start::<R>(outer);
+            for inner in points.inner {
+                let z = [start[0] + inner[0], start[1] + inner[1], start[2] + inner[2]];
+                let (inverse, own) = (square(z).inverse_sqrt(digits), values.split_off_mut(..width).expect("the values have room"));
+                if let Some(wavenumber) = wavenumber {
+                    own[width - 1] = (square(z) * inverse * wavenumber).to_array();
+                }
+                for (value, &member) in own.iter_mut().zip(members) {
+
+                    *value = match self.outputs[member] {
+                        Output::Value => inverse,
+                        Output::Along(Normal::X) => slope(dot(z, &points.normals[0]), inverse, -1.0),
+                        Output::Along(Normal::Y) => slope(dot(z, &points.normals[1]), inverse, 1.0),
+                        Output::Gradient(0) => slope(z[0], inverse, -1.0),
+                        Output::Gradient(1) => slope(z[1], inverse, -1.0),
+                        Output::Gradient(_) => slope(z[2], inverse, -1.0),
+                    }
+                    .to_array();
                 }
             }
-        }));
+        });
     }
 
     /// The value and the slope, each with its real and imaginary part, from r².

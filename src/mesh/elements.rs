@@ -18,10 +18,13 @@ use tinyvec::ArrayVec;
 
 /// One element.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub struct Record {
     pub cell: Cell,
     /// Where its nodes start.
     start: u32,
+    /// The ids of its first four nodes, or `u32::MAX`.
+    pub corners: [u32; 4],
     pub diameter: f64,
     /// That of its affine part, which is infinite for a point.
     pub thickness: f64,
@@ -32,7 +35,15 @@ pub struct Record {
     /// Elements that come this close to it may touch it, for all that their coordinates tell.
     pub blur: f64,
     /// The unit normal at its centre if it has one, and else zero.
-    pub normal: [f64; 3],
+    pub normal: Quad,
+}
+
+impl Record {
+    /// The diameter, the thickness, the measure and the warp.
+    #[inline(always)]
+    pub fn sizes(&self) -> Quad {
+        [self.diameter, self.thickness, self.measure, self.warp]
+    }
 }
 
 pub struct Elements {
@@ -81,7 +92,7 @@ impl Elements {
             let measured = with_pair!(&mut geometry, pair => mesh.measure(store, element, e, resolution, pair));
             let mut record = measured.map_err(|error| error.about(format_args!("element {e}")))?;
             record.normal =
-                central(&mesh.normal_terms(e)).map(|c| if is_reversed { -c } else { c });
+                embed(&central(&mesh.normal_terms(e)).map(|c| if is_reversed { -c } else { c }));
             mesh.records[e] = record;
         }
         Ok(mesh)
@@ -99,15 +110,21 @@ impl Elements {
             (cell, is_reversed) = (Cell::TRIANGLE, found.1);
         }
         let start = self.ids.len() as u32;
+        let corners = std::array::from_fn(|v| {
+            nodes
+                .get(v)
+                .map_or(u32::MAX, |&node| twins[node as usize] as u32)
+        });
         self.records.push(Record {
             cell,
             start,
+            corners,
             diameter: 0.0,
             thickness: 0.0,
             measure: 0.0,
             warp: 0.0,
             blur: 0.0,
-            normal: [0.0; 3],
+            normal: [0.0; 4],
         });
         self.given.extend(nodes);
         self.ids
@@ -193,10 +210,10 @@ impl Elements {
         &self.nodes[id as usize * self.space_dim.max(4)..][..self.space_dim]
     }
 
-    /// The nodes, in a space of up to three dimensions.
+    /// Vertex `v` of an element, in a space of up to three dimensions.
     #[inline(always)]
-    pub fn quads(&self) -> &[Quad] {
-        self.nodes.as_chunks().0
+    pub fn vertex(&self, record: &Record, v: u8) -> &Quad {
+        &self.nodes.as_chunks().0[self.ids[record.start as usize + usize::from(v)] as usize]
     }
 
     /// An element for the calls on one pair, with its coordinates in `vertices`.
@@ -216,7 +233,7 @@ impl Elements {
     /// Its normal at any point. It has unit length if it is constant.
     pub fn normals(&self, e: usize) -> NormalTerms {
         match &self.records[e] {
-            record if record.warp == 0.0 => [record.normal, [0.0; 3], [0.0; 3]],
+            record if record.warp == 0.0 => [embed(&record.normal[..3]), [0.0; 3], [0.0; 3]],
             _ => self.normal_terms(e),
         }
     }
@@ -236,7 +253,7 @@ impl Elements {
                 ROUNDING * largest_coordinate([first, node].as_flattened()).unwrap_or_default();
             dot(&difference(&node, &first), &record.normal).abs() <= rounding
         };
-        record.normal != [0.0; 3] && all.all(is_in_plane)
+        record.normal != [0.0; 4] && all.all(is_in_plane)
     }
 
     /// The mean of its vertices.

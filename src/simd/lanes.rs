@@ -95,18 +95,14 @@ impl<R: Registers> Lanes<R> {
         *values[at..].first_chunk_mut().expect("rows are padded") = self.to_array();
     }
 
-    /// Lane `i` of each of the four gets its number from `quads[starts[i] + at]`.
+    /// Lane `i` of each of the four gets its number from `quads[i]`.
     #[inline(always)]
-    pub fn gather(quads: &[Quad], starts: &[usize; LANES], at: usize) -> [Self; 4] {
-        let mut picked = [[0.0; 4]; LANES];
-        for lane in 0..LANES {
-            picked[lane] = quads[starts[lane] + at];
-        }
-        let [a, b, c, d] = R::gather(picked);
+    pub fn gather(quads: [Quad; LANES]) -> [Self; 4] {
+        let [a, b, c, d] = R::gather(quads);
         [Self(a), Self(b), Self(c), Self(d)]
     }
 
-    /// The reverse of [`Self::gather`].
+    /// The reverse of [`Self::gather`], to `quads[starts[i] + at]`.
     #[inline(always)]
     pub fn scatter(values: &[F64x8; 4], quads: &mut [Quad], starts: &[usize; LANES], at: usize) {
         let [a, b, c, d] = *values;

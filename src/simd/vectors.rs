@@ -36,3 +36,9 @@ pub fn inner<R: Arithmetic, const N: usize>(
     }
     sum
 }
+
+/// The square of a length, with fused operations.
+#[inline(always)]
+pub fn square<R: Arithmetic>([x, y, z]: [Lanes<R>; 3]) -> Lanes<R> {
+    x.mul_add(x, y.mul_add(y, z * z))
+}
