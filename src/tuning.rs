@@ -222,15 +222,20 @@ pub const BEST_FIXED_ACCURACY: f64 = 1e-13;
 // The engine. Bounded by `pyraquad-sweep --suite mesh` from one side, and by `pyraquad-bench` from the other.
 
 /// A Lagrange function is small on most of its element. So it errs less than any that is bounded by
-/// one, by the number of the cell's vertices to this power.
-pub const KNOWN_BASIS_GAIN: f64 = 0.7;
+/// one, by the number of the cell's vertices to a power: for elements that are apart, that share a
+/// vertex, and that share more, where the functions are averaged over the apex set too. Needles in
+/// one line bound the first two.
+pub const KNOWN_BASIS_GAIN: [f64; 3] = [0.5, 0.65, 1.0];
 /// That gain makes no tolerance looser than this, where the lowest rules would err by more.
 pub const MOST_LANE_TOLERANCE: f64 = 0.03;
-/// The first term that a series leaves out may be this part of the tolerance. It is reached only at
-/// the far corner of a piece.
-pub const SERIES_SHARE: f64 = 0.5;
-/// With more terms a radial rule costs less.
-pub const MOST_SERIES_TERMS: usize = 24;
+/// A polynomial for the waves along λ may err by this part of the tolerance: the first for a kernel,
+/// the second for its derivatives. The error changes sign with each term, and mostly cancels.
+pub const SERIES_SHARE: [f64; 2] = [0.5, 0.1];
+/// With more terms, or past this phase, a radial rule costs less.
+pub const MOST_SERIES_TERMS: usize = 20;
+pub const MOST_SERIES_PHASE: f64 = 10.0;
+/// The terms are up to exp(phase) times their sum, and their rounding stays this far below the tolerance.
+pub const SERIES_ROUNDING: f64 = 16.0;
 /// A pair that needs more cuts of one group of pieces has faces that run side by side, which a
 /// Duffy-type split serves better.
 pub const MOST_LANE_CUTS: u32 = 256;

@@ -7,6 +7,7 @@ use super::moments::{LaneGeometry, MomentMemory, Radial, Summation};
 use super::owners::{Owners, Waiting, each_lane, records, reuse};
 use super::pieces::{Aim, Slots, radial_degree};
 use super::problem::Problem;
+use super::series::WaveBound;
 use super::tables::summed;
 use crate::error::Result;
 use crate::estimate::ErrorTarget;
@@ -147,10 +148,22 @@ impl Batch<'_, '_> {
             pass.members.len() * declared.parts(),
         );
         let stride = (powers * group.moments() * channels).div_ceil(4);
+        let waves = match self.kernel.with_powers() {
+            Some(kernel) => WaveBound::new(
+                self.tolerance(),
+                pass.members
+                    .iter()
+                    .any(|&member| kernel.is_derivative(member)),
+            ),
+            None => WaveBound {
+                phase: -1.0,
+                ..WaveBound::new(self.tolerance(), false)
+            },
+        };
         let room = MOST_BATCH_BYTES.min(problem.store.budget.limit());
         let aim = Aim {
             target: ErrorTarget::between(self.tolerance(), pass.exponents, declared.wavenumber),
-            has_series: self.kernel.with_powers().is_some(),
+            waves,
             most_slots: room / size_of::<Quad>() / (stride + group.vectors() + 1),
         };
         let BatchMemory {
@@ -166,6 +179,9 @@ impl Batch<'_, '_> {
         let len = slots.owners.len() * stride;
         reuse(moments, len)?;
         lanes.vectors(4 * stride)?;
+        if let Some(kernel) = self.kernel.with_powers().filter(|_| !is_summed) {
+            self.memory.summing.series.prepare(kernel, waves, group)?;
+        }
         self.sum_buckets(pass, group, (is_summed, stride))?;
         let BatchMemory {
             owners,
@@ -200,18 +216,7 @@ impl Batch<'_, '_> {
             lanes,
             ..
         } = self.memory;
-        let terms = slots
-            .buckets
-            .iter()
-            .map(|(degrees, _)| degrees[TERMS])
-            .max();
-        if let Some(terms @ 1..) = terms
-            && let Some(kernel) = self.kernel.with_powers()
-        {
-            summing
-                .series
-                .set(kernel, group, &pass.members, terms.into())?;
-        }
+
         let (normals, wants_elements) = (
             self.kernel.declared.normals(),
             self.kernel.declared.elements,
@@ -224,7 +229,10 @@ impl Batch<'_, '_> {
         for (degrees, vectors) in slots.buckets.iter() {
             let radial = match radial_degree(group, degrees[WAVES]).filter(|_| !is_summed) {
                 None => Radial::None,
-                Some(_) if degrees[TERMS] > 0 => Radial::Series(degrees[TERMS].into()),
+                // A wavenumber of zero has given it none.
+                Some(_) if degrees[WAVES] == 0 && self.kernel.with_powers().is_some() => {
+                    Radial::Series(degrees[TERMS].max(2).into())
+                }
                 Some(degree) => {
                     let (store, factor) = (
                         problem

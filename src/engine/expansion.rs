@@ -227,7 +227,8 @@ impl Expansion {
         }
         let gain = |side: usize| match degrees[side] {
             0 => 1.0,
-            _ => (frames[side].cell.vertex_count() as f64).powf(KNOWN_BASIS_GAIN),
+            _ => (frames[side].cell.vertex_count() as f64)
+                .powf(KNOWN_BASIS_GAIN[orientation.common.min(2)]),
         };
         Some(Self {
             layout: *layout,

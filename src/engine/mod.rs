@@ -17,6 +17,7 @@ mod owners;
 mod pieces;
 mod pointwise;
 mod polynomial;
+mod powers;
 mod problem;
 mod series;
 mod single;
@@ -26,5 +27,6 @@ mod tables;
 pub use assembly::{Assembly, Memory, Report};
 pub use sizes::Sizes;
 
+pub use pointwise::PointSum;
 pub use problem::Problem;
 pub use tables::Tables;

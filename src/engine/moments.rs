@@ -3,13 +3,14 @@
 //! x - y on the base is a sum of one point from each factor, so the points are mapped factor by
 //! factor. The kernel's values are summed factor by factor too, from the last to the first.
 
-use super::contract::{contract, contract_inverse, contract_powers};
+use super::contract::contract;
 use super::nodes::Nodes;
+use super::powers::{Powers, Products};
 use super::series::Series;
 use crate::error::Result;
 use crate::estimate::MOST_LANE_FACTORS;
-use crate::kernel::{Kernel, Point, Products, Row, Sites};
-use crate::simd::{Aligned, Digits, F64x8, LANES, Lanes, Registers, vectorized};
+use crate::kernel::{Kernel, Point, Row, Sites};
+use crate::simd::{Aligned, F64x8, LANES, Lanes, Registers, vectorized};
 use crate::tuning::{BLOCK_ROWS, BLOCK_VALUES};
 use tinyvec::ArrayVec;
 
@@ -34,6 +35,8 @@ pub struct MomentMemory {
     sums: Aligned,
     sites: Sites,
     pub series: Series,
+    /// Enough for all outputs of a built-in kernel.
+    directions: [Option<Point>; 6],
 }
 
 /// The geometry of a vector of pieces.
@@ -63,14 +66,12 @@ pub struct Summation<'a, 'k> {
     len: usize,
     /// Whether the kernel is summed as powers of r, without its sites being written out.
     is_fused: bool,
-    /// Its digits, if it is 1 / r alone.
-    inverse: Option<Digits>,
 }
 
 /// The arrays of a [`MomentMemory`] that a block uses.
 struct Block<'a> {
     points: &'a [Point],
-    normals: &'a [Point; 2],
+    powers: Option<Powers<'a>>,
     values: &'a mut [F64x8],
     stages: [&'a mut [F64x8]; 2],
     sites: &'a mut Sites,
@@ -124,7 +125,6 @@ impl<'a, 'k> Summation<'a, 'k> {
             width,
             len: width,
             is_fused,
-            inverse: None,
         };
         let (mut stage, mut levels, count) = (0, 0, factors.len());
         for (f, nodes) in factors.iter().flatten().enumerate() {
@@ -151,22 +151,21 @@ impl<'a, 'k> Summation<'a, 'k> {
             };
         }
         let last = this.factor(count - 1).count;
-        // A series has its phase besides, and the sites of a kernel take about as much as four values.
-        let stored = if is_fused {
-            members.len() + 1
-        } else {
-            width + 4
-        };
-        this.chunk = (BLOCK_VALUES / (last * stored)).clamp(1, this.rows);
-        this.inverse = this
-            .kernel
-            .with_powers()
-            .filter(|kernel| width == 1 && !kernel.is_derivative(members[0]))
-            .map(|kernel| kernel.digits);
+        // The sites of a kernel take about as much as four values.
+        this.chunk = (BLOCK_VALUES / (last * (width + 4))).clamp(1, this.rows);
         memory
             .points
             .vectors(3 * (this.starts[count] + this.rows))?;
-        memory.values.vectors((this.chunk * stored + 2) * last)?;
+        memory.values.vectors(
+            last * if is_fused {
+                Powers::room(members.len())
+            } else {
+                this.chunk * width
+            },
+        )?;
+        if let Radial::Series(terms) = radial {
+            memory.series.set_terms(terms);
+        }
         memory.stages[0].vectors(stage)?;
         memory.stages[1].vectors(stage)?;
         memory.levels.vectors(levels)?;
@@ -207,17 +206,34 @@ impl<'a, 'k> Summation<'a, 'k> {
             sums,
             sites,
             series,
+            directions,
         } = memory;
         let points = vectors(points).as_chunks_mut().0;
         vectorized!(R => self.map::<R>(&geometry.vectors[1..], points));
-        if !self.is_fused {
+        let mut powers = None;
+        if let Some(kernel) = self.kernel.with_powers().filter(|_| self.is_fused) {
+            let directions = &mut directions[..self.members.len()];
+            for (direction, &member) in directions.iter_mut().zip(self.members) {
+                *direction = kernel.direction(member, &geometry.normals);
+            }
+            let (terms, wavenumber) = (
+                self.width / self.members.len(),
+                self.kernel.declared.wavenumber,
+            );
+            powers = Some(Powers {
+                directions,
+                terms,
+                wavenumber,
+                digits: kernel.digits,
+            });
+        } else {
             (0..2).for_each(|side| sites.fill(Row::Normal(side), &geometry.normals[side]));
             sites.fill_elements(geometry.elements);
         }
         let stages = stages.each_mut().map(vectors);
         let mut block = Block {
             points,
-            normals: &geometry.normals,
+            powers,
             values: vectors(values),
             stages,
             sites,
@@ -226,10 +242,13 @@ impl<'a, 'k> Summation<'a, 'k> {
         let (origin, levels, sums) = (&geometry.vectors[0], vectors(levels), vectors(sums));
         match self.radial {
             Radial::None => self.sum(0, origin, &mut block, levels, &mut moments[..self.len])?,
-            Radial::Series(terms) => {
+            Radial::Series(_) => {
                 self.sum(0, origin, &mut block, levels, sums)?;
-                let kernel = self.kernel.with_powers().expect("a series has powers");
-                series.sum(kernel, self.members, terms, sums, moments);
+                series.sum(
+                    directions[..self.members.len()].iter().map(Option::is_some),
+                    sums,
+                    moments,
+                );
             }
             Radial::Rule(nodes) => {
                 for (sums, &scale) in sums.chunks_exact_mut(self.len).zip(&nodes.coordinates) {
@@ -316,7 +335,7 @@ impl<'a, 'k> Summation<'a, 'k> {
     ) -> Result<()> {
         let Block {
             points,
-            normals,
+            powers,
             values,
             stages: [from, to],
             sites,
@@ -334,33 +353,36 @@ impl<'a, 'k> Summation<'a, 'k> {
                 &mut *from
             },
         );
-        if let Some(digits) = self.inverse.filter(|_| rule.moments <= 4) {
-            contract_inverse(
+        if let Some(powers) = powers {
+            powers.sum(
                 rule,
                 Products {
                     origin,
-                    outer: rows,
-                    inner,
-                    normals,
+                    rows,
+                    nodes: inner,
                 },
-                digits,
+                values,
                 first,
             );
         } else {
-            for (at, outer) in rows.chunks(self.chunk).enumerate() {
-                let points = Products {
-                    origin,
-                    outer,
-                    inner,
-                    normals,
-                };
-                self.sum_last(
+            for (at, rows) in rows.chunks(self.chunk).enumerate() {
+                let values = &mut values[..rows.len() * rule.count * self.width];
+                write_sites(
+                    Products {
+                        origin,
+                        rows,
+                        nodes: inner,
+                    },
+                    *scale,
+                    sites,
+                );
+                self.kernel.evaluate(sites, self.members, values)?;
+                contract(
                     rule,
-                    points,
-                    (*scale, sites),
+                    self.width,
                     values,
                     &mut first[at * self.chunk * len..],
-                )?;
+                );
             }
         }
         for f in (self.split..last).rev() {
@@ -378,51 +400,21 @@ impl<'a, 'k> Summation<'a, 'k> {
         }
         Ok(())
     }
+}
 
-    /// Sums the kernel at some rows over the last factor.
-    #[inline]
-    fn sum_last(
-        &mut self,
-        rule: &Nodes,
-        points: Products<'_>,
-        (scale, sites): (f64, &mut Sites),
-        values: &mut [F64x8],
-        sums: &mut [F64x8],
-    ) -> Result<()> {
-        let (count, members) = (points.outer.len() * points.inner.len(), self.members);
-        if let Some(kernel) = self.kernel.with_powers().filter(|_| self.is_fused) {
-            if let Radial::Series(terms) = self.radial {
-                let (values, running) = values.split_at_mut(count * (members.len() + 1));
-                kernel.laplace(
-                    points,
-                    members,
-                    Some(self.kernel.declared.wavenumber),
-                    values,
-                );
-                contract_powers(rule, [members.len(), terms], (values, running), sums);
-            } else {
-                kernel.laplace(points, members, None, values);
-                contract(rule, self.width, &values[..count * self.width], sums);
+/// Makes `scale` times the points the sites of a kernel.
+fn write_sites(points: Products<'_>, scale: f64, sites: &mut Sites) {
+    sites.len = points.rows.len() * points.nodes.len();
+    let (stride, space_dim) = (sites.stride, sites.space_dim);
+    let all = sites.row_mut(Row::Difference);
+    vectorized!(R => for c in 0..space_dim.min(3) {
+        let mut rest = &mut all[c * stride..];
+        for row in points.rows {
+            let start = (Lanes::<R>::new(points.origin[c]) + row[c]) * scale;
+            let own = rest.split_off_mut(..points.nodes.len()).expect("the sites have room");
+            for (z, node) in own.iter_mut().zip(points.nodes) {
+                *z = Lanes::<R>::new(node[c]).mul_add(scale, start).to_array();
             }
-            return Ok(());
         }
-        sites.len = count;
-        let stride = sites.stride;
-        for (c, mut row) in sites
-            .row_mut(Row::Difference)
-            .chunks_exact_mut(stride)
-            .enumerate()
-        {
-            vectorized!(R => for outer in points.outer {
-                let start = Lanes::<R>::new(points.origin[c]) + outer[c];
-                let own = row.split_off_mut(..points.inner.len()).expect("the sites have room");
-                for (z, inner) in own.iter_mut().zip(points.inner) {
-                    *z = ((start + inner[c]) * scale).to_array();
-                }
-            });
-        }
-        self.kernel.evaluate(sites, members, values)?;
-        contract(rule, self.width, &values[..count * self.width], sums);
-        Ok(())
-    }
+    });
 }

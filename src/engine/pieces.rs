@@ -7,13 +7,15 @@ use super::buckets::{Buckets, Key, NONE, TERMS, WAVES};
 use super::expansion::{Group, Member, degree};
 use super::owners::{Owners, each_lane, refill, reuse};
 use super::problem::Problem;
+use super::series::WaveBound;
 use super::tables::constants;
 use crate::error::Result;
 use crate::estimate::{ErrorTarget, LaneEstimate, LaneMemory, MOST_LANE_FACTORS, SUBDIVIDE, edges};
 use crate::simd::{F32_LANES, F32x16, LANES, Lanes, Quad, Registers, SimdF32, vectorized};
-use crate::tuning::{
-    MAX_ECCENTRICITY, MOST_LANE_CUTS, MOST_SERIES_TERMS, SERIES_SHARE, SUSPECT_ECCENTRICITY,
-};
+use crate::tuning::{MAX_ECCENTRICITY, MOST_LANE_CUTS, MOST_SERIES_TERMS, SUSPECT_ECCENTRICITY};
+
+/// More than any pair in the lanes needs, and with the polynomials less than a byte holds.
+const MOST_WAVE_ORDER: u8 = 128;
 
 /// The slot that two others are the halves of.
 #[derive(Clone, Copy)]
@@ -38,8 +40,8 @@ pub struct Slots {
 /// What the degrees must achieve.
 pub struct Aim {
     pub target: ErrorTarget,
-    /// Whether a series may take the place of a radial rule.
-    pub has_series: bool,
+    /// For waves along λ. No series takes the place of a radial rule past its phase.
+    pub waves: WaveBound,
     pub most_slots: usize,
 }
 
@@ -321,12 +323,14 @@ fn set_keys<S: SimdF32>(
         }
     }
     if aim.target.wavenumber > 0.0 && group.radial().is_some() {
-        let [terms, orders] = radial_orders(aim, phase * &found.farthest);
+        let phase = phase * &found.farthest;
+        let (orders, phase) = (wave_order(aim.waves.error, phase), phase.to_singles());
         for lane in 0..F32_LANES {
-            let [terms, order] = [terms.0[lane] as u8, orders.0[lane] as u8].map(Key::from);
-            let is_short = aim.has_series && terms <= MOST_SERIES_TERMS as Key;
+            let order = Key::from(orders.0[lane] as u8);
+            let is_short =
+                phase.0[lane] <= aim.waves.phase as f32 && order < MOST_SERIES_TERMS as Key;
             own[lane] |= if is_short {
-                (terms + terms % 2) << (8 * TERMS)
+                ((order | 1) + 1) << (8 * TERMS)
             } else {
                 order << (8 * WAVES)
             };
@@ -343,38 +347,24 @@ pub fn radial_degree(group: &Group, waves: u8) -> Option<u8> {
     Some(degree(group.radial()?) as u8 + 1 + waves)
 }
 
-/// For exp(i `phase` λ) on [0, 1], the number of terms of Taylor's series and the degree of Chebyshev's
-/// that meet the tolerance. Their terms are phase^n / n! and 2 (phase / 4)^n / n!.
+/// The degree of the Chebyshev series of exp(i `phase` λ) on [0, 1] that has this error. Its terms are
+/// 2 (phase / 4)^n / n!.
 #[inline(always)]
-fn radial_orders<S: SimdF32>(aim: &Aim, phase: Lanes<S>) -> [F32x16; 2] {
-    let bound = SERIES_SHARE * aim.target.tolerance;
-    let (mut terms, mut counts) = (
-        [Lanes::<S>::one(), Lanes::splat(2.0)],
-        [Lanes::<S>::one(), Lanes::zero()],
-    );
-    let largest = phase.to_singles().0.iter().fold(
-        0.0f32,
-        |most, &phase| if phase > most { phase } else { most },
-    );
-    // The same arithmetic on the largest lane tells when all have ended.
-    for (at, (share, most)) in [
-        (1.0, if aim.has_series { MOST_SERIES_TERMS } else { 0 }),
-        (0.25, usize::MAX),
-    ]
-    .into_iter()
-    .enumerate()
-    {
-        let (mut term, mut n) = (2f64.powi(at as i32), 0);
-        while term > 0.5 * bound && n < most {
-            n += 1;
-            let step = share / n as f64;
-            term *= f64::from(largest) * step;
-            terms[at] = (terms[at] * (phase * step)).min(1e30).max(1e-20);
-            counts[at] += (terms[at] - bound).step();
-        }
-        if most > 0 && n < most {
-            break;
-        }
+fn wave_order<S: SimdF32>(error: f64, phase: Lanes<S>) -> F32x16 {
+    let largest = phase
+        .to_singles()
+        .0
+        .iter()
+        .fold(0.0, |most, &phase| if phase > most { phase } else { most });
+    let (mut terms, mut orders) = (Lanes::<S>::splat(2.0), Lanes::<S>::zero());
+    // The same arithmetic on the largest lane tells when all have ended. A refused pair's may never.
+    let (mut term, mut n) = (2.0, 0u8);
+    while term > 0.5 * error && n < MOST_WAVE_ORDER {
+        n += 1;
+        let step = 0.25 / f64::from(n);
+        term *= f64::from(largest) * step;
+        terms = (terms * (phase * step)).min(1e30).max(1e-20);
+        orders += (terms - error).step();
     }
-    [counts[0].to_singles(), counts[1].to_singles()]
+    orders.to_singles()
 }

@@ -54,8 +54,8 @@ impl Single<'_, '_> {
         let in_plane = [0, 1].map(|side| {
             problem.meshes[side].holds_in_plane(
                 self.elements[side],
-                problem.meshes[1 - side],
-                self.elements[1 - side],
+                (problem.meshes[1 - side], self.elements[1 - side]),
+                problem.tolerance,
             )
         });
         let is_zero = |component: &Component| {

@@ -92,7 +92,7 @@ impl<'a, const N: usize> Task<'a, N> {
             .product()
     }
 
-    /// NonAffine pairs keep all their points, under keys of their own. No piece has so high a number.
+    /// Warped pairs keep all their points, under keys of their own. No piece has so high a number.
     #[inline]
     fn key(&self, job: &Job) -> u128 {
         job.key() | u128::from(!self.reducer.pair.is_affine()) << 31

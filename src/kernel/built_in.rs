@@ -6,7 +6,7 @@ use super::sites::{Row, Sites};
 use crate::error::{Result, fail};
 use crate::limits::MAX_ALPHA;
 use crate::rule::Singularity;
-use crate::simd::{Digits, F64x8, Lanes, Registers, square, vectorized};
+use crate::simd::{Digits, F64x8, LANES, Lanes, Registers, vectorized};
 use std::f64::consts::PI;
 
 /// A built-in kernel, with r = |x - y|.
@@ -59,45 +59,12 @@ enum Output {
 /// A vector of space in each lane.
 pub type Point = [F64x8; 3];
 
-/// Points x - y that are sums: `origin`, one of `outer` and one of `inner`, which changes fastest.
-#[derive(Clone, Copy)]
-pub struct Products<'a> {
-    pub origin: &'a Point,
-    pub outer: &'a [Point],
-    pub inner: &'a [Point],
-    pub normals: &'a [Point; 2],
-}
-
-impl Products<'_> {
-    /// What the points of one row have in common.
-    #[inline(always)]
-    pub fn start<R: Registers>(&self, outer: &Point) -> [Lanes<R>; 3] {
-        let [x, y, z] = *self.origin;
-        [
-            Lanes::<R>::new(x) + outer[0],
-            Lanes::<R>::new(y) + outer[1],
-            Lanes::<R>::new(z) + outer[2],
-        ]
-    }
-}
-
 /// A family in one space.
 pub struct BuiltIn {
     pub family: Family,
     outputs: Vec<Output>,
     is_log: bool,
     pub digits: Digits,
-}
-
-#[inline(always)]
-fn dot<R: Registers>([x, y, z]: [Lanes<R>; 3], other: &Point) -> Lanes<R> {
-    x.mul_add(other[0], y.mul_add(other[1], z * other[2]))
-}
-
-/// `sign` times `factor` times the cube of `inverse`.
-#[inline(always)]
-fn slope<R: Registers>(factor: Lanes<R>, inverse: Lanes<R>, sign: f64) -> Lanes<R> {
-    factor * (inverse * inverse) * (inverse * sign)
 }
 
 impl Family {
@@ -203,41 +170,15 @@ impl BuiltIn {
         self.outputs[component] != Output::Value
     }
 
-    /// Writes the `members` of Laplace's kernel for each point, followed by its phase if there is a
-    /// `wavenumber`.
-    pub fn laplace(
-        &self,
-        points: Products<'_>,
-        members: &[usize],
-        wavenumber: Option<f64>,
-        mut values: &mut [F64x8],
-    ) {
-        let (digits, width) = (
-            self.digits,
-            members.len() + usize::from(wavenumber.is_some()),
-        );
-        vectorized!(R => for outer in points.outer {
-            let start = points.start::<R>(outer);
-            for inner in points.inner {
-                let z = [start[0] + inner[0], start[1] + inner[1], start[2] + inner[2]];
-                let (inverse, own) = (square(z).inverse_sqrt(digits), values.split_off_mut(..width).expect("the values have room"));
-                if let Some(wavenumber) = wavenumber {
-                    own[width - 1] = (square(z) * inverse * wavenumber).to_array();
-                }
-                for (value, &member) in own.iter_mut().zip(members) {
-
-                    *value = match self.outputs[member] {
-                        Output::Value => inverse,
-                        Output::Along(Normal::X) => slope(dot(z, &points.normals[0]), inverse, -1.0),
-                        Output::Along(Normal::Y) => slope(dot(z, &points.normals[1]), inverse, 1.0),
-                        Output::Gradient(0) => slope(z[0], inverse, -1.0),
-                        Output::Gradient(1) => slope(z[1], inverse, -1.0),
-                        Output::Gradient(_) => slope(z[2], inverse, -1.0),
-                    }
-                    .to_array();
-                }
-            }
-        });
+    /// A derivative of 1 / r is r^-3 times the part of x - y along this.
+    #[inline]
+    pub fn direction(&self, component: usize, normals: &[Point; 2]) -> Option<Point> {
+        match self.outputs[component] {
+            Output::Value => None,
+            Output::Along(Normal::X) => Some(normals[0].map(|lanes| lanes.map(|c| -c))),
+            Output::Along(Normal::Y) => Some(normals[1]),
+            Output::Gradient(axis) => Some([0, 1, 2].map(|c| [-f64::from(c == axis); LANES])),
+        }
     }
 
     /// The value and the slope, each with its real and imaginary part, from r².

@@ -8,7 +8,7 @@ mod pass;
 mod probe;
 mod sites;
 
-pub use built_in::{BuiltIn, Family, Outputs, Point, Products};
+pub use built_in::{BuiltIn, Family, Outputs, Point};
 pub use declaration::{Component, Custom, Normal};
 pub use evaluation::{Callback, Kernel};
 pub use operator::Operator;

@@ -7,12 +7,14 @@ use crate::adapt::ElementPair;
 use crate::contact::DISTINCT_IDS;
 use crate::element::largest_coordinate;
 use crate::error::{Result, fail};
-use crate::numeric::{difference, dot, embed, evident_resolution, norm};
+use crate::numeric::{difference, dot, embed, evident_resolution};
 use crate::pair::{Dropped, Element, Geometry, Pair, with_pair};
 use crate::polytope::{Cell, Convention, MAX_CELL_VERTICES};
 use crate::simd::Quad;
 use crate::store::Store;
-use crate::tuning::{MOST_REACH, RESOLUTION_SAMPLE, RESOLVED_REACH, ROUNDING, ZERO_GAP};
+use crate::tuning::{
+    MOST_REACH, NOISE_TERM, RESOLUTION_SAMPLE, RESOLVED_REACH, ROUNDING, ZERO_GAP,
+};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use tinyvec::ArrayVec;
 
@@ -169,6 +171,8 @@ impl Elements {
         }
         .place(&store.options, pair)?;
 
+        // The rounding of the coordinates is no excuse for a product term: the tolerance may see it.
+        let warp = pair.maps[0].fit_vertices(&oriented.orientation.frames[0], f64::INFINITY);
         let map = &pair.maps[0];
         let ends = (0..given.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
         let length = |[a, b]: [usize; 2]| {
@@ -187,7 +191,7 @@ impl Elements {
             diameter: ends.map(length).fold(0.0, f64::max).sqrt(),
             thickness,
             measure: pair.measure(),
-            warp: map.terms().iter().map(|term| norm(&term.vector)).sum(),
+            warp,
             blur: blur.min(MOST_REACH * thickness),
             ..self.records[e]
         })
@@ -207,7 +211,14 @@ impl Elements {
 
     #[inline(always)]
     pub fn node(&self, id: i64) -> &[f64] {
-        &self.nodes[id as usize * self.space_dim.max(4)..][..self.space_dim]
+        &self.padded(id)[..self.space_dim]
+    }
+
+    /// The same with zeros, to at least four coordinates.
+    #[inline(always)]
+    pub fn padded(&self, id: i64) -> &[f64] {
+        let stride = self.space_dim.max(4);
+        &self.nodes[id as usize * stride..][..stride]
     }
 
     /// Vertex `v` of an element, in a space of up to three dimensions.
@@ -238,22 +249,42 @@ impl Elements {
         }
     }
 
-    /// Whether it has a normal, and both it and element `other` of `mesh` lie in its plane, to rounding.
-    pub fn holds_in_plane(&self, e: usize, mesh: &Self, other: usize) -> bool {
-        let record = &self.records[e];
-        let own = self.ids(record).iter().map(|&id| self.node(id));
-        let mut all = own.chain(
+    /// Whether it has a normal, and both it and element `other` of `mesh` lie in its plane: to rounding,
+    /// and to what the tolerance cannot see.
+    pub fn holds_in_plane(&self, e: usize, (mesh, other): (&Self, usize), tolerance: f64) -> bool {
+        let (record, ids) = (&self.records[e], self.ids(&self.records[e]));
+        let unseen =
+            NOISE_TERM[1] * tolerance * record.thickness.min(mesh.records[other].thickness);
+        let is_in_plane = |node: &[f64]| {
+            let [first, point]: [Quad; 2] = [embed(self.node(ids[0])), embed(node)];
+            let rounding =
+                ROUNDING * largest_coordinate([first, point].as_flattened()).unwrap_or_default();
+            let spans = record.cell.is_simplex() && ids.iter().any(|&id| self.node(id) == node);
+            spans || dot(&difference(&point, &first), &record.normal).abs() <= rounding.min(unseen)
+        };
+        let mut all = ids.iter().map(|&id| self.node(id)).chain(
             mesh.ids(&mesh.records[other])
                 .iter()
                 .map(|&id| mesh.node(id)),
         );
-        let is_in_plane = |node: &[f64]| {
-            let (first, node) = (embed(self.node(self.ids(record)[0])), embed(node));
-            let rounding =
-                ROUNDING * largest_coordinate([first, node].as_flattened()).unwrap_or_default();
-            dot(&difference(&node, &first), &record.normal).abs() <= rounding
-        };
         record.normal != [0.0; 4] && all.all(is_in_plane)
+    }
+
+    /// The largest diameter of an element, or of a mesh of points its extent, roughly.
+    pub fn size(&self) -> f64 {
+        let diameter = self
+            .records
+            .iter()
+            .fold(0.0, |most, record| record.diameter.max(most));
+        let spans = self
+            .nodes
+            .iter()
+            .zip(self.nodes.iter().take(self.space_dim.max(4)).cycle());
+        if diameter > 0.0 {
+            diameter
+        } else {
+            spans.fold(0.0, |most, (a, b)| (a - b).abs().max(most))
+        }
     }
 
     /// The mean of its vertices.

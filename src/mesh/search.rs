@@ -4,7 +4,7 @@ use super::elements::{Elements, Record};
 use crate::cache::Budget;
 use crate::error::{Result, fail};
 use crate::limits::MAX_SPACE_DIM;
-use crate::numeric::{difference, dot, embed, nearest, norm};
+use crate::numeric::{difference, dot, nearest, norm};
 use crate::polytope::MAX_CELL_VERTICES;
 use crate::tuning::MOST_REACH;
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -38,9 +38,7 @@ pub struct Index(Vec<Class>);
 fn bounds(mesh: &Elements, record: &Record, margin: f64) -> [[f64; 3]; 2] {
     let [mut low, mut high] = [[f64::MAX; 3], [f64::MIN; 3]];
     for &id in mesh.ids(record) {
-        let node = mesh.node(id);
-        for c in 0..3 {
-            let value = node.get(c).copied().unwrap_or_default();
+        for (c, &value) in mesh.padded(id)[..3].iter().enumerate() {
             (low[c], high[c]) = (low[c].min(value - margin), high[c].max(value + margin));
         }
     }
@@ -146,24 +144,45 @@ fn are_within<const N: usize>(meshes: [&Elements; 2], [x, y]: [&Record; 2], dist
     if meshes[0].serial == meshes[1].serial && ids[0].iter().any(|id| ids[1].contains(id)) {
         return true;
     }
-    let vertex = |side: usize, id: &i64| -> [f64; N] { embed(meshes[side].node(*id)) };
-    let spans = ids[0].iter().flat_map(|a| {
-        ids[1]
-            .iter()
-            .map(move |b| difference(&vertex(0, a), &vertex(1, b)))
-    });
-    let mut mean = [0.0; N];
-    for span in spans.clone() {
-        if dot(&span, &span) <= distance * distance {
-            return true;
+    let (mut vertices, counts) = ([[[0.0; N]; MAX_CELL_VERTICES]; 2], ids.map(<[i64]>::len));
+    for side in 0..2 {
+        for (vertex, &id) in vertices[side].iter_mut().zip(ids[side]) {
+            vertex
+                .iter_mut()
+                .zip(meshes[side].padded(id))
+                .for_each(|(to, from)| *to = *from);
         }
-        (0..N).for_each(|c| mean[c] += span[c]);
     }
-    let bound = distance * norm(&mean);
-    if spans.clone().all(|span| dot(&span, &mean) > bound) {
-        return false;
+    let [x, y] = [&vertices[0][..counts[0]], &vertices[1][..counts[1]]];
+    let (mut shortest, mut least, mut mean) = ([0.0; N], f64::MAX, [0.0; N]);
+    for a in x {
+        for b in y {
+            let span = difference(a, b);
+            let square = dot(&span, &span);
+            if square < least {
+                (shortest, least) = (span, square);
+            }
+            (0..N).for_each(|c| mean[c] += span[c]);
+        }
     }
-    let points: Vec<_> = spans.collect();
-    let weights = &mut [0.0; MAX_CELL_VERTICES * MAX_CELL_VERTICES][..points.len()];
-    norm(&nearest(&points, weights)) <= distance
+    let separates = |axis: &[f64; N]| {
+        let lowest = |side: &[[f64; N]], sign: f64| {
+            side.iter()
+                .map(|v| sign * dot(&difference(v, &x[0]), axis))
+                .fold(f64::MAX, f64::min)
+        };
+        lowest(x, 1.0) + lowest(y, -1.0) > distance * norm(axis)
+    };
+    least <= distance * distance
+        || !separates(&shortest) && !separates(&mean) && hull_distance(x, y) <= distance
+}
+
+#[inline(never)]
+fn hull_distance<const N: usize>(x: &[[f64; N]], y: &[[f64; N]]) -> f64 {
+    let spans: Vec<_> = x
+        .iter()
+        .flat_map(|a| y.iter().map(|b| difference(a, b)))
+        .collect();
+    let weights = &mut [0.0; MAX_CELL_VERTICES * MAX_CELL_VERTICES][..spans.len()];
+    norm(&nearest(&spans, weights))
 }

@@ -5,12 +5,14 @@ use super::workspace::Workspace;
 use crate::basis::Basis;
 use crate::cache::Budget;
 use crate::element::check_space_dim;
+use crate::engine::PointSum;
 use crate::error::{Result, fail};
 use crate::integrate::{Batch, Contraction, Domain, Task, prepare_bases};
 use crate::kernel::{Component, Custom, Kernel, KernelBatch, probe};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
 use crate::options::Options;
 use crate::pair::{Element, with_pair};
+use crate::rule::Singularity;
 use crate::simd::LANES;
 use crate::tuning::BATCH;
 
@@ -106,8 +108,29 @@ impl Scheme {
         let (store, domain) = (&self.store, Domain::Elements { space_dim, x, y });
         let (prepared, planning) = (&mut workspace.pair.prepared, &mut workspace.pair.planning);
         let (origin, reduction) = prepare_bases(store, &domain, bases, prepared, planning)?;
+        if !with_pair!(&prepared.geometry, pair => pair.is_affine()) {
+            // Nothing is summed beforehand on such a pair, so weights for each entry would only fill the cache.
+            let declared = workspace
+                .declared
+                .get_or_insert_with(|| Custom::new(vec![Component::new(Singularity::WholePowers)]));
+            declared.complex = complex;
+            let kernel = &mut |batch: KernelBatch<'_>| kernel(of_difference(batch));
+            let kernel = &mut Kernel::callback(declared, kernel);
+            let mut sum = PointSum {
+                kernel,
+                members: &[0],
+                bases,
+                normals: Default::default(),
+                elements: [0; 2],
+            };
+            return sum.run(
+                (store, prepared, origin),
+                &mut workspace.engine.single.points,
+                matrix,
+            );
+        }
         let (reducing, output) = (&mut workspace.pair.reducing, &mut workspace.pair.output);
-        let batch_len = (space_dim + parts + 1) * BATCH;
+        let batch_len = (space_dim + parts) * BATCH;
         let (batch, sums) = output
             .resize(batch_len + len * LANES)?
             .split_at_mut(batch_len);

@@ -315,9 +315,13 @@ impl Space<'_> {
             return Ok(Ok(()));
         }
         let sample = || {
-            let size = meshes[0].records[0]
-                .diameter
-                .max(meshes[1].records[0].diameter);
+            // Collocation points may spread over far more than an element.
+            let sizes = meshes.map(|mesh| (mesh.records[0].diameter > 0.0, mesh.size()));
+            let (_, size) = if sizes[0] > sizes[1] {
+                sizes[0]
+            } else {
+                sizes[1]
+            };
             (meshes[1].centre(0), if size > 0.0 { size } else { 1.0 })
         };
         let serial = (meshes[0].serial << 32 ^ meshes[1].serial) & u64::MAX >> 1;

@@ -3,6 +3,7 @@
 use crate::adapt::Planning;
 use crate::engine;
 use crate::integrate::{Prepared, Reducing};
+use crate::kernel::Custom;
 use crate::rule::Rule;
 use crate::simd::Aligned;
 use crate::store::Sampling;
@@ -15,6 +16,8 @@ use crate::store::Sampling;
 pub struct Workspace {
     pub(super) pair: PairMemory,
     pub(super) engine: engine::Memory,
+    /// That of the kernel of `Scheme::matrix`.
+    pub(super) declared: Option<Custom>,
     /// The coordinates of two elements of a mesh.
     pub(super) vertices: [Vec<f64>; 2],
     /// What the calls on a mesh lend.
