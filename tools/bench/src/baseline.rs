@@ -1,6 +1,7 @@
 //! What the library is compared with, at the cheapest order per contact, found with hindsight.
 
 use crate::clock::Effort;
+use crate::kernel::Arithmetic;
 use crate::mesh::Contact;
 use crate::problem::{Method, Problem, Reference};
 use crate::{Result, library, sauter_schwab};
@@ -10,11 +11,16 @@ const MAX_SAUTER_SCHWAB_POINTS: usize = 4_000_000;
 /// The same for the paper's method, which is streamed.
 const MAX_PAPER_POINTS: usize = 200_000_000;
 
-/// Sauter-Schwab on surfaces, and the paper's method in volumes.
-pub fn method<'a>(problem: &'a Problem, contact: Contact, order: usize) -> Result<Method<'a>> {
+/// Sauter-Schwab on surfaces, once in each arithmetic. In volumes, the paper's method in the exact one.
+pub fn methods<'a>(
+    problem: &'a Problem,
+    contact: Contact,
+    order: usize,
+    arithmetics: &[Arithmetic],
+) -> Result<Vec<Method<'a>>> {
     match problem.mesh.is_surface() {
-        true => sauter_schwab::method(problem, contact, order),
-        false => library::points(problem, library::paper(order), true),
+        true => sauter_schwab::methods(problem, contact, order, arithmetics),
+        false => Ok(vec![library::points(problem, library::paper(order), true)?]),
     }
 }
 
@@ -29,7 +35,7 @@ pub struct Step {
 
 /// The orders from one up to the first that reaches `accuracy`, or to the largest.
 ///
-/// As the rule grows only the worst pairs are kept. That can only make the baseline look better.
+/// As the rule grows only the worst pairs are kept, and the arithmetic is exact. Both favour the baseline.
 pub fn ladder(
     problem: &Problem,
     reference: &Reference,
@@ -50,7 +56,7 @@ pub fn ladder(
         .is_none_or(|step| step.error > accuracy && step.points < largest)
     {
         let (order, mut points) = (steps.len() + 1, 0);
-        let mut method = method(problem, *contact, order)?;
+        let mut method = methods(problem, *contact, order, &[Arithmetic::EXACT])?.remove(0);
         for (error, pair) in &mut errors {
             (*error, points) = reference.judge(&mut method, *pair)?;
         }

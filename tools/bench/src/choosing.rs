@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::clock::{self, Effort, Job};
-use crate::kernel::Kind;
+use crate::kernel::{Arithmetic, Kind};
 use crate::library::{self, Source};
 use crate::mesh::MESHES;
 use crate::problem::Problem;
@@ -102,7 +102,7 @@ fn times(problem: &Problem, tolerance: f64, degree: u32, effort: Effort) -> Resu
                 let mut moments = [0.0; MAX_ENTRIES];
                 source.visit(problem.pairs[pair], |rows| {
                     sum::add_moments(
-                        &problem.kernel(pair),
+                        &problem.kernel(pair, Arithmetic::EXACT),
                         contact.cells,
                         false,
                         rows,

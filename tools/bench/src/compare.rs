@@ -1,12 +1,13 @@
 //! Points, error and time of every method on one problem.
 
 use crate::baseline::{self, Step};
+use crate::call::{self, Arrays, Call, List};
 use crate::clock::{self, Effort, Job};
-use crate::kernel::{KINDS, Kind};
+use crate::kernel::{Arithmetic, KINDS, Kind};
 use crate::mesh::Contact;
 use crate::problem::{Method, Problem, Reference, assemble};
 use crate::{Result, library};
-use pyraquad::Scheme;
+use pyraquad::{Scheme, Workspace};
 
 /// Which problem.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,6 +18,17 @@ pub struct Key {
 }
 
 impl Key {
+    /// The one problem on which the mesh call is also run with a callback.
+    pub const WITH_CALLBACK: Self = Self::linear("sphere", Kind::Single);
+
+    pub const fn linear(mesh: &'static str, kind: Kind) -> Self {
+        Self {
+            mesh,
+            kind,
+            linear: true,
+        }
+    }
+
     pub fn kernel(self) -> &'static str {
         KINDS[self.kind as usize].0
     }
@@ -30,6 +42,13 @@ impl std::fmt::Display for Key {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "{}, {}, {}", self.mesh, self.kernel(), self.basis())
     }
+}
+
+/// Which of the library's methods to run. The figures of the others stay zero.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scope {
+    All,
+    MeshCall,
 }
 
 /// Points and seconds are for one element with all that touch it. The error is the worst pair's.
@@ -52,6 +71,14 @@ pub struct Row {
     pub key: Key,
     pub accuracy: f64,
     pub baseline: Figures,
+    /// The mesh call with a built-in kernel. It does not tell its points.
+    pub mesh: Figures,
+    /// The same with a callback.
+    pub callback: Figures,
+    /// The seconds of `Scheme::mesh`, for one element.
+    pub set_up: f64,
+    /// The same for the search for touching pairs.
+    pub search: f64,
     pub points: Figures,
     pub matrix: Figures,
     pub shares: Vec<Share>,
@@ -64,7 +91,13 @@ impl Row {
     }
 
     pub fn keeps_promise(&self) -> bool {
-        self.points.error.max(self.matrix.error) <= self.accuracy
+        let ours = [self.mesh, self.callback, self.points, self.matrix];
+        ours.iter().all(|ours| ours.error <= self.accuracy)
+    }
+
+    /// How many times faster than the baseline.
+    pub fn gain(&self, ours: Figures) -> f64 {
+        self.baseline.seconds / ours.seconds
     }
 }
 
@@ -88,7 +121,13 @@ fn judge(
 }
 
 /// A row for each accuracy, which is also the library's tolerance.
-pub fn rows(key: Key, problem: &Problem, accuracies: &[f64], effort: Effort) -> Result<Vec<Row>> {
+pub fn rows(
+    key: Key,
+    problem: &Problem,
+    accuracies: &[f64],
+    scope: Scope,
+    effort: Effort,
+) -> Result<Vec<Row>> {
     let finest = accuracies.iter().copied().fold(1.0, f64::min);
     let reference = Reference::new(problem, finest)?;
     let ladders = (0..problem.contacts.len())
@@ -99,7 +138,7 @@ pub fn rows(key: Key, problem: &Problem, accuracies: &[f64], effort: Effort) -> 
             .iter()
             .map(|ladder| baseline::cheapest(ladder, accuracy))
             .collect();
-        row(key, problem, &reference, accuracy, &steps, effort)
+        row(key, problem, &reference, accuracy, &steps, scope, effort)
     };
     accuracies.iter().map(row).collect()
 }
@@ -110,58 +149,99 @@ fn row(
     reference: &Reference,
     accuracy: f64,
     steps: &[Step],
+    scope: Scope,
     effort: Effort,
 ) -> Result<Row> {
     let (options, elements) = (
         || library::options(problem, accuracy),
         problem.mesh.rows.len() as f64,
     );
-    let scheme = Scheme::new(options())?;
-    let mut ours = [
-        library::points(problem, options(), !problem.mesh.is_surface())?,
-        library::matrix(problem, &scheme)?,
-    ];
-    let (points, means) = judge(problem, reference, &mut ours[0])?;
-    let (matrix, _) = judge(problem, reference, &mut ours[1])?;
+    let (scheme, mesh_scheme) = (Scheme::new(options())?, call::scheme(accuracy)?);
+    let (arrays, rows) = (Arrays::of(problem.mesh), problem.mesh.call_rows());
+    let (mesh, list) = (
+        mesh_scheme.mesh(arrays.lend())?,
+        List::new(&problem.mesh.touching(&rows)),
+    );
     let mut row = Row {
         key,
         accuracy,
         baseline: Figures::default(),
-        points,
-        matrix,
+        mesh: Figures::default(),
+        callback: Figures::default(),
+        set_up: 0.0,
+        search: 0.0,
+        points: Figures::default(),
+        matrix: Figures::default(),
         shares: Vec::new(),
     };
 
-    let mut jobs: Vec<Job> = Vec::new();
-    for mut method in ours {
-        jobs.push(Box::new(move || {
-            assemble(&mut method, 0..problem.pairs.len())
-        }));
+    // Each of the first jobs has a place for its time, and the number of its elements.
+    let (size, mut workspace) = (mesh.element_count(), Workspace::new());
+    let mut places = vec![
+        (&mut row.set_up, size as f64),
+        (&mut row.search, size as f64),
+    ];
+    let mut jobs: Vec<Job> = vec![
+        Box::new(|| Ok(mesh_scheme.mesh(arrays.lend()).map(drop)?)),
+        Box::new(|| Ok(mesh.pairs(&mut workspace, 0..size, &mesh, 0.0).map(drop)?)),
+    ];
+    let mut operators = vec![(&mut row.mesh, call::built_in(problem)?)];
+    if key == Key::WITH_CALLBACK {
+        operators.push((&mut row.callback, call::callback(accuracy)?));
+    }
+    for (figures, operator) in operators {
+        let mut call = Call::new(mesh.space(problem.linear.into()), operator, &list)?;
+        figures.error = reference.worst(&mut call.results(problem), 0..problem.pairs.len())?;
+        places.push((&mut figures.seconds, rows.len() as f64));
+        jobs.push(Box::new(move || call.run()));
+    }
+    if scope == Scope::All {
+        let mut points = library::points(problem, options(), !problem.mesh.is_surface())?;
+        let (mut matrix, means) = (library::matrix(problem, &scheme)?, &mut Vec::new());
+        (row.points, *means) = judge(problem, reference, &mut points)?;
+        (row.matrix, _) = judge(problem, reference, &mut matrix)?;
+        for (((contact, _), &baseline), &points) in problem.contacts.iter().zip(steps).zip(&*means)
+        {
+            row.shares.push(Share {
+                contact: *contact,
+                baseline,
+                points,
+            });
+        }
+        for (figures, mut method) in [(&mut row.points, points), (&mut row.matrix, matrix)] {
+            places.push((&mut figures.seconds, elements));
+            jobs.push(Box::new(move || {
+                assemble(&mut method, 0..problem.pairs.len())
+            }));
+        }
     }
     // A fixed rule costs the same on every pair of its contact, so a long pass is cut short and scaled.
     let mut factors = Vec::new();
-    for (((contact, pairs), &step), points) in problem.contacts.iter().zip(steps).zip(means) {
-        let timed = &pairs[..(effort.points / 4 / step.points).clamp(1, pairs.len())];
-        let mut method = baseline::method(problem, *contact, step.order)?;
-        jobs.push(Box::new(move || {
-            assemble(&mut method, timed.iter().copied())
-        }));
-        factors.push(pairs.len() as f64 / timed.len() as f64);
+    for ((contact, pairs), step) in problem.contacts.iter().zip(steps) {
+        let methods = baseline::methods(
+            problem,
+            *contact,
+            step.order,
+            &Arithmetic::choices(accuracy),
+        )?;
+        let most = effort.points / (4 * methods.len() * step.points);
+        let timed = &pairs[..most.clamp(1, pairs.len())];
+        factors.push((methods.len(), pairs.len() as f64 / timed.len() as f64));
+        for mut method in methods {
+            jobs.push(Box::new(move || {
+                assemble(&mut method, timed.iter().copied())
+            }));
+        }
         row.baseline.points += (pairs.len() * step.points) as f64 / elements;
         row.baseline.error = row.baseline.error.max(step.error);
-        row.shares.push(Share {
-            contact: *contact,
-            baseline: step,
-            points,
-        });
     }
-    let times = clock::best_times(&mut jobs, effort.rounds)?;
-    (row.points.seconds, row.matrix.seconds) = (times[0] / elements, times[1] / elements);
-    row.baseline.seconds = times[2..]
-        .iter()
-        .zip(factors)
-        .map(|(time, factor)| time * factor)
-        .sum::<f64>()
-        / elements;
+    let mut times = clock::best_times(&mut jobs, effort.rounds)?.into_iter();
+    for ((place, elements), time) in places.into_iter().zip(&mut times) {
+        *place = time / elements;
+    }
+    for (choices, factor) in factors {
+        let fastest = times.by_ref().take(choices).fold(f64::INFINITY, f64::min);
+        row.baseline.seconds += fastest * factor / elements;
+    }
     Ok(row)
 }

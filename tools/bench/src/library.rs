@@ -1,7 +1,7 @@
-//! The ways to get a local matrix from pyraquad. Each pays for lookup, degree choice and mapping.
+//! The ways to get one pair's local matrix from pyraquad. Each pays for lookup, degree choice and mapping.
 
 use crate::Result;
-use crate::kernel::Kind;
+use crate::kernel::{Arithmetic, Kind};
 use crate::lanes::Table;
 use crate::mesh::Element;
 use crate::problem::{Method, Problem};
@@ -109,7 +109,7 @@ pub fn points<'a>(problem: &'a Problem, options: Options, streamed: bool) -> Res
     const SAME: [[usize; 8]; 2] = [[0, 1, 2, 3, 4, 5, 6, 7]; 2];
     let mut source = Source::new(options, streamed)?;
     Ok(Box::new(move |pair, out| {
-        let (kernel, pair) = (problem.kernel(pair), problem.pairs[pair]);
+        let (kernel, pair) = (problem.kernel(pair, Arithmetic::EXACT), problem.pairs[pair]);
         let (cells, mut moments, mut n) = (pair.map(|element| element.cell), [0.0; MAX_ENTRIES], 0);
         let count = source.visit(pair, |rows| {
             n = sum::add_moments(&kernel, cells, problem.linear, rows, &mut moments)
@@ -126,13 +126,15 @@ pub fn matrix<'a>(problem: &'a Problem, scheme: &'a Scheme) -> Result<Method<'a>
         bases[cell.code() as usize] = Some(scheme.lagrange_basis(cell, problem.linear.into())?);
     }
     let mut workspace = Workspace::new();
+    let arithmetic = (scheme.options().tolerance).map_or(Arithmetic::EXACT, Arithmetic::of_library);
     Ok(Box::new(move |pair, out| {
-        let (kernel, [x, y], mut count) = (problem.kernel(pair), problem.pairs[pair], 0);
+        let (kernel, [x, y], mut count) =
+            (problem.kernel(pair, arithmetic), problem.pairs[pair], 0);
         let basis = |cell: Cell| bases[cell.code() as usize].expect("every cell has its basis");
         let (basis_x, basis_y, width) = (basis(x.cell), basis(y.cell), kernel.kind.width());
         let mut callback = |batch: Batch| {
             count += batch.count;
-            kernel.fill(batch);
+            kernel.fill([batch.count, batch.stride], batch.z, [batch.re, batch.im]);
             0
         };
         let out = &mut out[..basis_x.size() * basis_y.size() * width];

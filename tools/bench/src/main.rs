@@ -1,9 +1,12 @@
 //! Time to a given accuracy over the touching pairs of meshes, against Sauter-Schwab rules.
 
+mod assembly;
 mod baseline;
+mod call;
 mod choosing;
 mod clock;
 mod compare;
+mod heap;
 mod hit;
 mod kernel;
 mod lanes;
@@ -23,10 +26,11 @@ mod targets;
 mod tests;
 mod text;
 
+use call::{Arrays, Call, List};
 use clap::Parser;
 use clap::builder::PossibleValuesParser;
-use clock::Effort;
-use compare::{Key, Row};
+use clock::{Effort, Job};
+use compare::{Key, Row, Scope};
 use kernel::{KINDS, Kind};
 use mesh::{MESHES, Mesh};
 use problem::{Problem, assemble};
@@ -40,11 +44,18 @@ type Result<T> = std::result::Result<T, Error>;
 const ACCURACIES: [f64; 3] = [1e-3, 1e-6, 1e-10];
 
 type Part = fn(Effort) -> Result<Vec<Target>>;
-/// The measurements other than the comparison on meshes.
-const PARTS: [(&str, Part); 8] = [
+/// The targets of the mesh call that the comparison on meshes does not decide.
+const MESH_PARTS: [(&str, Part); 5] = [
+    ("layers", assembly::layers),
+    ("near", assembly::near),
+    ("cache", |_| assembly::cache()),
+    ("growth", assembly::growth),
+    ("threads", assembly::threads),
+];
+/// The same for the calls on one pair.
+const PARTS: [(&str, Part); 7] = [
     ("hit", hit::targets),
     ("building", overhead::building),
-    ("growth", overhead::growth),
     ("choosing", choosing::targets),
     ("shapes", |_| shapes::targets()),
     ("nonconforming", real::nonconforming),
@@ -52,11 +63,19 @@ const PARTS: [(&str, Part); 8] = [
     ("rounded", real::rounded),
 ];
 
+fn part_names() -> impl Iterator<Item = &'static str> {
+    let listed = MESH_PARTS.into_iter().chain(PARTS).map(|part| part.0);
+    ["meshes", "mesh", "gains"]
+        .into_iter()
+        .chain(listed)
+        .chain(["file", "slowest"])
+}
+
 /// Measures pyraquad against its targets and against Sauter-Schwab rules. Build it with --release.
 /// Fails if an error is above its tolerance or a pair is refused, but not if a target is missed.
 ///
 /// Names may be lists with commas. A choice of mesh, kernel, basis or accuracy implies --part meshes.
-/// With --obj only the files are run, and the parts that are named.
+/// With --obj and without --write, only the files are run, and the parts that are named.
 #[derive(Parser)]
 struct Request {
     /// Run everything, and refresh the tables and the plot of docs/benchmarks.md
@@ -68,9 +87,10 @@ struct Request {
     /// List the points of every contact, not only where the baseline has fewer
     #[arg(long)]
     contacts: bool,
-    /// Only these measurements
+    /// Only these measurements. `meshes` is the whole comparison. `mesh` is every target of the mesh
+    /// call, and stands for the parts from `gains` to `threads`
     #[arg(long = "part", value_delimiter = ',')]
-    #[arg(value_parser = PossibleValuesParser::new(["meshes"].into_iter().chain(PARTS.map(|part| part.0))))]
+    #[arg(value_parser = PossibleValuesParser::new(part_names()))]
     parts: Vec<String>,
     /// Only these meshes
     #[arg(long = "mesh", value_delimiter = ',', value_parser = MESHES.map(|mesh| mesh.0))]
@@ -85,7 +105,7 @@ struct Request {
     #[arg(long)]
     accuracy: Option<f64>,
     /// Only run these methods, two seconds a row, for a profiler
-    #[arg(long, value_delimiter = ',', value_parser = ["points", "matrix"])]
+    #[arg(long, value_delimiter = ',', value_parser = ["mesh", "callback", "matrix", "points"])]
     profile: Vec<String>,
     #[command(flatten)]
     files: real::Files,
@@ -104,16 +124,30 @@ impl Request {
         if (request.accuracy.is_some() && !has_files) || lists.iter().any(|list| !list.is_empty()) {
             request.parts.push("meshes".into());
         }
-        let is_partial = request.quick || has_files || !request.parts.is_empty();
+        if request.names("mesh") {
+            let parts = ["gains"].into_iter().chain(MESH_PARTS.map(|part| part.0));
+            request.parts.extend(parts.map(String::from));
+        }
+        if !has_files && (request.names("file") || request.names("slowest")) {
+            return Err("the parts `file` and `slowest` need --obj".into());
+        }
+        let is_partial = request.quick || request.accuracy.is_some() || !request.parts.is_empty();
         if request.write && (is_partial || cfg!(debug_assertions)) {
             return Err("--write needs the whole run, built with --release".into());
         }
         Ok(request)
     }
 
+    fn names(&self, part: &str) -> bool {
+        self.parts.iter().any(|named| named == part)
+    }
+
+    fn has_only_files(&self) -> bool {
+        !self.write && self.parts.is_empty() && !self.files.paths.is_empty()
+    }
+
     fn runs(&self, part: &str) -> bool {
-        let only_files = self.parts.is_empty() && !self.files.paths.is_empty();
-        !only_files && allows(&self.parts, part)
+        !self.has_only_files() && allows(&self.parts, part)
     }
 
     fn accuracies(&self) -> Vec<f64> {
@@ -169,42 +203,72 @@ impl Request {
                     accuracies.pop();
                 }
                 let (problem, start) = (Problem::new(&mesh, key.kind, key.linear), Instant::now());
-                let result = match self.profile[..] {
-                    [] => compare::rows(key, &problem, &accuracies, self.effort())
-                        .map(|new| rows.extend(new)),
-                    _ => accuracies
-                        .iter()
-                        .try_for_each(|&accuracy| self.spin(&problem, accuracy)),
-                };
-                result.map_err(|error| format!("{key}: {error}"))?;
+                let new = compare::rows(key, &problem, &accuracies, Scope::All, self.effort());
+                rows.extend(new.map_err(|error| format!("{key}: {error}"))?);
                 eprintln!("{key}: done in {:.1?}", start.elapsed());
             }
         }
-        if rows.is_empty() && self.profile.is_empty() {
+        if rows.is_empty() {
             return Err("volumes have only the kernel `single`".into());
         }
         Ok(rows)
     }
 
-    /// Gives a profiler one method and nothing else.
-    fn spin(&self, problem: &Problem, accuracy: f64) -> Result<()> {
-        let options = || library::options(problem, accuracy);
-        let scheme = pyraquad::Scheme::new(options())?;
-        for name in &self.profile {
-            let mut method = match name.as_str() {
-                "points" => library::points(problem, options(), !problem.mesh.is_surface())?,
-                _ => library::matrix(problem, &scheme)?,
-            };
-            let (start, mut best) = (Instant::now(), f64::INFINITY);
-            while start.elapsed() < Duration::from_secs(2) {
-                let job = Box::new(|| assemble(&mut method, 0..problem.pairs.len()));
-                best = best.min(clock::best_times(&mut [job], 1)?[0]);
+    /// Gives a profiler the methods and nothing else, on the files if there are any.
+    fn profile(&self) -> Result<()> {
+        let mut meshes = Vec::new();
+        for path in &self.files.paths {
+            meshes.push(("file", obj::open(path)?.0));
+        }
+        if meshes.is_empty() {
+            let chosen = MESHES.iter().filter(|mesh| allows(&self.meshes, mesh.0));
+            meshes.extend(chosen.map(|(name, _, make)| (*name, make())));
+        }
+        for (name, mesh) in &meshes {
+            for key in self.keys(name, mesh) {
+                let problem = Problem::new(mesh, key.kind, key.linear);
+                for accuracy in self.accuracies() {
+                    for method in &self.profile {
+                        if method != "callback" || key.kind == Kind::Single {
+                            let time = text::number(1e6 * spin(method, &problem, accuracy)?);
+                            println!("{key}, {accuracy:.0e}: {method} {time} µs an element");
+                        }
+                    }
+                }
             }
-            let time = text::number(1e9 * best / problem.pairs.len() as f64);
-            println!("{name} at {accuracy:.0e}: {time} ns a pair");
         }
         Ok(())
     }
+}
+
+/// Runs one method for two seconds, and returns its best time for one element.
+fn spin(name: &str, problem: &Problem, accuracy: f64) -> Result<f64> {
+    let repeat = |job: Job, elements: usize| {
+        let (start, mut best, jobs) = (Instant::now(), f64::INFINITY, &mut [job]);
+        while start.elapsed() < Duration::from_secs(2) {
+            best = best.min(clock::best_times(jobs, 1)?[0]);
+        }
+        Ok(best / elements as f64)
+    };
+    if let "mesh" | "callback" = name {
+        let (scheme, rows) = (call::scheme(accuracy)?, problem.mesh.call_rows());
+        let mesh = scheme.mesh(Arrays::of(problem.mesh).lend())?;
+        let operator = match name {
+            "mesh" => call::built_in(problem)?,
+            _ => call::callback(accuracy)?,
+        };
+        let list = List::new(&problem.mesh.touching(&rows));
+        let mut call = Call::new(mesh.space(problem.linear.into()), operator, &list)?;
+        return repeat(Box::new(|| call.run()), rows.len());
+    }
+    let options = || library::options(problem, accuracy);
+    let scheme = pyraquad::Scheme::new(options())?;
+    let mut method = match name {
+        "points" => library::points(problem, options(), !problem.mesh.is_surface())?,
+        _ => library::matrix(problem, &scheme)?,
+    };
+    let job = Box::new(|| assemble(&mut method, 0..problem.pairs.len()));
+    repeat(job, problem.mesh.rows.len())
 }
 
 /// An empty list allows all.
@@ -214,22 +278,44 @@ fn allows(list: &[String], name: &str) -> bool {
 
 fn run() -> Result<()> {
     let request = Request::read()?;
-    let all = if request.runs("meshes") {
-        request.rows()?
-    } else {
-        Vec::new()
+    if !request.profile.is_empty() {
+        return request.profile();
+    }
+    let (compares, effort) = (request.runs("meshes"), request.effort());
+    let all = match (compares, request.runs("gains")) {
+        (true, _) => request.rows()?,
+        (_, true) => assembly::rows(effort)?,
+        _ => Vec::new(),
     };
     let rows: Vec<&Row> = all
         .iter()
         .filter(|row| request.accuracies().contains(&row.accuracy))
         .collect();
-    let mut targets = targets::of_rows(&rows, &all);
-    for (name, part) in PARTS.into_iter().filter(|part| request.runs(part.0)) {
-        targets.extend(part(request.effort()).map_err(|error| format!("{name}: {error}"))?);
+    let run_parts = |parts: &[(&str, Part)]| -> Result<Vec<Target>> {
+        let mut targets = Vec::new();
+        for (name, part) in parts.iter().filter(|part| request.runs(part.0)) {
+            let start = Instant::now();
+            targets.extend(part(effort).map_err(|error| format!("{name}: {error}"))?);
+            eprintln!("{name}: done in {:.1?}", start.elapsed());
+        }
+        Ok(targets)
+    };
+    let mut targets = assembly::gains(&rows);
+    targets.extend(run_parts(&MESH_PARTS)?);
+    for path in &request.files.paths {
+        if !request.names("slowest") || request.names("file") {
+            targets.push(assembly::file(path, request.accuracy, effort)?);
+        }
     }
-    targets.extend(request.files.targets(request.accuracy)?);
-    let mut sections = Vec::new();
-    if !rows.is_empty() {
+    if compares {
+        targets.extend(targets::of_rows(&rows));
+    }
+    targets.extend(run_parts(&PARTS)?);
+    if request.has_only_files() || request.names("slowest") {
+        targets.extend(request.files.targets(request.accuracy)?);
+    }
+    let mut sections = vec![("machine", page::machine())];
+    if compares {
         sections.push(("meshes", report::meshes(&rows)));
         sections.push(("contacts", report::contacts(&rows, request.contacts)));
         sections.push(("summary", report::summary(&rows, &request.accuracies())));

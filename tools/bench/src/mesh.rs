@@ -24,14 +24,12 @@ pub const MESHES: [Entry; 7] = [
     }),
     (
         "tetrahedra",
-        "tetrahedron inside a perturbed body-centred lattice",
+        "tetrahedra inside a perturbed body-centred lattice",
         Mesh::tetrahedra,
     ),
-    (
-        "hexahedra",
-        "hexahedron inside a sheared lattice",
-        Mesh::hexahedra,
-    ),
+    ("hexahedra", "hexahedra inside a sheared lattice", || {
+        Mesh::hexahedra(5)
+    }),
 ];
 
 /// Affine, or a flat quadrilateral. The vertices are in Basix order.
@@ -63,6 +61,17 @@ impl Element {
 
     pub fn corners(&self) -> impl Iterator<Item = Vector> {
         self.vertices.chunks(3).map(Vector::from_column_slice)
+    }
+
+    pub fn centre(&self) -> Vector {
+        self.corners().sum::<Vector>() / self.cell.vertex_count() as f64
+    }
+
+    pub fn diameter(&self) -> f64 {
+        let distances = self
+            .corners()
+            .flat_map(|a| self.corners().map(move |b| (a - b).norm()));
+        distances.fold(0.0, f64::max)
     }
 
     /// The lowest and the highest corner of its box.
@@ -199,7 +208,7 @@ impl Mesh {
         )
     }
 
-    /// Six tetrahedra along the diagonal of each of 27 cubes, sheared to nearly regular ones.
+    /// Six tetrahedra along the diagonal of each of 64 cubes, sheared to nearly regular ones.
     fn tetrahedra() -> Self {
         let paths = [
             [0, 1, 3, 7],
@@ -209,8 +218,8 @@ impl Mesh {
             [0, 4, 5, 7],
             [0, 4, 6, 7],
         ];
-        let elements =
-            (0..27).flat_map(|cube| paths.map(|path| path.map(|v| block_node(cube, v)).to_vec()));
+        let elements = (0..64)
+            .flat_map(|cube| paths.map(|path| path.map(|v| block_node(4, cube, v)).to_vec()));
         let mesh = Self::on_lattice(Cell::TETRAHEDRON, elements.collect(), |node| {
             let phase = node.dot(&Vector::new(1.0, 3.7, 9.1));
             Vector::from_fn(|c, _| {
@@ -218,13 +227,14 @@ impl Mesh {
             })
         });
         Self {
-            rows: vec![6 * 13],
+            rows: vec![6 * first_inner_cube(4)],
             ..mesh
         }
     }
 
-    pub fn hexahedra() -> Self {
-        let elements = (0..27).map(|cube| (0..8).map(|v| block_node(cube, v)).collect());
+    /// A block with `n` along an edge.
+    pub fn hexahedra(n: i32) -> Self {
+        let elements = (0..n.pow(3)).map(|cube| (0..8).map(|v| block_node(n, cube, v)).collect());
         let mesh = Self::on_lattice(Cell::HEXAHEDRON, elements.collect(), |node| {
             Vector::new(
                 node.x + 0.125 * node.y,
@@ -233,9 +243,25 @@ impl Mesh {
             )
         });
         Self {
-            rows: vec![13],
+            rows: vec![first_inner_cube(n)],
             ..mesh
         }
+    }
+
+    /// A block of three by two by two, of which none is affine.
+    pub fn distorted_hexahedra() -> Self {
+        let cubes = (0..18).filter(|cube| cube / 3 % 3 < 2);
+        let elements = cubes.map(|cube| (0..8).map(|v| block_node(3, cube, v)).collect());
+        Self::on_lattice(Cell::HEXAHEDRON, elements.collect(), |node| {
+            let phase = node.dot(&Vector::new(1.0, 3.7, 9.1));
+            Vector::from_fn(|c, _| node[c] + 0.1 * (phase * (c + 2) as f64).sin())
+        })
+    }
+
+    /// One of [`MESHES`].
+    pub fn named(name: &str) -> Self {
+        let entry = MESHES.into_iter().find(|entry| entry.0 == name);
+        entry.expect("a mesh of the benchmark").2()
     }
 
     pub fn is_surface(&self) -> bool {
@@ -244,6 +270,32 @@ impl Mesh {
 
     /// Each row's element with all that touch it, in the order of an assembly loop.
     pub fn pairs(&self) -> Vec<[&Element; 2]> {
+        let pairs = self.touching(&self.rows).into_iter();
+        pairs.map(|pair| pair.map(|e| &self.elements[e])).collect()
+    }
+
+    /// The rows of the mesh call, which needs many pairs to fill its lanes. A volume has a single row,
+    /// since its baseline is slow, so this adds all elements with as many neighbours.
+    pub fn call_rows(&self) -> Vec<usize> {
+        if self.is_surface() {
+            return self.rows.clone();
+        }
+        let mut neighbours = vec![0; self.elements.len()];
+        let all: Vec<usize> = (0..self.elements.len()).collect();
+        self.touching(&all)
+            .iter()
+            .for_each(|&[x, _]| neighbours[x] += 1);
+        let is_alike =
+            |e: &usize| !self.rows.contains(e) && neighbours[*e] == neighbours[self.rows[0]];
+        self.rows
+            .iter()
+            .copied()
+            .chain(all.into_iter().filter(is_alike))
+            .collect()
+    }
+
+    /// Each of these elements with all that share a vertex with it, in ascending order.
+    pub fn touching(&self, rows: &[usize]) -> Vec<[usize; 2]> {
         let mut around: BTreeMap<i64, Vec<usize>> = BTreeMap::new();
         for (e, element) in self.elements.iter().enumerate() {
             element
@@ -252,11 +304,16 @@ impl Mesh {
                 .for_each(|&id| around.entry(id).or_default().push(e));
         }
         let mut pairs = Vec::new();
-        for x in self.rows.iter().map(|&row| &self.elements[row]) {
-            let mut others: Vec<usize> = x.ids.iter().flat_map(|id| &around[id]).copied().collect();
+        for &x in rows {
+            let mut others: Vec<usize> = self.elements[x]
+                .ids
+                .iter()
+                .flat_map(|id| &around[id])
+                .copied()
+                .collect();
             others.sort_unstable();
             others.dedup();
-            pairs.extend(others.into_iter().map(|y| [x, &self.elements[y]]));
+            pairs.extend(others.into_iter().map(|y| [x, y]));
         }
         pairs
     }
@@ -271,7 +328,15 @@ impl Mesh {
     }
 }
 
-/// Vertex `v` of a cube in a block of three by three by three.
-fn block_node(cube: i32, v: i32) -> Node {
-    [cube % 3 + v % 2, cube / 3 % 3 + v / 2 % 2, cube / 9 + v / 4]
+/// Vertex `v` of a cube in a block with `n` along an edge.
+fn block_node(n: i32, cube: i32, v: i32) -> Node {
+    [
+        cube % n + v % 2,
+        cube / n % n + v / 2 % 2,
+        cube / (n * n) + v / 4,
+    ]
+}
+
+fn first_inner_cube(n: i32) -> usize {
+    (n * n + n + 1) as usize
 }

@@ -4,6 +4,7 @@ use crate::Result;
 use crate::mesh::{Element, Mesh, Vector};
 use pyraquad::Cell;
 use std::collections::HashMap;
+use std::path::Path;
 
 /// A corner with a smaller sine is straight.
 const STRAIGHT: f64 = 1e-10;
@@ -42,6 +43,13 @@ pub fn read(text: &str) -> Result<(Mesh, Vec<usize>)> {
         return Err("there are no faces".into());
     }
     Ok((Mesh::whole(elements), lines))
+}
+
+/// [`read`]s a file, and names it in an error.
+pub fn open(path: &Path) -> Result<(Mesh, Vec<usize>)> {
+    let bytes = std::fs::read(path).map_err(Into::into);
+    let mesh = bytes.and_then(|bytes| read(&String::from_utf8_lossy(&bytes)));
+    mesh.map_err(|error| format!("{}: {error}", path.display()).into())
 }
 
 fn position<'a>(words: impl Iterator<Item = &'a str>) -> Result<Vector> {

@@ -1,10 +1,7 @@
-//! What the library costs beside the points: building, and a growing mesh.
+//! What it costs to build a rule.
 
 use crate::clock::{self, Effort, Job};
-use crate::kernel::Kind;
-use crate::library;
-use crate::mesh::{Contact, Mesh};
-use crate::problem::{Problem, assemble};
+use crate::mesh::Contact;
 use crate::targets::{Bound, Target};
 use crate::text::number;
 use crate::{Result, sauter_schwab};
@@ -54,49 +51,4 @@ pub fn building(effort: Effort) -> Result<Vec<Target>> {
         "×",
         note,
     )])
-}
-
-/// Local matrices at 1e-6 on two meshes of a cube, one with ten times the triangles of the other.
-pub fn growth(effort: Effort) -> Result<Vec<Target>> {
-    let meshes = [6, 19].map(|n| Mesh::cube(n, true));
-    let problems = meshes
-        .each_ref()
-        .map(|mesh| Problem::new(mesh, Kind::Single, true));
-    let [small, large] = problems
-        .each_ref()
-        .map(|problem| Scheme::new(library::options(problem, 1e-6)));
-    let schemes = [small?, large?];
-    let mut jobs: Vec<Job> = Vec::new();
-    for (problem, scheme) in problems.iter().zip(&schemes) {
-        let mut method = library::matrix(problem, scheme)?;
-        jobs.push(Box::new(move || {
-            assemble(&mut method, 0..problem.pairs.len())
-        }));
-    }
-    let times = clock::best_times(&mut jobs, 4 * effort.rounds)?;
-    let [few, many] = meshes.each_ref().map(|mesh| mesh.elements.len() as f64);
-    let [small, large] = schemes
-        .each_ref()
-        .map(|scheme| scheme.statistics().bytes as f64);
-    let sizes = format!(
-        "{} and {} triangles; the bound allows a tenth for noise",
-        number(few),
-        number(many)
-    );
-    Ok(vec![
-        Target::new(
-            "Ten times the elements: time",
-            Bound::AtMost(11.0),
-            times[1] / times[0],
-            "×",
-            sizes,
-        ),
-        Target::new(
-            "Ten times the elements: cache size",
-            Bound::AtMost(1.0),
-            large / small,
-            "×",
-            format!("{} bytes", number(large)),
-        ),
-    ])
 }

@@ -9,26 +9,10 @@ use std::path::Path;
 
 /// The problems in the plot.
 pub const PLOTTED: [Key; 4] = [
-    Key {
-        mesh: "sphere",
-        kind: Kind::Single,
-        linear: true,
-    },
-    Key {
-        mesh: "sphere",
-        kind: Kind::Helmholtz,
-        linear: true,
-    },
-    Key {
-        mesh: "mixed",
-        kind: Kind::Single,
-        linear: true,
-    },
-    Key {
-        mesh: "wedge",
-        kind: Kind::Double,
-        linear: true,
-    },
+    Key::linear("sphere", Kind::Single),
+    Key::linear("sphere", Kind::Helmholtz),
+    Key::linear("mixed", Kind::Single),
+    Key::linear("wedge", Kind::Double),
 ];
 /// The accuracies in the plot.
 pub const ACCURACIES: [f64; 9] = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10];
@@ -45,6 +29,7 @@ fn panel(key: Key, rows: &[Row]) -> Panel {
         Axis::log("microseconds per element"),
         Axis::log("worst error"),
     );
+    panel.line("pyraquad, mesh", curve(|row| row.mesh));
     panel.line("pyraquad, matrix", curve(|row| row.matrix));
     panel.dashed("pyraquad, points", curve(|row| row.points));
     // Past its largest rule the baseline's error stays the same.
@@ -54,14 +39,15 @@ fn panel(key: Key, rows: &[Row]) -> Panel {
     panel
 }
 
-fn machine() -> String {
+/// The processor, and the registers that both sides use.
+pub fn machine() -> String {
     let processors = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model = processors
         .lines()
         .find_map(|line| line.strip_prefix("model name")?.split_once(": "));
     let model = model.map_or(std::env::consts::ARCH, |(_, model)| model);
     format!(
-        "Measured on one core of: {model}, with {}-bit vectors.\n",
+        "Measured on: {model}, with {}-bit vectors.\n",
         crate::lanes::register_bits()
     )
 }
@@ -70,7 +56,7 @@ fn machine() -> String {
 pub fn write(sections: &[(&str, String)], rows: &[Row]) -> Result<()> {
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
     let path = docs.join("benchmarks.md");
-    let mut page = text::replace(&fs::read_to_string(&path)?, "machine", &machine())?;
+    let mut page = fs::read_to_string(&path)?;
     for (name, body) in sections {
         page = text::replace(&page, name, body)?;
     }

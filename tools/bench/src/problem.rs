@@ -1,7 +1,7 @@
 //! The local matrices to compute, and what they should be.
 
 use crate::Result;
-use crate::kernel::{Kernel, Kind};
+use crate::kernel::{Arithmetic, Kernel, Kind};
 use crate::library::{self, Source};
 use crate::mesh::{Contact, Element, Mesh};
 use crate::sauter_schwab::Prepared;
@@ -22,6 +22,11 @@ pub fn assemble(method: &mut Method, pairs: impl IntoIterator<Item = usize>) -> 
     Ok(())
 }
 
+/// The double layer is zero between elements of one plane.
+pub fn vanishes(kind: Kind, [x, y]: [&Element; 2]) -> bool {
+    kind == Kind::Double && x.is_coplanar(y)
+}
+
 /// One kernel and one basis over the touching pairs of a mesh.
 pub struct Problem<'a> {
     pub mesh: &'a Mesh,
@@ -38,8 +43,7 @@ pub struct Problem<'a> {
 impl<'a> Problem<'a> {
     pub fn new(mesh: &'a Mesh, kind: Kind, linear: bool) -> Self {
         let mut pairs = mesh.pairs();
-        // The double layer is zero between elements of one plane.
-        pairs.retain(|[x, y]| kind != Kind::Double || !x.is_coplanar(y));
+        pairs.retain(|&pair| !vanishes(kind, pair));
         let mut contacts: Vec<(Contact, Vec<usize>)> = Vec::new();
         for (number, contact) in pairs.iter().copied().map(Contact::of).enumerate() {
             match contacts.iter_mut().find(|known| known.0 == contact) {
@@ -76,9 +80,10 @@ impl<'a> Problem<'a> {
         }
     }
 
-    pub fn kernel(&self, pair: usize) -> Kernel {
+    pub fn kernel(&self, pair: usize, arithmetic: Arithmetic) -> Kernel {
         Kernel {
             kind: self.kind,
+            arithmetic,
             wavenumber: self.wavenumber,
             normal: self.pairs[pair][1].normal,
         }
@@ -145,5 +150,15 @@ impl Reference {
             return Err(format!("the matrix of pair {pair} is not finite").into());
         }
         Ok((error, points))
+    }
+
+    /// The largest error on these pairs.
+    pub fn worst(
+        &self,
+        method: &mut Method,
+        pairs: impl IntoIterator<Item = usize>,
+    ) -> Result<f64> {
+        let worse = |worst: f64, pair| Ok(worst.max(self.judge(method, pair)?.0));
+        pairs.into_iter().try_fold(0.0, worse)
     }
 }

@@ -6,7 +6,7 @@ use crate::text::{number, table};
 
 /// How many times faster than the baseline. A loss is in bold.
 fn gain(row: &Row, ours: Figures) -> String {
-    let gain = row.baseline.seconds / ours.seconds;
+    let gain = row.gain(ours);
     match (row.baseline_arrives(), gain < 1.0) {
         (false, _) => format!("> {}×", number(gain)),
         (true, true) => format!("**{}×**", number(gain)),
@@ -23,29 +23,34 @@ fn line(row: &Row) -> String {
             number(1e6 * f.seconds)
         )
     };
-    let ours = [row.points, row.matrix]
+    let ours = [row.matrix, row.points]
         .map(|f| format!("{} | {}", figures(f), gain(row, f)))
         .join(" | ");
     format!(
-        "{} | {} | {:.0e} | {} | {ours}",
+        "{} | {} | {:.0e} | {} | {:.0e} | {} | {} | {} | {ours}",
         row.key.kernel(),
         row.key.basis(),
         row.accuracy,
-        figures(row.baseline)
+        figures(row.baseline),
+        row.mesh.error,
+        number(row.accuracy / row.mesh.error),
+        number(1e6 * row.mesh.seconds),
+        gain(row, row.mesh)
     )
 }
 
 /// A heading and a table for each mesh.
 pub fn meshes(rows: &[&Row]) -> String {
     let header = "Kernel | Basis | Accuracy | Baseline: points | error | µs \
-                  | `points`: points | error | µs | gain | `matrix`: points | error | µs | gain";
+                  | `mesh`: error | overshoot | µs | gain \
+                  | `matrix`: points | error | µs | gain | `points`: points | error | µs | gain";
     let section = |(name, description, make): &crate::mesh::Entry| {
         let lines: Vec<_> = rows
             .iter()
             .filter(|row| row.key.mesh == *name)
             .map(|row| line(row))
             .collect();
-        let size = (!lines.is_empty()).then(|| make().rows.len())?;
+        let size = (!lines.is_empty()).then(|| make().call_rows().len())?;
         Some(format!(
             "### `{name}`: {size} {description}\n\n{}",
             table(header, 2, lines)
@@ -58,8 +63,8 @@ pub fn meshes(rows: &[&Row]) -> String {
         .join("\n")
 }
 
-/// For each mesh and accuracy, the range of the gain of `matrix` over kernels and bases, and how
-/// often each way loses.
+/// For each mesh and accuracy, the range of the gain of the mesh call over kernels and bases. Then
+/// what comes before that call, and how often each way loses.
 pub fn summary(rows: &[&Row], accuracies: &[f64]) -> String {
     let line = |name: &str| {
         let rows: Vec<&Row> = rows
@@ -74,15 +79,26 @@ pub fn summary(rows: &[&Row], accuracies: &[f64]) -> String {
                 .copied()
                 .filter(|row| row.accuracy == accuracy)
                 .collect();
-            let ratio = |row: &Row| row.baseline.seconds / row.matrix.seconds;
+            let ratio = |row: &Row| row.gain(row.mesh);
             rows.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
             let ends = [rows.first(), rows.last()]
                 .into_iter()
                 .flatten()
-                .map(|row| gain(row, row.matrix));
+                .map(|row| gain(row, row.mesh));
             cells.push(ends.collect::<Vec<_>>().join(" to "));
         }
-        for pick in [|row: &Row| row.matrix, |row: &Row| row.points] {
+        for pick in [|row: &Row| row.set_up, |row: &Row| row.search] {
+            let least = rows
+                .iter()
+                .map(|row| pick(row))
+                .fold(f64::INFINITY, f64::min);
+            cells.push(number(1e6 * least));
+        }
+        for pick in [
+            |row: &Row| row.mesh,
+            |row: &Row| row.matrix,
+            |row: &Row| row.points,
+        ] {
             let lost = rows
                 .iter()
                 .filter(|row| row.baseline_arrives() && pick(row).seconds > row.baseline.seconds);
@@ -95,7 +111,9 @@ pub fn summary(rows: &[&Row], accuracies: &[f64]) -> String {
         .map(|accuracy| format!("Gain at {accuracy:.0e} | "))
         .collect();
     table(
-        &format!("Mesh | {gains}`matrix` loses | `points` loses"),
+        &format!(
+            "Mesh | {gains}Set-up, µs | Search, µs | `mesh` loses | `matrix` loses | `points` loses"
+        ),
         1,
         MESHES.iter().filter_map(|mesh| line(mesh.0)),
     )

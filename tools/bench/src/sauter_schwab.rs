@@ -4,6 +4,7 @@
 //! a whole contact and stays in the processor's cache, and neither lookup nor setup is timed.
 
 use crate::Result;
+use crate::kernel::Arithmetic;
 use crate::lanes::{PADDING, Table};
 use crate::mesh::{Contact, Element, Vector};
 use crate::problem::{Method, Problem};
@@ -13,6 +14,7 @@ use bempp_quadrature::types::{
     CellToCellConnectivity, TestTrialNumericalQuadratureDefinition as Rule,
 };
 use pyraquad::Cell;
+use std::rc::Rc;
 
 /// A pair, ready for the Sauter-Schwab rule.
 pub struct Prepared {
@@ -104,8 +106,14 @@ pub fn rule(contact: Contact, order: usize) -> Result<Rule> {
     Ok(rule)
 }
 
-/// The baseline for the pairs of one contact, with its rule laid out like the library's.
-pub fn method<'a>(problem: &'a Problem, contact: Contact, order: usize) -> Result<Method<'a>> {
+/// The baseline for the pairs of one contact, in each arithmetic. They share one rule, which is laid
+/// out like the library's.
+pub fn methods<'a>(
+    problem: &'a Problem,
+    contact: Contact,
+    order: usize,
+    arithmetics: &[Arithmetic],
+) -> Result<Vec<Method<'a>>> {
     let rule = rule(contact, order)?;
     let count = rule.weights.len();
     let stride = count.next_multiple_of(PADDING);
@@ -119,11 +127,24 @@ pub fn method<'a>(problem: &'a Problem, contact: Contact, order: usize) -> Resul
         }
     }
     values[4 * stride..][..count].copy_from_slice(&rule.weights);
-    Ok(Box::new(move |pair, out| {
+    let table = Rc::new(table);
+    let method = |&arithmetic| method(problem, contact, table.clone(), count, arithmetic);
+    Ok(arithmetics.iter().map(method).collect())
+}
+
+fn method<'a>(
+    problem: &'a Problem,
+    contact: Contact,
+    table: Rc<Table>,
+    count: usize,
+    arithmetic: Arithmetic,
+) -> Method<'a> {
+    let stride = count.next_multiple_of(PADDING);
+    Box::new(move |pair, out| {
         let (values, prepared, kernel) = (
             table.values(),
             &problem.prepared[pair],
-            problem.kernel(pair),
+            problem.kernel(pair, arithmetic),
         );
         let reference = [values, &values[2 * stride..]];
         let rows = Rows {
@@ -144,7 +165,7 @@ pub fn method<'a>(problem: &'a Problem, contact: Contact, order: usize) -> Resul
             out,
         );
         Ok(count)
-    }))
+    })
 }
 
 #[cfg(test)]

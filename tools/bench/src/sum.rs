@@ -7,8 +7,8 @@
     reason = "an iterator's closure might not be inlined into vector code"
 )]
 
-use crate::kernel::{Kernel, Kind, with_kind};
-use crate::lanes::{Lanes, registers, rows};
+use crate::kernel::{Kernel, Kind, with_arithmetic, with_kind};
+use crate::lanes::{Digits, Lanes, dispatch, registers, rows};
 use pulp::{Simd, WithSimd};
 use pyraquad::Cell;
 
@@ -38,7 +38,8 @@ pub struct Maps {
     pub jacobians: [[f64; 3]; 2],
 }
 
-/// Adds the moments to `out[(a * n + b) * width + part]`, and returns n.
+/// Adds the moments to `out[(a * n + b) * width + part]`, and returns n. Points that are already
+/// mapped get exact arithmetic, whatever the kernel's.
 pub fn add_moments(
     kernel: &Kernel,
     cells: [Cell; 2],
@@ -46,9 +47,16 @@ pub fn add_moments(
     rows: &Rows,
     out: &mut [f64],
 ) -> usize {
+    const ALL: u8 = Digits::All as u8;
     macro_rules! run {
+        ($dim:literal, $n:literal, 0) => {{
+            with_kind!(kernel, KIND => dispatch(Sum::<KIND, ALL, true, $dim, $n, 0>(kernel, rows, out)));
+            $n
+        }};
         ($dim:literal, $n:literal, $map:literal) => {{
-            with_kind!(kernel, KIND => pulp::Arch::new().dispatch(Sum::<KIND, $dim, $n, $map>(kernel, rows, out)));
+            with_kind!(kernel, KIND => with_arithmetic!(kernel, KIND, DIGITS, DIVIDES => {
+                dispatch(Sum::<KIND, DIGITS, DIVIDES, $dim, $n, $map>(kernel, rows, out))
+            }));
             $n
         }};
     }
@@ -65,10 +73,8 @@ pub fn add_moments(
             const SINGLE: u8 = Kind::Single as u8;
             assert_eq!(kernel.kind, Kind::Single, "volumes have only this kernel");
             match cell {
-                Cell::TETRAHEDRON => {
-                    pulp::Arch::new().dispatch(Sum::<SINGLE, 3, 4, 0>(kernel, rows, out))
-                }
-                _ => pulp::Arch::new().dispatch(Sum::<SINGLE, 3, 8, 0>(kernel, rows, out)),
+                Cell::TETRAHEDRON => dispatch(Sum::<SINGLE, ALL, true, 3, 4, 0>(kernel, rows, out)),
+                _ => dispatch(Sum::<SINGLE, ALL, true, 3, 8, 0>(kernel, rows, out)),
             }
             cell.vertex_count()
         }
@@ -76,11 +82,15 @@ pub fn add_moments(
 }
 
 /// `DIM` reference coordinates give `N` monomials. Each map has `MAP` terms; none if already mapped.
-struct Sum<'a, const KIND: u8, const DIM: usize, const N: usize, const MAP: usize>(
-    &'a Kernel,
-    &'a Rows<'a>,
-    &'a mut [f64],
-);
+struct Sum<
+    'a,
+    const KIND: u8,
+    const DIGITS: u8,
+    const DIVIDES: bool,
+    const DIM: usize,
+    const N: usize,
+    const MAP: usize,
+>(&'a Kernel, &'a Rows<'a>, &'a mut [f64]);
 
 /// 1, s, t, u on a simplex; on a cube, the bits of the place say which coordinates are factors.
 #[inline(always)]
@@ -117,8 +127,14 @@ fn coordinates<S: Simd, const DIM: usize>(
     t
 }
 
-impl<const KIND: u8, const DIM: usize, const N: usize, const MAP: usize> WithSimd
-    for Sum<'_, KIND, DIM, N, MAP>
+impl<
+    const KIND: u8,
+    const DIGITS: u8,
+    const DIVIDES: bool,
+    const DIM: usize,
+    const N: usize,
+    const MAP: usize,
+> WithSimd for Sum<'_, KIND, DIGITS, DIVIDES, DIM, N, MAP>
 {
     type Output = ();
 
@@ -175,7 +191,7 @@ impl<const KIND: u8, const DIM: usize, const N: usize, const MAP: usize> WithSim
                     }
                 }
 
-                let value = kernel.at::<S, KIND>(z, w);
+                let value = kernel.at::<S, KIND, DIGITS, DIVIDES>(z, w);
                 if !fits {
                     stored[q - start] = value;
                     continue;

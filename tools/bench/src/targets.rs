@@ -91,8 +91,8 @@ pub fn table(targets: &[Target]) -> String {
     )
 }
 
-/// The targets that these rows bear on. `all` may add rows at other accuracies.
-pub fn of_rows(rows: &[&Row], all: &[Row]) -> Vec<Target> {
+/// The targets of the calls on one pair that these rows bear on.
+pub fn of_rows(rows: &[&Row]) -> Vec<Target> {
     let find = |mesh, kind, linear, accuracy| {
         rows.iter()
             .find(|row| row.key == Key { mesh, kind, linear } && row.accuracy == accuracy)
@@ -110,38 +110,20 @@ pub fn of_rows(rows: &[&Row], all: &[Row]) -> Vec<Target> {
             Target::new(measure, Bound::AtMost(most), row.points.points, "", note)
         }));
     }
-    let gains = [
-        ("sphere", Kind::Single, 1e-6, 15.0),
-        ("sphere", Kind::Single, 1e-10, 30.0),
-        ("sphere", Kind::Helmholtz, 1e-6, 5.0),
-        ("sphere", Kind::Helmholtz, 1e-10, 8.0),
-        ("wedge", Kind::Single, 1e-6, 50.0),
-        ("wedge", Kind::Double, 1e-6, 50.0),
-    ];
-    for (mesh, kind, accuracy, least) in gains {
-        targets.extend(find(mesh, kind, true, accuracy).map(|row| {
-            let measure = format!("Speed over Sauter-Schwab: {}, {accuracy:.0e}", row.key);
-            let enough = all
-                .iter()
-                .filter(|other| other.key == row.key && other.matrix.error <= accuracy);
-            let note = match enough.max_by(|a, b| a.accuracy.total_cmp(&b.accuracy)) {
-                _ if !row.baseline_arrives() => format!(
-                    "the baseline's largest rule stops at {:.0e}",
+    for kind in [Kind::Single, Kind::Double] {
+        targets.extend(find("wedge", kind, true, 1e-6).map(|row| {
+            let measure = format!("Gain of `matrix`: {}, 1e-6", row.key);
+            let mut note = format!("the mesh call {}×", number(row.gain(row.mesh)));
+            if !row.baseline_arrives() {
+                note += &format!(
+                    "; the baseline's largest rule stops at {:.0e}",
                     row.baseline.error
-                ),
-                Some(loosest) if loosest.accuracy > accuracy => {
-                    let gain = number(row.baseline.seconds / loosest.matrix.seconds);
-                    format!(
-                        "{gain}× with the tolerance {:.0e}, which is enough here",
-                        loosest.accuracy
-                    )
-                }
-                _ => String::new(),
-            };
+                );
+            }
             Target::new(
                 measure,
-                Bound::AtLeast(least),
-                row.baseline.seconds / row.matrix.seconds,
+                Bound::AtLeast(50.0),
+                row.gain(row.matrix),
                 "×",
                 note,
             )

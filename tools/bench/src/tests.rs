@@ -1,18 +1,18 @@
 //! The methods share no points, so their agreement checks each of them. Nothing here is timed.
 
 use crate::baseline;
+use crate::call::{self, Arrays, Call, List};
 use crate::clock::Effort;
-use crate::kernel::{KINDS, Kind};
+use crate::kernel::{Arithmetic, KINDS, Kind};
 use crate::library;
-use crate::mesh::MESHES;
+use crate::mesh::Mesh;
 use crate::problem::{Problem, Reference};
 use pyraquad::Scheme;
 
 #[test]
 fn every_method_gives_the_same_matrices() {
     for name in ["mixed", "torus", "tetrahedra", "hexahedra"] {
-        let (.., make) = MESHES.into_iter().find(|mesh| mesh.0 == name).unwrap();
-        let mut mesh = make();
+        let mut mesh = Mesh::named(name);
         mesh.rows = mesh.rows.into_iter().step_by(41).collect();
         let (kinds, accuracy) = if mesh.is_surface() {
             (&KINDS[..], 1e-6)
@@ -41,6 +41,18 @@ fn every_method_gives_the_same_matrices() {
                     step.error
                 );
             }
+            let scheme = call::scheme(accuracy).unwrap();
+            let whole = scheme.mesh(Arrays::of(&mesh).lend()).unwrap();
+            let list = List::new(&mesh.touching(&mesh.rows));
+            let callback = (kind == Kind::Single).then(|| call::callback(accuracy));
+            for operator in [call::built_in(&problem)].into_iter().chain(callback) {
+                let call = Call::new(whole.space(linear.into()), operator.unwrap(), &list).unwrap();
+                let error = reference.worst(&mut call.results(&problem), 0..problem.pairs.len());
+                assert!(
+                    error.unwrap() <= accuracy,
+                    "{name}, {kind:?}: the mesh call"
+                );
+            }
             let scheme = Scheme::new(library::options(&problem, accuracy)).unwrap();
             let mut method = library::matrix(&problem, &scheme).unwrap();
             for pair in 0..problem.pairs.len() {
@@ -51,5 +63,44 @@ fn every_method_gives_the_same_matrices() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn the_baselines_arithmetic_spends_little_of_the_tolerance() {
+    let mut mesh = Mesh::named("mixed");
+    mesh.rows = mesh.rows.into_iter().step_by(41).collect();
+    for (_, kind) in KINDS {
+        let problem = Problem::new(&mesh, kind, false);
+        for tolerance in crate::ACCURACIES {
+            let [library, divides] = Arithmetic::choices(tolerance);
+            for (contact, pairs) in &problem.contacts {
+                let all = [Arithmetic::EXACT, library, divides];
+                let methods = baseline::methods(&problem, *contact, 3, &all).unwrap();
+                let value = |mut method: crate::problem::Method| {
+                    let mut parts = [0.0; 2];
+                    method(pairs[0], &mut parts).unwrap();
+                    nalgebra::Vector2::from(parts)
+                };
+                let values: Vec<_> = methods.into_iter().map(value).collect();
+                for value in &values[1..] {
+                    let error = (value - values[0]).norm() / values[0].norm();
+                    assert!(
+                        error < 0.1 * tolerance,
+                        "{kind:?}, {tolerance:e}: {error:e}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_mesh_call_gets_the_inner_elements_of_a_volume() {
+    for (name, count) in [("tetrahedra", 48), ("hexahedra", 27)] {
+        let mesh = Mesh::named(name);
+        let rows = mesh.call_rows();
+        assert_eq!((rows.len(), rows[0]), (count, mesh.rows[0]));
+        assert_eq!(mesh.touching(&rows).len(), count * mesh.pairs().len());
     }
 }

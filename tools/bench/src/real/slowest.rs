@@ -17,7 +17,7 @@ const REACH: f64 = 0.25;
 
 #[derive(clap::Args)]
 pub struct Files {
-    /// Find the slowest near pairs of these OBJ files, at 1e-6 or at --accuracy
+    /// Time the mesh call on these OBJ files and find their slowest near pairs, at 1e-6 or at --accuracy
     #[arg(long = "obj", num_args = 1.., value_name = "FILE")]
     pub paths: Vec<PathBuf>,
     /// List this many of each file's slowest pairs, and as many of its refused ones

@@ -72,7 +72,7 @@ pub fn rounded(effort: Effort) -> Result<Vec<Target>> {
     let meshes = [
         ("triangles", Mesh::cube(4, true)),
         ("parallelograms", sheared),
-        ("hexahedra", Mesh::hexahedra()),
+        ("hexahedra", Mesh::hexahedra(3)),
     ];
     let mut targets = Vec::new();
     for (name, mesh) in meshes {
