@@ -9,8 +9,8 @@
 ! SPDX-License-Identifier: MIT OR Apache-2.0
 module pyraquad
   use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_double_complex, &
-    c_f_pointer, c_funloc, c_funptr, c_int32_t, c_int64_t, c_loc, c_null_char, c_null_ptr, c_ptr, &
-    c_size_t, c_sizeof
+    c_f_pointer, c_funloc, c_funptr, c_int32_t, c_int64_t, c_loc, c_null_char, c_null_funptr, &
+    c_null_ptr, c_ptr, c_size_t, c_sizeof
   implicit none
   private
   public :: c_double, c_double_complex, c_int32_t, c_int64_t, c_null_ptr, c_ptr, c_size_t
@@ -27,7 +27,12 @@ module pyraquad
     pyraquad_polytope_pieces, pyraquad_singular_pieces, pyraquad_pieces_get, &
     pyraquad_pieces_free, pyraquad_basis_get, pyraquad_lagrange_basis_get, &
     pyraquad_native_lagrange_basis_get, &
-    pyraquad_basis_info, pyraquad_reduced_get, pyraquad_matrix_get, pyraquad_kernel
+    pyraquad_basis_info, pyraquad_reduced_get, pyraquad_matrix_get, pyraquad_kernel, &
+    pyraquad_kernel_check, pyraquad_operator_new, pyraquad_operator_new_custom, &
+    pyraquad_operator_free, pyraquad_batch_kernel, pyraquad_batch_view, pyraquad_mesh_new, &
+    pyraquad_mesh_free, pyraquad_mesh_element_get, pyraquad_mesh_pairs_get, &
+    pyraquad_mesh_matrices_size, pyraquad_mesh_matrices_get, pyraquad_mesh_points_get, &
+    pyraquad_mesh_rule_get
 
   integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_MAJOR = 0
   integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_MINOR = 1
@@ -48,6 +53,15 @@ module pyraquad
   integer(c_int32_t), parameter, public :: PYRAQUAD_BY_GEOMETRY = 1
   integer(c_int32_t), parameter, public :: PYRAQUAD_REAL = 0
   integer(c_int32_t), parameter, public :: PYRAQUAD_COMPLEX = 1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_LAPLACE = 0
+  integer(c_int32_t), parameter, public :: PYRAQUAD_HELMHOLTZ = 1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_RIESZ = 2
+  integer(c_int32_t), parameter, public :: PYRAQUAD_VALUE = 1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_NORMAL_X = 2
+  integer(c_int32_t), parameter, public :: PYRAQUAD_NORMAL_Y = 4
+  integer(c_int32_t), parameter, public :: PYRAQUAD_GRADIENT = 8
+  integer(c_int32_t), parameter, public :: PYRAQUAD_POSITIONS = 256
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ELEMENTS = 512
 
   integer(c_int32_t), parameter, public :: PYRAQUAD_OK = 0
   integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_NULL_POINTER = 1
@@ -72,6 +86,7 @@ module pyraquad
   integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_TOLERANCE_UNREACHABLE = 20
   integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_KERNEL_FAILED = 21
   integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_INTERNAL = 22
+  integer(c_int32_t), parameter, public :: PYRAQUAD_ERROR_WRONG_KERNEL = 23
 
   integer(c_int32_t), parameter, public :: PYRAQUAD_NO_CELL = -1
   integer(c_int32_t), parameter, public :: PYRAQUAD_POINT = 0
@@ -101,6 +116,12 @@ module pyraquad
     type(c_ptr) :: handle = c_null_ptr
   end type
   type, bind(C), public :: pyraquad_basis
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+  type, bind(C), public :: pyraquad_mesh
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+  type, bind(C), public :: pyraquad_operator
     type(c_ptr) :: handle = c_null_ptr
   end type
 
@@ -155,7 +176,50 @@ module pyraquad
     real(c_double), pointer, contiguous :: z(:, :) => null(), w(:, :, :) => null()
   end type
 
-  ! The C structs behind those four.
+  ! For lists of your own, pyraquad_pairs(count, x, y) with arrays that are targets. Elements count
+  ! from 0 as in C.
+  type, public :: pyraquad_pairs
+    integer(c_size_t) :: count = 0
+    integer(c_int64_t), pointer, contiguous :: x(:) => null(), y(:) => null()
+  end type
+
+  type, public :: pyraquad_block
+    type(pyraquad_rule) :: rule
+    integer(c_int64_t) :: id = -1
+  end type
+
+  type, public :: pyraquad_blocks
+    integer(c_size_t) :: count = 0
+    type(pyraquad_block), allocatable :: blocks(:)
+  end type
+
+  ! Its arrays end at count. What the kernel has not asked for is not associated.
+  type, public :: pyraquad_batch
+    integer(c_size_t) :: count = 0
+    integer(c_int32_t) :: space_dim = 0
+    ! (count, space_dim)
+    real(c_double), pointer :: z(:, :) => null(), x(:, :) => null(), y(:, :) => null()
+    real(c_double), pointer :: normal_x(:, :) => null(), normal_y(:, :) => null()
+    ! (count)
+    integer(c_int64_t), pointer, contiguous :: element_x(:) => null(), element_y(:) => null()
+    ! (count, component), for the kernel to write
+    real(c_double), pointer :: re(:, :) => null(), im(:, :) => null()
+  end type
+
+  type, bind(C), public :: pyraquad_component
+    real(c_double) :: alpha = 0
+    integer(c_int32_t) :: singularity = 0, homogeneous = 0, normal_factor = 0, reserved = 0
+  end type
+
+  type, public :: pyraquad_custom
+    procedure(pyraquad_batch_kernel), pointer, nopass :: kernel => null()
+    type(c_ptr) :: context = c_null_ptr
+    type(pyraquad_component), allocatable :: components(:)
+    real(c_double) :: wavenumber = 0
+    integer(c_int32_t) :: scalar = 0, inputs = 0, position_degree = 0
+  end type
+
+  ! The C structs behind those types.
   type, bind(C) :: c_rule
     integer(c_size_t) :: count, stride
     integer(c_int32_t) :: dim_x, dim_y
@@ -178,6 +242,32 @@ module pyraquad
     type(c_ptr) :: z, w
     integer(c_int32_t) :: space_dim
   end type
+  type, bind(C) :: c_pairs
+    integer(c_size_t) :: count
+    type(c_ptr) :: x, y
+  end type
+  type, bind(C) :: c_block
+    type(c_ptr) :: rule
+    integer(c_int64_t) :: id
+  end type
+  type, bind(C) :: c_blocks
+    integer(c_size_t) :: count
+    type(c_ptr) :: blocks
+  end type
+  type, bind(C) :: c_batch
+    integer(c_size_t) :: count, stride
+    type(c_ptr) :: z, x, y, normal_x, normal_y, element_x, element_y, re, im
+    integer(c_int32_t) :: space_dim
+  end type
+  type, bind(C) :: c_custom
+    integer(c_size_t) :: size
+    type(c_funptr) :: kernel
+    type(c_ptr) :: context
+    integer(c_size_t) :: component_count
+    type(c_ptr) :: components
+    real(c_double) :: wavenumber
+    integer(c_int32_t) :: scalar, inputs, position_degree, reserved
+  end type
 
   abstract interface
     ! k(z(q, :)) for q up to count; im is absent for a real matrix. Returns 0, or the call fails.
@@ -189,6 +279,12 @@ module pyraquad
       real(c_double), intent(out) :: re(count)
       real(c_double), intent(out), optional :: im(count)
     end function
+
+    ! Fills the arrays of pyraquad_batch_view(batch, component_count). Returns 0, or the call fails.
+    integer(c_int32_t) function pyraquad_batch_kernel(context, batch) bind(C)
+      import
+      type(c_ptr), value :: context, batch
+    end function
   end interface
 
   ! matrix(j, i), real or complex, for function i of basis_x and j of basis_y. Its type and shape
@@ -196,6 +292,12 @@ module pyraquad
   ! vertices are assumed-rank here.
   interface pyraquad_matrix_get
     module procedure real_matrix_get, complex_matrix_get
+  end interface
+
+  ! matrices may have any rank, and is complex or holds two numbers an entry if the operator is
+  ! complex. Where all pairs have the same cells it can be matrices(j, i, component, pair).
+  interface pyraquad_mesh_matrices_get
+    module procedure real_matrices_get, complex_matrices_get
   end interface
 
   interface
@@ -526,6 +628,113 @@ module pyraquad
       type(c_ptr), value :: context, matrix
       integer(c_size_t), value :: rows, columns
     end function
+
+    integer(c_int32_t) function c_kernel_check(scheme, space_dim, size, kernel, context, scalar) &
+        bind(C, name="pyraquad_kernel_check")
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: space_dim, scalar
+      real(c_double), value :: size
+      type(c_funptr), value :: kernel
+      type(c_ptr), value :: context
+    end function
+
+    integer(c_int32_t) function pyraquad_operator_new(family, parameters, outputs, op) bind(C)
+      import
+      integer(c_int32_t), value :: family, outputs
+      real(c_double), intent(in), optional :: parameters(*)
+      type(pyraquad_operator), intent(out) :: op
+    end function
+
+    integer(c_int32_t) function c_operator_new_custom(custom, op) &
+        bind(C, name="pyraquad_operator_new_custom")
+      import
+      type(c_custom), intent(in) :: custom
+      type(pyraquad_operator), intent(out) :: op
+    end function
+
+    subroutine pyraquad_operator_free(op) bind(C)
+      import
+      type(pyraquad_operator), value :: op
+    end subroutine
+
+    integer(c_int32_t) function pyraquad_mesh_new(scheme, space_dim, node_count, nodes, &
+        element_count, cells, offsets, connectivity, mesh) bind(C)
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: space_dim
+      integer(c_size_t), value :: node_count, element_count
+      real(c_double), intent(in) :: nodes(*)
+      integer(c_int32_t), intent(in) :: cells(*)
+      integer(c_int64_t), intent(in) :: offsets(*), connectivity(*)
+      type(pyraquad_mesh), intent(out) :: mesh
+    end function
+
+    subroutine pyraquad_mesh_free(mesh) bind(C)
+      import
+      type(pyraquad_mesh), value :: mesh
+    end subroutine
+
+    integer(c_int32_t) function c_mesh_element_get(mesh, element, cell, node_count, nodes) &
+        bind(C, name="pyraquad_mesh_element_get")
+      import
+      type(pyraquad_mesh), value :: mesh
+      integer(c_int64_t), value :: element
+      integer(c_int32_t), intent(out), optional :: cell
+      integer(c_size_t), intent(out) :: node_count
+      type(c_ptr), intent(out) :: nodes
+    end function
+
+    integer(c_int32_t) function c_mesh_pairs_get(workspace, mesh_x, first, count, mesh_y, reach, &
+        pairs) bind(C, name="pyraquad_mesh_pairs_get")
+      import
+      type(pyraquad_workspace), value :: workspace
+      type(pyraquad_mesh), value :: mesh_x, mesh_y
+      integer(c_size_t), value :: first, count
+      real(c_double), value :: reach
+      type(c_ptr), intent(out) :: pairs
+    end function
+
+    integer(c_int32_t) function c_mesh_matrices_size(op, mesh_x, degree_x, mesh_y, degree_y, &
+        pairs, size, offsets) bind(C, name="pyraquad_mesh_matrices_size")
+      import
+      type(pyraquad_operator), value :: op
+      type(pyraquad_mesh), value :: mesh_x, mesh_y
+      integer(c_int32_t), value :: degree_x, degree_y
+      type(c_pairs), intent(in) :: pairs
+      integer(c_size_t), intent(out), optional :: size
+      integer(c_int64_t), intent(out), optional :: offsets(*)
+    end function
+
+    integer(c_int32_t) function c_mesh_matrices_get(workspace, op, mesh_x, degree_x, mesh_y, &
+        degree_y, pairs, matrices, statuses) bind(C, name="pyraquad_mesh_matrices_get")
+      import
+      type(pyraquad_workspace), value :: workspace
+      type(pyraquad_operator), value :: op
+      type(pyraquad_mesh), value :: mesh_x, mesh_y
+      integer(c_int32_t), value :: degree_x, degree_y
+      type(c_pairs), intent(in) :: pairs
+      type(c_ptr), value :: matrices
+      integer(c_int32_t), intent(out), optional :: statuses(*)
+    end function
+
+    integer(c_int32_t) function c_mesh_points_get(workspace, mesh_x, x, mesh_y, y, points) &
+        bind(C, name="pyraquad_mesh_points_get")
+      import
+      type(pyraquad_workspace), value :: workspace
+      type(pyraquad_mesh), value :: mesh_x, mesh_y
+      integer(c_int64_t), value :: x, y
+      type(c_ptr), intent(out) :: points
+    end function
+
+    integer(c_int32_t) function c_mesh_rule_get(workspace, mesh_x, x, mesh_y, y, blocks) &
+        bind(C, name="pyraquad_mesh_rule_get")
+      import
+      type(pyraquad_workspace), value :: workspace
+      type(pyraquad_mesh), value :: mesh_x, mesh_y
+      integer(c_int64_t), value :: x, y
+      type(c_ptr), intent(out) :: blocks
+    end function
   end interface
 
 contains
@@ -557,18 +766,9 @@ contains
     integer(c_int64_t), intent(in) :: ids_x(*), ids_y(*)
     type(pyraquad_rule), intent(out) :: rule
     type(c_ptr) :: address
-    type(c_rule), pointer :: c
 
     status = c_rule_get(scheme, cell_x, ids_x, cell_y, ids_y, address)
-    if (status /= PYRAQUAD_OK) return
-    call c_f_pointer(address, c)
-    rule%count = c%count
-    rule%stride = c%stride
-    rule%dim_x = c%dim_x
-    rule%dim_y = c%dim_y
-    rule%x => by_rows(c%x, c%stride, c%dim_x)
-    rule%y => by_rows(c%y, c%stride, c%dim_y)
-    call c_f_pointer(c%w, rule%w, [c%stride])
+    call view_rule(address, rule)
   end function
 
   integer(c_int32_t) function pyraquad_points_get(scheme, workspace, space_dim, &
@@ -713,6 +913,204 @@ contains
       cell_y, ids_y, c_loc(vertices_y), basis_y, c_funloc(kernel), context, PYRAQUAD_COMPLEX, &
       size(matrix, 2, c_size_t), size(matrix, 1, c_size_t), c_loc(matrix))
   end function
+
+  integer(c_int32_t) function pyraquad_kernel_check(scheme, space_dim, size, kernel, context, &
+      scalar) result(status)
+    type(pyraquad_scheme), intent(in) :: scheme
+    integer(c_int32_t), intent(in) :: space_dim, scalar
+    real(c_double), intent(in) :: size
+    procedure(pyraquad_kernel) :: kernel
+    type(c_ptr), intent(in) :: context
+
+    status = c_kernel_check(scheme, space_dim, size, c_funloc(kernel), context, scalar)
+  end function
+
+  integer(c_int32_t) function pyraquad_operator_new_custom(custom, op) result(status)
+    type(pyraquad_custom), intent(in), target :: custom
+    type(pyraquad_operator), intent(out) :: op
+    type(c_custom) :: c
+
+    c = c_custom(c_sizeof(c), c_null_funptr, custom%context, 0, c_null_ptr, custom%wavenumber, &
+      custom%scalar, custom%inputs, custom%position_degree, 0)
+    if (associated(custom%kernel)) c%kernel = c_funloc(custom%kernel)
+    if (allocated(custom%components)) c%component_count = size(custom%components, kind=c_size_t)
+    if (c%component_count > 0) c%components = c_loc(custom%components)
+    status = c_operator_new_custom(c, op)
+  end function
+
+  ! The arrays of the batch that a kernel with so many components is given.
+  function pyraquad_batch_view(batch, component_count) result(view)
+    type(c_ptr), intent(in) :: batch
+    integer(c_int32_t), intent(in) :: component_count
+    type(pyraquad_batch) :: view
+    type(c_batch), pointer :: c
+
+    call c_f_pointer(batch, c)
+    view%count = c%count
+    view%space_dim = c%space_dim
+    call point(view%z, c%z, c%space_dim)
+    call point(view%x, c%x, c%space_dim)
+    call point(view%y, c%y, c%space_dim)
+    call point(view%normal_x, c%normal_x, c%space_dim)
+    call point(view%normal_y, c%normal_y, c%space_dim)
+    call point(view%re, c%re, component_count)
+    call point(view%im, c%im, component_count)
+    if (c_associated(c%element_x)) call c_f_pointer(c%element_x, view%element_x, [c%count])
+    if (c_associated(c%element_y)) call c_f_pointer(c%element_y, view%element_y, [c%count])
+  contains
+    subroutine point(array, address, rows)
+      real(c_double), pointer, intent(inout) :: array(:, :)
+      type(c_ptr), intent(in) :: address
+      integer(c_int32_t), intent(in) :: rows
+      real(c_double), pointer, contiguous :: whole(:, :)
+
+      if (.not. c_associated(address)) return
+      whole => by_rows(address, c%stride, rows)
+      array => whole(:c%count, :)
+    end subroutine
+  end function
+
+  integer(c_int32_t) function pyraquad_mesh_element_get(mesh, element, cell, node_count, nodes) &
+      result(status)
+    type(pyraquad_mesh), intent(in) :: mesh
+    integer(c_int64_t), intent(in) :: element
+    integer(c_int32_t), intent(out), optional :: cell
+    integer(c_size_t), intent(out), optional :: node_count
+    integer(c_int64_t), pointer, intent(out), optional :: nodes(:)
+    integer(c_size_t) :: count
+    type(c_ptr) :: address
+
+    status = c_mesh_element_get(mesh, element, cell, count, address)
+    if (present(node_count)) node_count = count
+    if (.not. present(nodes)) return
+    nullify (nodes)
+    if (c_associated(address)) call c_f_pointer(address, nodes, [count])
+  end function
+
+  integer(c_int32_t) function pyraquad_mesh_pairs_get(workspace, mesh_x, first, count, mesh_y, &
+      reach, pairs) result(status)
+    type(pyraquad_workspace), intent(in) :: workspace
+    type(pyraquad_mesh), intent(in) :: mesh_x, mesh_y
+    integer(c_size_t), intent(in) :: first, count
+    real(c_double), intent(in) :: reach
+    type(pyraquad_pairs), intent(out) :: pairs
+    type(c_ptr) :: address
+    type(c_pairs), pointer :: c
+
+    status = c_mesh_pairs_get(workspace, mesh_x, first, count, mesh_y, reach, address)
+    if (status /= PYRAQUAD_OK) return
+    call c_f_pointer(address, c)
+    pairs%count = c%count
+    call c_f_pointer(c%x, pairs%x, [c%count])
+    call c_f_pointer(c%y, pairs%y, [c%count])
+  end function
+
+  ! size and offsets count real numbers, and offsets starts with 0, as in C.
+  integer(c_int32_t) function pyraquad_mesh_matrices_size(op, mesh_x, degree_x, mesh_y, degree_y, &
+      pairs, size, offsets) result(status)
+    type(pyraquad_operator), intent(in) :: op
+    type(pyraquad_mesh), intent(in) :: mesh_x, mesh_y
+    integer(c_int32_t), intent(in) :: degree_x, degree_y
+    type(pyraquad_pairs), intent(in) :: pairs
+    integer(c_size_t), intent(out), optional :: size
+    integer(c_int64_t), intent(out), optional :: offsets(*)
+
+    status = c_mesh_matrices_size(op, mesh_x, degree_x, mesh_y, degree_y, in_c(pairs), size, offsets)
+  end function
+
+  integer(c_int32_t) function real_matrices_get(workspace, op, mesh_x, degree_x, mesh_y, &
+      degree_y, pairs, matrices, statuses) result(status)
+    real(c_double), intent(out), contiguous, target :: matrices(..)
+    type(pyraquad_workspace), intent(in) :: workspace
+    type(pyraquad_operator), intent(in) :: op
+    type(pyraquad_mesh), intent(in) :: mesh_x, mesh_y
+    integer(c_int32_t), intent(in) :: degree_x, degree_y
+    type(pyraquad_pairs), intent(in) :: pairs
+    integer(c_int32_t), intent(out), optional :: statuses(*)
+
+    status = c_mesh_matrices_get(workspace, op, mesh_x, degree_x, mesh_y, degree_y, in_c(pairs), &
+      c_loc(matrices), statuses)
+  end function
+
+  integer(c_int32_t) function complex_matrices_get(workspace, op, mesh_x, degree_x, mesh_y, &
+      degree_y, pairs, matrices, statuses) result(status)
+    complex(c_double_complex), intent(out), contiguous, target :: matrices(..)
+    type(pyraquad_workspace), intent(in) :: workspace
+    type(pyraquad_operator), intent(in) :: op
+    type(pyraquad_mesh), intent(in) :: mesh_x, mesh_y
+    integer(c_int32_t), intent(in) :: degree_x, degree_y
+    type(pyraquad_pairs), intent(in) :: pairs
+    integer(c_int32_t), intent(out), optional :: statuses(*)
+
+    status = c_mesh_matrices_get(workspace, op, mesh_x, degree_x, mesh_y, degree_y, in_c(pairs), &
+      c_loc(matrices), statuses)
+  end function
+
+  integer(c_int32_t) function pyraquad_mesh_points_get(workspace, mesh_x, x, mesh_y, y, points) &
+      result(status)
+    type(pyraquad_workspace), intent(in) :: workspace
+    type(pyraquad_mesh), intent(in) :: mesh_x, mesh_y
+    integer(c_int64_t), intent(in) :: x, y
+    type(pyraquad_points), intent(out) :: points
+    type(c_ptr) :: address
+
+    status = c_mesh_points_get(workspace, mesh_x, x, mesh_y, y, address)
+    call view_points(address, points)
+  end function
+
+  integer(c_int32_t) function pyraquad_mesh_rule_get(workspace, mesh_x, x, mesh_y, y, blocks) &
+      result(status)
+    type(pyraquad_workspace), intent(in) :: workspace
+    type(pyraquad_mesh), intent(in) :: mesh_x, mesh_y
+    integer(c_int64_t), intent(in) :: x, y
+    type(pyraquad_blocks), intent(out) :: blocks
+    type(c_ptr) :: address
+    type(c_blocks), pointer :: c
+    type(c_block), pointer :: list(:)
+    integer(c_size_t) :: b
+
+    status = c_mesh_rule_get(workspace, mesh_x, x, mesh_y, y, address)
+    if (status /= PYRAQUAD_OK) return
+    call c_f_pointer(address, c)
+    call c_f_pointer(c%blocks, list, [c%count])
+    blocks%count = c%count
+    allocate (blocks%blocks(c%count))
+    do b = 1, c%count
+      call view_rule(list(b)%rule, blocks%blocks(b)%rule)
+      blocks%blocks(b)%id = list(b)%id
+    end do
+  end function
+
+  ! An array that is missing, or shorter than count, is passed as null, which the library refuses.
+  type(c_pairs) function in_c(pairs)
+    type(pyraquad_pairs), intent(in) :: pairs
+
+    in_c = c_pairs(pairs%count, address(pairs%x), address(pairs%y))
+  contains
+    type(c_ptr) function address(list)
+      integer(c_int64_t), pointer, contiguous, intent(in) :: list(:)
+
+      address = c_null_ptr
+      if (.not. associated(list)) return
+      if (size(list, kind=c_size_t) >= max(pairs%count, 1_c_size_t)) address = c_loc(list)
+    end function
+  end function
+
+  subroutine view_rule(address, rule)
+    type(c_ptr), intent(in) :: address
+    type(pyraquad_rule), intent(inout) :: rule
+    type(c_rule), pointer :: c
+
+    if (.not. c_associated(address)) return
+    call c_f_pointer(address, c)
+    rule%count = c%count
+    rule%stride = c%stride
+    rule%dim_x = c%dim_x
+    rule%dim_y = c%dim_y
+    rule%x => by_rows(c%x, c%stride, c%dim_x)
+    rule%y => by_rows(c%y, c%stride, c%dim_y)
+    call c_f_pointer(c%w, rule%w, [c%stride])
+  end subroutine
 
   subroutine view_points(address, points)
     type(c_ptr), intent(in) :: address

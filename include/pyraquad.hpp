@@ -3,6 +3,8 @@
 #ifndef PYRAQUAD_HPP
 #define PYRAQUAD_HPP
 
+#include <algorithm>
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -11,6 +13,7 @@
 #include <memory>
 #include <stdexcept>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "pyraquad.h"
@@ -110,6 +113,50 @@ struct Column {
   std::size_t stride, q;
   double operator[](std::size_t row) const { return array[row * stride + q]; }
 };
+
+namespace detail {
+
+template <class Scalar>
+constexpr std::int32_t scalar_of() {
+  constexpr bool is_complex = std::is_same_v<Scalar, std::complex<double>>;
+  static_assert(is_complex || std::is_same_v<Scalar, double>);
+  return is_complex ? PYRAQUAD_COMPLEX : PYRAQUAD_REAL;
+}
+
+/// double for any real number, and otherwise std::complex<double>.
+template <class Value>
+using ScalarFor =
+    std::conditional_t<std::is_convertible_v<Value, double>, double, std::complex<double>>;
+
+/// Hands kernel to call(function, context, scalar), and throws what either has to report.
+template <class Scalar, class Kernel, class Call>
+void with_kernel(Kernel &kernel, Call call) {
+  struct Context {
+    Kernel &kernel;
+    std::exception_ptr thrown;
+  } context{kernel, nullptr};
+  const pyraquad_kernel batch = [](void *opaque, std::size_t count, std::size_t stride,
+                                   const double *z, double *re,
+                                   [[maybe_unused]] double *im) noexcept -> std::int32_t {
+    Context &self = *static_cast<Context *>(opaque);
+    try {
+      for (std::size_t q = 0; q < count; ++q) {
+        const Scalar value = self.kernel(Column{z, stride, q});
+        re[q] = std::real(value);
+        if constexpr (std::is_same_v<Scalar, std::complex<double>>) im[q] = value.imag();
+      }
+      return 0;
+    } catch (...) {
+      self.thrown = std::current_exception();
+      return 1;
+    }
+  };
+  const pyraquad_status status = call(batch, &context, scalar_of<Scalar>());
+  if (context.thrown) std::rethrow_exception(context.thrown);
+  check(status);
+}
+
+}  // namespace detail
 
 /// Views have the fields of their C structs, and give their points one by one.
 struct Rule : pyraquad_rule, detail::Range<Rule> {
@@ -349,34 +396,21 @@ class Scheme : public detail::Owner<pyraquad_scheme, pyraquad_scheme_free> {
   template <class Kernel, class Scalar>
   void matrix(Workspace &workspace, int space_dim, const Element &x, const Basis &basis_x,
               const Element &y, const Basis &basis_y, Kernel &&kernel, Scalar *entries) const {
-    constexpr bool is_complex = std::is_same_v<Scalar, std::complex<double>>;
-    static_assert(is_complex || std::is_same_v<Scalar, double>);
-    struct Context {
-      Kernel &kernel;
-      std::exception_ptr thrown;
-    } context{kernel, nullptr};
-    const pyraquad_kernel batch = [](void *opaque, std::size_t count, std::size_t stride,
-                                     const double *z, double *re,
-                                     [[maybe_unused]] double *im) noexcept -> std::int32_t {
-      Context &self = *static_cast<Context *>(opaque);
-      try {
-        for (std::size_t q = 0; q < count; ++q) {
-          const Scalar value = self.kernel(Column{z, stride, q});
-          re[q] = std::real(value);
-          if constexpr (std::is_same_v<Scalar, std::complex<double>>) im[q] = value.imag();
-        }
-        return 0;
-      } catch (...) {
-        self.thrown = std::current_exception();
-        return 1;
-      }
-    };
-    const pyraquad_status status = pyraquad_matrix_get(
-        get(), workspace.get(), space_dim, x.cell, x.ids, x.vertices, basis_x.get(), y.cell, y.ids,
-        y.vertices, basis_y.get(), batch, &context, is_complex ? PYRAQUAD_COMPLEX : PYRAQUAD_REAL,
-        basis_x.size(), basis_y.size(), reinterpret_cast<double *>(entries));
-    if (context.thrown) std::rethrow_exception(context.thrown);
-    check(status);
+    detail::with_kernel<Scalar>(kernel, [&](auto function, void *context, std::int32_t scalar) {
+      return pyraquad_matrix_get(get(), workspace.get(), space_dim, x.cell, x.ids, x.vertices,
+                                 basis_x.get(), y.cell, y.ids, y.vertices, basis_y.get(), function,
+                                 context, scalar, basis_x.size(), basis_y.size(),
+                                 reinterpret_cast<double *>(entries));
+    });
+  }
+
+  /// Throws unless a kernel for matrix is as the options declare it. size is that of an element.
+  template <class Kernel>
+  void kernel_check(int space_dim, double size, Kernel &&kernel) const {
+    using Scalar = detail::ScalarFor<decltype(kernel(Column{}))>;
+    detail::with_kernel<Scalar>(kernel, [&](auto... callback) {
+      return pyraquad_kernel_check(get(), space_dim, size, callback...);
+    });
   }
 
  private:
@@ -405,6 +439,200 @@ class Scheme : public detail::Owner<pyraquad_scheme, pyraquad_scheme_free> {
                         p.volume});
     }
     return copies;
+  }
+};
+
+/// A point at which the caller's own kernel is wanted. Read z = x - y and the inputs that it declares.
+struct Site {
+  Column z, x, y, normal_x, normal_y;
+  std::int64_t element_x, element_y;
+};
+
+/// A pyraquad_component, such as {1, PYRAQUAD_POWER, true} for 1/r.
+struct Component : pyraquad_component {
+  Component(double power, std::int32_t kind, bool is_homogeneous = false, std::int32_t normal = 0)
+      : pyraquad_component{power, kind, is_homogeneous, normal, 0} {}
+};
+
+/// What a pyraquad_custom declares, but for what the kernel's type tells.
+struct Custom {
+  std::vector<Component> components;
+  std::int32_t inputs = 0, position_degree = 0;
+  double wavenumber = 0;
+};
+
+/// Any number of threads and meshes may share one.
+class Operator : public detail::Owner<pyraquad_operator, pyraquad_operator_free> {
+ public:
+  /// A built-in kernel. The parameter is the wavenumber for Helmholtz, and alpha for Riesz.
+  Operator(std::int32_t family, std::int32_t outputs, std::complex<double> parameter = 0)
+      : scalar_(family == PYRAQUAD_HELMHOLTZ ? PYRAQUAD_COMPLEX : PYRAQUAD_REAL) {
+    const double parameters[] = {parameter.real(), parameter.imag()};
+    create(pyraquad_operator_new, family, parameters, outputs);
+  }
+
+  /// Keeps a copy of kernel. kernel(site) returns a real or complex number, or a std::array with one
+  /// for each component, and is inlined into a loop over each batch. It may throw.
+  template <class Kernel>
+  Operator(const Custom &custom, Kernel kernel)
+      : kernel_(std::make_shared<Kernel>(std::move(kernel))) {
+    using Values = decltype(as_array(std::declval<const Kernel &>()(Site{})));
+    using Scalar = detail::ScalarFor<typename Values::value_type>;
+    if (std::tuple_size_v<Values> != custom.components.size())
+      throw Error(PYRAQUAD_ERROR_BAD_ARGUMENT, "the kernel must return a value for each component");
+    const std::vector<pyraquad_component> components(custom.components.begin(),
+                                                     custom.components.end());
+    pyraquad_custom declaration{};
+    declaration.size = sizeof declaration;
+    declaration.kernel = fill<Kernel, Scalar>;
+    declaration.context = kernel_.get();
+    declaration.component_count = components.size();
+    declaration.components = components.data();
+    declaration.wavenumber = custom.wavenumber;
+    declaration.scalar = scalar_ = detail::scalar_of<Scalar>();
+    declaration.inputs = custom.inputs;
+    declaration.position_degree = custom.position_degree;
+    create(pyraquad_operator_new_custom, &declaration);
+  }
+
+ private:
+  friend class Mesh;
+
+  template <class Value>
+  static std::array<Value, 1> as_array(Value value) {
+    return {value};
+  }
+  template <class Value, std::size_t count>
+  static std::array<Value, count> as_array(std::array<Value, count> values) {
+    return values;
+  }
+
+  /// Threads share the kernel's context, so its exception waits with the thread that called it.
+  static std::exception_ptr &thrown() noexcept {
+    thread_local std::exception_ptr exception;
+    return exception;
+  }
+
+  template <class Kernel, class Scalar>
+  static std::int32_t fill(void *context, const pyraquad_batch *batch) noexcept {
+    const Kernel &kernel = *static_cast<const Kernel *>(context);
+    const pyraquad_batch b = *batch;
+    try {
+      for (std::size_t q = 0; q < b.count; ++q) {
+        const auto at = [&](const double *array) { return Column{array, b.stride, q}; };
+        const auto values = as_array(
+            kernel(Site{at(b.z), at(b.x), at(b.y), at(b.normal_x), at(b.normal_y),
+                        b.element_x ? b.element_x[q] : -1, b.element_y ? b.element_y[q] : -1}));
+        for (std::size_t k = 0; k < values.size(); ++k) {
+          b.re[k * b.stride + q] = std::real(values[k]);
+          if constexpr (!std::is_same_v<Scalar, double>) b.im[k * b.stride + q] = values[k].imag();
+        }
+      }
+      return 0;
+    } catch (...) {
+      thrown() = std::current_exception();
+      return 1;
+    }
+  }
+
+  std::shared_ptr<void> kernel_;
+  std::int32_t scalar_;
+};
+
+/// Lent by a workspace, or a view of the caller's own lists.
+struct Pairs : pyraquad_pairs, detail::Range<Pairs> {
+  struct Point {
+    std::int64_t x, y;
+  };
+  explicit Pairs(const pyraquad_pairs &pairs) : pyraquad_pairs(pairs) {}
+  Pairs(std::size_t size, const std::int64_t *in_x, const std::int64_t *in_y)
+      : pyraquad_pairs{size, in_x, in_y} {}
+  Point operator[](std::size_t p) const { return {x[p], y[p]}; }
+};
+
+/// Those of pair p are entries[offsets[p]] up to entries[offsets[p + 1]], as [component][i][j].
+template <class Scalar>
+struct Matrices {
+  std::vector<Scalar> entries;
+  std::vector<std::int64_t> offsets;
+  const Scalar *operator[](std::size_t p) const { return entries.data() + offsets[p]; }
+};
+
+struct Block {
+  Rule rule;
+  std::int64_t id;
+};
+
+/// Must not outlive its scheme. Any number of threads may share one. In each call x is in this mesh,
+/// and y in `other`, which may be the same.
+class Mesh : public detail::Owner<pyraquad_mesh, pyraquad_mesh_free> {
+ public:
+  struct Nodes {
+    pyraquad_cell cell;
+    std::size_t count;
+    const std::int64_t *nodes;
+  };
+
+  Mesh(const Scheme &scheme, int space_dim, std::size_t node_count, const double *nodes,
+       std::size_t element_count, const pyraquad_cell *cells, const std::int64_t *offsets,
+       const std::int64_t *connectivity) {
+    create(pyraquad_mesh_new, scheme.get(), space_dim, node_count, nodes, element_count, cells,
+           offsets, connectivity);
+  }
+
+  Nodes element(std::int64_t number) const {
+    Nodes e{};
+    check(pyraquad_mesh_element_get(get(), number, &e.cell, &e.count, &e.nodes));
+    return e;
+  }
+
+  Pairs pairs(Workspace &workspace, std::size_t first, std::size_t count, const Mesh &other,
+              double reach = 0) const {
+    return Pairs(*detail::lent<pyraquad_pairs>(pyraquad_mesh_pairs_get, workspace.get(), get(),
+                                               first, count, other.get(), reach));
+  }
+
+  /// Scalar is std::complex<double> for a complex operator. If statuses is not null, a failure that
+  /// has a place there is not thrown: each pair gets its status, and its entries need that to be 0.
+  template <class Scalar = double>
+  Matrices<Scalar> matrices(Workspace &workspace, const Operator &op, int degree_x,
+                            const Mesh &other, int degree_y, const pyraquad_pairs &list,
+                            std::vector<pyraquad_status> *statuses = nullptr) const {
+    if (op.scalar_ != detail::scalar_of<Scalar>())
+      throw Error(PYRAQUAD_ERROR_BAD_ARGUMENT,
+                  "the entries must be complex if the operator is, and real if it is not");
+    Matrices<Scalar> result;
+    result.offsets.resize(list.count + 1);
+    check(pyraquad_mesh_matrices_size(op.get(), get(), degree_x, other.get(), degree_y, &list,
+                                      nullptr, result.offsets.data()));
+    if constexpr (!std::is_same_v<Scalar, double>)
+      for (std::int64_t &offset : result.offsets) offset /= 2;
+    result.entries.resize(static_cast<std::size_t>(result.offsets.back()));
+    if (statuses) statuses->assign(list.count, PYRAQUAD_OK);
+
+    Operator::thrown() = nullptr;
+    const pyraquad_status status = pyraquad_mesh_matrices_get(
+        workspace.get(), op.get(), get(), degree_x, other.get(), degree_y, &list,
+        reinterpret_cast<double *>(result.entries.data()), statuses ? statuses->data() : nullptr);
+    if (Operator::thrown()) std::rethrow_exception(std::exchange(Operator::thrown(), nullptr));
+    if (!statuses || std::find(statuses->begin(), statuses->end(), status) == statuses->end())
+      check(status);
+    return result;
+  }
+
+  Points points(Workspace &workspace, std::int64_t x, const Mesh &other, std::int64_t y) const {
+    return Points(*detail::lent<pyraquad_points>(pyraquad_mesh_points_get, workspace.get(), get(),
+                                                 x, other.get(), y));
+  }
+
+  std::vector<Block> rule(Workspace &workspace, std::int64_t x, const Mesh &other,
+                          std::int64_t y) const {
+    const pyraquad_blocks &list = *detail::lent<pyraquad_blocks>(
+        pyraquad_mesh_rule_get, workspace.get(), get(), x, other.get(), y);
+    std::vector<Block> blocks;
+    for (std::size_t b = 0; b < list.count; ++b)
+      blocks.push_back({Rule(*list.blocks[b].rule), list.blocks[b].id});
+    return blocks;
   }
 };
 

@@ -1,5 +1,5 @@
 //! Every constant, layout and signature of the Fortran module, as gfortran understands it, against
-//! the header. The wrappers' behaviour is tested in `tests/interface/fortran.f90`.
+//! the header. The wrappers' behaviour is tested in `tests/interface`.
 
 use std::collections::BTreeMap;
 use std::{fs, process::Command};
@@ -37,7 +37,7 @@ fn every_name_is_public_and_every_constant_equal() {
     let named = |values| header.constants.iter().zip(values).collect::<Vec<_>>();
     assert_eq!(named(values), named(expected));
     assert_eq!(
-        MODULE.matches(", parameter").count(),
+        MODULE.matches(", parameter, public").count(),
         header.constants.len()
     );
 }
@@ -125,7 +125,7 @@ fn agrees(header: &Declarations, c: &Variable, fortran: &Variable) -> bool {
         "int32_t" => "int",
         "int64_t" | "uint64_t" => "long",
         "size_t" => "short",
-        "pyraquad_kernel" => "pyraquad_callback",
+        "pyraquad_kernel" | "pyraquad_batch_kernel" => "pyraquad_callback",
         other => other,
     };
     let same_type = if header.opaque.contains(&c.base) {
@@ -133,7 +133,9 @@ fn agrees(header: &Declarations, c: &Variable, fortran: &Variable) -> bool {
     } else if fortran.base == "address" {
         fortran.stars + 1 == c.stars
     } else {
-        fortran.base == base && fortran.stars == c.stars && fortran.constant == c.constant
+        fortran.base.replace("c_", "pyraquad_") == base
+            && fortran.stars == c.stars
+            && fortran.constant == c.constant
     };
     same_type && fortran.name == c.name && fortran.extent == c.extent
 }
