@@ -1,6 +1,6 @@
 /* Each kind of bad input gets its own status and a message with the values. It leaves the outputs
  * null, and the scheme and the workspace usable. */
-#include "support.h"
+#include "mesh.h"
 
 enum { TRIANGLE = PYRAQUAD_TRIANGLE, QUADRILATERAL = PYRAQUAD_QUADRILATERAL };
 
@@ -246,6 +246,159 @@ static void bad_bases_and_kernels(void) {
   REFUSED(square_matrix(scheme, workspace, reentrant_kernel, NULL, &entry), KERNEL_FAILED, "937");
 }
 
+/* Two triangles on the first four of these nodes, unless the arrays say otherwise. */
+static pyraquad_status two_elements(const double *xyz, pyraquad_cell second, const int64_t *starts,
+                                    const int64_t *corners) {
+  pyraquad_mesh *mesh = stale;
+  const pyraquad_status status = pyraquad_mesh_new(
+      scheme, 3, 4, xyz, 2, (const pyraquad_cell[]){TRIANGLE, second}, starts, corners, &mesh);
+  EXPECT(!status == !!mesh);
+  pyraquad_mesh_free(mesh);
+  return status;
+}
+
+static void bad_mesh_arrays(void) {
+  pyraquad_mesh *mesh = stale;
+  SUCCEEDS(two_elements(nodes, TRIANGLE, offsets, connectivity));
+  REFUSED(two_elements(NULL, TRIANGLE, offsets, connectivity), NULL_POINTER, "nodes");
+  REFUSED(two_elements(nodes, TRIANGLE, NULL, connectivity), NULL_POINTER, "offsets");
+  REFUSED(two_elements(nodes, TRIANGLE, offsets, NULL), NULL_POINTER, "connectivity");
+  REFUSED(two_elements(nodes, 937, offsets, connectivity), UNKNOWN_CELL, "element 1");
+  REFUSED(two_elements(nodes, QUADRILATERAL, offsets, connectivity), BAD_ARGUMENT, "element 1");
+  REFUSED(two_elements(nodes, TRIANGLE, IDS(-3, 0, 3), connectivity), BAD_ARGUMENT, "element 0");
+  REFUSED(two_elements(nodes, TRIANGLE, IDS(0, 3, 0), connectivity), BAD_ARGUMENT, "element 1");
+  REFUSED(two_elements(nodes, TRIANGLE, IDS(INT64_MAX - 6, INT64_MAX - 3, INT64_MAX), connectivity),
+          TOO_LARGE, "element 0");
+  /* Nodes that count from 1. */
+  REFUSED(two_elements(nodes, TRIANGLE, offsets, IDS(1, 3, 2, 4, 2, 3)), BAD_ARGUMENT,
+          "element 1 has the node 4");
+  REFUSED(two_elements(nodes, TRIANGLE, offsets, IDS(0, -1, 1, 3, 1, 2)), BAD_ARGUMENT,
+          "element 0 has the node -1");
+  REFUSED(two_elements(nodes, TRIANGLE, offsets, IDS(0, 2, 1, 3, 1, 1)), REPEATED_ID, "element 1");
+  REFUSED(two_elements(XYZ(0, 0, 0, 1, 0, 0, 0, 1, 0, 2, -1, 0), TRIANGLE, offsets, connectivity),
+          DEGENERATE, "element 1");
+  REFUSED(two_elements(XYZ(0, 0, 0, 1, 0, 0, 0, 1, 0, 1, NAN, 0), TRIANGLE, offsets, connectivity),
+          NOT_FINITE, "NaN");
+  REFUSED(cube_mesh(NULL, SQUARE, &mesh), NULL_POINTER, "scheme");
+  REFUSED(cube_mesh(scheme, SQUARE, NULL), NULL_POINTER, "mesh");
+  REFUSED(cube_mesh(scheme, SIZE_MAX, &mesh), TOO_LARGE, "element_count");
+  REFUSED(pyraquad_mesh_new(scheme, 3, SIZE_MAX, nodes, 2, cells, offsets, connectivity, &mesh),
+          TOO_LARGE, "node_count");
+  REFUSED(pyraquad_mesh_new(scheme, 0, 4, nodes, 2, cells, offsets, connectivity, &mesh),
+          BAD_ARGUMENT, "0");
+  EXPECT(!mesh);
+}
+
+#define BAD_CUSTOM(assignments, cause, text)                        \
+  do {                                                              \
+    pyraquad_component k[2] = {smooth, smooth};                     \
+    pyraquad_custom c = custom_of(constant_batch, NULL, 2, k);      \
+    assignments;                                                    \
+    REFUSED(pyraquad_operator_new_custom(&c, &op), cause, text);    \
+  } while (0)
+
+static void bad_operators(void) {
+  pyraquad_operator *op = stale;
+  double one = 1;
+  REFUSED(pyraquad_operator_new(37, NULL, PYRAQUAD_VALUE, &op), BAD_ARGUMENT, "family is 37");
+  REFUSED(pyraquad_operator_new(PYRAQUAD_LAPLACE, NULL, 0, &op), BAD_ARGUMENT, "outputs is 0");
+  REFUSED(pyraquad_operator_new(PYRAQUAD_RIESZ, NULL, 1, &op), NULL_POINTER, "parameters");
+  REFUSED(pyraquad_operator_new(PYRAQUAD_RIESZ, XYZ(NAN), 1, &op), BAD_OPTION, "alpha");
+  REFUSED(pyraquad_operator_new(PYRAQUAD_HELMHOLTZ, XYZ(1, NAN), 1, &op), BAD_ARGUMENT, "NaN");
+  REFUSED(pyraquad_operator_new_custom(NULL, &op), NULL_POINTER, "custom");
+  BAD_CUSTOM(c.size = 8, BAD_OPTION, "size is 8");
+  BAD_CUSTOM(c.kernel = NULL, NULL_POINTER, "kernel");
+  BAD_CUSTOM(c.components = NULL, NULL_POINTER, "components");
+  BAD_CUSTOM(c.component_count = 0, BAD_ARGUMENT, "component");
+  BAD_CUSTOM(c.component_count = 1025, TOO_LARGE, "1025");
+  BAD_CUSTOM(c.inputs = PYRAQUAD_GRADIENT, BAD_OPTION, "inputs is 8");
+  BAD_CUSTOM(c.inputs = PYRAQUAD_POSITIONS; c.position_degree = 11, TOO_LARGE, "11");
+  BAD_CUSTOM(k[1].singularity = PYRAQUAD_WHOLE_POWERS, BAD_OPTION, "component 1");
+  BAD_CUSTOM(k[1].normal_factor = PYRAQUAD_NORMAL_X, BAD_OPTION, "component 1");
+  BAD_CUSTOM(k[1].reserved = 1, BAD_OPTION, "component 1");
+  EXPECT(!op);
+  REFUSED(pyraquad_kernel_check(scheme, 3, 1, NULL, NULL, PYRAQUAD_REAL), NULL_POINTER, "kernel");
+  REFUSED(pyraquad_kernel_check(scheme, 33, 1, constant_kernel, &one, 0), TOO_LARGE, "33");
+  REFUSED(pyraquad_kernel_check(scheme, 3, NAN, constant_kernel, &one, 0), BAD_ARGUMENT, "size");
+}
+
+static void bad_elements(void) {
+  const pyraquad_pairs *pairs = stale;
+  const pyraquad_points *result = stale;
+  const pyraquad_blocks *blocks = stale;
+  const int64_t *corners = stale;
+  pyraquad_mesh *mesh, *flat;
+  SUCCEEDS(cube_mesh(scheme, SQUARE, &mesh));
+  SUCCEEDS(pyraquad_mesh_new(scheme, 2, 4, square, SQUARE, cells, offsets, connectivity, &flat));
+  REFUSED(pyraquad_mesh_element_get(mesh, 937, NULL, NULL, &corners), BAD_ARGUMENT, "937");
+  REFUSED(pyraquad_mesh_points_get(workspace, mesh, -937, mesh, 0, &result), BAD_ARGUMENT, "-937");
+  REFUSED(pyraquad_mesh_rule_get(workspace, mesh, 0, mesh, 937, &blocks), BAD_ARGUMENT, "937");
+  REFUSED(pyraquad_mesh_pairs_get(workspace, mesh, 1, 2, mesh, 0, &pairs), BAD_ARGUMENT, "1 up to 3");
+  REFUSED(pyraquad_mesh_pairs_get(workspace, mesh, 1, SIZE_MAX, mesh, 0, &pairs), BAD_ARGUMENT,
+          "1 up to");
+  REFUSED(pyraquad_mesh_pairs_get(workspace, mesh, 0, 2, mesh, NAN, &pairs), BAD_ARGUMENT, "reach");
+  REFUSED(pyraquad_mesh_pairs_get(workspace, mesh, 0, 2, NULL, 0, &pairs), NULL_POINTER, "mesh_y");
+  REFUSED(pyraquad_mesh_pairs_get(workspace, mesh, 0, 2, flat, 0, &pairs), BAD_ARGUMENT, "dimensions");
+  EXPECT(!pairs && !result && !blocks && !corners);
+  pyraquad_mesh_free(mesh);
+  pyraquad_mesh_free(flat);
+}
+
+static int32_t reentrant_batch(void *context, const pyraquad_batch *batch) {
+  const pyraquad_pairs *pairs;
+  (void)batch;
+  REFUSED(pyraquad_mesh_pairs_get(workspace, context, 0, 1, context, 0, &pairs), BAD_ARGUMENT,
+          "workspace is in use");
+  return 937;
+}
+
+/* Of the first `count` of the pairs (0, 1) and (1, y). */
+static pyraquad_status matrices(const pyraquad_operator *op, const pyraquad_mesh *mesh,
+                                int32_t degree, size_t count, int64_t y, double *entries) {
+  const pyraquad_pairs pairs = {count, IDS(0, 1), IDS(1, y)};
+  return pyraquad_mesh_matrices_get(workspace, op, mesh, degree, mesh, 0, &pairs, entries, NULL);
+}
+
+static void bad_matrices(int with_tolerance) {
+  pyraquad_mesh *mesh, *flat;
+  pyraquad_operator *op, *reentrant, *not_finite;
+  double entries[2], value = NAN;
+  size_t size = 1;
+  SUCCEEDS(cube_mesh(scheme, SQUARE, &mesh));
+  SUCCEEDS(pyraquad_mesh_new(scheme, 2, 4, square, SQUARE, cells, offsets, connectivity, &flat));
+  const pyraquad_custom customs[2] = {custom_of(reentrant_batch, mesh, 1, &smooth),
+                                      custom_of(constant_batch, &value, 1, &smooth)};
+  SUCCEEDS(pyraquad_operator_new(PYRAQUAD_LAPLACE, NULL, PYRAQUAD_NORMAL_Y, &op));
+  SUCCEEDS(pyraquad_operator_new_custom(&customs[0], &reentrant));
+  SUCCEEDS(pyraquad_operator_new_custom(&customs[1], &not_finite));
+  const pyraquad_pairs beyond = {2, IDS(0, 937), IDS(0, 0)}, half = {1, IDS(0), NULL};
+  REFUSED(pyraquad_mesh_matrices_size(op, mesh, 0, mesh, 0, &beyond, &size, NULL), BAD_ARGUMENT, "937");
+  REFUSED(pyraquad_mesh_matrices_size(op, mesh, 0, mesh, 0, &half, &size, NULL), NULL_POINTER,
+          "pairs->y");
+  REFUSED(pyraquad_mesh_matrices_size(op, mesh, 0, mesh, 0, NULL, &size, NULL), NULL_POINTER, "pairs");
+  EXPECT(size == 0);
+  REFUSED(matrices(NULL, mesh, 0, 2, 1, entries), NULL_POINTER, "op");
+  REFUSED(matrices(op, mesh, -3, 2, 1, entries), BAD_ARGUMENT, "degree_x is -3");
+  REFUSED(matrices(op, mesh, 11, 2, 1, entries), TOO_LARGE, "11");
+  REFUSED(matrices(op, mesh, 0, SIZE_MAX, 1, entries), TOO_LARGE, "pairs->count");
+  if (with_tolerance) {
+    REFUSED(matrices(op, mesh, 0, 2, 937, entries), BAD_ARGUMENT, "pair 1");
+    REFUSED(matrices(op, mesh, 0, 2, -937, entries), BAD_ARGUMENT, "-937");
+    REFUSED(matrices(op, mesh, 0, 2, 1, NULL), NULL_POINTER, "matrices");
+    REFUSED(matrices(op, flat, 0, 2, 1, entries), BAD_ARGUMENT, "normal");
+    REFUSED(matrices(reentrant, mesh, 0, 2, 1, entries), KERNEL_FAILED, "937");
+    REFUSED(matrices(not_finite, mesh, 0, 2, 1, entries), NOT_FINITE, "kernel");
+    SUCCEEDS(matrices(op, mesh, 0, 2, 1, entries));
+  } else {
+    REFUSED(matrices(op, mesh, 0, 2, 1, entries), BAD_OPTION, "tolerance");
+  }
+  pyraquad_operator_free(op);
+  pyraquad_operator_free(reentrant);
+  pyraquad_operator_free(not_finite);
+  pyraquad_mesh_free(mesh);
+  pyraquad_mesh_free(flat);
+}
+
 int main(void) {
   EXPECT(strcmp(pyraquad_last_error(), "") == 0);
   SUCCEEDS(pyraquad_workspace_new(&workspace));
@@ -254,11 +407,13 @@ int main(void) {
   memory_limit();
   for (int with_tolerance = 0; with_tolerance < 2; with_tolerance++) {
     void (*const groups[])(void) = {null_pointers, bad_cells_and_ids, bad_geometry,
-                                    bad_dimensions, bad_blocks_and_pieces, bad_bases_and_kernels};
+                                    bad_dimensions, bad_blocks_and_pieces, bad_bases_and_kernels,
+                                    bad_mesh_arrays, bad_operators, bad_elements};
     pyraquad_options options = default_options();
     options.tolerance = with_tolerance * 1e-6;
     start(options);
     if (with_tolerance) bad_meshes();
+    bad_matrices(with_tolerance);
     for (size_t i = 0; i < LENGTH(groups); i++) {
       groups[i]();
       still_usable();

@@ -3,7 +3,7 @@
 #define _GNU_SOURCE
 #include <fenv.h>
 
-#include "support.h"
+#include "mesh.h"
 
 enum { TRAPS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
 
@@ -21,7 +21,40 @@ static int32_t kernel(void *context, size_t count, size_t stride, const double *
   return constant_kernel(context, count, stride, z, re, im);
 }
 
+static int32_t batch_kernel(void *context, const pyraquad_batch *batch) {
+  return kernel(context, batch->count, batch->stride, batch->z, batch->re, batch->im);
+}
+
+enum { ENTRIES = CUBE * CUBE * 2 };
+
+/* The single and double layers on the cube, and then a pair that fails and a kernel of the host's. */
+static void assemble(pyraquad_workspace *workspace, double entries[ENTRIES]) {
+  pyraquad_scheme *scheme = scheme_with(mesh_options(1e-6));
+  pyraquad_mesh *mesh;
+  pyraquad_operator *ops[3];
+  const pyraquad_pairs *pairs;
+  double one = 1, steep = 2.5, others[CUBE * CUBE];
+  const pyraquad_custom custom = custom_of(batch_kernel, &one, 1, &smooth);
+  SUCCEEDS(cube_mesh(scheme, CUBE, &mesh));
+  SUCCEEDS(pyraquad_operator_new(PYRAQUAD_LAPLACE, NULL, PYRAQUAD_VALUE | PYRAQUAD_NORMAL_Y, ops));
+  SUCCEEDS(pyraquad_operator_new(PYRAQUAD_RIESZ, &steep, PYRAQUAD_VALUE, ops + 1));
+  SUCCEEDS(pyraquad_operator_new_custom(&custom, ops + 2));
+  SUCCEEDS(pyraquad_mesh_pairs_get(workspace, mesh, 0, CUBE, mesh, 1, &pairs));
+  SUCCEEDS(pyraquad_mesh_matrices_get(workspace, ops[0], mesh, 0, mesh, 0, pairs, entries, NULL));
+  REFUSED(pyraquad_mesh_matrices_get(workspace, ops[1], mesh, 0, mesh, 0, pairs, others, NULL),
+          DIVERGENT, "pair 0");
+  if (rounds_upward()) {
+    SUCCEEDS(pyraquad_mesh_matrices_get(workspace, ops[2], mesh, 0, mesh, 0, pairs, others, NULL));
+    EXPECT(close_to(total(others, CUBE * CUBE, 1), 36, 1e-6));
+    SUCCEEDS(pyraquad_kernel_check(scheme, 3, 1, kernel, &one, PYRAQUAD_REAL));
+  }
+  for (int i = 0; i < 3; i++) pyraquad_operator_free(ops[i]);
+  pyraquad_mesh_free(mesh);
+  pyraquad_scheme_free(scheme);
+}
+
 int main(void) {
+  double entries[2][ENTRIES];
   pyraquad_options options = default_options();
   options.tolerance = 1e-9;
   pyraquad_scheme *schemes[2];
@@ -30,11 +63,13 @@ int main(void) {
   for (int i = 0; i < 2; i++) {
     schemes[i] = scheme_with(options);
     SUCCEEDS(pyraquad_workspace_new(&workspaces[i]));
+    assemble(workspaces[i], entries[i]);
     SUCCEEDS(square_points(schemes[i], workspaces[i], &points[i]));
     fesetround(FE_UPWARD);
     feenableexcept(TRAPS);
     traps = fegetexcept();
   }
+  EXPECT(memcmp(entries[0], entries[1], sizeof entries[0]) == 0);
   EXPECT(points[0]->count == points[1]->count);
   EXPECT(memcmp(points[0]->w, points[1]->w, points[0]->count * sizeof(double)) == 0);
 

@@ -13,7 +13,7 @@
 enum { MEMORY_CAP = 300 << 20, SECONDS_PER_SEED = 30 };
 
 static char seed_text[40];
-static size_t status_counts[PYRAQUAD_ERROR_INTERNAL + 1];
+static size_t status_counts[PYRAQUAD_ERROR_WRONG_KERNEL + 1];
 
 static struct {
   const char *call;
@@ -32,7 +32,8 @@ static int judge(const char *call, pyraquad_status status) {
   while (tally[i].call && strcmp(tally[i].call, call)) i++;
   tally[i].call = call;
   tally[i].successes += !status;
-  if (status < 0 || status >= PYRAQUAD_ERROR_INTERNAL || (status && !*pyraquad_last_error())) {
+  if ((size_t)status >= LENGTH(status_counts) || status == PYRAQUAD_ERROR_INTERNAL ||
+      (status && !*pyraquad_last_error())) {
     fprintf(stderr, "%s gave status %d: %s\n", call, (int)status, pyraquad_last_error());
     failures++;
   } else {
@@ -225,9 +226,117 @@ static void drive_bases(const pyraquad_scheme *scheme, pyraquad_workspace *works
     EXPECT(all_finite(matrix, length));
 }
 
+static int64_t some_index(int64_t sound) {
+  return odd() ? PICK(int64_t, INT64_MIN, -1, 0, 1, 2, 40, 1ll << 32, INT64_MAX) : sound;
+}
+
+/* The two elements, each with nodes of its own. */
+static pyraquad_mesh *some_mesh(const pyraquad_scheme *scheme, pair p) {
+  const size_t n = p.space_dim < 0 || p.space_dim > 32 ? 0 : p.space_dim;
+  const size_t count = p.x.count + p.y.count;
+  double *nodes = array(count * n, sizeof *nodes);
+  memcpy(nodes, p.x.vertices, p.x.count * n * sizeof *nodes);
+  memcpy(nodes + p.x.count * n, p.y.vertices, p.y.count * n * sizeof *nodes);
+  int64_t *connectivity = array(count, sizeof *connectivity);
+  int64_t offsets[3] = {0, p.x.count, count};
+  for (size_t v = 0; v < count; v++) connectivity[v] = v;
+  if (count) connectivity[count - 1] = some_index(count - 1);
+  const size_t changed = below(3);
+  offsets[changed] = some_index(offsets[changed]);
+  const pyraquad_cell cells[2] = {p.x.cell, p.y.cell};
+  pyraquad_mesh *mesh = stale;
+  (void)CALL(mesh_new, mesh, OR_NULL(scheme), p.space_dim, some_size(count), OR_NULL(nodes),
+             some_size(2), OR_NULL(cells), OR_NULL(offsets), OR_NULL(connectivity), &mesh);
+  return mesh;
+}
+
+/* Its two components are the double at context. */
+static int32_t constant_batch(void *context, const pyraquad_batch *b) {
+  for (size_t k = 0; k < 2 * b->stride; k += b->stride)
+    constant_kernel(context, b->count, b->stride, b->z, b->re + k, b->im ? b->im + k : NULL);
+  return 0;
+}
+
+static pyraquad_operator *some_operator(double *value) {
+  pyraquad_operator *op = stale;
+  if (below(2)) {
+    const double parameters[2] = {some_double(PICK(double, 1, 0.5, -1, 2)), some_double(0)};
+    (void)CALL(operator_new, op, some_int(PICK(int32_t, 0, 1, 2, 2)), OR_NULL(parameters),
+               some_int(below(2) ? PYRAQUAD_VALUE : 1 + below(15)), &op);
+    return op;
+  }
+  pyraquad_component components[2] = {{0, PYRAQUAD_POWER, 0, 0, 0}};
+  components[1] = (pyraquad_component){some_double(below(2)), some_int(1 + below(2)), some_int(0),
+                                       some_int(0), 0};
+  const pyraquad_custom custom = {
+      .size = some_size(sizeof custom),
+      .kernel = OR_NULL(constant_batch),
+      .context = value,
+      .component_count = some_size(2),
+      .components = OR_NULL(components),
+      .wavenumber = some_double(0),
+      .scalar = some_int(below(2)),
+      .inputs = some_int(PICK(int32_t, 0, PYRAQUAD_POSITIONS, PYRAQUAD_ELEMENTS, PYRAQUAD_NORMAL_Y)),
+      .position_degree = some_int(0)};
+  (void)CALL(operator_new_custom, op, OR_NULL(&custom), &op);
+  return op;
+}
+
+static void drive_mesh_rules(const pyraquad_scheme *scheme, pyraquad_workspace *workspace, pair p) {
+  pyraquad_mesh *mesh = some_mesh(scheme, p);
+  const pyraquad_points *points = stale;
+  const pyraquad_blocks *list = stale;
+  const int64_t *nodes = stale, x = some_index(0), y = some_index(1);
+  (void)CALL(mesh_element_get, nodes, mesh, y, NULL, NULL, &nodes);
+  if (CALL(mesh_points_get, points, OR_NULL(workspace), mesh, x, OR_NULL(mesh), y, &points))
+    inspect_points(points);
+  if (CALL(mesh_rule_get, list, OR_NULL(workspace), mesh, x, OR_NULL(mesh), y, &list))
+    for (size_t b = 0; b < list->count; b++) {
+      const pyraquad_rule *r = list->blocks[b].rule;
+      EXPECT(list->blocks[b].id >= -1 && sound_weights(r->w, r->count, r->stride));
+      EXPECT(sound_rows(r->x, r->dim_x, r->stride) && sound_rows(r->y, r->dim_y, r->stride));
+    }
+  pyraquad_mesh_free(mesh);
+}
+
+static void drive_matrices(const pyraquad_scheme *scheme, pyraquad_workspace *workspace, pair p) {
+  double value = some_double(1);
+  pyraquad_mesh *mesh = some_mesh(scheme, p), *other = below(4) ? NULL : some_mesh(scheme, p);
+  const pyraquad_mesh *mesh_y = other ? other : mesh;
+  pyraquad_operator *op = some_operator(&value);
+  const int64_t x[2] = {some_index(0), 0}, y[2] = {0, some_index(1)};
+  const pyraquad_pairs own = {some_size(2), OR_NULL(x), OR_NULL(y)}, *pairs = stale;
+  if (!CALL(mesh_pairs_get, pairs, OR_NULL(workspace), mesh, some_size(1), some_size(1), mesh_y,
+            some_double(below(2)), &pairs) ||
+      below(2))
+    pairs = &own;
+  const int32_t degree_x = some_int(below(2)), degree_y = some_int(below(2));
+  int64_t offsets[5];
+  size_t size = 1;
+  /* No memory limit ends the work on cells of more dimensions, which can take minutes. */
+  if (CALL(mesh_matrices_size, size, op, mesh, degree_x, mesh_y, degree_y, OR_NULL(pairs), &size,
+           offsets) &&
+      size < 1 << 16 && p.x.dim <= 3 && p.y.dim <= 3) {
+    double *matrices = array(size, sizeof *matrices);
+    pyraquad_status *statuses = below(2) ? array(pairs->count, sizeof *statuses) : NULL;
+    const int is_done = CALL(mesh_matrices_get, 0, workspace, op, mesh, degree_x, mesh_y, degree_y,
+                             pairs, OR_NULL(matrices), statuses);
+    EXPECT(offsets[pairs->count] == (int64_t)size);
+    for (size_t i = 0; i < pairs->count; i++)
+      if (is_done || (statuses && !statuses[i]))
+        EXPECT(all_finite(matrices + offsets[i], offsets[i + 1] - offsets[i]));
+  }
+  (void)CALL(kernel_check, 0, OR_NULL(scheme), p.space_dim, some_double(1), OR_NULL(constant_kernel),
+             &value, some_int(below(2)));
+  pyraquad_operator_free(op);
+  pyraquad_mesh_free(mesh);
+  pyraquad_mesh_free(other);
+}
+
 static void run(uint64_t seed) {
   void (*const drivers[])(const pyraquad_scheme *, pyraquad_workspace *, pair) = {
-      drive_rules, drive_elements, drive_polytopes, drive_singular, drive_bases};
+      drive_rules, drive_elements, drive_polytopes, drive_singular, drive_bases,
+      drive_mesh_rules, drive_matrices};
   state = seed * 0x9e3779b97f4a7c15u;
   rarity = PICK(size_t, 10, 30, 100);
   const pyraquad_options options = some_options();
@@ -235,7 +344,7 @@ static void run(uint64_t seed) {
   pyraquad_workspace *workspace;
   if (!CALL(scheme_new, scheme, OR_NULL(&options), &scheme)) return;
   SUCCEEDS(pyraquad_workspace_new(&workspace));
-  for (int step = 0; step < 4; step++) {
+  for (int step = 0; step < 6; step++) {
     const pair p = some_pair(options.convention);
     drivers[below(LENGTH(drivers))](scheme, workspace, p);
     forget_arrays();

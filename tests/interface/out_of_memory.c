@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "support.h"
+#include "mesh.h"
 
 void *__libc_memalign(size_t alignment, size_t size);
 void __libc_free(void *pointer);
@@ -58,6 +58,8 @@ static pyraquad_workspace *workspace;
 static pyraquad_polytope *polytope;
 static pyraquad_stream *stream;
 static pyraquad_pieces *pieces;
+static pyraquad_mesh *mesh;
+static pyraquad_operator *built_in, *own;
 static const pyraquad_points *points;
 static const int64_t ids[8] = {0, 1, 2, 3, 4, 5, 6, 7};
 
@@ -124,6 +126,49 @@ static pyraquad_status matrix_job(void) {
   return PYRAQUAD_OK;
 }
 
+static pyraquad_status mesh_job(void) {
+  static double one = 1;
+  const pyraquad_options options = mesh_options(1e-6);
+  const pyraquad_custom custom = custom_of(constant_batch, &one, 1, &smooth);
+  const pyraquad_pairs *pairs;
+  const pyraquad_blocks *blocks;
+  pyraquad_status statuses[CUBE * CUBE];
+  double entries[26 * 26];
+  size_t size;
+  if (!scheme) TRY(pyraquad_scheme_new(&options, &scheme));
+  if (!workspace) TRY(pyraquad_workspace_new(&workspace));
+  if (!mesh) TRY(cube_mesh(scheme, CUBE, &mesh));
+  if (!built_in) TRY(pyraquad_operator_new(PYRAQUAD_LAPLACE, NULL, PYRAQUAD_NORMAL_Y, &built_in));
+  if (!own) TRY(pyraquad_operator_new_custom(&custom, &own));
+  TRY(pyraquad_mesh_pairs_get(workspace, mesh, 0, CUBE, mesh, 1, &pairs));
+  TRY(pyraquad_mesh_matrices_size(built_in, mesh, 1, mesh, 1, pairs, &size, NULL));
+  TRY(pyraquad_mesh_matrices_get(workspace, built_in, mesh, 1, mesh, 1, pairs, entries, statuses));
+  expect_volume(entries, size, -3);
+  TRY(pyraquad_mesh_matrices_get(workspace, own, mesh, 0, mesh, 0, pairs, entries, NULL));
+  expect_volume(entries, pairs->count, 36);
+  TRY(pyraquad_mesh_points_get(workspace, mesh, 0, mesh, 3, &points));
+  expect_volume(points->w, points->count, 0.5);
+  TRY(pyraquad_mesh_rule_get(workspace, mesh, 2, mesh, 3, &blocks));
+  return pyraquad_kernel_check(scheme, 3, 1, constant_kernel, &one, PYRAQUAD_REAL);
+}
+
+/* The spatial index outgrows the reserve. It then rests on its trial alone, which a limit on the
+ * number of requests would defeat, as another thread could. */
+static pyraquad_status large_mesh_job(void) {
+  enum { COUNT = 100000 };
+  static double places[COUNT];
+  static int64_t numbers[COUNT + 1];
+  static pyraquad_cell point_cells[COUNT]; /* PYRAQUAD_POINT is 0 */
+  const pyraquad_pairs *pairs;
+  for (int n = 0; n < COUNT; n++) places[n] = M_PI * (numbers[n + 1] = n + 1);
+  TRY(prepare(0));
+  if (!mesh)
+    TRY(pyraquad_mesh_new(scheme, 1, COUNT, places, COUNT, point_cells, numbers, numbers, &mesh));
+  TRY(pyraquad_mesh_pairs_get(workspace, mesh, 0, 1000, mesh, 0, &pairs));
+  EXPECT(pairs->count == 1000);
+  return PYRAQUAD_OK;
+}
+
 /* A refusal needs a message, and there may be no memory for that either. */
 static pyraquad_status bad_input_job(void) {
   const int64_t repeated[3] = {1, 2, 2};
@@ -141,6 +186,9 @@ static pyraquad_status bad_input_job(void) {
 enum { DONE = 0, REFUSED_THEN_DONE = 10 };
 
 static void free_all(void) {
+  pyraquad_operator_free(built_in);
+  pyraquad_operator_free(own);
+  pyraquad_mesh_free(mesh);
   pyraquad_pieces_free(pieces);
   pyraquad_stream_free(stream);
   pyraquad_polytope_free(polytope);
@@ -173,7 +221,7 @@ static int run_capped(pyraquad_status (*job)(void), size_t bytes, size_t request
 
 /* From no room at all up to the first amount that is enough. */
 static void sweep(const char *name, pyraquad_status (*job)(void)) {
-  for (int by_bytes = 0; by_bytes < 2; by_bytes++) {
+  for (int by_bytes = job == large_mesh_job; by_bytes < 2; by_bytes++) {
     int outcome = -1;
     for (size_t room = 0; outcome != DONE && room < 1u << 30; room += 1 + room / 4) {
       outcome = by_bytes ? run_capped(job, 4096 * room, PLENTY) : run_capped(job, PLENTY, room);
@@ -191,6 +239,8 @@ int main(void) {
   sweep("thin plate", thin_plate_job);
   sweep("polytope", polytope_job);
   sweep("matrix", matrix_job);
+  sweep("mesh", mesh_job);
+  sweep("large mesh", large_mesh_job);
   sweep("bad input", bad_input_job);
   return failures > 0;
 }
