@@ -1015,7 +1015,8 @@ contains
     integer(c_size_t), intent(out), optional :: size
     integer(c_int64_t), intent(out), optional :: offsets(*)
 
-    status = c_mesh_matrices_size(op, mesh_x, degree_x, mesh_y, degree_y, in_c(pairs), size, offsets)
+    status = c_mesh_matrices_size(op, mesh_x, degree_x, mesh_y, degree_y, in_c(pairs), &
+      size, offsets)
   end function
 
   integer(c_int32_t) function real_matrices_get(workspace, op, mesh_x, degree_x, mesh_y, &

@@ -442,7 +442,7 @@ class Scheme : public detail::Owner<pyraquad_scheme, pyraquad_scheme_free> {
   }
 };
 
-/// A point at which the caller's own kernel is wanted. Read z = x - y and the inputs that it declares.
+/// A point for the caller's own kernel, which may read z = x - y and the inputs that it declares.
 struct Site {
   Column z, x, y, normal_x, normal_y;
   std::int64_t element_x, element_y;
@@ -471,8 +471,8 @@ class Operator : public detail::Owner<pyraquad_operator, pyraquad_operator_free>
     create(pyraquad_operator_new, family, parameters, outputs);
   }
 
-  /// Keeps a copy of kernel. kernel(site) returns a real or complex number, or a std::array with one
-  /// for each component, and is inlined into a loop over each batch. It may throw.
+  /// Keeps a copy of kernel. kernel(site) returns a real or complex number, or a std::array with
+  /// one for each component, and is inlined into a loop over each batch. It may throw.
   template <class Kernel>
   Operator(const Custom &custom, Kernel kernel)
       : kernel_(std::make_shared<Kernel>(std::move(kernel))) {
@@ -563,8 +563,8 @@ struct Block {
   std::int64_t id;
 };
 
-/// Must not outlive its scheme. Any number of threads may share one. In each call x is in this mesh,
-/// and y in `other`, which may be the same.
+/// Must not outlive its scheme. Any number of threads may share one. In each call x is in this
+/// mesh, and y in `other`, which may be the same.
 class Mesh : public detail::Owner<pyraquad_mesh, pyraquad_mesh_free> {
  public:
   struct Nodes {
@@ -592,8 +592,8 @@ class Mesh : public detail::Owner<pyraquad_mesh, pyraquad_mesh_free> {
                                                first, count, other.get(), reach));
   }
 
-  /// Scalar is std::complex<double> for a complex operator. If statuses is not null, a failure that
-  /// has a place there is not thrown: each pair gets its status, and its entries need that to be 0.
+  /// Scalar is std::complex<double> for a complex operator. If statuses is not null, it gets one
+  /// for each pair in place of an Error: use only the pairs with PYRAQUAD_OK.
   template <class Scalar = double>
   Matrices<Scalar> matrices(Workspace &workspace, const Operator &op, int degree_x,
                             const Mesh &other, int degree_y, const pyraquad_pairs &list,
