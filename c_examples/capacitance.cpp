@@ -7,7 +7,6 @@
 #include "program.hpp"
 
 #include <cstdio>
-#include <numeric>
 
 namespace {
 
@@ -21,16 +20,15 @@ Charge charge_at_unit_potential(const pyraquad::Scheme &scheme, const Mesh &mesh
   const std::size_t n = mesh.faces.size();
   Eigen::MatrixXd single_layer(n, n);
   Eigen::VectorXd areas(n);
-  const pyraquad::Scheme plain(mesh_options());
-  for_each_pair(mesh, Pairs::j_up_to_i, [&](pyraquad::Workspace &workspace, const Pair &pair) {
-    double sum = 0;
-    for (const auto point : scheme.points(workspace, 3, pair.x, pair.y))
-      sum += point.w / norm(vec3(point.diff));
-    single_layer(pair.j, pair.i) = sum / (4 * pi);
-    if (pair.i != pair.j) return;
-    // These weights add up to the square of the area, also on a warped quadrilateral.
-    const pyraquad::Points points = plain.points(workspace, 3, pair.x, pair.x);
-    areas[pair.i] = std::sqrt(std::accumulate(points.w, points.w + points.count, 0.0));
+  const pyraquad::Mesh faces = elements_of(scheme, mesh);
+  const pyraquad::Operator laplace(PYRAQUAD_LAPLACE, PYRAQUAD_VALUE);
+  const pyraquad::Operator one(PYRAQUAD_RIESZ, PYRAQUAD_VALUE, 0);
+  for_each_row(mesh, Columns::up_to_diagonal, [&](auto &workspace, const pyraquad::Pairs &row) {
+    const auto local = faces.matrices(workspace, laplace, 0, faces, 0, row);
+    std::copy(local.entries.begin(), local.entries.end(), &single_layer(0, *row.x));
+    // On a face with itself, r^0 integrates to the square of the area, also if it is warped.
+    const pyraquad::Pairs self(1, row.x, row.x);
+    areas[*row.x] = std::sqrt(*faces.matrices(workspace, one, 0, faces, 0, self)[0]);
   });
   const Eigen::VectorXd density = solve_semidefinite(single_layer, areas, tolerance);
   return {areas.dot(density), density};
@@ -47,8 +45,6 @@ void solve(const Arguments &arguments) {
   Convergence convergence(arguments, level);
 
   pyraquad::Options options = mesh_options();
-  options.singularity = PYRAQUAD_POWER;
-  options.alpha = 1;
   options.tolerance = arguments.positive("--tolerance");
   const pyraquad::Scheme scheme(options);
 

@@ -27,38 +27,36 @@ static const Part mixed[] = {{PYRAQUAD_PYRAMID, "02467"},
 static const Part *const octants[8] = {prisms, hexahedron, hexahedron, mixed,
                                        mixed,  pyramids,   hexahedron, prisms};
 
-typedef struct {
-  pyraquad_cell cell;
-  int64_t ids[8];
-  double vertices[8][3];
-} Element;
+enum { MOST = 8 * 4 };
 
-/* The vertices are those of a 3 x 3 x 3 lattice; an id is the position written in base 3. */
-static Element place(Part part, int octant) {
-  Element element = {part.cell, {0}, {{0}}};
-  for (int v = 0; part.corners[v]; v++)
-    for (int c = 0; c < 3; c++) {
-      const int outward = octant >> c & 1 ? 1 : -1;
-      const int position = 1 + outward * ((part.corners[v] - '0') >> c & 1);
-      element.ids[v] = 3 * element.ids[v] + position;
-      element.vertices[v][c] = 0.5 * position;
+/* The nodes are those of a 3 x 3 x 3 lattice; a node's number is its position written in base 3. */
+static pyraquad_mesh *unit_cube(const pyraquad_scheme *scheme, size_t *count) {
+  double nodes[27][3];
+  pyraquad_cell cells[MOST];
+  int64_t offsets[MOST + 1] = {0}, connectivity[8 * MOST] = {0}, end = 0;
+  for (int octant = 0; octant < 8; octant++)
+    for (const Part *part = octants[octant]; part->corners; part++) {
+      for (const char *corner = part->corners; *corner; corner++, end++)
+        for (int c = 0; c < 3; c++) {
+          const int outward = octant >> c & 1 ? 1 : -1;
+          connectivity[end] = 3 * connectivity[end] + 1 + outward * ((*corner - '0') >> c & 1);
+        }
+      cells[*count] = part->cell;
+      offsets[++*count] = end;
     }
-  return element;
+  for (int n = 0; n < 27; n++)
+    for (int c = 2, rest = n; c >= 0; c--, rest /= 3) nodes[n][c] = 0.5 * (rest % 3);
+  pyraquad_mesh *mesh;
+  check(pyraquad_mesh_new(scheme, 3, 27, nodes[0], *count, cells, offsets, connectivity, &mesh));
+  return mesh;
 }
 
 int main(int argc, char **argv) {
-  Element mesh[8 * 4];
-  int count = 0;
-  for (int octant = 0; octant < 8; octant++)
-    for (const Part *part = octants[octant]; part->corners; part++)
-      mesh[count++] = place(*part, octant);
-
   pyraquad_options options;
   pyraquad_scheme *scheme;
   pyraquad_workspace *workspace;
+  pyraquad_operator *op;
   check(pyraquad_options_init(&options, sizeof options));
-  options.singularity = PYRAQUAD_POWER;
-  options.alpha = 1;
   options.tolerance = argc > 1 ? atof(argv[1]) : 1e-6;
   if (argc > 2 || !(options.tolerance > 0)) {
     fprintf(stderr, "usage: coulomb [tolerance], such as 1e-6\n");
@@ -66,26 +64,22 @@ int main(int argc, char **argv) {
   }
   check(pyraquad_scheme_new(&options, &scheme));
   check(pyraquad_workspace_new(&workspace));
+  check(pyraquad_operator_new(PYRAQUAD_RIESZ, (double[]){1}, PYRAQUAD_VALUE, &op));
 
-  double total = 0;
-  size_t points = 0;
-  for (const Element *x = mesh; x < mesh + count; x++)
-    for (const Element *y = mesh; y <= x; y++) {
-      const pyraquad_points *p;
-      check(pyraquad_points_get(scheme, workspace, 3, x->cell, x->ids, x->vertices[0], y->cell,
-                                y->ids, y->vertices[0], &p));
-      const double *dx = p->diff, *dy = dx + p->stride, *dz = dy + p->stride;
-      double sum = 0;
-      for (size_t q = 0; q < p->count; q++)
-        sum += p->w[q] / sqrt(dx[q] * dx[q] + dy[q] * dy[q] + dz[q] * dz[q]);
-      total += x == y ? sum : 2 * sum;
-      points += p->count;
-    }
+  size_t count = 0;
+  pyraquad_mesh *mesh = unit_cube(scheme, &count);
+  const pyraquad_pairs *pairs; /* all elements touch, at the cube's centre */
+  double integrals[MOST * MOST], total = 0;
+  check(pyraquad_mesh_pairs_get(workspace, mesh, 0, count, mesh, 0, &pairs));
+  check(pyraquad_mesh_matrices_get(workspace, op, mesh, 0, mesh, 0, pairs, integrals, NULL));
+  for (size_t p = 0; p < pairs->count; p++) total += integrals[p];
+  pyraquad_mesh_free(mesh);
+  pyraquad_operator_free(op);
   pyraquad_workspace_free(workspace);
   pyraquad_scheme_free(scheme);
 
   const double exact = 1.8823126443896602, error = fabs(total / exact - 1);
-  printf("%d elements, %zu points\n%.15f\n%.15f exact\nerror %.1e, tolerance %.1e\n", count, points,
-         total, exact, error, options.tolerance);
+  printf("%zu elements\n%.15f\n%.15f exact\nerror %.1e, tolerance %.1e\n", count, total, exact,
+         error, options.tolerance);
   return error <= options.tolerance ? EXIT_SUCCESS : EXIT_FAILURE;
 }

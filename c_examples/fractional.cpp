@@ -22,19 +22,18 @@ Eigen::MatrixXd stiffness(const pyraquad::Scheme &scheme, const Mesh &mesh, doub
   const double constant = std::tgamma(s) / (std::pow(4, 1 - s) * pi * std::tgamma(1 - s));
   const std::size_t n = mesh.vertices.size();
   Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(n, n);
-  for_each_pair(mesh, Pairs::j_up_to_i, [&](pyraquad::Workspace &workspace, const Pair &pair) {
-    double sum = 0;
-    for (const auto point : scheme.points(workspace, 3, pair.x, pair.y))
-      sum += point.w * std::pow(dot(vec3(point.diff), vec3(point.diff)), -s);
-    const auto &rows = mesh.faces[pair.i].ids, &columns = mesh.faces[pair.j].ids;
+  const pyraquad::Mesh faces = elements_of(scheme, mesh);
+  const pyraquad::Operator riesz(PYRAQUAD_RIESZ, PYRAQUAD_VALUE, 2 * s);
+  for_each_row(mesh, Columns::up_to_diagonal, [&](auto &workspace, const pyraquad::Pairs &row) {
+    const auto local = faces.matrices(workspace, riesz, 0, faces, 0, row);
 #pragma omp critical
-    for (int a = 0; a < 3; ++a)
-      for (int b = 0; b < 3; ++b) {
-        const double entry =
-            constant * sum * dot(gradient(mesh, pair.i, a), gradient(mesh, pair.j, b));
-        matrix(rows[a], columns[b]) += entry;
-        if (pair.i != pair.j) matrix(columns[b], rows[a]) += entry;
-      }
+    for (const auto [i, j] : row)
+      for (int a = 0; a < 3; ++a)
+        for (int b = 0; b < 3; ++b) {
+          const double entry = *local[j] * dot(gradient(mesh, i, a), gradient(mesh, j, b));
+          matrix(mesh.faces[i].ids[a], mesh.faces[j].ids[b]) += constant * entry;
+          if (i != j) matrix(mesh.faces[j].ids[b], mesh.faces[i].ids[a]) += constant * entry;
+        }
   });
   return matrix;
 }
@@ -47,8 +46,6 @@ void solve(const Arguments &arguments) {
   const double energy = height * pi / (1 + s);
   Convergence convergence(arguments, arguments.integer("--level", 0, 6));
   pyraquad::Options options = mesh_options();
-  options.singularity = PYRAQUAD_POWER;
-  options.alpha = 2 * s;
   options.tolerance = arguments.positive("--tolerance");
   const pyraquad::Scheme scheme(options);
 

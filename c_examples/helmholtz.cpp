@@ -44,27 +44,30 @@ private:
 Eigen::MatrixXcd single_layer(const pyraquad::Scheme &scheme, const Mesh &mesh, double k) {
   const std::size_t n = mesh.vertices.size();
   Eigen::MatrixXcd matrix = Eigen::MatrixXcd::Zero(n, n);
-  for_each_pair(mesh, Pairs::j_up_to_i, [&](pyraquad::Workspace &workspace, const Pair &pair) {
-    // The points are chosen for the straight triangles. Their reference coordinates go through the
-    // curved maps, whose Jacobians take the place of the straight ones in the weights.
-    const CurvedTriangle curved_x(mesh, pair.i), curved_y(mesh, pair.j);
-    const double straight = 4 * norm(mesh.area_vector(pair.i)) * norm(mesh.area_vector(pair.j));
-    Complex local[3][3] = {};
-    for (const auto point : scheme.points(workspace, 3, pair.x, pair.y)) {
-      const auto x = curved_x.at(point.ref_x), y = curved_y.at(point.ref_y);
-      const double w = point.w / straight * x.jacobian * y.jacobian;
-      const double r = norm(x.position - y.position);
-      const Complex value = std::polar(w / (4 * pi * r), k * r);
-      for (int a = 0; a < 3; ++a)
-        for (int b = 0; b < 3; ++b) local[a][b] += x.basis[a] * y.basis[b] * value;
-    }
-    const auto &rows = mesh.faces[pair.i].ids, &columns = mesh.faces[pair.j].ids;
-#pragma omp critical
-    for (int a = 0; a < 3; ++a)
-      for (int b = 0; b < 3; ++b) {
-        matrix(rows[a], columns[b]) += local[a][b];
-        if (pair.i != pair.j) matrix(columns[b], rows[a]) += local[a][b];
+  const pyraquad::Mesh faces = elements_of(scheme, mesh);
+  // The points are chosen for the straight triangles. Their reference coordinates go through the
+  // curved maps, whose Jacobians take the place of the straight ones in the weights.
+  for_each_row(mesh, Columns::up_to_diagonal, [&](auto &workspace, const pyraquad::Pairs &row) {
+    for (const auto [i, j] : row) {
+      const CurvedTriangle curved_x(mesh, i), curved_y(mesh, j);
+      const double straight = 4 * norm(mesh.area_vector(i)) * norm(mesh.area_vector(j));
+      Complex local[3][3] = {};
+      for (const auto point : faces.points(workspace, i, faces, j)) {
+        const auto x = curved_x.at(point.ref_x), y = curved_y.at(point.ref_y);
+        const double w = point.w / straight * x.jacobian * y.jacobian;
+        const double r = norm(x.position - y.position);
+        const Complex value = std::polar(w / (4 * pi * r), k * r);
+        for (int a = 0; a < 3; ++a)
+          for (int b = 0; b < 3; ++b) local[a][b] += x.basis[a] * y.basis[b] * value;
       }
+      const auto &rows = mesh.faces[i].ids, &columns = mesh.faces[j].ids;
+#pragma omp critical
+      for (int a = 0; a < 3; ++a)
+        for (int b = 0; b < 3; ++b) {
+          matrix(rows[a], columns[b]) += local[a][b];
+          if (i != j) matrix(columns[b], rows[a]) += local[a][b];
+        }
+    }
   });
   return matrix;
 }

@@ -16,16 +16,20 @@ namespace {
 Field row_errors(const std::string &name, const pyraquad::Options &options, const Mesh &mesh) {
   const pyraquad::Scheme scheme(options);
   std::vector<double> rows(mesh.faces.size()), counts(mesh.faces.size());
-  for_each_pair(mesh, Pairs::all, [&](pyraquad::Workspace &workspace, const Pair &pair) {
-    const Vec3 normal = unit(mesh.area_vector(pair.j));
-    const pyraquad::Points points = scheme.points(workspace, 3, pair.x, pair.y);
-    double sum = 0;
-    for (const auto point : points) {
-      const Vec3 z = vec3(point.diff);
-      sum += point.w * dot(z, normal) / (dot(z, z) * norm(z));
+  const pyraquad::Mesh faces = elements_of(scheme, mesh);
+  // Points, because they can be counted, and because a mesh's matrices need a tolerance.
+  for_each_row(mesh, Columns::all, [&](auto &workspace, const pyraquad::Pairs &row) {
+    for (const auto [i, j] : row) {
+      const Vec3 normal = unit(mesh.area_vector(j));
+      const pyraquad::Points points = faces.points(workspace, i, faces, j);
+      double sum = 0;
+      for (const auto point : points) {
+        const Vec3 z = vec3(point.diff);
+        sum += point.w * dot(z, normal) / (dot(z, z) * norm(z));
+      }
+      rows[i] += sum / (4 * pi * norm(mesh.area_vector(i)));
+      counts[i] += double(points.count);
     }
-    rows[pair.i] += sum / (4 * pi * norm(mesh.area_vector(pair.i)));
-    counts[pair.i] += double(points.count);
   });
   for (double &row : rows) row = std::abs(row + 0.5);
   std::printf("%-16s %6.1f million points   largest error %.1e\n", name.c_str(),

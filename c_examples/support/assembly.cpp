@@ -1,10 +1,11 @@
 #include "assembly.hpp"
 
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <chrono>
 #include <cstdio>
+#include <cstring>
+#include <numeric>
 
 namespace {
 
@@ -30,34 +31,46 @@ private:
   double next_report_ = 2; // seconds
 };
 
+// The library's messages give elements by number, and a user knows them by their lines in a file.
+std::runtime_error named(const Mesh &mesh, const char *message) {
+  const char *subject = std::strstr(message, "element");
+  std::size_t i, j;
+  if (subject && std::sscanf(subject, "elements %zu and %zu", &i, &j) == 2)
+    return std::runtime_error(mesh.name(i) + " (x) and " + mesh.name(j) + " (y): " + message);
+  if (subject && std::sscanf(subject, "element %zu", &i) == 1)
+    return std::runtime_error(mesh.name(i) + ": " + message);
+  return std::runtime_error(message);
+}
+
 } // namespace
 
 pyraquad::Options mesh_options() {
   pyraquad::Options options;
   options.convention = PYRAQUAD_VTK;
-  options.contacts = PYRAQUAD_BY_GEOMETRY;
   return options;
 }
 
-void for_each_pair(const Mesh &mesh, Pairs pairs,
-                   const std::function<void(pyraquad::Workspace &, const Pair &)> &visit) {
-  const std::size_t n = mesh.faces.size();
-  std::vector<std::array<double, 12>> corners(n);
-  std::vector<std::array<std::int64_t, 4>> numbers(n);
-  std::vector<pyraquad::Element> elements;
-  for (std::size_t i = 0; i < n; ++i) {
-    const auto &ids = mesh.faces[i].ids;
-    double *next = corners[i].data();
-    for (const std::int64_t id : ids)
-      for (const double c : {mesh.vertices[id].x, mesh.vertices[id].y, mesh.vertices[id].z})
-        *next++ = c;
-    // The ids count from 1, so that the library's messages number vertices as an OBJ file does.
-    for (std::size_t k = 0; k < ids.size(); ++k) numbers[i][k] = ids[k] + 1;
-    const pyraquad_cell cell = ids.size() == 3 ? PYRAQUAD_TRIANGLE : PYRAQUAD_QUADRILATERAL;
-    elements.push_back({cell, numbers[i].data(), corners[i].data()});
+pyraquad::Mesh elements_of(const pyraquad::Scheme &scheme, const Mesh &mesh) try {
+  std::vector<double> nodes;
+  std::vector<pyraquad_cell> cells;
+  Ids offsets{0}, connectivity;
+  for (const Vec3 v : mesh.vertices) nodes.insert(nodes.end(), {v.x, v.y, v.z});
+  for (const Face &face : mesh.faces) {
+    cells.push_back(face.ids.size() == 3 ? PYRAQUAD_TRIANGLE : PYRAQUAD_QUADRILATERAL);
+    connectivity.insert(connectivity.end(), face.ids.begin(), face.ids.end());
+    offsets.push_back(connectivity.size());
   }
+  return pyraquad::Mesh(scheme, 3, mesh.vertices.size(), nodes.data(), cells.size(), cells.data(),
+                        offsets.data(), connectivity.data());
+} catch (const pyraquad::Error &error) {
+  throw named(mesh, error.what());
+}
 
-  Progress progress(pairs == Pairs::all ? n * n : n * (n + 1) / 2);
+void for_each_row(const Mesh &mesh, Columns columns, const RowVisitor &visit) {
+  const std::size_t n = mesh.faces.size();
+  Ids y(n);
+  std::iota(y.begin(), y.end(), 0);
+  Progress progress(columns == Columns::all ? n * n : n * (n + 1) / 2);
   // An exception must not leave a thread. The first row's failure is kept, so that the message
   // does not depend on the number of threads.
   std::atomic<std::size_t> failed_row{n};
@@ -65,21 +78,16 @@ void for_each_pair(const Mesh &mesh, Pairs pairs,
 #pragma omp parallel for schedule(dynamic)
   for (std::size_t i = 0; i < n; ++i) {
     if (i > failed_row) continue;
-    std::size_t j = 0;
     try {
       thread_local pyraquad::Workspace workspace;
-      for (; j < (pairs == Pairs::all ? n : i + 1); ++j)
-        visit(workspace, {i, j, elements[i], elements[j]});
+      const Ids x(columns == Columns::all ? n : i + 1, i);
+      visit(workspace, {x.size(), x.data(), y.data()});
 #pragma omp critical
-      progress.add(j);
+      progress.add(x.size());
     } catch (const std::exception &error) {
 #pragma omp critical
-      if (i < failed_row) {
-        failed_row = i;
-        failure = mesh.name(i) + (i == j ? "" : " (x) and " + mesh.name(j) + " (y)") + ": " +
-                  error.what();
-      }
+      if (i < failed_row) failed_row = i, failure = error.what();
     }
   }
-  if (failed_row < n) throw std::runtime_error(failure);
+  if (failed_row < n) throw named(mesh, failure.c_str());
 }

@@ -18,22 +18,20 @@ struct Layers {
   Eigen::MatrixXd single_layer, double_layer;
 };
 
-Layers layers_of(const Mesh &mesh, std::int32_t contacts) {
-  const pyraquad::Scheme scheme = scheme_of(contacts, 1e-6);
+Layers layers_of(const Mesh &mesh) {
+  const pyraquad::Scheme scheme = scheme_of(PYRAQUAD_BY_IDS, 1e-6); // which a mesh overrules
+  const pyraquad::Mesh faces = elements_of(scheme, mesh);
+  const pyraquad::Operator op(PYRAQUAD_LAPLACE,
+                              PYRAQUAD_VALUE | PYRAQUAD_NORMAL_X | PYRAQUAD_NORMAL_Y);
   const std::size_t n = mesh.faces.size();
   Layers layers{Eigen::MatrixXd(n, n), Eigen::MatrixXd(n, n)};
-  for_each_pair(mesh, Pairs::j_up_to_i, [&](pyraquad::Workspace &workspace, const Pair &pair) {
-    double potential = 0;
-    Vec3 field{};
-    for (const auto point : scheme.points(workspace, 3, pair.x, pair.y)) {
-      const Vec3 z = vec3(point.diff);
-      const double term = point.w / (4 * pi * norm(z));
-      potential += term;
-      field = field + term / dot(z, z) * z;
+  for_each_row(mesh, Columns::up_to_diagonal, [&](auto &workspace, const pyraquad::Pairs &row) {
+    const auto local = faces.matrices(workspace, op, 0, faces, 0, row);
+    for (const auto [i, j] : row) {
+      layers.single_layer(i, j) = layers.single_layer(j, i) = local[j][0];
+      layers.double_layer(j, i) = local[j][1];
+      layers.double_layer(i, j) = local[j][2];
     }
-    layers.single_layer(pair.i, pair.j) = layers.single_layer(pair.j, pair.i) = potential;
-    layers.double_layer(pair.i, pair.j) = dot(field, unit(mesh.area_vector(pair.j)));
-    layers.double_layer(pair.j, pair.i) = -dot(field, unit(mesh.area_vector(pair.i)));
   });
   return layers;
 }
@@ -44,7 +42,7 @@ double check_cube(int digits, double sum_error, double row_error) {
   Findings findings;
   const Mesh mesh =
       parse_obj(obj_text(turned(patchwork_cube({5, 3, 7, 2, 6, 4})), digits), "cube.obj", findings);
-  Layers layers = layers_of(mesh, PYRAQUAD_BY_GEOMETRY);
+  Layers layers = layers_of(mesh);
   Eigen::VectorXd areas(mesh.faces.size());
   for (std::size_t i = 0; i < mesh.faces.size(); ++i) {
     areas[i] = norm(mesh.area_vector(i));
@@ -53,7 +51,7 @@ double check_cube(int digits, double sum_error, double row_error) {
   }
   // The integral over the whole surface does not depend on the mesh.
   expect_near(name + "sum of the single layer", layers.single_layer.sum(),
-              layers_of(cube(0), PYRAQUAD_BY_IDS).single_layer.sum(), sum_error);
+              layers_of(cube(0)).single_layer.sum(), sum_error);
   return areas.dot(solve_semidefinite(layers.single_layer, areas, 1e-6)) / (4 * pi);
 }
 
@@ -108,6 +106,19 @@ void check_image(const std::string &name, const Mesh &original, const Mesh &imag
     }
 }
 
+// A refusal by the library names the faces as their file does.
+void check_names(const Mesh &mesh, const std::string &start) try {
+  const pyraquad::Scheme scheme = scheme_of(PYRAQUAD_BY_IDS, 1e-3);
+  const pyraquad::Mesh faces = elements_of(scheme, mesh);
+  const pyraquad::Operator divergent(PYRAQUAD_RIESZ, PYRAQUAD_VALUE, 2.5);
+  for_each_row(mesh, Columns::all, [&](auto &workspace, const pyraquad::Pairs &row) {
+    faces.matrices(workspace, divergent, 0, faces, 0, row);
+  });
+  expect_equal("refusal", "none", start);
+} catch (const std::runtime_error &error) {
+  expect_equal("refusal", std::string(error.what()).substr(0, start.size()), start);
+}
+
 } // namespace
 
 int main() {
@@ -120,5 +131,9 @@ int main() {
 
   check_image("periodic", sheet(0, 1), sheet(2, 1));
   check_image("mirrored", sheet(0, 1), sheet(0, -1));
+
+  const std::vector<Vec3> corners{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {2, 0, 0}};
+  check_names({corners, {{{0, 1, 2}, 7}}}, "the face on line 7 (x) and the face on line 7 (y): ");
+  check_names({corners, {{{0, 1, 2}, 7}, {{0, 1, 3}, 9}}}, "the face on line 9: ");
   return failures != 0;
 }
