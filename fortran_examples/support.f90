@@ -1,10 +1,12 @@
-! What the Fortran solvers share: failures, arguments, a dense solver and a check of convergence.
+! What the Fortran solvers share: failures, arguments, assembly, a dense solver and a check of
+! convergence.
 module support
-  use, intrinsic :: iso_fortran_env, only: error_unit
+  use, intrinsic :: iso_fortran_env, only: error_unit, int64
   use pyraquad
   implicit none
   private
-  public :: dp, pi, check, fail, level_argument, graded, solve_positive_definite, report
+  public :: dp, pi, check, fail, level_argument, graded, single_layer, solve_positive_definite
+  public :: report
 
   integer, parameter :: dp = c_double
   real(dp), parameter :: pi = acos(-1.0_dp)
@@ -46,6 +48,52 @@ contains
     graded = (2.0_dp * min(i, n - i) / n)**power / 2
     if (2 * i > n) graded = 1 - graded
   end function
+
+  ! The upper triangle of Laplace's single layer, with a discontinuous Lagrange basis of m functions
+  ! on each element. Element e has the nodes elements(:, e), counted from 0, in VTK's order.
+  subroutine single_layer(cell, nodes, elements, degree, m, tolerance, matrix)
+    integer(c_int32_t), intent(in) :: cell, degree, m
+    real(dp), intent(in) :: nodes(:, :), tolerance
+    integer(c_int64_t), intent(in) :: elements(:, :)
+    real(dp), allocatable, intent(out) :: matrix(:, :)
+    type(pyraquad_options) :: options
+    type(pyraquad_scheme) :: scheme
+    type(pyraquad_workspace) :: workspace
+    type(pyraquad_mesh) :: mesh
+    type(pyraquad_operator) :: laplace
+    integer(c_int64_t), target :: x(size(elements, 2)), y(size(elements, 2))
+    real(dp) :: local(m, m, size(elements, 2))
+    integer(int64) :: reported, now, second, n, i, j
+
+    n = size(elements, 2)
+    call check(pyraquad_options_init(options))
+    options%tolerance = tolerance
+    options%convention = PYRAQUAD_VTK
+    call check(pyraquad_scheme_new(options, scheme))
+    call check(pyraquad_workspace_new(workspace))
+    call check(pyraquad_operator_new(PYRAQUAD_LAPLACE, outputs=PYRAQUAD_VALUE, op=laplace))
+    call check(pyraquad_mesh_new(scheme, size(nodes, 1), size(nodes, 2, c_size_t), nodes, n, &
+      spread(cell, 1, n), [(i * size(elements, 1), i = 0, n)], elements, mesh))
+    allocate (matrix(m * n, m * n))
+    y = [(j, j = 0, n - 1)]
+    call system_clock(reported, second)
+    do i = 1, n
+      x = i - 1
+      call check(pyraquad_mesh_matrices_get(workspace, laplace, mesh, degree, mesh, degree, &
+        pyraquad_pairs(i, x, y), local))
+      do j = 1, i
+        matrix(m * j - m + 1:m * j, m * i - m + 1:m * i) = local(:, :, j)
+      end do
+      call system_clock(now)
+      if (now - reported < 2 * second) cycle
+      write (error_unit, '("assembled ", i0, "%")') 100 * i**2 / n**2
+      reported = now
+    end do
+    call pyraquad_mesh_free(mesh)
+    call pyraquad_operator_free(laplace)
+    call pyraquad_workspace_free(workspace)
+    call pyraquad_scheme_free(scheme)
+  end subroutine
 
   ! Cholesky. Reads only the upper triangle of a, and overwrites it; b becomes the solution.
   subroutine solve_positive_definite(a, b)
