@@ -75,6 +75,11 @@ impl Case {
         let rng = &mut generator(seed, number);
         let family = suite::family(number).0;
         let pair = Pair::random(family, suite::range(seed, number), rng);
+        Self::on(number, family, pair, rng)
+    }
+
+    /// Draws the scheme and the integrands for a pair.
+    pub(crate) fn on(number: u64, family: Family, pair: Pair, rng: &mut Rng) -> Self {
         let limit = pair.power_limit();
         // Within one of the limit, a power tells a gap of rounding size from none.
         let is_borderline = pair.meeting.as_ref().is_some_and(|m| m.is_borderline);

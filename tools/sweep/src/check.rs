@@ -20,10 +20,12 @@ pub enum Method {
     Conforming,
     Split,
     Swapped,
+    Points,
+    Zero,
 }
 
 /// Each method with its description in tables.
-pub const METHODS: [(Method, &str); 5] = [
+pub const METHODS: [(Method, &str); 7] = [
     (
         Method::Divergence,
         "Divergence theorem in double-double, without the library",
@@ -44,6 +46,11 @@ pub const METHODS: [(Method, &str); 5] = [
         Method::Swapped,
         "Elements swapped and renumbered, at a tighter tolerance",
     ),
+    (
+        Method::Points,
+        "Points of the swapped pair at a tighter tolerance, with the sweep's kernels and bases",
+    ),
+    (Method::Zero, "Exactly zero, on a flat element with itself"),
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -126,12 +133,12 @@ impl Outcome {
         }
     }
 
-    fn refuse(&mut self, error: &pyraquad::Error, what: &str) {
+    pub(crate) fn refuse(&mut self, error: &pyraquad::Error, what: &str) {
         self.refusal = Some(format!("{what}: {:?}: {error}", error.kind()));
     }
 }
 
-fn is_guard(error: &pyraquad::Error, case: &Case, tolerance: f64) -> bool {
+pub(crate) fn is_guard(error: &pyraquad::Error, case: &Case, tolerance: f64) -> bool {
     error.kind() == ErrorKind::ToleranceUnreachable
         && error.message().contains("rounding")
         && case.is_past_rounding(tolerance)

@@ -7,8 +7,8 @@ use pyraquad::{Buffers, Domain, Element, Options, Polytope, Scheme, Stream, Work
 use qd::Quad;
 use std::time::{Duration, Instant};
 
-const BLOCK: usize = 256;
-type Row = [f64; BLOCK];
+pub(crate) const BLOCK: usize = 256;
+pub(crate) type Row = [f64; BLOCK];
 
 pub struct Integrals {
     pub points: u64,
@@ -83,11 +83,7 @@ pub fn over_parts(
         .each_ref()
         .map(|side| case.pair.is_physical(side));
     for (parts, mut stream) in streams {
-        let mut block = Block {
-            w: [0.0; BLOCK],
-            z: [[0.0; BLOCK]; 3],
-            reference: [[[0.0; BLOCK]; 3]; 2],
-        };
+        let mut block = Block::default();
         let mut start = Instant::now();
         while let count @ 1.. = block.fill(&mut stream, &mut workspace, physical, swap)? {
             time += start.elapsed();
@@ -108,7 +104,11 @@ pub fn over_parts(
     })
 }
 
-fn open<'s>(scheme: &'s Scheme, case: &Case, parts: [&Part; 2]) -> pyraquad::Result<Stream<'s>> {
+pub(crate) fn open<'s>(
+    scheme: &'s Scheme,
+    case: &Case,
+    parts: [&Part; 2],
+) -> pyraquad::Result<Stream<'s>> {
     let space_dim = case.pair.space_dim;
     let vertices = parts.map(|part| part.side.coordinates(space_dim));
     if case.pair.polytopes {
@@ -137,14 +137,24 @@ fn open<'s>(scheme: &'s Scheme, case: &Case, parts: [&Part; 2]) -> pyraquad::Res
 }
 
 /// Rows that the library does not write stay zero.
-struct Block {
-    w: Row,
-    z: [Row; 3],
-    reference: [[Row; 3]; 2],
+pub(crate) struct Block {
+    pub w: Row,
+    pub z: [Row; 3],
+    pub reference: [[Row; 3]; 2],
+}
+
+impl Default for Block {
+    fn default() -> Self {
+        Self {
+            w: [0.0; BLOCK],
+            z: [[0.0; BLOCK]; 3],
+            reference: [[[0.0; BLOCK]; 3]; 2],
+        }
+    }
 }
 
 impl Block {
-    fn fill(
+    pub fn fill(
         &mut self,
         stream: &mut Stream,
         workspace: &mut Workspace,
@@ -183,7 +193,7 @@ struct Sums {
 }
 
 /// The values of `f` at the first `count` points, then zeros.
-fn row(count: usize, f: impl Fn(usize) -> f64) -> Row {
+pub(crate) fn row(count: usize, f: impl Fn(usize) -> f64) -> Row {
     let mut row = [0.0; BLOCK];
     row[..count]
         .iter_mut()
@@ -192,7 +202,7 @@ fn row(count: usize, f: impl Fn(usize) -> f64) -> Row {
     row
 }
 
-fn dot(a: &Row, b: &Row) -> Quad {
+pub(crate) fn dot(a: &Row, b: &Row) -> Quad {
     let mut lanes = [0.0; 16];
     for (a, b) in a.chunks_exact(16).zip(b.chunks_exact(16)) {
         (0..16).for_each(|l| lanes[l] += a[l] * b[l]);

@@ -6,6 +6,7 @@ pub mod curved;
 mod distort;
 pub mod exact;
 pub mod meeting;
+pub mod mesh;
 pub mod pair;
 pub mod report;
 pub mod shape;
@@ -19,6 +20,7 @@ mod integrate;
 mod invalid;
 mod parts;
 mod random;
+mod rounded;
 
 /// A point or direction. Coordinates past the dimension of the space are zero.
 pub type Vector = nalgebra::Vector3<f64>;

@@ -3,8 +3,9 @@
 use clap::builder::PossibleValuesParser;
 use clap::{Parser, ValueEnum};
 use pyraquad_sweep::case::Case;
-use pyraquad_sweep::check::{Outcome, Verdict, check};
-use pyraquad_sweep::pair::FAMILIES;
+use pyraquad_sweep::check::{Comparison, Outcome, Verdict, check};
+use pyraquad_sweep::mesh::{self, MeshCase, Schemes};
+use pyraquad_sweep::pair::{FAMILIES, Pair};
 use pyraquad_sweep::shape::SHAPES;
 use pyraquad_sweep::suite::{self, Suite};
 use pyraquad_sweep::{curved, report, warps, worst};
@@ -34,7 +35,7 @@ struct Arguments {
     /// Only cells up to this dimension
     #[arg(long, default_value_t = 3)]
     max_dim: usize,
-    /// Skip a rule with more points [default: 1000000]. With --worst, the most points of a
+    /// Skip a rule with more points, or in the mesh suite a reference [default: 1000000]. With --worst, the most points of a
     /// reference, which ends the scan 100 times above it [default: 100000]
     #[arg(long)]
     budget: Option<u64>,
@@ -64,14 +65,20 @@ struct Arguments {
     #[arg(long)]
     warps: bool,
     /// Search other pairs for the worst cases: at every third of a decade of the tolerance, with
-    /// both simplex families, for the worst linear basis functions and the worst normal
-    #[arg(long, conflicts_with_all = ["suite", "family", "cell", "trace", "fewest", "large", "curved", "warps"])]
+    /// both simplex families, for the worst linear basis functions and the worst normal. With --suite mesh,
+    /// affine pairs for the mesh call, and from the worst of them the shapes nearby
+    #[arg(long, conflicts_with_all = ["family", "cell", "trace", "fewest", "large", "curved", "warps"])]
     worst: bool,
 }
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let run = if arguments.worst { run_worst } else { run };
+    let run = match (arguments.worst, arguments.suite) {
+        (true, Some(Suite::Mesh)) => run_worst_mesh,
+        (true, Some(_)) => |_| Err("--worst takes no suite but mesh".into()),
+        (true, None) => run_worst,
+        (false, _) => run,
+    };
     match run(arguments) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
@@ -102,12 +109,15 @@ fn run(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
     }
     if let Some(number) = arguments.case {
         let budget = arguments.budget.unwrap_or(u64::MAX / 100);
+        if Suite::of(number) == Suite::Mesh {
+            return Ok(show_mesh(&MeshCase::new(seed, number), budget));
+        }
         return Ok(show(&Case::new(seed, number), budget, fewest > 0));
     }
 
-    let wanted = |case: &Case| {
-        let shapes = case.pair.sides.each_ref().map(|side| side.shape);
-        case.pair.dim() <= max_dim
+    let wanted = |pair: &Pair| {
+        let shapes = pair.sides.each_ref().map(|side| side.shape);
+        pair.dim() <= max_dim
             && cell.is_none_or(|cell| shapes.iter().any(|shape| shape.name == cell))
     };
     let has_families = |suite: &Suite| {
@@ -121,15 +131,48 @@ fn run(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
     // Bounded, since the filters may exclude each other.
     let numbers = (suite.numbers().take(1000 * count))
         .filter(|&n| families.is_empty() || families.iter().any(|f| suite::family(n).1 == f));
+    if suite == Suite::Mesh {
+        let cases = numbers.map(|number| MeshCase::new(seed, number));
+        let schemes = &mut Schemes::default();
+        let judge = |case: &MeshCase| mesh::check(case, schemes, budget);
+        let cases = cases.filter(|case| wanted(&case.base.pair));
+        return sweep(
+            &arguments,
+            (cases, count),
+            judge,
+            MeshCase::summary,
+            mesh::report::tables,
+        );
+    }
+    let cases = numbers.map(|number| Case::new(seed, number));
+    let judge = |case: &Case| check(case, budget, fewest > 0 && case.seed.is_multiple_of(fewest));
+    let cases = cases.filter(|case| wanted(&case.pair));
+    sweep(
+        &arguments,
+        (cases, count),
+        judge,
+        Case::summary,
+        report::tables,
+    )
+}
+
+/// Judges cases until `count` were not skipped, lists those that are asked for, and prints the tables.
+fn sweep<C>(
+    arguments: &Arguments,
+    (cases, count): (impl Iterator<Item = C>, usize),
+    mut judge: impl FnMut(&C) -> Outcome,
+    summary: fn(&C) -> String,
+    tables: fn(&[(C, Outcome)]) -> String,
+) -> Result<bool, Box<dyn Error>> {
     let (start, mut results, mut done) = (Instant::now(), Vec::new(), 0);
-    for case in numbers.map(|number| Case::new(seed, number)).filter(wanted) {
+    for case in cases {
         if done == count {
             break;
         }
         if arguments.trace {
-            eprintln!("{}", case.summary());
+            eprintln!("{}", summary(&case));
         }
-        let outcome = check(&case, budget, fewest > 0 && case.seed % fewest == 0);
+        let outcome = judge(&case);
         let is_large = arguments.large.is_some_and(|most| outcome.points > most);
         if !holds(&outcome)
             || is_large
@@ -140,7 +183,7 @@ fn run(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
                 )
             || outcome.ratio().is_some_and(|ratio| ratio > arguments.list)
         {
-            println!("{}", line(&case, &outcome));
+            println!("{}", line(&summary(&case), &outcome));
         }
         done += usize::from(outcome.verdict() != Verdict::Skipped);
         results.push((case, outcome));
@@ -151,8 +194,48 @@ fn run(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
     if results.is_empty() {
         return Err("no case passes the filters".into());
     }
-    print!("\n{}", report::tables(&results));
+    print!("\n{}", tables(&results));
     Ok(results.iter().all(|(_, outcome)| holds(outcome)))
+}
+
+fn run_worst_mesh(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
+    let Arguments { seed, max_dim, .. } = arguments;
+    let budget = arguments.budget.unwrap_or(100_000);
+    let schemes = &mut Schemes::default();
+    if let Some(number) = arguments.case {
+        let summit = mesh::worst::search(&mesh::worst::case(seed, number), schemes, budget);
+        print!("{}", summit.describe());
+        return Ok(summit.holds());
+    }
+    let count = arguments.count.unwrap_or(2000);
+    if count == 0 || max_dim == 0 {
+        return Err("no case passes the filters".into());
+    }
+    let mut summits = Vec::new();
+    let cases = (0..).map(|number| mesh::worst::case(seed, number));
+    for case in cases
+        .filter(|case| case.base.pair.dim() <= max_dim)
+        .take(count)
+    {
+        let summit = mesh::worst::search(&case, schemes, budget);
+        if !summit.holds() || summit.ratio > Some(arguments.list) {
+            println!("{}", summit.describe());
+        }
+        summits.push(summit);
+    }
+    let skipped = summits
+        .iter()
+        .filter(|summit| summit.ratio.is_none())
+        .count();
+    if skipped == count {
+        return Err("no reference is within the budget".into());
+    }
+    let ratios = summits.iter().map(|summit| (&summit.case, summit.ratio));
+    print!("{}", mesh::report::worst_table(ratios));
+    if skipped > 0 {
+        println!("\nPairs left out for want of a reference: {skipped}");
+    }
+    Ok(summits.iter().all(|summit| summit.holds()))
 }
 
 fn run_worst(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
@@ -198,7 +281,7 @@ fn holds(outcome: &Outcome) -> bool {
     !matches!(outcome.verdict(), Verdict::Missed | Verdict::Refused)
 }
 
-fn line(case: &Case, outcome: &Outcome) -> String {
+fn line(summary: &str, outcome: &Outcome) -> String {
     let ratio = outcome
         .ratio()
         .map_or(String::new(), |ratio| format!(" {ratio:.2e}"));
@@ -207,12 +290,34 @@ fn line(case: &Case, outcome: &Outcome) -> String {
         .as_ref()
         .map_or(String::new(), |why| format!("; {why}"));
     format!(
-        "{:?}{ratio}, {}, {} points, {:.1?}{refusal}",
+        "{:?}{ratio}, {summary}, {} points, {:.1?}{refusal}",
         outcome.verdict(),
-        case.summary(),
         outcome.points,
         outcome.time
     )
+}
+
+fn judgement(comparison: &Comparison) -> String {
+    let Some(reference) = comparison.reference else {
+        return "no reference".into();
+    };
+    let ratio = comparison
+        .ratio()
+        .map_or("unknown".into(), |ratio| format!("{ratio:.2e}"));
+    format!(
+        "error / tolerance {ratio} ± {:.0e} by {:?}",
+        reference.doubt, reference.method
+    )
+}
+
+fn show_mesh(case: &MeshCase, budget: u64) -> bool {
+    println!("{case}");
+    let outcome = mesh::check(case, &mut Schemes::default(), budget);
+    for comparison in &outcome.comparisons {
+        println!("{:.16e}  {}", comparison.value, judgement(comparison));
+    }
+    println!("\n{}", line(&case.summary(), &outcome));
+    holds(&outcome)
 }
 
 fn show(case: &Case, budget: u64, search_fewest: bool) -> bool {
@@ -230,20 +335,9 @@ fn show(case: &Case, budget: u64, search_fewest: bool) -> bool {
             "{:.3?} {layer} {basis:9} {:.16e}",
             kernel.radial, comparison.value
         );
-        match comparison.reference {
-            Some(r) => {
-                let ratio = comparison
-                    .ratio()
-                    .map_or("unknown".into(), |ratio| format!("{ratio:.2e}"));
-                println!(
-                    "  error / tolerance {ratio} ± {:.0e} by {:?}",
-                    r.doubt, r.method
-                );
-            }
-            None => println!("  no reference"),
-        }
+        println!("  {}", judgement(comparison));
     }
-    println!("\n{}", line(case, &outcome));
+    println!("\n{}", line(&case.summary(), &outcome));
     if let Some(fewest) = outcome.fewest {
         println!("{fewest} points would have done");
     }

@@ -66,6 +66,8 @@ pub enum Family {
     Tapered,
     /// Elements that meet outside a common face, or whose ids do not tell how they meet.
     Meeting(Way),
+    /// Parallelograms and boxes with rounded coordinates.
+    Rounded,
 }
 
 impl Family {
@@ -76,7 +78,7 @@ impl Family {
 }
 
 /// Each family with its name on the command line and in tables, the conforming ones first.
-pub const FAMILIES: [(Family, &str); 26] = [
+pub const FAMILIES: [(Family, &str); 27] = [
     (Family::Good, "well-shaped"),
     (Family::Needle, "needle"),
     (Family::Cap, "cap"),
@@ -103,6 +105,7 @@ pub const FAMILIES: [(Family, &str); 26] = [
     (Family::Meeting(Way::Moved), "moved-vertex"),
     (Family::Meeting(Way::Point), "point-on-cell"),
     (Family::Meeting(Way::Warped), "warped-contact"),
+    (Family::Rounded, "rounded"),
 ];
 
 /// One element.
@@ -191,6 +194,8 @@ impl Pair {
     pub fn random(family: Family, range: Range, rng: &mut Rng) -> Self {
         if let Family::Meeting(way) = family {
             return meeting::random(way, range, rng);
+        } else if family == Family::Rounded {
+            return crate::rounded::random(rng);
         }
         let (mut pair, range) = Self::in_own_frame(family, range, rng);
         // Where a basis sees physical coordinates, their rounding would drown the error.

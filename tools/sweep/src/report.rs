@@ -6,6 +6,9 @@ use crate::pair::{FAMILIES, Family};
 use crate::worst::Scan;
 use std::collections::BTreeMap;
 
+pub(crate) const VERDICTS: &str =
+    "Passed | Missed | Refused | Past rounding | Unchecked | Skipped | Median | 90% | 99% | Worst";
+
 type Results<'a> = [&'a (Case, Outcome)];
 
 /// The median, the 90th and 99th percentiles and the maximum, as cells of a table.
@@ -20,12 +23,12 @@ fn spread(mut values: Vec<f64>, show: fn(f64) -> String) -> String {
     [0.5, 0.9, 0.99, 1.0].map(cell).join(" | ")
 }
 
-fn errors(name: &str, results: &Results) -> String {
+pub(crate) fn errors(name: &str, results: &[&Outcome]) -> String {
     use Verdict::*;
     let count = |verdict| {
         results
             .iter()
-            .filter(|(_, o)| o.verdict() == verdict)
+            .filter(|o| o.verdict() == verdict)
             .count()
             .to_string()
     };
@@ -34,7 +37,7 @@ fn errors(name: &str, results: &Results) -> String {
         .join(" | ");
     let ratios = results
         .iter()
-        .filter_map(|(_, outcome)| outcome.ratio())
+        .filter_map(|outcome| outcome.ratio())
         .collect();
     format!(
         "| {name} | {counts} | {} |\n",
@@ -75,11 +78,50 @@ fn extremes(name: &str, results: &Results) -> String {
     format!("| {name} |{}\n", cells.collect::<String>())
 }
 
-fn header(columns: &str) -> String {
+pub(crate) fn header(columns: &str) -> String {
     format!(
         "| {columns} |\n|---|{}\n",
         "--:|".repeat(columns.matches('|').count())
     )
+}
+
+fn outcomes<'a>(results: &Results<'a>) -> Vec<&'a Outcome> {
+    results.iter().map(|(_, outcome)| outcome).collect()
+}
+
+/// The table of errors by tolerance.
+pub(crate) fn tolerances(results: &[(f64, &Outcome)]) -> String {
+    let mut text = header(&format!("Tolerance | {VERDICTS}"));
+    for (loose, tight) in [(2, 4), (5, 7), (8, 10), (11, 12), (13, 13)] {
+        let inside = results.iter().filter(|(tolerance, _)| {
+            (loose..=tight).contains(&((0.25 - tolerance.log10()) as i32))
+        });
+        let name = if loose == tight {
+            format!("1e-{tight}")
+        } else {
+            format!("1e-{loose} to 3e-{}", tight + 1)
+        };
+        text += &errors(&name, &Vec::from_iter(inside.map(|result| result.1)));
+    }
+    text
+}
+
+/// The table of how much each kind of reference has judged.
+pub(crate) fn references(outcomes: &[&Outcome]) -> String {
+    let mut text = header("Reference | Cases | Integrals");
+    for (method, name) in METHODS {
+        let counts = outcomes.iter().map(|outcome| {
+            let checked = outcome.comparisons.iter().filter(|c| c.ratio().is_some());
+            checked
+                .filter(|c| c.reference.is_some_and(|r| r.method == method))
+                .count()
+        });
+        let cases = counts.clone().filter(|&count| count > 0).count();
+        if cases > 0 {
+            text += &format!("| {name} | {cases} | {} |\n", counts.sum::<usize>());
+        }
+    }
+    text
 }
 
 pub fn tables(results: &[(Case, Outcome)]) -> String {
@@ -90,21 +132,17 @@ pub fn tables(results: &[(Case, Outcome)]) -> String {
     families.retain(|(_, results)| !results.is_empty());
     families.push(("all", select(&|_| true)));
 
-    let verdicts = "Passed | Missed | Refused | Past rounding | Unchecked | Skipped | Median | 90% | 99% | Worst";
     let mut text = "Cases, and error / tolerance of each case's worst integral:\n\n".to_string();
-    text += &header(&format!("Family | {verdicts}"));
-    text.extend(families.iter().map(|(name, results)| errors(name, results)));
-    text += &format!("\n{}", header(&format!("Tolerance | {verdicts}")));
-    for (loose, tight) in [(2, 4), (5, 7), (8, 10), (11, 12), (13, 13)] {
-        let inside =
-            |case: &Case| (loose..=tight).contains(&((0.25 - case.tolerance.log10()) as i32));
-        let name = if loose == tight {
-            format!("1e-{tight}")
-        } else {
-            format!("1e-{loose} to 3e-{}", tight + 1)
-        };
-        text += &errors(&name, &select(&inside));
-    }
+    text += &header(&format!("Family | {VERDICTS}"));
+    text.extend(
+        families
+            .iter()
+            .map(|(name, results)| errors(name, &outcomes(results))),
+    );
+    let by_tolerance = results
+        .iter()
+        .map(|(case, outcome)| (case.tolerance, outcome));
+    text += &format!("\n{}", tolerances(&Vec::from_iter(by_tolerance)));
 
     text += "\nPoints used, skipped cases included, and on a sample, points used / fewest that would have done:\n\n";
     text += &header("Family | Median | 90% | 99% | Most | Sample | Median | 90% | 99% | Worst");
@@ -118,19 +156,7 @@ pub fn tables(results: &[(Case, Outcome)]) -> String {
             .map(|(name, results)| extremes(name, results)),
     );
 
-    text += &format!("\n{}", header("Reference | Cases | Integrals"));
-    for (method, name) in METHODS {
-        let counts = results.iter().map(|(_, outcome)| {
-            let checked = outcome.comparisons.iter().filter(|c| c.ratio().is_some());
-            checked
-                .filter(|c| c.reference.is_some_and(|r| r.method == method))
-                .count()
-        });
-        let cases = counts.clone().filter(|&count| count > 0).count();
-        if cases > 0 {
-            text += &format!("| {name} | {cases} | {} |\n", counts.sum::<usize>());
-        }
-    }
+    text += &format!("\n{}", references(&outcomes(&select(&|_| true))));
     if results.iter().all(|(case, _)| case.pair.meeting.is_none()) {
         return text;
     }

@@ -1,12 +1,24 @@
-//! The three sets of cases. Each has its own run of numbers, so that a number fixes a case.
+//! The sets of cases. Each has its own run of numbers, so that a number fixes a case.
 
 use crate::case::generator;
 use crate::pair::{FAMILIES, Family, Range};
 use crate::random::Draw;
 use clap::ValueEnum;
+use std::sync::LazyLock;
 
 /// The count of numbers that each suite has.
 const NUMBERS: u64 = 1_000_000_000;
+
+/// Each family as often as the mesh suite draws it.
+static MESH_FAMILIES: LazyLock<Vec<(Family, &str)>> = LazyLock::new(|| {
+    let copies = |entry: (Family, &'static str)| match entry.0 {
+        Family::Polytope => vec![],
+        Family::Meeting(_) | Family::Twisted | Family::Tapered => vec![entry],
+        Family::Good | Family::Rounded => vec![entry; 6],
+        _ => vec![entry; 3],
+    };
+    FAMILIES.into_iter().flat_map(copies).collect()
+});
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Suite {
@@ -16,6 +28,8 @@ pub enum Suite {
     Extreme,
     /// Pairs of both ranges that meet in any way, with contacts by geometry
     Meeting,
+    /// The local matrices of the mesh call, on all of these that are standard cells and on rounded ones
+    Mesh,
 }
 
 impl Suite {
@@ -24,7 +38,8 @@ impl Suite {
         match number / NUMBERS {
             0 => Self::Moderate,
             1 => Self::Extreme,
-            _ => Self::Meeting,
+            2 => Self::Meeting,
+            _ => Self::Mesh,
         }
     }
 
@@ -38,7 +53,8 @@ impl Suite {
         let conforming = FAMILIES.partition_point(|entry| !matches!(entry.0, Family::Meeting(_)));
         match self {
             Self::Moderate | Self::Extreme => &FAMILIES[..conforming],
-            Self::Meeting => &FAMILIES[conforming..],
+            Self::Meeting => &FAMILIES[conforming..FAMILIES.len() - 1],
+            Self::Mesh => &MESH_FAMILIES,
         }
     }
 }
@@ -53,6 +69,7 @@ pub(crate) fn range(seed: u64, number: u64) -> Range {
     match Suite::of(number) {
         Suite::Extreme => Range::EXTREME,
         Suite::Meeting if generator(!seed, number).chance(0.4) => Range::EXTREME,
+        Suite::Mesh if generator(!seed, number).chance(0.15) => Range::EXTREME,
         _ => Range::MODERATE,
     }
 }

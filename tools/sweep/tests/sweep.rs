@@ -3,6 +3,7 @@
 use pyraquad::Singularity;
 use pyraquad_sweep::case::Case;
 use pyraquad_sweep::check::{Verdict, check};
+use pyraquad_sweep::mesh::{self, MeshCase, Schemes};
 use pyraquad_sweep::suite::Suite;
 use pyraquad_sweep::worst;
 
@@ -112,4 +113,44 @@ fn the_tolerance_is_met_on_triangles_seen_from_points_and_intervals() {
             && case.singularity == Singularity::Power(1.0)
     });
     assert!(ratio > 0.1, "the search is blind: its worst is {ratio:e}");
+}
+
+/// A case whose reference is too large or too poor passes at a looser tolerance, or is left out.
+#[test]
+fn the_matrices_of_a_mesh_meet_the_tolerance() {
+    const COUNT: usize = 240;
+    let (schemes, mut passed) = (&mut Schemes::default(), Vec::new());
+    for number in Suite::Mesh.numbers().take(COUNT) {
+        let mut case = MeshCase::new(1, number);
+        for tolerance in [case.base.tolerance, case.base.tolerance.max(1e-3)] {
+            case.base.tolerance = tolerance;
+            let outcome = mesh::check(&case, schemes, 100_000);
+            let is_wrong = matches!(outcome.verdict(), Verdict::Missed | Verdict::Refused);
+            assert!(!is_wrong, "{}\n{case}{outcome:?}", case.summary());
+            if outcome.verdict() == Verdict::Passed {
+                passed.push(case.kernel.name(case.base.pair.space_dim));
+                break;
+            }
+        }
+    }
+    assert!(
+        3 * passed.len() >= 2 * COUNT,
+        "only {} of {COUNT} were judged",
+        passed.len()
+    );
+    for name in mesh::Kernel::NAMES {
+        assert!(passed.contains(&name), "no case has the kernel {name}");
+    }
+}
+
+#[test]
+fn the_matrices_of_a_mesh_meet_the_tolerance_on_the_worst_affine_pairs() {
+    let (schemes, mut worst) = (&mut Schemes::default(), 0f64);
+    let cases = (0..).map(|number| mesh::worst::case(1, number));
+    for case in cases.filter(|case| case.base.pair.dim() < 3).take(60) {
+        let summit = mesh::worst::search(&case, schemes, 20_000);
+        assert!(summit.holds(), "{}", summit.describe());
+        worst = worst.max(summit.ratio.unwrap_or(0.0));
+    }
+    assert!(worst > 0.1, "the search is blind: its worst is {worst:e}");
 }
