@@ -142,14 +142,14 @@ impl MeshCase {
         let [x, y] = pair.sides.each_ref().map(|side| side.shape.name);
         let how = (pair.meeting.as_ref()).map_or(String::new(), |meeting| format!(", {meeting}"));
         format!(
-            "case {}: {}, {x} and {y} in {}-D, 1:{:.0e}{how}, {}, {:.3?}, tolerance {:.1e}, degrees {:?}, kh {:.2}",
+            "case {}: {}, {x} and {y} in {}-D, 1:{:.0e}{how}, {}, {}, tolerance {:.1e}, degrees {:?}, kh {:.2}",
             base.number,
             base.family.name(),
             pair.space_dim,
             pair.slenderness(),
             pair.contact
                 .map_or("apart".into(), |dim| format!("contact {dim}")),
-            self.kernel,
+            self.kernel.name(pair.space_dim),
             base.tolerance,
             self.degrees,
             base.wavenumber * pair.size(),

@@ -13,10 +13,12 @@ use fastrand::Rng;
 use pyraquad::Convention;
 
 /// Tolerances are counted in steps down from one, this many to a decade.
-const DECADE: u32 = 4;
+const DECADE: u32 = 12;
+/// The scan takes every so many of them, and the climb also those between.
+const STRIDE: usize = 3;
 /// A pair whose scan reaches this error / tolerance is climbed from, in so many tries.
-const FOOT: f64 = 0.25;
-const TRIES: usize = 60;
+const FOOT: f64 = 0.15;
+const TRIES: usize = 150;
 
 /// The worst that was found from one start.
 #[derive(Debug)]
@@ -101,7 +103,7 @@ pub fn search(start: &MeshCase, schemes: &mut Schemes, budget: u64) -> Summit {
         return summit;
     };
     let mut case = start.clone();
-    for step in 2 * DECADE..=last {
+    for step in (2 * DECADE..=last).step_by(STRIDE) {
         case.base.tolerance = tolerance(step);
         summit.visit(&case, &first, schemes);
     }
@@ -109,7 +111,12 @@ pub fn search(start: &MeshCase, schemes: &mut Schemes, budget: u64) -> Summit {
     let tries = if summit.ratio > Some(FOOT) { TRIES } else { 0 };
     for _ in 0..tries {
         let mut case = summit.case.clone();
-        nudge(&mut case.base.pair, rng);
+        if rng.chance(0.15) {
+            let step = (-case.base.tolerance.log10() * f64::from(DECADE)).round() as u32;
+            case.base.tolerance = tolerance(step + 1);
+        } else {
+            nudge(&mut case.base.pair, rng);
+        }
         if case.base.pair.slenderness() <= MAX_ASPECT
             && let Some(reference) = reference(&case, case.base.tolerance, schemes)
         {
