@@ -3,6 +3,7 @@
 pub mod allocator;
 pub mod cells;
 pub mod exact;
+pub mod meshes;
 pub mod pairs;
 pub mod reports;
 pub mod rounding;
