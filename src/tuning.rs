@@ -222,15 +222,13 @@ pub const BEST_FIXED_ACCURACY: f64 = 1e-13;
 // The engine. Bounded by `pyraquad-sweep --suite mesh` from one side, and by `pyraquad-bench` from the other.
 
 /// A Lagrange function is small on most of its element. So it errs less than any that is bounded by
-/// one, by the number of the cell's vertices to a power: for elements that are apart, that share a
-/// vertex, and that share more, where the functions are averaged over the apex set too. Needles in
-/// one line bound the first two.
-pub const KNOWN_BASIS_GAIN: [f64; 3] = [0.5, 0.65, 1.0];
+/// one, by a power of one more than the dimension. Needles in one line bound that power.
+pub const KNOWN_BASIS_GAIN: f64 = 0.65;
 /// That gain makes no tolerance looser than this, where the lowest rules would err by more.
-pub const MOST_LANE_TOLERANCE: f64 = 0.03;
+pub const MOST_LOOSENED: f64 = 0.03;
 /// A polynomial for the waves along λ may err by this part of the tolerance: the first for a kernel,
 /// the second for its derivatives. The error changes sign with each term, and mostly cancels.
-pub const SERIES_SHARE: [f64; 2] = [0.5, 0.1];
+pub const SERIES_SHARE: [f64; 2] = [0.4, 0.08];
 /// With more terms, or past this phase, a radial rule costs less.
 pub const MOST_SERIES_TERMS: usize = 20;
 pub const MOST_SERIES_PHASE: f64 = 10.0;
@@ -294,6 +292,8 @@ pub const BATCH: usize = 264;
 pub const MOST_CACHED_POINTS: u64 = 8192;
 /// The most numbers in the cached moments of one piece, so that one does not fill the cache.
 pub const MOST_CACHED_MOMENTS: u64 = 1 << 20;
+/// With more entries of a matrix, a warped pair is summed faster from its bases than from cached weights.
+pub const MOST_WARPED_ENTRIES: usize = 16;
 /// The sample lines of a contact type may take a quarter of the memory limit, within these bounds.
 /// Larger ones are made anew for each piece.
 pub const TYPE_LINES_BYTES: [usize; 2] = [2 << 20, 32 << 20];

@@ -9,7 +9,8 @@ use super::space::{cell_factors, check_size, heap_bytes};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::{Cell, Convention};
-use crate::simd::{LANES, Lanes, Registers};
+use crate::simd::{F64x8, LANES, Lanes, Registers};
+use std::array::from_fn;
 use std::ops::Range;
 
 /// The largest cube has the most barycentric coordinates: two for each axis.
@@ -90,6 +91,13 @@ impl Lagrange {
         if self.degree == 0 {
             return values.fill(1.0);
         }
+        if self.degree == 1 && self.factors.iter().all(|axes| axes.len() == 1) {
+            match self.factors.len() {
+                2 => return self.multilinear::<R, 2>(points, [count, stride], values),
+                3 => return self.multilinear::<R, 3>(points, [count, stride], values),
+                _ => {}
+            }
+        }
         let p = self.degree as f64;
         let scales = self.origin.map(|origin| p / (1.0 - origin));
         let mut binomials = [Lanes::<R>::one(); MAX_BINOMIALS];
@@ -113,6 +121,38 @@ impl Lagrange {
                     value *= binomials[usize::from(index)];
                 }
                 value.store(values, i * stride + q);
+            }
+        }
+    }
+
+    /// The same for degree 1 on a cube, which warped elements need at every point.
+    #[inline(always)]
+    fn multilinear<R: Registers, const DIM: usize>(
+        &self,
+        points: &[f64],
+        [count, stride]: [usize; 2],
+        values: &mut [f64],
+    ) {
+        let rows: [&[F64x8]; DIM] =
+            from_fn(|c| &points[c * stride..].as_chunks().0[..count / LANES]);
+        for (product, values) in self
+            .products
+            .chunks_exact(DIM)
+            .zip(values.chunks_exact_mut(stride))
+        {
+            // Odd numbers stand for a coordinate, and even ones for its complement.
+            let slopes: [f64; DIM] =
+                from_fn(|c| [-1.0, 1.0][usize::from(product[c] % 2)] / (1.0 - self.origin[c]));
+            let shifts: [f64; DIM] = from_fn(|c| f64::from(product[c] % 2) - slopes[c]);
+            for (at, value) in values.as_chunks_mut().0[..count / LANES]
+                .iter_mut()
+                .enumerate()
+            {
+                let mut all = Lanes::<R>::new(rows[0][at]) * slopes[0] + shifts[0];
+                for c in 1..DIM {
+                    all *= Lanes::<R>::new(rows[c][at]) * slopes[c] + shifts[c];
+                }
+                *value = all.to_array();
             }
         }
     }

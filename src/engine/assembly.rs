@@ -14,7 +14,7 @@ use crate::integrate::Prepared;
 use crate::kernel::{Kernel, Pass};
 use crate::mesh::{Pairs, Record};
 use crate::polytope::Cell;
-use crate::tuning::{LANE_WARP, MOST_LANE_TOLERANCE};
+use crate::tuning::LANE_WARP;
 
 #[derive(Default)]
 pub struct Memory {
@@ -104,10 +104,14 @@ impl<'a> Assembly<'a, '_> {
         let (meshes, mut queues, mut start) = (problem.meshes, Vec::<Queue<'a>>::new(), 0);
         let has_lanes = meshes[0].space_dim <= 3 && self.kernel.declared.positions.is_none();
         // A bound on the test in each batch, which saves warped pairs the way there.
-        let most_warp = LANE_WARP
-            * MOST_LANE_TOLERANCE
-                .max(problem.tolerance)
-                .min(64.0 * problem.tolerance);
+        let most_warp = LANE_WARP * problem.loosened(problem.tolerance, [3; 2], true);
+        let (components, normals) = (
+            &self.kernel.declared.components,
+            self.kernel.declared.normals(),
+        );
+        let is_double_layer = components
+            .iter()
+            .all(|component| component.normal_factor.is_some());
         let (mut recent, is_one) = (Recent([None; _]), meshes[0].serial == meshes[1].serial);
         for (number, (&x, &y)) in pairs.x.iter().zip(pairs.y).enumerate() {
             let elements = [x as u32, y as u32];
@@ -115,6 +119,16 @@ impl<'a> Assembly<'a, '_> {
                 &meshes[0].records[x as usize],
                 &meshes[1].records[y as usize],
             ];
+            let len = self.sizes.of([x.cell, y.cell]);
+            if is_double_layer
+                && (0..2).all(|side| {
+                    !normals[side] || problem.is_in_plane_of(side, elements.map(|e| e as usize))
+                })
+            {
+                self.matrices[start..][..len].fill(0.0);
+                start += len;
+                continue;
+            }
             let is_affine =
                 (x.warp <= most_warp * x.thickness) & (y.warp <= most_warp * y.thickness);
             let (key, mut found) = (Recent::key(x, y).filter(|_| is_one), None);
@@ -150,7 +164,7 @@ impl<'a> Assembly<'a, '_> {
                 }
                 _ => self.single((number, start, elements), &mut progress)?,
             }
-            start += self.sizes.of([x.cell, y.cell]);
+            start += len;
         }
         for Queue { recipe, pairs, .. } in &queues {
             if let Some(recipe) = recipe.as_ref().filter(|_| !pairs.is_empty()) {

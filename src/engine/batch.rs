@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::estimate::ErrorTarget;
 use crate::kernel::{Component, Kernel, Pass};
 use crate::simd::{Aligned, F64x8, LANES, Lanes, Quad, Registers, vectorized};
-use crate::tuning::{BATCH_BYTES, LANE_ROUNDING, MOST_BATCH_BYTES, MOST_LANE_TOLERANCE};
+use crate::tuning::{BATCH_BYTES, LANE_ROUNDING, MOST_BATCH_BYTES};
 
 use tinyvec::ArrayVec;
 
@@ -34,6 +34,8 @@ pub struct BatchMemory {
 pub struct Recipe<'a> {
     pub expansion: &'a Expansion,
     passes: Vec<Pass>,
+    /// The problem's, [loosened](Problem::loosened).
+    tolerance: f64,
     /// The pairs of a full batch.
     pub capacity: usize,
 }
@@ -78,6 +80,7 @@ impl<'a> Recipe<'a> {
         (exists && is_exact && layout.dims != [0, 0]).then_some(Self {
             expansion,
             passes,
+            tolerance: problem.loosened(problem.tolerance, layout.dims, layout.shared > 0),
             capacity,
         })
     }
@@ -110,10 +113,13 @@ impl Batch<'_, '_> {
             .passes
             .iter()
             .fold(1.0, |most, pass| pass.exponents[1].abs().max(most));
-        let tolerance = self.tolerance();
-        self.memory
-            .owners
-            .set(self.problem, self.kernel, self.pairs, (tolerance, alpha))?;
+
+        self.memory.owners.set(
+            self.problem,
+            self.kernel,
+            self.pairs,
+            (recipe.tolerance, alpha),
+        )?;
         for pass in &recipe.passes {
             for group in &recipe.expansion.groups {
                 if !self.integrate(pass, group)? {
@@ -133,12 +139,6 @@ impl Batch<'_, '_> {
         Ok(true)
     }
 
-    /// The tolerance for bases that are bounded by one, at which these meet the caller's.
-    fn tolerance(&self) -> f64 {
-        let tolerance = self.problem.tolerance;
-        (tolerance * self.recipe.expansion.gain).min(MOST_LANE_TOLERANCE.max(tolerance))
-    }
-
     /// Adds what one group's pieces give to the integrals of one pass.
     fn integrate(&mut self, pass: &Pass, group: &Group) -> Result<bool> {
         let (problem, declared) = (self.problem, &self.kernel.declared);
@@ -148,21 +148,27 @@ impl Batch<'_, '_> {
             pass.members.len() * declared.parts(),
         );
         let stride = (powers * group.moments() * channels).div_ceil(4);
+        // Near x = y the error of a series keeps its sign, so the bases gain less.
+        let tolerance = (self.recipe.tolerance * problem.tolerance).sqrt();
         let waves = match self.kernel.with_powers() {
             Some(kernel) => WaveBound::new(
-                self.tolerance(),
+                tolerance,
                 pass.members
                     .iter()
                     .any(|&member| kernel.is_derivative(member)),
             ),
             None => WaveBound {
                 phase: -1.0,
-                ..WaveBound::new(self.tolerance(), false)
+                ..WaveBound::new(tolerance, false)
             },
         };
         let room = MOST_BATCH_BYTES.min(problem.store.budget.limit());
         let aim = Aim {
-            target: ErrorTarget::between(self.tolerance(), pass.exponents, declared.wavenumber),
+            target: ErrorTarget::between(
+                self.recipe.tolerance,
+                pass.exponents,
+                declared.wavenumber,
+            ),
             waves,
             most_slots: room / size_of::<Quad>() / (stride + group.vectors() + 1),
         };

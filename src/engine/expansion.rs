@@ -10,7 +10,7 @@ use crate::contact::{Frame, Orientation};
 use crate::decomposition::{Direction, Factor, Layout, Patch, Patches, Shape};
 use crate::estimate::{FactorConstants, LaneLines, MOST_LANE_FACTORS};
 use crate::numeric::factorial;
-use crate::tuning::{KNOWN_BASIS_GAIN, MOST_EXPANSION_WORK, MOST_MOMENTS};
+use crate::tuning::{MOST_EXPANSION_WORK, MOST_MOMENTS};
 use std::collections::BTreeMap;
 
 /// One piece.
@@ -52,8 +52,6 @@ pub struct Expansion {
     pub groups: Vec<Group>,
     /// How much an entry may magnify the rounding of the monomials' integrals.
     pub condition: f64,
-    /// How much less these bases err than any that are bounded by one.
-    pub gain: f64,
 }
 
 /// The degree of the polynomials along a factor of a group.
@@ -225,16 +223,12 @@ impl Expansion {
             let vectors = piece.vectors(groups[at].vectors());
             groups[at].members.push(Member { vectors, terms });
         }
-        let gain = |side: usize| match degrees[side] {
-            0 => 1.0,
-            _ => (frames[side].cell.vertex_count() as f64)
-                .powf(KNOWN_BASIS_GAIN[orientation.common.min(2)]),
-        };
+
         Some(Self {
             layout: *layout,
             common_dim: orientation.common_dim,
             condition: sides[0].condition() * sides[1].condition(),
-            gain: gain(0) * gain(1),
+
             sides,
             groups,
         })

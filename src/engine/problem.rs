@@ -5,6 +5,7 @@ use crate::kernel::{Custom, Pass};
 use crate::mesh::Elements;
 use crate::options::{Contacts, Options};
 use crate::store::Store;
+use crate::tuning::{KNOWN_BASIS_GAIN, MOST_LOOSENED};
 
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
@@ -17,6 +18,33 @@ pub struct Problem<'a> {
 }
 
 impl Problem<'_> {
+    /// The tolerance for any bases that are bounded by one, at which the Lagrange bases on cells of these
+    /// dimensions meet `tolerance`. They gain more if they are averaged over an apex set.
+    pub(super) fn loosened(&self, tolerance: f64, dims: [usize; 2], has_apex_set: bool) -> f64 {
+        let count = |side: usize| {
+            if self.degrees[side] == 0 {
+                1
+            } else {
+                dims[side] + 1
+            }
+        };
+        let gain =
+            ((count(0) * count(1)) as f64).powf(if has_apex_set { 1.0 } else { KNOWN_BASIS_GAIN });
+        (tolerance * gain).min(MOST_LOOSENED.max(tolerance))
+    }
+
+    /// Whether one side's element is flat, and the other lies in its plane.
+    #[inline(always)]
+    pub(super) fn is_in_plane_of(&self, side: usize, elements: [usize; 2]) -> bool {
+        let [own, other] = [side, 1 - side].map(|side| {
+            (
+                self.meshes[side],
+                &self.meshes[side].records[elements[side]],
+            )
+        });
+        own.1.is_flat && own.0.holds_in_plane(own.1, other, self.tolerance)
+    }
+
     /// The options for one pass of a kernel.
     pub(super) fn options(&self, kernel: &Custom, pass: &Pass) -> Options {
         Options {

@@ -51,13 +51,7 @@ impl Single<'_, '_> {
         if !has_normals {
             return self.sum(passes, bases, 1.0, matrices);
         }
-        let in_plane = [0, 1].map(|side| {
-            problem.meshes[side].holds_in_plane(
-                self.elements[side],
-                (problem.meshes[1 - side], self.elements[1 - side]),
-                problem.tolerance,
-            )
-        });
+        let in_plane = [0, 1].map(|side| problem.is_in_plane_of(side, self.elements));
         let is_zero = |component: &Component| {
             component
                 .normal_factor
@@ -134,6 +128,7 @@ impl Single<'_, '_> {
         let own = self.kernel.declared.positions.unwrap_or(0);
         let basis_degrees = bases.map(|basis| (basis.degree() + own).min(2 * MAX_BASIS_DEGREE));
         let tolerance = (share * problem.tolerance).max(MIN_TOLERANCE);
+        let loosened = problem.loosened(tolerance, [x.cell.dim(), y.cell.dim()], false);
         for pass in passes {
             let options = &Options {
                 tolerance: Some(tolerance),
@@ -141,14 +136,15 @@ impl Single<'_, '_> {
             };
             let (store, target) = (
                 problem.store.sibling(options)?,
-                ErrorTarget::new(tolerance, pass.singularity, options.wavenumber),
+                ErrorTarget::new(loosened, pass.singularity, options.wavenumber),
             );
             let request = Request {
                 store,
                 options,
                 target: Some(&target),
                 basis_degrees,
-                most: u64::MAX,
+                // No point is stored, but the time must have a bound.
+                most: store.budget.limit() as u64,
             };
             let origin = self.prepared.prepare(request, &domain, self.planning)?;
             with_pair!(&self.prepared.geometry, pair => pair.check_tips(basis_degrees))?;

@@ -26,35 +26,41 @@ unsafe fn mesh_of<'a>(name: &str, mesh: *const pyraquad_mesh) -> Result<&'a Mesh
     Ok(&unsafe { object(name, mesh) }?.0)
 }
 
-/// The arguments `mesh_x` to `pairs`.
+/// The arguments `mesh_x` to `degree_y`.
 ///
 /// # Safety
 /// The C contract.
-unsafe fn operands<'a>(
+unsafe fn spaces_of<'a>(
     (mesh_x, degree_x): (*const pyraquad_mesh, i32),
     (mesh_y, degree_y): (*const pyraquad_mesh, i32),
-    pairs: *const pyraquad_pairs,
-) -> Result<(Space<'a>, Space<'a>, Pairs<'a>)> {
+) -> Result<[Space<'a>; 2]> {
     let degree =
         |name, degree| bounded(name, degree, u32::MAX as usize).map(|degree| degree as u32);
+    // SAFETY: the same contract.
+    let [x, y] = unsafe { [mesh_of("mesh_x", mesh_x)?, mesh_of("mesh_y", mesh_y)?] };
+    Ok([
+        x.space(degree("degree_x", degree_x)?),
+        y.space(degree("degree_y", degree_y)?),
+    ])
+}
+
+/// The argument `pairs`.
+///
+/// # Safety
+/// The C contract.
+unsafe fn pairs_of<'a>(pairs: *const pyraquad_pairs) -> Result<Pairs<'a>> {
     // SAFETY: the same contract, and the pairs have `count` numbers in each array.
     unsafe {
-        let x = mesh_of("mesh_x", mesh_x)?.space(degree("degree_x", degree_x)?);
-        let y = mesh_of("mesh_y", mesh_y)?.space(degree("degree_y", degree_y)?);
         let pairs = object("pairs", pairs)?;
         let count = bounded(
             "pairs->count",
             pairs.count,
             isize::MAX as usize / size_of::<i64>() - 1,
         )?;
-        Ok((
-            x,
-            y,
-            Pairs {
-                x: array("pairs->x", pairs.x, count)?,
-                y: array("pairs->y", pairs.y, count)?,
-            },
-        ))
+        Ok(Pairs {
+            x: array("pairs->x", pairs.x, count)?,
+            y: array("pairs->y", pairs.y, count)?,
+        })
     }
 }
 
@@ -204,7 +210,10 @@ pub unsafe extern "C" fn pyraquad_mesh_matrices_size(
     // SAFETY: the C contract.
     guard(|| unsafe {
         let (mut size, op) = (Output::new(size, 0), operator_of(op)?);
-        let (x, y, pairs) = operands((mesh_x, degree_x), (mesh_y, degree_y), pairs)?;
+        let ([x, y], pairs) = (
+            spaces_of((mesh_x, degree_x), (mesh_y, degree_y))?,
+            pairs_of(pairs)?,
+        );
         let offsets = array_mut(
             "offsets",
             offsets,
@@ -225,7 +234,8 @@ pub unsafe extern "C" fn pyraquad_mesh_matrices_size(
 ///
 /// A pair that fails gets NaN, and the call returns its status, with a message that names it. statuses
 /// may be null. If it is not, it gets a status for each pair, the others are still done, and the call
-/// returns that of the first that failed.
+/// returns that of the first that failed. A failure of the whole call, such as a bad element number, is
+/// the status of every pair.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_mesh_matrices_get(
     workspace: *mut pyraquad_workspace,
@@ -241,27 +251,29 @@ pub unsafe extern "C" fn pyraquad_mesh_matrices_get(
     let host_mode = FloatMode::current();
     // SAFETY: the C contract, and the length of `matrices` is that which the comment states.
     guard(|| unsafe {
-        let (workspace, op) = (&mut workspace_of(workspace)?.core, operator_of(op)?);
-        let (x, y, pairs) = operands((mesh_x, degree_x), (mesh_y, degree_y), pairs)?;
-        let is_wanted = !statuses.is_null();
+        let (pairs, is_wanted) = (pairs_of(pairs)?, !statuses.is_null());
         let statuses = array_mut(
             "statuses",
             statuses,
             if is_wanted { pairs.x.len() } else { 0 },
         )?;
         statuses.fill(PYRAQUAD_OK);
-        let mut report = |pair: usize, error: &Error| statuses[pair] = status_of(error.kind());
-        let mut callback = |batch: KernelBatch<'_>| op.call(batch, host_mode);
-        let output = |len| array_mut("matrices", matrices, len);
-        let outcome = x.assemble(
-            workspace,
-            (&op.core, &mut callback),
-            y,
-            pairs,
-            output,
-            is_wanted.then_some(&mut report),
-        );
-        outcome.inspect_err(|error| statuses.fill(status_of(error.kind())))?
+        let mut assemble = || {
+            let (workspace, op) = (&mut workspace_of(workspace)?.core, operator_of(op)?);
+            let [x, y] = spaces_of((mesh_x, degree_x), (mesh_y, degree_y))?;
+            let mut report = |pair: usize, error: &Error| statuses[pair] = status_of(error.kind());
+            let mut callback = |batch: KernelBatch<'_>| op.call(batch, host_mode);
+            let output = |len| array_mut("matrices", matrices, len);
+            x.assemble(
+                workspace,
+                (&op.core, &mut callback),
+                y,
+                pairs,
+                output,
+                is_wanted.then_some(&mut report),
+            )
+        };
+        assemble().inspect_err(|error| statuses.fill(status_of(error.kind())))?
     })
 }
 

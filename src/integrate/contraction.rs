@@ -1,4 +1,4 @@
-//! The local matrix of a kernel on an affine pair, from reduced rules.
+//! The local matrix of a kernel, from reduced rules.
 
 use super::task::{Reducing, Task};
 use crate::error::{Result, fail};
@@ -30,7 +30,7 @@ pub struct Contraction<'a, const N: usize> {
     pub kernel: &'a mut dyn FnMut(Batch<'_>) -> i32,
     /// 1 for a real kernel, 2 for a complex one.
     pub parts: usize,
-    /// Shape: [coordinate, point], then [part, point].
+    /// Shape: [coordinate, point], then [part, point], then the stretches of a non-affine pair.
     pub batch: &'a mut [f64],
     /// Shape: [entry, part, lane].
     pub sums: &'a mut [F64x8],
@@ -79,12 +79,13 @@ impl<const N: usize> Contraction<'_, N> {
     #[inline(always)]
     fn add_with<R: Registers>(&mut self, blocks: &[Vectors<'_>]) -> Result<()> {
         let (z, values) = self.batch.split_at_mut(self.pair.space_dim * BATCH);
-
-        let (short, mut count) = (self.pair.short_difference(), 0);
+        let (values, stretches) = values.split_at_mut(self.parts * BATCH);
+        let (short, mut count, mut is_stretched) = (self.pair.short_difference(), 0, false);
         for &vectors in blocks {
             self.pair
                 .write_differences::<R>(&short, vectors, RowWriter::new(z, BATCH, count));
-
+            let writer = RowWriter::new(stretches, BATCH, count);
+            is_stretched = self.pair.write_stretches(vectors, writer);
             count += vectors.len() * LANES;
         }
         let (re, im) = values.split_at_mut(BATCH);
@@ -99,8 +100,14 @@ impl<const N: usize> Contraction<'_, N> {
         if status != 0 {
             fail!(KernelFailed, "the kernel returned {status}");
         }
-        let (re, im) = (re.as_chunks().0, im.as_chunks().0);
-
+        let (re, im) = (re.as_chunks_mut().0, im.as_chunks_mut().0);
+        if is_stretched {
+            for part in [&mut *re, &mut *im] {
+                for (value, &stretch) in part.iter_mut().zip(stretches.as_chunks::<LANES>().0) {
+                    *value = (Lanes::<R>::new(*value) * stretch).to_array();
+                }
+            }
+        }
         match self.parts {
             1 => contract::<R, 1>(blocks, self.pair.layout.columns(), [re], self.sums),
             _ => contract::<R, 2>(blocks, self.pair.layout.columns(), [re, im], self.sums),

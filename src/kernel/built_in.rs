@@ -6,7 +6,7 @@ use super::sites::{Row, Sites};
 use crate::error::{Result, fail};
 use crate::limits::MAX_ALPHA;
 use crate::rule::Singularity;
-use crate::simd::{Digits, F64x8, LANES, Lanes, Registers, vectorized};
+use crate::simd::{Digits, F64x8, LANES, Lanes, Registers, square, vectorized};
 use std::f64::consts::PI;
 
 /// A built-in kernel, with r = |x - y|.
@@ -83,6 +83,9 @@ impl Family {
                     TooLarge,
                     "alpha is {alpha}, and that of its derivatives must be below the limit of {MAX_ALPHA}"
                 )
+            }
+            Self::Riesz(alpha) if !alpha.is_finite() => {
+                fail!(BadArgument, "alpha is {alpha}, and must be finite")
             }
             Self::Riesz(alpha) => Singularity::Power(alpha).check(true, 0.0),
             _ => Ok(()),
@@ -222,15 +225,59 @@ impl BuiltIn {
 
     /// Shape: [vector, member, part].
     pub fn evaluate(&self, sites: &Sites, members: &[usize], parts: usize, values: &mut [F64x8]) {
+        let is_value = matches!(members, &[member] if !self.is_derivative(member));
+        match (sites.space_dim, parts) {
+            (3, 1) if is_value => vectorized!(R => self.write_values::<R, 1>(sites, values)),
+            (3, 2) if is_value => vectorized!(R => self.write_values::<R, 2>(sites, values)),
+            _ => vectorized!(R => self.write::<R>(sites, members, parts, values)),
+        }
+    }
+
+    /// The commonest case, in three dimensions.
+    #[inline(always)]
+    fn write_values<R: Registers, const PARTS: usize>(&self, sites: &Sites, values: &mut [F64x8]) {
+        let [x, y, z] =
+            [0, 1, 2].map(|c| &sites.row(Row::Difference)[c * sites.stride..][..sites.len]);
+        for (((&x, &y), &z), values) in x
+            .iter()
+            .zip(y)
+            .zip(z)
+            .zip(values.as_chunks_mut::<PARTS>().0)
+        {
+            let [value, _] =
+                self.profile::<R>(square([Lanes::new(x), Lanes::new(y), Lanes::new(z)]));
+            for part in 0..PARTS {
+                values[part] = value[part].to_array();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn write<R: Registers>(
+        &self,
+        sites: &Sites,
+        members: &[usize],
+        parts: usize,
+        values: &mut [F64x8],
+    ) {
         let (z, stride, space_dim) = (sites.row(Row::Difference), sites.stride, sites.space_dim);
-        let normals = [0, 1].map(|side| sites.row(Row::Normal(side)));
-        vectorized!(R => for (at, values) in values.chunks_exact_mut(members.len() * parts).take(sites.len).enumerate() {
+        let normals = [sites.row(Row::Normal(0)), sites.row(Row::Normal(1))];
+        for (at, values) in values
+            .chunks_exact_mut(members.len() * parts)
+            .take(sites.len)
+            .enumerate()
+        {
             let [value, slope] = self.profile::<R>(row_dot([z, z], at, stride, space_dim));
             for (m, &member) in members.iter().enumerate() {
                 let (profile, factor) = match self.outputs[member] {
                     Output::Value => (value, Lanes::<R>::one()),
-                    Output::Along(Normal::X) => (slope, row_dot([z, normals[0]], at, stride, space_dim)),
-                    Output::Along(Normal::Y) => (slope, row_dot::<R>([z, normals[1]], at, stride, space_dim) * -1.0),
+                    Output::Along(Normal::X) => {
+                        (slope, row_dot([z, normals[0]], at, stride, space_dim))
+                    }
+                    Output::Along(Normal::Y) => (
+                        slope,
+                        row_dot::<R>([z, normals[1]], at, stride, space_dim) * -1.0,
+                    ),
                     Output::Gradient(c) => (slope, Lanes::new(z[c * stride + at])),
                 };
                 values[m * parts] = (profile[0] * factor).to_array();
@@ -238,7 +285,7 @@ impl BuiltIn {
                     values[m * parts + 1] = (profile[1] * factor).to_array();
                 }
             }
-        });
+        }
     }
 }
 

@@ -13,7 +13,7 @@ use crate::polytope::{Cell, Convention, MAX_CELL_VERTICES};
 use crate::simd::Quad;
 use crate::store::Store;
 use crate::tuning::{
-    MOST_REACH, NOISE_TERM, RESOLUTION_SAMPLE, RESOLVED_REACH, ROUNDING, ZERO_GAP,
+    MOST_REACH, NOISE_TERM, RESOLUTION_SAMPLE, RESOLVED_REACH, ROUNDING, SLIVER, ZERO_GAP,
 };
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use tinyvec::ArrayVec;
@@ -23,6 +23,8 @@ use tinyvec::ArrayVec;
 #[repr(C)]
 pub struct Record {
     pub cell: Cell,
+    /// Whether it has a normal, and that is the same everywhere.
+    pub is_flat: bool,
     /// Where its nodes start.
     start: u32,
     /// The ids of its first four nodes, or `u32::MAX`.
@@ -95,6 +97,8 @@ impl Elements {
             let mut record = measured.map_err(|error| error.about(format_args!("element {e}")))?;
             record.normal =
                 embed(&central(&mesh.normal_terms(e)).map(|c| if is_reversed { -c } else { c }));
+            record.is_flat = record.normal != [0.0; 4]
+                && mesh.holds_in_plane(&record, (&mesh, &record), store.options.accuracy());
             mesh.records[e] = record;
         }
         Ok(mesh)
@@ -119,6 +123,7 @@ impl Elements {
         });
         self.records.push(Record {
             cell,
+            is_flat: false,
             start,
             corners,
             diameter: 0.0,
@@ -244,30 +249,42 @@ impl Elements {
     /// Its normal at any point. It has unit length if it is constant.
     pub fn normals(&self, e: usize) -> NormalTerms {
         match &self.records[e] {
-            record if record.warp == 0.0 => [embed(&record.normal[..3]), [0.0; 3], [0.0; 3]],
+            record if record.is_flat => [embed(&record.normal[..3]), [0.0; 3], [0.0; 3]],
             _ => self.normal_terms(e),
         }
     }
 
-    /// Whether it has a normal, and both it and element `other` of `mesh` lie in its plane: to rounding,
-    /// and to what the tolerance cannot see.
-    pub fn holds_in_plane(&self, e: usize, (mesh, other): (&Self, usize), tolerance: f64) -> bool {
-        let (record, ids) = (&self.records[e], self.ids(&self.records[e]));
-        let unseen =
-            NOISE_TERM[1] * tolerance * record.thickness.min(mesh.records[other].thickness);
-        let is_in_plane = |node: &[f64]| {
-            let [first, point]: [Quad; 2] = [embed(self.node(ids[0])), embed(node)];
-            let rounding =
-                ROUNDING * largest_coordinate([first, point].as_flattened()).unwrap_or_default();
-            let spans = record.cell.is_simplex() && ids.iter().any(|&id| self.node(id) == node);
-            spans || dot(&difference(&point, &first), &record.normal).abs() <= rounding.min(unseen)
-        };
-        let mut all = ids.iter().map(|&id| self.node(id)).chain(
-            mesh.ids(&mesh.records[other])
-                .iter()
-                .map(|&id| mesh.node(id)),
+    /// Whether an element of `mesh` lies in the plane of one that has a normal: to rounding, and to what
+    /// the tolerance cannot see.
+    #[inline]
+    pub fn holds_in_plane(
+        &self,
+        record: &Record,
+        (mesh, other): (&Self, &Record),
+        tolerance: f64,
+    ) -> bool {
+        let (first, unseen) = (
+            self.vertex(record, 0),
+            NOISE_TERM[1] * tolerance * record.thickness.min(other.thickness),
         );
-        record.normal != [0.0; 4] && all.all(is_in_plane)
+        (0..other.cell.vertex_count() as u8)
+            .rev()
+            .map(|v| mesh.vertex(other, v))
+            .all(|point| {
+                let height = dot(&difference(point, first), &record.normal).abs();
+                let rounding = || {
+                    ROUNDING
+                        * largest_coordinate([*first, *point].as_flattened()).unwrap_or_default()
+                };
+                // A simplex has its own vertices in its plane, however thin it is.
+                let spans = || {
+                    record.cell.is_simplex()
+                        && (0..=record.cell.dim() as u8).any(|v| self.vertex(record, v) == point)
+                };
+                height == 0.0
+                    || height <= unseen && height <= rounding()
+                    || height < SLIVER * record.thickness && spans()
+            })
     }
 
     /// The largest diameter of an element, or of a mesh of points its extent, roughly.

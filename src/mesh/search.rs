@@ -6,7 +6,7 @@ use crate::error::{Result, fail};
 use crate::limits::MAX_SPACE_DIM;
 use crate::numeric::{difference, dot, nearest, norm};
 use crate::polytope::MAX_CELL_VERTICES;
-use crate::tuning::MOST_REACH;
+use crate::tuning::{MOST_REACH, ROUNDING, ZERO_GAP};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use std::ops::Range;
@@ -104,6 +104,12 @@ impl Index {
                         .blur
                         .max(y.blur)
                         .min(MOST_REACH * x.thickness.min(y.thickness));
+                    // Two points have no size by which to doubt their digits.
+                    let blur = if x.diameter + y.diameter == 0.0 {
+                        blur.min(ZERO_GAP * ROUNDING * norm(&entry.geom().lower()))
+                    } else {
+                        blur
+                    };
                     let distance = reach * x.diameter.max(y.diameter) + blur;
                     let is_near = match meshes[0].space_dim {
                         ..=3 => are_within::<3>(meshes, [x, y], distance),

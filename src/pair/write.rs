@@ -158,11 +158,12 @@ impl<const N: usize> Pair<N> {
 
     /// Writes the product of the Jacobians relative to [`Self::measure`], unless that is one.
     #[inline(always)]
-    pub fn write_stretches(&self, vectors: Vectors<'_>, writer: RowWriter<'_>) {
+    pub fn write_stretches(&self, vectors: Vectors<'_>, writer: RowWriter<'_>) -> bool {
         if !self.is_affine() {
             let scale = 1.0 / (self.maps[0].measure * self.maps[1].measure);
             self.write_jacobians(vectors, false, scale, writer);
         }
+        !self.is_affine()
     }
 
     /// Writes `scale` times the Jacobians in the maps' units, and times the weights if `weighted`.

@@ -14,7 +14,8 @@ use crate::options::Options;
 use crate::pair::{Element, with_pair};
 use crate::rule::Singularity;
 use crate::simd::LANES;
-use crate::tuning::BATCH;
+use crate::store::Origin;
+use crate::tuning::{BATCH, MOST_WARPED_ENTRIES};
 
 /// A batch for a kernel of x - y alone.
 fn of_difference(
@@ -108,8 +109,10 @@ impl Scheme {
         let (store, domain) = (&self.store, Domain::Elements { space_dim, x, y });
         let (prepared, planning) = (&mut workspace.pair.prepared, &mut workspace.pair.planning);
         let (origin, reduction) = prepare_bases(store, &domain, bases, prepared, planning)?;
-        if !with_pair!(&prepared.geometry, pair => pair.is_affine()) {
-            // Nothing is summed beforehand on such a pair, so weights for each entry would only fill the cache.
+        // On a warped pair nothing is summed beforehand, so weights pay only if they are few and cached.
+        let is_affine = with_pair!(&prepared.geometry, pair => pair.is_affine());
+        if !is_affine && (len / parts > MOST_WARPED_ENTRIES || !matches!(origin, Origin::Cells(_)))
+        {
             let declared = workspace
                 .declared
                 .get_or_insert_with(|| Custom::new(vec![Component::new(Singularity::WholePowers)]));
@@ -130,7 +133,7 @@ impl Scheme {
             );
         }
         let (reducing, output) = (&mut workspace.pair.reducing, &mut workspace.pair.output);
-        let batch_len = (space_dim + parts) * BATCH;
+        let batch_len = (space_dim + parts + 1) * BATCH;
         let (batch, sums) = output
             .resize(batch_len + len * LANES)?
             .split_at_mut(batch_len);
