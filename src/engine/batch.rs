@@ -348,7 +348,8 @@ impl Batch<'_, '_> {
                 for (m, &member) in pass.members.iter().enumerate() {
                     let terms = tables.get(m).map_or(&own.terms, |table| &table[piece]);
                     for part in 0..parts {
-                        add_product::<R>(terms, channels, &lanes[m * parts + part..], &mut integrals[(member * parts + part) * entries..]);
+                        let (from, to) = (&lanes[m * parts + part..], &mut integrals[(member * parts + part) * entries..]);
+                        if channels == 1 { add_product::<R>(terms, 1, from, to) } else { add_product::<R>(terms, channels, from, to) }
                     }
                 }
             }

@@ -158,7 +158,7 @@ impl<'a, 'k> Summation<'a, 'k> {
             .vectors(3 * (this.starts[count] + this.rows))?;
         memory.values.vectors(
             last * if is_fused {
-                Powers::room(members.len())
+                Powers::room(members.len()).max(BLOCK_VALUES / 2 / last)
             } else {
                 this.chunk * width
             },
@@ -280,12 +280,7 @@ impl<'a, 'k> Summation<'a, 'k> {
                 _ => map_nodes::<R>(&edges[..rule.dim], &rule.coordinates, own),
             }
             edges = &edges[rule.dim..];
-            if f == self.split && f + 1 < count {
-                rows.iter_mut()
-                    .zip(own.iter())
-                    .for_each(|(row, node)| *row = *node);
-                len = own.len();
-            } else if (self.split..count - 1).contains(&f) {
+            if self.split + 2 < count && (self.split..count - 1).contains(&f) {
                 for at in (0..len).rev() {
                     let row = rows[at];
                     for (to, node) in rows[at * own.len()..].iter_mut().zip(own.iter()) {
@@ -341,8 +336,16 @@ impl<'a, 'k> Summation<'a, 'k> {
             sites,
             scale,
         } = block;
-        let (nodes, rows) = points.split_at(self.starts[self.factors.len()]);
-        let last = self.factors.len() - 1;
+        let ((nodes, rows), last) = (
+            points.split_at(self.starts[self.factors.len()]),
+            self.factors.len() - 1,
+        );
+        // The nodes of one factor are their own rows.
+        let rows = if self.split + 1 == last {
+            &nodes[self.starts[self.split]..self.starts[last]]
+        } else {
+            rows
+        };
         let (rule, inner) = (self.factor(last), &nodes[self.starts[last]..]);
         let (mut from, mut to, mut len) = (&mut **from, &mut **to, rule.moments * self.width);
         let (mut done, first) = (

@@ -57,10 +57,23 @@ impl Powers<'_> {
         moments: &mut [F64x8],
     ) {
         match (self.directions, self.terms, rule.moments) {
-            ([None], 1, ..=4) => vectorized!(R => match self.digits {
-                Digits::Four => sum_plain::<R>(rule, points, Digits::Four, moments),
-                Digits::Seven => sum_plain::<R>(rule, points, Digits::Seven, moments),
-                Digits::All => sum_plain::<R>(rule, points, Digits::All, moments),
+            ([None], 1, ..=4) => vectorized!(R => {
+                let (mut first, count) = (0, points.nodes.len());
+                while first < points.rows.len() {
+                    let (mut end, mut len) = (first, 0);
+                    while end < points.rows.len() && len + count <= memory.len() {
+                        let start = add(&load::<R>(points.origin), &points.rows[end]);
+                        write_squares(&start, points.nodes, &mut memory[len..len + count]);
+                        (end, len) = (end + 1, len + count);
+                    }
+                    let moments = &mut moments[first * rule.moments..end * rule.moments];
+                    match self.digits {
+                        Digits::Four => sum_plain::<R>(rule, memory, Digits::Four, moments),
+                        Digits::Seven => sum_plain::<R>(rule, memory, Digits::Seven, moments),
+                        Digits::All => sum_plain::<R>(rule, memory, Digits::All, moments),
+                    }
+                    first = end;
+                }
             }),
             (_, 1, _) => vectorized!(R => self.sum_rows::<R, false>(rule, points, memory, moments)),
             _ => vectorized!(R => self.sum_rows::<R, true>(rule, points, memory, moments)),
@@ -90,8 +103,9 @@ impl Powers<'_> {
         }
         for (at, row) in points.rows.iter().enumerate() {
             let start = add(&load::<R>(points.origin), row);
+            write_squares(&start, points.nodes, inverses);
             for q in 0..count {
-                let square = square(add(&start, &points.nodes[q]));
+                let square = Lanes::<R>::new(inverses[q]);
                 let inverse = square.inverse_sqrt(self.digits);
                 inverses[q] = inverse.to_array();
                 if SERIES {
@@ -213,38 +227,42 @@ impl<R: Registers> Sums<'_, R> {
     }
 }
 
-/// 1 / r alone needs no memory at all.
+/// Writes |x - y|² at the points of one row. In a loop of its own it shortens the chain of dependent
+/// operations that the next must wait for, which saves a fifth of the time.
 #[inline(always)]
-fn sum_plain<R: Registers>(
-    rule: &Nodes,
-    points: Products<'_>,
-    digits: Digits,
-    moments: &mut [F64x8],
-) {
+fn write_squares<R: Registers>(start: &[Lanes<R>; 3], nodes: &[Point], squares: &mut [F64x8]) {
+    for (to, node) in squares.iter_mut().zip(nodes) {
+        *to = square(add(start, node)).to_array();
+    }
+}
+
+/// 1 / r alone, from the squares of some rows.
+#[inline(always)]
+fn sum_plain<R: Registers>(rule: &Nodes, squares: &[F64x8], digits: Digits, moments: &mut [F64x8]) {
     match rule.moments {
-        1 => sum_inverses::<R, 1>(&rule.weights, points, digits, moments),
-        2 => sum_inverses::<R, 2>(&rule.weights, points, digits, moments),
-        3 => sum_inverses::<R, 3>(&rule.weights, points, digits, moments),
-        _ => sum_inverses::<R, 4>(&rule.weights, points, digits, moments),
+        1 => sum_inverses::<R, 1>(&rule.weights, squares, digits, moments),
+        2 => sum_inverses::<R, 2>(&rule.weights, squares, digits, moments),
+        3 => sum_inverses::<R, 3>(&rule.weights, squares, digits, moments),
+        _ => sum_inverses::<R, 4>(&rule.weights, squares, digits, moments),
     }
 }
 
 #[inline(always)]
 fn sum_inverses<R: Registers, const COUNT: usize>(
     weights: &[Quad],
-    points: Products<'_>,
+    mut squares: &[F64x8],
     digits: Digits,
     moments: &mut [F64x8],
 ) {
-    for (row, moments) in points.rows.iter().zip(moments.as_chunks_mut::<COUNT>().0) {
-        let (start, mut sums) = (
-            add(&load::<R>(points.origin), row),
+    for moments in moments.as_chunks_mut::<COUNT>().0 {
+        let (row, mut sums) = (
+            squares.split_off(..weights.len()).unwrap_or_default(),
             [Lanes::<R>::zero(); COUNT],
         );
-        for (node, weights) in points.nodes.iter().zip(weights) {
+        for (&square, weights) in row.iter().zip(weights) {
             accumulate(
                 &mut sums,
-                square(add(&start, node)).inverse_sqrt(digits),
+                Lanes::<R>::new(square).inverse_sqrt(digits),
                 weights,
             );
         }

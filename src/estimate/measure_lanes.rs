@@ -21,6 +21,8 @@ type Point = [F32x16; 3];
 /// The lines along one angular factor.
 struct Along {
     dim: usize,
+    /// The number of its samples.
+    len: usize,
     /// The coordinates of its samples. Shape: [sample, edge from the first vertex].
     samples: Vec<f32>,
     /// The samples that each line joins.
@@ -57,6 +59,21 @@ pub struct LaneMemory {
 }
 
 impl Along {
+    /// Adds one line at all samples of the other factors, given |x - y| at its two ends.
+    #[inline(always)]
+    fn add_lines<S: SimdF32>(
+        &self,
+        stats: &mut LineStats<S>,
+        power: u8,
+        [a, b]: [&[F32x16]; 2],
+        length: Lanes<S>,
+    ) {
+        for &(at, weight) in &self.others {
+            let inverse = Lanes::one() / (Lanes::<S>::singles(&a[at]) + &b[at]);
+            stats.add_straight(power, inverse, length, weight.into());
+        }
+    }
+
     /// Also returns the weights of the samples that make the grid, which come first.
     fn new(dim: usize) -> (Self, Vec<f64>) {
         let (mut samples, weights): (Vec<u32>, Vec<f64>) =
@@ -79,10 +96,14 @@ impl Along {
             .collect();
         let coordinates =
             |&bits: &u32| (1..=dim).map(move |v| (bits >> v & 1) as f32 / bits.count_ones() as f32);
-        let samples = samples.iter().flat_map(coordinates).collect();
+        let (len, samples) = (
+            samples.len(),
+            samples.iter().flat_map(coordinates).collect(),
+        );
         (
             Self {
                 dim,
+                len,
                 samples,
                 lines,
                 stride: 1,
@@ -90,11 +111,6 @@ impl Along {
             },
             weights,
         )
-    }
-
-    #[inline(always)]
-    fn len(&self) -> usize {
-        self.samples.len() / self.dim
     }
 }
 
@@ -107,7 +123,7 @@ impl LaneLines {
         let mut count = 1;
         for along in factors.iter_mut().rev() {
             along.stride = count;
-            count *= along.len();
+            count *= along.len;
         }
         if count > MOST_LANE_SAMPLES || factors.len() > MOST_LANE_FACTORS {
             return None;
@@ -163,7 +179,7 @@ impl LaneLines {
         }
         at_least(
             &mut memory.samples,
-            self.factors.iter().map(Along::len).sum::<usize>() + 1,
+            self.factors.iter().map(|along| along.len).sum::<usize>() + 1,
         )?;
         at_least(&mut memory.sums, self.count)?;
         at_least(&mut memory.distances, self.count)
@@ -184,20 +200,22 @@ impl LaneLines {
         let (mut samples, distances) = (&memory.samples[..], &memory.distances[..]);
         for (f, along) in self.factors.iter().enumerate() {
             let (mut stats, mut longest) = (LineStats::<S>::new(), Lanes::<S>::zero());
+            let reach = self.count - (along.len - 1) * along.stride;
             for &[a, b] in &along.lines {
                 let length = square(add(&samples[a], -1.0, &load::<S>(&samples[b])));
                 longest = longest.max(length);
                 let ends = [
-                    &distances[a * along.stride..],
-                    &distances[b * along.stride..],
+                    &distances[a * along.stride..][..reach],
+                    &distances[b * along.stride..][..reach],
                 ];
-                let len = ends[0].len().min(ends[1].len());
-                for &(at, weight) in &along.others {
-                    let sum = Lanes::<S>::singles(&ends[0][..len][at]) + &ends[1][..len][at];
-                    stats.add_straight(target, Lanes::one() / sum, length, weight.into());
+                // The commonest powers get loops without a branch.
+                match target.power {
+                    1 => along.add_lines(&mut stats, 1, ends, length),
+                    2 => along.add_lines(&mut stats, 2, ends, length),
+                    power => along.add_lines(&mut stats, power, ends, length),
                 }
             }
-            samples = &samples[along.len()..];
+            samples = &samples[along.len..];
             let mut rates = stats.rates(target, 1.0);
             if target.wavenumber > 0.0 {
                 (rates.phase, rates.wave_share) = (longest.sqrt() * phase * 0.5, Lanes::one());
@@ -236,18 +254,12 @@ impl LaneLines {
                 count *= before.len();
             }
             let start = if f == 0 { 0 } else { last.end };
-            last = start..start + along.len();
-            for (to, shares) in samples[last.clone()]
-                .iter_mut()
-                .zip(along.samples.chunks_exact(along.dim))
-            {
-                let mut sum = [Lanes::<S>::zero(); 3];
-                for (edge, &share) in edges.iter().zip(shares) {
-                    for c in 0..3 {
-                        sum[c] = edge[c].mul_add(f64::from(share), sum[c]);
-                    }
-                }
-                *to = store(sum);
+            last = start..start + along.len;
+            let own = &mut samples[last.clone()];
+            match along.dim {
+                1 => map_samples(&edges[..1], &along.samples, own),
+                2 => map_samples(&edges[..2], &along.samples, own),
+                dim => map_samples(&edges[..dim], &along.samples, own),
             }
             edges = &edges[along.dim..];
         }
@@ -262,6 +274,22 @@ impl LaneLines {
             }
         }
         (found.nearest, found.farthest) = (nearest.to_singles(), farthest.to_singles());
+    }
+}
+
+#[inline(always)]
+fn map_samples<S: SimdF32>(edges: &[[Lanes<S>; 3]], coordinates: &[f32], samples: &mut [Point]) {
+    for (sample, shares) in samples
+        .iter_mut()
+        .zip(coordinates.chunks_exact(edges.len()))
+    {
+        for c in 0..3 {
+            let mut sum = edges[0][c] * f64::from(shares[0]);
+            for v in 1..edges.len() {
+                sum = edges[v][c].mul_add(f64::from(shares[v]), sum);
+            }
+            sample[c] = sum.to_singles();
+        }
     }
 }
 

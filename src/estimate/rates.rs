@@ -96,17 +96,8 @@ impl<R: Arithmetic> LineStats<R> {
     /// The same for straight lines in units of `extent`, from the inverse of the sum of their ends'
     /// distances and the square of their length. Its operations are fused.
     #[inline(always)]
-    pub fn add_straight(
-        &mut self,
-        target: &ErrorTarget,
-        inverse: Lanes<R>,
-        length: Lanes<R>,
-        weight: f64,
-    ) {
-        let (square, kernel) = (
-            length * inverse * inverse,
-            inverse.powi(target.power) * weight,
-        );
+    pub fn add_straight(&mut self, power: u8, inverse: Lanes<R>, length: Lanes<R>, weight: f64) {
+        let (square, kernel) = (length * inverse * inverse, inverse.powi(power) * weight);
         let [a, b, c] = RATE;
         let error = fourth_power(
             square
