@@ -135,7 +135,7 @@ fn meshes_of_the_square_and_the_cube_give_the_published_values() {
     let scheme = for_meshes(1e-10, Convention::Vtk);
     for (corner, expected) in [
         (&[0.0; 2][..], 2.973_209_598_247_378_7),
-        (&[0.0; 3], 1.882_312_644_389_660_1),
+        (&[0.0; 3], 1.882_312_644_389_66),
     ] {
         let mesh = mesh(&scheme, &boxes(corner, 2));
         let pairs = all_pairs(mesh.element_count(), mesh.element_count());
