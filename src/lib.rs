@@ -55,6 +55,7 @@ mod tuning;
 pub use basis::Basis;
 pub use cubature::SimplexFamily;
 pub use decomposition::{Decomposition, Piece};
+pub use engine::Report;
 pub use error::{Error, ErrorKind, Result};
 pub use integrate::{Batch, Domain, RuleBlock};
 pub use kernel::{Component, Custom, Family, KernelBatch, Normal, Operator, Outputs};

@@ -245,9 +245,9 @@ pub const LANE_WARP: f64 = 0.4;
 /// of a series and no power of |x - y| then overflows.
 pub const LANE_PHASE: f64 = 40.0;
 pub const LANE_SIZES: f64 = 1e15;
-/// A kernel that varies with the direction, as those of Stokes and of elasticity, converges with a
-/// larger constant. It gets this part of the tolerance.
-pub const ROUGH_KERNEL: f64 = 0.1;
+/// A kernel that varies with the direction, as those of Stokes and of elasticity, has poles of a
+/// higher order. It gets this part of the tolerance, over the square of the digits.
+pub const ROUGH_KERNEL: f64 = 0.3;
 
 // The probe of the caller's kernel. Bounded by `cargo test`: `kernels`.
 

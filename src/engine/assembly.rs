@@ -22,7 +22,7 @@ pub struct Memory {
     pub single: SingleMemory,
 }
 
-/// Is told of each pair that fails, with its place in the list.
+/// Is told of each pair that fails: its place in the list, and why.
 pub type Report<'a> = &'a mut dyn FnMut(usize, &Error);
 
 struct Queue<'a> {
@@ -104,7 +104,7 @@ impl<'a> Assembly<'a, '_> {
         let (meshes, mut queues, mut start) = (problem.meshes, Vec::<Queue<'a>>::new(), 0);
         let has_lanes = meshes[0].space_dim <= 3 && self.kernel.declared.positions.is_none();
         // A bound on the test in each batch, which saves warped pairs the way there.
-        let most_warp = LANE_WARP * problem.loosened(problem.tolerance, [3; 2], true);
+        let most_warp = LANE_WARP * problem.target([3; 2], true);
         let (components, normals) = (
             &self.kernel.declared.components,
             self.kernel.declared.normals(),

@@ -34,7 +34,7 @@ pub struct BatchMemory {
 pub struct Recipe<'a> {
     pub expansion: &'a Expansion,
     passes: Vec<Pass>,
-    /// The problem's, [loosened](Problem::loosened).
+    /// See [`Problem::target`].
     tolerance: f64,
     /// The pairs of a full batch.
     pub capacity: usize,
@@ -80,7 +80,7 @@ impl<'a> Recipe<'a> {
         (exists && is_exact && layout.dims != [0, 0]).then_some(Self {
             expansion,
             passes,
-            tolerance: problem.loosened(problem.tolerance, layout.dims, layout.shared > 0),
+            tolerance: problem.target(layout.dims, layout.shared > 0),
             capacity,
         })
     }
@@ -149,7 +149,7 @@ impl Batch<'_, '_> {
         );
         let stride = (powers * group.moments() * channels).div_ceil(4);
         // Near x = y the error of a series keeps its sign, so the bases gain less.
-        let tolerance = (self.recipe.tolerance * problem.tolerance).sqrt();
+        let tolerance = (self.recipe.tolerance * problem.tolerance * problem.share()).sqrt();
         let waves = match self.kernel.with_powers() {
             Some(kernel) => WaveBound::new(
                 tolerance,

@@ -5,6 +5,7 @@ use crate::error::{Result, fail};
 use crate::integrate::Prepared;
 use crate::kernel::{Kernel, Row, Sites};
 use crate::mesh::NormalTerms;
+use crate::numeric::norm;
 use crate::pair::with_pair;
 use crate::polytope::Convention;
 use crate::rule::{Sink, Vectors};
@@ -216,7 +217,7 @@ fn write_normals(
     if terms[1..] == [[0.0; 3]; 2] {
         return normals
             .chunks_exact_mut(stride)
-            .zip(terms[0])
+            .zip(terms[0].map(|c| c / norm(&terms[0])))
             .for_each(|(row, c)| row[..len].fill([c; LANES]));
     }
     let [scale, shift] = if convention == Convention::Gmsh {

@@ -120,6 +120,7 @@ impl Powers<'_> {
                     None => &*inverses,
                     Some(_) => &*cubes,
                 };
+                #[expect(clippy::manual_map, reason = "a closure might not be inlined")]
                 let heights = match direction {
                     None => None,
                     Some(direction) => {

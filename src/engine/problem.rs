@@ -5,7 +5,7 @@ use crate::kernel::{Custom, Pass};
 use crate::mesh::Elements;
 use crate::options::{Contacts, Options};
 use crate::store::Store;
-use crate::tuning::{KNOWN_BASIS_GAIN, MOST_LOOSENED};
+use crate::tuning::{KNOWN_BASIS_GAIN, MOST_LOOSENED, ROUGH_KERNEL};
 
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
@@ -15,12 +15,14 @@ pub struct Problem<'a> {
     /// Of the Lagrange bases.
     pub degrees: [u32; 2],
     pub tolerance: f64,
+    /// Whether the kernel varies with the direction more than the promise of a tolerance allows for.
+    pub is_rough: bool,
 }
 
 impl Problem<'_> {
-    /// The tolerance for any bases that are bounded by one, at which the Lagrange bases on cells of these
-    /// dimensions meet `tolerance`. They gain more if they are averaged over an apex set.
-    pub(super) fn loosened(&self, tolerance: f64, dims: [usize; 2], has_apex_set: bool) -> f64 {
+    /// The tolerance for the estimate, which is for any bases that are bounded by one. The Lagrange bases
+    /// on cells of these dimensions loosen it, and more so if they are averaged over an apex set.
+    pub(super) fn target(&self, dims: [usize; 2], has_apex_set: bool) -> f64 {
         let count = |side: usize| {
             if self.degrees[side] == 0 {
                 1
@@ -30,7 +32,16 @@ impl Problem<'_> {
         };
         let gain =
             ((count(0) * count(1)) as f64).powf(if has_apex_set { 1.0 } else { KNOWN_BASIS_GAIN });
-        (tolerance * gain).min(MOST_LOOSENED.max(tolerance))
+        (self.tolerance * gain).min(MOST_LOOSENED.max(self.tolerance)) * self.share()
+    }
+
+    /// The part of the tolerance that the kernel gets.
+    pub(super) fn share(&self) -> f64 {
+        if self.is_rough {
+            ROUGH_KERNEL / self.tolerance.log10().powi(2).max(4.0)
+        } else {
+            1.0
+        }
     }
 
     /// Whether one side's element is flat, and the other lies in its plane.

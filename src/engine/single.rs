@@ -12,7 +12,6 @@ use crate::limits::{MAX_BASIS_DEGREE, MIN_TOLERANCE};
 use crate::options::Options;
 use crate::pair::with_pair;
 use crate::rule::Singularity;
-use crate::tuning::ROUGH_KERNEL;
 
 #[derive(Default)]
 pub struct SingleMemory {
@@ -49,7 +48,7 @@ impl Single<'_, '_> {
             .any(|component| component.normal_factor.is_some());
         let is_same = problem.meshes[0].serial == problem.meshes[1].serial && x == y;
         if !has_normals {
-            return self.sum(passes, bases, 1.0, matrices);
+            return self.sum(passes, bases, false, matrices);
         }
         let in_plane = [0, 1].map(|side| problem.is_in_plane_of(side, self.elements));
         let is_zero = |component: &Component| {
@@ -61,7 +60,7 @@ impl Single<'_, '_> {
         let passes = Pass::all(&self.kernel.declared, |component| {
             (!is_zero(&component)).then_some(component)
         });
-        match self.sum(&passes, bases, 1.0, matrices) {
+        match self.sum(&passes, bases, false, matrices) {
             // A power up to the surface's dimension diverges only where the other element lies in the
             // surface. There (x - y) · n is of the order of r².
             Err(error) if error.kind() == ErrorKind::Divergent => {
@@ -84,7 +83,7 @@ impl Single<'_, '_> {
                 self.sum(
                     &Pass::all(&self.kernel.declared, weaken),
                     bases,
-                    ROUGH_KERNEL,
+                    true,
                     matrices,
                 )
             }
@@ -92,12 +91,11 @@ impl Single<'_, '_> {
         }
     }
 
-    /// At this part of the tolerance.
     fn sum(
         &mut self,
         passes: &[Pass],
         bases: [&Basis; 2],
-        share: f64,
+        is_rough: bool,
         matrices: &mut [f64],
     ) -> Result<()> {
         let (
@@ -106,7 +104,13 @@ impl Single<'_, '_> {
                 vertices: [in_x, in_y],
                 points,
             },
-        ) = (self.problem, &mut *self.memory);
+        ) = (
+            Problem {
+                is_rough: is_rough || self.problem.is_rough,
+                ..*self.problem
+            },
+            &mut *self.memory,
+        );
         let (meshes, elements) = (problem.meshes, self.elements);
         let (x, y) = (
             meshes[0].element(elements[0], in_x)?,
@@ -127,8 +131,10 @@ impl Single<'_, '_> {
         });
         let own = self.kernel.declared.positions.unwrap_or(0);
         let basis_degrees = bases.map(|basis| (basis.degree() + own).min(2 * MAX_BASIS_DEGREE));
-        let tolerance = (share * problem.tolerance).max(MIN_TOLERANCE);
-        let loosened = problem.loosened(tolerance, [x.cell.dim(), y.cell.dim()], false);
+        let tolerance = (problem.share() * problem.tolerance).max(MIN_TOLERANCE);
+        let loosened = problem
+            .target([x.cell.dim(), y.cell.dim()], false)
+            .max(tolerance);
         for pass in passes {
             let options = &Options {
                 tolerance: Some(tolerance),

@@ -97,8 +97,9 @@ impl Elements {
             let mut record = measured.map_err(|error| error.about(format_args!("element {e}")))?;
             record.normal =
                 embed(&central(&mesh.normal_terms(e)).map(|c| if is_reversed { -c } else { c }));
-            record.is_flat = record.normal != [0.0; 4]
-                && mesh.holds_in_plane(&record, (&mesh, &record), store.options.accuracy());
+            let is_planar =
+                || mesh.holds_in_plane(&record, (&mesh, &record), store.options.accuracy());
+            record.is_flat = record.normal != [0.0; 4] && (record.warp == 0.0 || is_planar());
             mesh.records[e] = record;
         }
         Ok(mesh)
@@ -246,7 +247,7 @@ impl Elements {
         })
     }
 
-    /// Its normal at any point. It has unit length if it is constant.
+    /// Its normal at any point.
     pub fn normals(&self, e: usize) -> NormalTerms {
         match &self.records[e] {
             record if record.is_flat => [embed(&record.normal[..3]), [0.0; 3], [0.0; 3]],
@@ -276,14 +277,15 @@ impl Elements {
                     ROUNDING
                         * largest_coordinate([*first, *point].as_flattened()).unwrap_or_default()
                 };
-                // A simplex has its own vertices in its plane, however thin it is.
-                let spans = || {
-                    record.cell.is_simplex()
-                        && (0..=record.cell.dim() as u8).any(|v| self.vertex(record, v) == point)
+                // A flat element has its own vertices in its plane, however thin it is.
+                let is_own = || {
+                    record.is_flat
+                        && (0..record.cell.vertex_count() as u8)
+                            .any(|v| self.vertex(record, v) == point)
                 };
                 height == 0.0
                     || height <= unseen && height <= rounding()
-                    || height < SLIVER * record.thickness && spans()
+                    || height < SLIVER * record.thickness && is_own()
             })
     }
 

@@ -12,7 +12,7 @@ use crate::limits::{MAX_BASIS_DEGREE, MIN_TOLERANCE};
 use crate::mesh::{Elements, Index, MeshData, Pairs};
 use crate::options::{Contacts, Options};
 use crate::polytope::Cell;
-use crate::tuning::ROUGH_KERNEL;
+
 use std::ops::Range;
 
 /// Elements that are checked and measured once. Any number of threads may share one.
@@ -267,7 +267,7 @@ impl Space<'_> {
         other: Space<'_>,
         pairs: Pairs<'_>,
         matrices: &mut [f64],
-        report: Option<&mut dyn FnMut(usize, &Error)>,
+        report: Option<Report<'_>>,
     ) -> Result<()> {
         let (output, callback) = (|_| Ok(matrices), &mut |batch: KernelBatch<'_>| {
             operator.call(batch)
@@ -325,17 +325,14 @@ impl Space<'_> {
             (meshes[1].centre(0), if size > 0.0 { size } else { 1.0 })
         };
         let serial = (meshes[0].serial << 32 ^ meshes[1].serial) & u64::MAX >> 1;
-        let share = if operator.is_plain(kernel, (serial, tolerance), sample)? {
-            1.0
-        } else {
-            ROUGH_KERNEL
-        };
+        let is_rough = !operator.is_plain(kernel, (serial, tolerance), sample)?;
         let problem = &Problem {
             store,
             tables,
             meshes,
             degrees,
-            tolerance: (share * tolerance).max(MIN_TOLERANCE),
+            tolerance,
+            is_rough,
         };
         let (prepared, planning, memory) = (
             &mut workspace.pair.prepared,

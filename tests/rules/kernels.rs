@@ -565,3 +565,47 @@ fn a_declaration_without_meaning_is_refused() {
         );
     }
 }
+
+#[test]
+fn a_stresslet_meets_tight_tolerances_on_a_common_edge() {
+    let edge = [
+        vec![0.0; 3],
+        vec![
+            -0.42613386871903275,
+            0.6953948822636298,
+            -0.31274419918137253,
+        ],
+    ];
+    let tips = [
+        vec![-1.6097024152319641, 0.5899553456086175, 0.35961134231792413],
+        vec![0.11233870559287495, 0.36187006315363324, 1.6372583012330488],
+    ];
+    let [x, y] = tips.map(|tip| [&edge[..], &[tip]].concat());
+    let pair = Pair::new([Cell::TRIANGLE; 2], &x, &y);
+    let normal = normal_at(&shapes(&pair)[1], &[0.3, 0.3]);
+    let stresslet = |z: &[f64], k: usize| z[k / 3] * z[k % 3] * dot(z, &normal) / norm(z).powi(5);
+    let operator = custom(Custom::new(vec![power(2.0, true); 9]), |site, k| {
+        stresslet(&site.z, k)
+    });
+    let rule = (Singularity::Power(2.0), 1e-13, 0.0);
+    let tested = (&for_meshes(1e-3, Convention::Basix), &pair, [1, 1]);
+    let expected = Expected::new(tested, rule, 9, |p, kernel| {
+        (0..9).for_each(|k| kernel[k] = stresslet(&p.diff, k));
+        p.r().powi(-2)
+    });
+    for step in 0..=40 {
+        let tolerance = 1e-6 * 0.8f64.powi(step);
+        let values = of_pair(
+            &for_meshes(tolerance, Convention::Basix),
+            &operator,
+            &pair,
+            [1, 1],
+        );
+        assert_within(
+            &values.unwrap(),
+            &expected.values,
+            tolerance * expected.scale,
+            tolerance,
+        );
+    }
+}

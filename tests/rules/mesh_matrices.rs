@@ -525,6 +525,44 @@ fn a_fold_in_the_last_place_has_a_double_layer_if_the_tolerance_sees_it() {
 }
 
 #[test]
+fn a_thin_parallelogram_has_a_unit_normal_where_it_is_planned_alone() {
+    // Its plane is known only roughly, but it has no twist at all.
+    let a = [
+        -0.018473402451490983,
+        0.0036946804902981967,
+        0.004618350612872746,
+    ];
+    let b = [
+        -0.031352513968158746,
+        0.006254232070205035,
+        0.007848174827813637,
+    ];
+    let corners = [a, [0.0; 3], b, [0, 1, 2].map(|c| b[c] - a[c])].map(Vec::from);
+    let (scheme, shape) = (
+        for_meshes(1e-8, Convention::Basix),
+        (Cell::QUADRILATERAL, corners.to_vec()),
+    );
+    let mut declaration = Custom::new(vec![power(0.0, false)]);
+    (declaration.normal_y, declaration.positions) = (true, Some(0));
+    let square = Operator::custom(declaration, |batch| {
+        for q in 0..batch.count {
+            batch.re[q] = (0..3)
+                .map(|c| batch.normal_y[c * batch.stride + q].powi(2))
+                .sum();
+        }
+        0
+    });
+    let pair = Pair::new(
+        [Cell::POINT, Cell::QUADRILATERAL],
+        &[vec![0.0, 5.0, 1.0]],
+        &corners,
+    );
+    let values = of_pair(&scheme, &square.unwrap(), &pair, [0, 0]).unwrap();
+    let area = jacobian(&shape, &[0.5, 0.5]);
+    assert_within(&values, &[area], 1e-8 * area, "the area");
+}
+
+#[test]
 fn cells_in_more_than_three_dimensions_have_their_matrices() {
     let random = &mut Rng::with_seed(3);
     for common in 0..=2 {
