@@ -1200,7 +1200,8 @@ pyraquad_status pyraquad_mesh_matrices_size(const struct pyraquad_operator *op,
  *
  * A pair that fails gets NaN, and the call returns its status, with a message that names it. statuses
  * may be null. If it is not, it gets a status for each pair, the others are still done, and the call
- * returns that of the first that failed.
+ * returns that of the first that failed. A failure of the whole call, such as a bad element number, is
+ * the status of every pair.
  */
 pyraquad_status pyraquad_mesh_matrices_get(struct pyraquad_workspace *workspace,
                                            const struct pyraquad_operator *op,

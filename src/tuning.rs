@@ -66,6 +66,11 @@ pub const ERROR_CONSTANT_REGULAR: f64 = 2.5;
 /// A square or a simplex by itself has no other factor to average its rule's errors.
 pub const ERROR_CONSTANT_SQUARE: f64 = 3.3;
 pub const ERROR_CONSTANT_SIMPLEX: f64 = 4.5;
+/// The closest line may lie between the samples of another factor, as under a point above the quarter of a
+/// square. From this eccentricity on, the constants do not cover that. Its square then counts for more,
+/// by this part of the excess, which follows that case.
+pub const BLIND_FROM: f64 = 0.6;
+pub const BLIND_SLOPE: f64 = 0.55;
 /// Added to ln C on a non-affine pair, where the apex and radial factors err too.
 pub const NON_AFFINE_MARGIN: f64 = 0.4;
 /// A Jacobian's variation between its samples is at most this many times that on them.

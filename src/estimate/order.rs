@@ -10,8 +10,9 @@ use crate::decomposition::{Factor, Shape};
 use crate::rule::Singularity;
 use crate::simd::{Arithmetic, F32x16, Lanes, SimdF32};
 use crate::tuning::{
-    CHEAP_DEGREE, ERROR_CONSTANT_PYRAMID, ERROR_CONSTANT_REGULAR, ERROR_CONSTANT_SIMPLEX,
-    ERROR_CONSTANT_SQUARE, JACOBIAN_GROWTH, MAX_BRANCH_SIZE, MAX_ECCENTRICITY, NON_AFFINE_MARGIN,
+    BLIND_FROM, BLIND_SLOPE, CHEAP_DEGREE, ERROR_CONSTANT_PYRAMID, ERROR_CONSTANT_REGULAR,
+    ERROR_CONSTANT_SIMPLEX, ERROR_CONSTANT_SQUARE, JACOBIAN_GROWTH, MAX_BRANCH_SIZE,
+    MAX_ECCENTRICITY, NON_AFFINE_MARGIN,
 };
 use std::f64::consts::{E, LN_2};
 
@@ -48,6 +49,8 @@ pub struct ErrorTarget {
 pub struct FactorConstants {
     /// The logarithm of C.
     constant: F32x16,
+    /// How fast the closest line may come nearer than those that were sampled. See [`BLIND_FROM`].
+    blindness: F32x16,
     moves: [F32x16; 2],
     /// The most of those in any lane.
     most_moves: [u32; 2],
@@ -85,6 +88,10 @@ impl FactorConstants {
     pub fn set(&mut self, lane: usize, target: &ErrorTarget, shape: &Shape, f: usize) {
         let factor = &shape.factors[f];
         self.constant.set(lane, constant(shape).ln());
+        // A join has its nearest point at a corner, which is a sample.
+        let has_others = shape.factors.len() > shape.first_angular() + 1 && !shape.is_join();
+        let is_blind = has_others && f >= shape.first_angular();
+        self.blindness.set(lane, BLIND_SLOPE * f64::from(is_blind));
         for side in 0..2 {
             self.moves[side].set(lane, factor.moves[side]);
             self.most_moves[side] = self.most_moves[side].max(factor.moves[side].into());
@@ -259,8 +266,10 @@ impl ErrorTarget {
         };
         let needed = Lanes::<R>::singles(&constants.constant) + (self.offset + margin);
 
-        let mut order = self.order(&smooth, needed, rates.square, rates.share);
-        let mut excess = rates.square - MAX_ECCENTRICITY * MAX_ECCENTRICITY;
+        let square =
+            rates.square + (rates.square - BLIND_FROM * BLIND_FROM).max(0.0) * &constants.blindness;
+        let mut order = self.order(&smooth, needed, square, rates.share);
+        let mut excess = square - MAX_ECCENTRICITY * MAX_ECCENTRICITY;
         for map in maps.into_iter().flatten() {
             if let Some(eccentricity) = map.branches {
                 // The part out of the plane grows on the way to the branch point.

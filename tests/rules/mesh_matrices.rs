@@ -856,3 +856,29 @@ fn a_normal_derivative_is_exactly_zero_on_a_flat_element_with_itself() {
         }
     }
 }
+
+#[test]
+fn a_point_between_the_sample_lines_of_a_square_sees_its_solid_angle() {
+    let square = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]].map(|[u, v]| vec![u, v, 0.0]);
+    for tolerance in [1e-3, 1e-6, 1e-12] {
+        let scheme =
+            scheme(|o| (o.singularity, o.tolerance) = (Singularity::Power(2.0), Some(tolerance)));
+        for height in (0..40).map(|step| 0.1 * 1.04f64.powi(step)) {
+            let corner = |a: f64, b: f64| (a * b / height / norm(&[a, b, height])).atan();
+            let angle = corner(0.25, 0.25) + 2.0 * corner(0.25, 0.75) + corner(0.75, 0.75);
+            let pair = Pair::new(
+                [Cell::POINT, Cell::QUADRILATERAL],
+                &[vec![0.25, 0.25, height]],
+                &square,
+            );
+            let mut workspace = Workspace::new();
+            let p = scheme.points(&mut workspace, pair.domain()).unwrap();
+            let r = |q: usize| norm(&[0, 1, 2].map(|c| p.diff[c * p.stride + q]));
+            let integral =
+                |power: i32| (0..p.count).map(|q| p.w[q] / r(q).powi(power)).sum::<f64>();
+            let layer = of_pair(&scheme, &laplace(Outputs::NORMAL_Y), &pair, [0, 0]).unwrap();
+            let found = [height * integral(3), 4.0 * PI * layer[0]];
+            assert_within(&found, &[angle; 2], tolerance * integral(2), height);
+        }
+    }
+}
