@@ -29,7 +29,7 @@ pub enum Operands<'a> {
 
 /// Plans two elements as tiles.
 pub struct AnyContact<'a, const N: usize> {
-    pub request: Request<'a>,
+    pub request: Request<'a, 'a>,
     pub operands: Operands<'a>,
     /// It has their triangulations.
     pub pyramidal: &'a PyramidalDecomposition,

@@ -12,20 +12,22 @@ use crate::store::Store;
 
 /// What a call asks of a rule.
 #[derive(Clone, Copy)]
-pub struct Request<'a> {
-    pub store: &'a Store,
+pub struct Request<'s, 'a> {
+    pub store: &'s Store,
     /// They may differ from the store's in their contacts, tolerance and positive wavenumber.
     pub options: &'a Options,
     pub target: Option<&'a ErrorTarget>,
     pub basis_degrees: [u32; 2],
     /// The most points that it may have.
     pub most: u64,
+    /// Whether two affine elements that conform, and must be subdivided, get an empty plan instead.
+    pub defers: bool,
 }
 
-impl<'a> Request<'a> {
+impl<'s: 'a, 'a> Request<'s, 'a> {
     /// With the store's own options.
     #[inline]
-    pub fn new(store: &'a Store, basis_degrees: [u32; 2], most: u64) -> Self {
+    pub fn new(store: &'s Store, basis_degrees: [u32; 2], most: u64) -> Self {
         let (options, target) = (&store.options, store.target.as_ref());
         Self {
             store,
@@ -33,6 +35,7 @@ impl<'a> Request<'a> {
             target,
             basis_degrees,
             most,
+            defers: false,
         }
     }
 

@@ -4,14 +4,14 @@ use super::planning::Planning;
 use super::request::Request;
 use crate::decomposition::Patches;
 use crate::error::{Error, ErrorKind, Result};
-use crate::estimate::{ErrorTarget, Estimate};
+use crate::estimate::{ErrorTarget, Estimate, SampleLines, patch_degrees};
 use crate::options::{Contacts, Options};
 use crate::pair::{Dropped, Element, Pair, Proxies, Proxy};
 use crate::proximity::check_separation;
 use crate::rule::Plan;
 
 use crate::store::{Oriented, Origin};
-use crate::tuning::{FIRST_MAX_CUTS, MAX_ECCENTRICITY};
+use crate::tuning::{FIRST_MAX_CUTS, MAX_ECCENTRICITY, SUSPECT_ECCENTRICITY};
 
 /// Two elements, with their contact.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ impl ElementPair<'_, '_> {
 
 /// Plans two elements. If they get other coordinates, their new pieces go to `pieces`.
 pub struct Strategy<'a, 'w, const N: usize> {
-    pub request: Request<'w>,
+    pub request: Request<'w, 'w>,
     pub cells: ElementPair<'a, 'w>,
     pub pair: &'w mut Pair<N>,
     pub pieces: &'w mut Patches,
@@ -189,6 +189,20 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
             .type_lines(estimator, kind, lines, &mut scratch.measured)?;
         if let Some(all) = all {
             estimator.measure_all(all, &mut scratch.estimates)?;
+        }
+        let is_cut = |lines: &SampleLines| {
+            let is_open = |piece| {
+                patch_degrees(lines, piece, &scratch.estimates, request.basis_degrees).is_none()
+            };
+            scratch
+                .estimates
+                .iter()
+                .any(|found| found.is_above(SUSPECT_ECCENTRICITY))
+                && (0..kind.pieces.len()).any(is_open)
+        };
+        if request.defers && self.pair.is_affine() && all.is_some_and(|all| is_cut(&all.lines)) {
+            self.plan.clear();
+            return Ok(Some(Origin::Cells(oriented)));
         }
         let is_close = |found: &Estimate| found.is_above(MAX_ECCENTRICITY);
         match max_cuts {

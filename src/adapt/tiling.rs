@@ -49,7 +49,7 @@ enum Outcome {
 /// Plans the tiles of a pair.
 pub struct Tiling<'a, const N: usize> {
     /// With the degrees that the bases have on the tiles.
-    pub request: Request<'a>,
+    pub request: Request<'a, 'a>,
     pub target: &'a ErrorTarget,
     pub snapping: Snapping,
     pub pair: &'a mut Pair<N>,

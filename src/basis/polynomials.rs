@@ -123,6 +123,15 @@ impl Basis {
         self.serial
     }
 
+    /// The degree and the order of a Lagrange basis.
+    #[inline]
+    pub(crate) fn as_lagrange(&self) -> Option<(u32, NodeOrder)> {
+        let orders = [NodeOrder::Ascending, NodeOrder::Native].into_iter();
+        orders
+            .map(|order| (self.degree, order))
+            .find(|&(_, order)| order as u64 == self.serial / SERIALS_PER_ORDER)
+    }
+
     /// The memory that the basis holds, itself included.
     pub(crate) fn bytes(&self) -> usize {
         let form = match &self.form {

@@ -8,17 +8,18 @@ use super::single::{Single, SingleMemory};
 use super::sizes::Sizes;
 use super::tables::Arrangement;
 use crate::adapt::Planning;
+use crate::basis::NodeOrder;
 use crate::contact::{DISTINCT_IDS, ids_by_position};
 use crate::error::{Error, ErrorKind, Result};
 use crate::integrate::Prepared;
-use crate::kernel::{Kernel, Pass};
+use crate::kernel::{Kernel, Pass, Passes};
 use crate::mesh::{Pairs, Record};
 use crate::polytope::Cell;
 use crate::tuning::LANE_WARP;
 
 #[derive(Default)]
 pub struct Memory {
-    batch: BatchMemory,
+    pub batch: BatchMemory,
     pub single: SingleMemory,
 }
 
@@ -91,7 +92,7 @@ pub struct Assembly<'a, 'k> {
 #[derive(Default)]
 struct Progress {
     /// Those of all components, once a pair needs them.
-    passes: Vec<Pass>,
+    passes: Passes,
     /// The failure that comes first in the list.
     failure: Option<(usize, Error)>,
 }
@@ -202,12 +203,15 @@ impl<'a> Assembly<'a, '_> {
             let in_y = in_y.insert(ids_by_position(meshes[0].space_dim, cells, vertices));
             ids = [&DISTINCT_IDS[0][..ids[0].len()], &in_y[..ids[1].len()]];
         }
-        let arrangement = match tables.arrangement(store, cells, ids, degrees) {
-            Err(error) if matches!(error.kind(), ErrorKind::NotAFace | ErrorKind::RepeatedId) => {
-                return Ok(None);
-            }
-            outcome => outcome?,
-        };
+        let arrangement =
+            match tables.arrangement(store, cells, ids, (degrees, [NodeOrder::Native; 2])) {
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::NotAFace | ErrorKind::RepeatedId) =>
+                {
+                    return Ok(None);
+                }
+                outcome => outcome?,
+            };
         let Some(expansion) = arrangement.expansion.as_deref() else {
             return Ok(None);
         };

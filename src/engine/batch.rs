@@ -11,11 +11,12 @@ use super::series::WaveBound;
 use super::tables::summed;
 use crate::error::Result;
 use crate::estimate::ErrorTarget;
-use crate::kernel::{Component, Kernel, Pass};
+use crate::kernel::{Component, Kernel, Pass, Passes};
 use crate::simd::{Aligned, F64x8, LANES, Lanes, Quad, Registers, vectorized};
 use crate::tuning::{BATCH_BYTES, LANE_ROUNDING, MOST_BATCH_BYTES};
 
-use tinyvec::ArrayVec;
+use super::polynomial::Term;
+use tinyvec::{ArrayVec, TinyVec};
 
 #[derive(Default)]
 pub struct BatchMemory {
@@ -33,7 +34,7 @@ pub struct BatchMemory {
 /// How the lanes serve a contact type, for one kernel.
 pub struct Recipe<'a> {
     pub expansion: &'a Expansion,
-    passes: Vec<Pass>,
+    passes: Passes,
     /// See [`Problem::target`].
     tolerance: f64,
     /// The pairs of a full batch.
@@ -329,7 +330,7 @@ impl Batch<'_, '_> {
             lanes.vectors(4 * stride)?,
             integrals.as_mut_slice().as_chunks_mut().0,
         );
-        let mut tables = Vec::new();
+        let mut tables = TinyVec::<[&[Vec<Term>]; 6]>::new();
         for &member in pass
             .members
             .iter()

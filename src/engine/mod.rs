@@ -11,6 +11,7 @@ mod batch;
 mod buckets;
 mod contract;
 mod expansion;
+mod lone;
 mod moments;
 mod nodes;
 mod owners;
@@ -27,6 +28,7 @@ mod tables;
 pub use assembly::{Assembly, Memory, Report};
 pub use sizes::Sizes;
 
+pub use lone::lone_matrix;
 pub use pointwise::PointSum;
 pub use problem::Problem;
 pub use tables::Tables;

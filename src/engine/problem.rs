@@ -5,7 +5,7 @@ use crate::kernel::{Custom, Pass};
 use crate::mesh::Elements;
 use crate::options::{Contacts, Options};
 use crate::store::Store;
-use crate::tuning::{KNOWN_BASIS_GAIN, MOST_LOOSENED, ROUGH_KERNEL};
+use crate::tuning::ROUGH_KERNEL;
 
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
@@ -23,16 +23,14 @@ impl Problem<'_> {
     /// The tolerance for the estimate, which is for any bases that are bounded by one. The Lagrange bases
     /// on cells of these dimensions loosen it, and more so if they are averaged over an apex set.
     pub(super) fn target(&self, dims: [usize; 2], has_apex_set: bool) -> f64 {
-        let count = |side: usize| {
+        let dims = [0, 1].map(|side| {
             if self.degrees[side] == 0 {
-                1
+                0
             } else {
-                dims[side] + 1
+                dims[side]
             }
-        };
-        let gain =
-            ((count(0) * count(1)) as f64).powf(if has_apex_set { 1.0 } else { KNOWN_BASIS_GAIN });
-        (self.tolerance * gain).min(MOST_LOOSENED.max(self.tolerance)) * self.share()
+        });
+        self.tolerance * self.store.gains.of(dims, has_apex_set, self.tolerance) * self.share()
     }
 
     /// The part of the tolerance that the kernel gets.

@@ -151,6 +151,7 @@ impl Single<'_, '_> {
                 basis_degrees,
                 // No point is stored, but the time must have a bound.
                 most: store.budget.limit() as u64,
+                defers: false,
             };
             let origin = self.prepared.prepare(request, &domain, self.planning)?;
             with_pair!(&self.prepared.geometry, pair => pair.check_tips(basis_degrees))?;

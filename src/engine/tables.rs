@@ -44,16 +44,19 @@ impl Tables {
         store: &Store,
         cells: [Cell; 2],
         ids: [&[i64]; 2],
-        degrees: [u32; 2],
+        (degrees, orders): ([u32; 2], [NodeOrder; 2]),
     ) -> Result<&Arrangement> {
         let bases = u128::from(degrees[0] << 8 | degrees[1]) << 112;
-        let key = Matching::new(cells[0], ids[0], cells[1], ids[1])?.key() | bases;
+        let key = Matching::new(cells[0], ids[0], cells[1], ids[1])?.key()
+            | bases
+            | (2 * orders[0] as u128 + orders[1] as u128) << 104;
         match self.arrangements.get(&key) {
             Some(arrangement) => Ok(arrangement),
             None => {
                 let oriented = store.oriented(cells[0], ids[0], cells[1], ids[1])?;
-                self.arrangements
-                    .get_or_build(&key, || self.arrange(store, oriented, degrees, bases))
+                self.arrangements.get_or_build(&key, || {
+                    self.arrange(store, oriented, (degrees, orders), bases)
+                })
             }
         }
     }
@@ -63,7 +66,7 @@ impl Tables {
         &self,
         store: &Store,
         oriented: &Oriented,
-        degrees: [u32; 2],
+        (degrees, orders): ([u32; 2], [NodeOrder; 2]),
         bases: u128,
     ) -> Result<Arrangement> {
         let (kind, frames) = (&oriented.kind, &oriented.orientation.frames);
@@ -84,7 +87,7 @@ impl Tables {
                 )
             })?;
         let functions = |side: usize| -> Result<Vec<u32>> {
-            let basis = store.lagrange(frames[side].cell, degrees[side], NodeOrder::Native)?;
+            let basis = store.lagrange(frames[side].cell, degrees[side], orders[side])?;
             let nodes = expansion
                 .iter()
                 .flat_map(|expansion| &expansion.sides[side].monomials.0);
@@ -148,7 +151,7 @@ impl Tables {
             s,
             r,
             factor.is_singular().into(),
-            0,
+            u8::from(factor.is_singular()) * layout.whole_power(factor) as u8,
             0,
         ];
         self.nodes.get_or_build(

@@ -8,6 +8,7 @@
 mod branch_points;
 mod degrees;
 mod estimator;
+mod gain;
 mod lines;
 mod measure;
 mod measure_f32;
@@ -21,6 +22,7 @@ mod tests;
 
 pub use degrees::SUBDIVIDE;
 pub use estimator::{Estimator, Measured, TypeLines, patch_degrees};
+pub use gain::Gains;
 pub use lines::{FactorLines, SampleLines};
 pub use measure::{Estimate, measure_row};
 pub use measure_lanes::{LaneEstimate, LaneLines, LaneMemory, MOST_LANE_FACTORS};

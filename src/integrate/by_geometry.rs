@@ -12,7 +12,7 @@ impl Prepared {
     #[inline]
     pub(super) fn prepare_by_geometry<'s>(
         &mut self,
-        request: Request<'s>,
+        request: Request<'s, '_>,
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
@@ -46,7 +46,7 @@ impl Prepared {
     #[inline(never)]
     fn prepare_tiles<'s>(
         &mut self,
-        request: Request<'s>,
+        request: Request<'s, '_>,
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {

@@ -62,7 +62,7 @@ impl Prepared {
     #[inline]
     pub fn prepare<'s>(
         &mut self,
-        request: Request<'s>,
+        request: Request<'s, '_>,
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
@@ -84,7 +84,7 @@ impl Prepared {
     #[inline]
     pub(super) fn prepare_elements<'s>(
         &mut self,
-        request: Request<'s>,
+        request: Request<'s, '_>,
         space_dim: usize,
         (elements, ids): ([&Element<'_>; 2], [&[i64]; 2]),
         planning: &mut Planning,
@@ -105,7 +105,7 @@ impl Prepared {
 
     pub(super) fn prepare_polytopes<'s>(
         &mut self,
-        request: Request<'s>,
+        request: Request<'s, '_>,
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {

@@ -22,12 +22,12 @@ pub struct Reducing {
     pub moments: Block,
 }
 
-/// Checks two elements with their bases, and settles their rule.
+/// Checks two elements with their bases, and settles their rule. See [`Request::defers`].
 #[inline]
 pub fn prepare_bases<'s>(
     store: &'s Store,
     domain: &Domain<'_>,
-    bases: [&Basis; 2],
+    (bases, defers): ([&Basis; 2], bool),
     prepared: &mut Prepared,
     planning: &mut Planning,
 ) -> Result<(Origin<'s>, &'s Reduction)> {
@@ -37,7 +37,26 @@ pub fn prepare_bases<'s>(
     }
     // Every point is visited once, kept or not, so their number is bounded all the same.
     let (basis_degrees, most) = (bases.map(Basis::degree), store.most_points(4));
-    let origin = prepared.prepare(Request::new(store, basis_degrees, most), domain, planning)?;
+    // Any other cell may be warped, and a warped pair has the rule of its points.
+    let is_affine = bases.iter().all(|basis| basis.cell().is_simplex());
+    let dims = bases.map(|basis| {
+        if matches!(basis.as_lagrange(), Some((1.., _))) {
+            basis.cell().dim()
+        } else {
+            0
+        }
+    });
+    let loosened = store
+        .target
+        .filter(|_| is_affine && dims != [0, 0])
+        .map(|target| target.loosened(store.gains.of(dims, false, target.tolerance)));
+    let request = Request::new(store, basis_degrees, most);
+    let request = Request {
+        target: loosened.as_ref().or(request.target),
+        defers,
+        ..request
+    };
+    let origin = prepared.prepare(request, domain, planning)?;
     if store.target.is_some() {
         with_pair!(&prepared.geometry, pair => pair.check_tips(basis_degrees))?;
     }

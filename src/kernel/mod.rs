@@ -12,6 +12,6 @@ pub use built_in::{BuiltIn, Family, Outputs, Point};
 pub use declaration::{Component, Custom, Normal};
 pub use evaluation::{Callback, Kernel};
 pub use operator::Operator;
-pub use pass::Pass;
+pub use pass::{Pass, Passes};
 pub use probe::probe;
 pub use sites::{KernelBatch, Row, Sites};

@@ -2,28 +2,32 @@
 
 use super::declaration::{Component, Custom};
 use crate::rule::Singularity;
+use tinyvec::{TinyVec, tiny_vec};
 
 /// Components with the logarithm, or with one power and that weaker by one.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Pass {
     pub singularity: Singularity,
     /// The weakest and the strongest power.
     pub exponents: [f64; 2],
     pub homogeneous: bool,
     /// Their numbers.
-    pub members: Vec<usize>,
+    pub members: TinyVec<[usize; 6]>,
 }
+
+/// Those of the built-in kernels take no memory of their own.
+pub type Passes = TinyVec<[Pass; 2]>;
 
 impl Pass {
     /// Those for a kernel's components as `change` leaves them. It may leave one out.
-    pub fn all(kernel: &Custom, change: impl Fn(Component) -> Option<Component>) -> Vec<Self> {
-        let numbered = kernel.components.iter().enumerate();
-        let mut kept: Vec<_> = numbered
-            .filter_map(|(c, &component)| Some((c, change(component)?)))
-            .collect();
-        let strength = |component: &Component| component.singularity.exponents()[1];
-        kept.sort_by(|a, b| strength(&b.1).total_cmp(&strength(&a.1)));
-        let mut passes: Vec<Self> = Vec::new();
+    pub fn all(kernel: &Custom, change: impl Fn(Component) -> Option<Component>) -> Passes {
+        let changed = |c: usize| Some((c, change(kernel.components[c])?));
+        let strength = |c: usize| {
+            changed(c).map_or(0.0, |(_, component)| component.singularity.exponents()[1])
+        };
+        let mut order: TinyVec<[usize; 6]> = (0..kernel.components.len()).collect();
+        order.sort_unstable_by(|&a, &b| strength(b).total_cmp(&strength(a)).then(a.cmp(&b)));
+        let mut passes = Passes::new();
         for (
             c,
             Component {
@@ -31,7 +35,7 @@ impl Pass {
                 homogeneous,
                 ..
             },
-        ) in kept
+        ) in order.into_iter().filter_map(changed)
         {
             // As the tolerance promises.
             let serves = |pass: &&mut Self| match (pass.singularity, singularity) {
@@ -51,7 +55,7 @@ impl Pass {
                     singularity,
                     exponents,
                     homogeneous,
-                    members: vec![c],
+                    members: tiny_vec!([usize; 6] => c),
                 }),
             }
         }

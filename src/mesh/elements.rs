@@ -4,8 +4,8 @@ use super::input::MeshData;
 use super::nodes::{collapsed, merged, with_room};
 use super::normals::{NormalTerms, central, normal_terms};
 use crate::adapt::ElementPair;
-use crate::contact::DISTINCT_IDS;
-use crate::element::largest_coordinate;
+use crate::contact::{DISTINCT_IDS, Frame};
+use crate::element::{ElementMap, largest_coordinate};
 use crate::error::{Result, fail};
 use crate::numeric::{difference, dot, embed, evident_resolution};
 use crate::pair::{Dropped, Element, Geometry, Pair, with_pair};
@@ -43,6 +43,41 @@ pub struct Record {
 }
 
 impl Record {
+    fn new(cell: Cell, start: usize, corners: [u32; 4]) -> Self {
+        Self {
+            cell,
+            is_flat: false,
+            start: start as u32,
+            corners,
+            diameter: 0.0,
+            thickness: 0.0,
+            measure: 0.0,
+            warp: 0.0,
+            blur: 0.0,
+            normal: [0.0; 4],
+        }
+    }
+
+    /// The same with the diameter and the thickness of a map.
+    fn with_sizes<const N: usize>(self, map: &ElementMap<N>) -> Self {
+        let vertices = map.vertices.iter().enumerate();
+        let spans =
+            vertices.flat_map(|(at, a)| map.vertices[..at].iter().map(|b| difference(a, b)));
+        let diameter = spans
+            .map(|span| dot(&span, &span))
+            .fold(0.0, f64::max)
+            .sqrt();
+        Self {
+            diameter,
+            thickness: if map.dim == 0 {
+                f64::INFINITY
+            } else {
+                map.thickness
+            },
+            ..self
+        }
+    }
+
     /// The diameter, the thickness, the measure and the warp.
     #[inline(always)]
     pub fn sizes(&self) -> Quad {
@@ -50,6 +85,7 @@ impl Record {
     }
 }
 
+#[derive(Default)]
 pub struct Elements {
     /// Tells it from all other meshes. It is not zero.
     pub serial: u64,
@@ -105,6 +141,45 @@ impl Elements {
         Ok(mesh)
     }
 
+    /// Becomes the two elements of an affine pair, as far as the lanes need them. They have been checked,
+    /// and `pair` has their maps in these frames.
+    pub fn set_pair(
+        &mut self,
+        elements: [&Element<'_>; 2],
+        frames: &[Frame; 2],
+        pair: &Pair<3>,
+    ) -> Result<()> {
+        self.space_dim = pair.space_dim;
+        self.records.clear();
+        self.nodes.clear();
+        self.ids.clear();
+        self.records.try_reserve(2)?;
+        self.nodes.try_reserve(2 * 4 * MAX_CELL_VERTICES)?;
+        self.ids.try_reserve(2 * MAX_CELL_VERTICES)?;
+        for (element, map) in elements.into_iter().zip(&pair.maps) {
+            let start = self.ids.len();
+            for (vertex, id) in element
+                .vertices
+                .chunks_exact(pair.space_dim)
+                .zip(start as i64..)
+            {
+                self.nodes.extend(embed::<4>(vertex));
+                self.ids.push(id);
+            }
+            let measure = map.measure * map.unit.powi(map.dim as i32);
+            self.records.push(Record {
+                measure,
+                warp: 0.5 * pair.moved,
+                ..Record::new(element.cell, start, [0; 4]).with_sizes(map)
+            });
+        }
+        let (in_x, in_y) = self.ids.split_at_mut(frames[0].order.len());
+        for label in 0..pair.common {
+            in_y[usize::from(frames[1].order[label])] = in_x[usize::from(frames[0].order[label])];
+        }
+        Ok(())
+    }
+
     /// Appends an element that is not yet measured. Returns whether its nodes run against its normal.
     fn push(&mut self, data: &MeshData<'_>, e: usize, twins: &[i64]) -> bool {
         let (mut cell, mut is_reversed) = (data.cells[e], false);
@@ -116,24 +191,14 @@ impl Elements {
             nodes.remove(found.0);
             (cell, is_reversed) = (Cell::TRIANGLE, found.1);
         }
-        let start = self.ids.len() as u32;
+
         let corners = std::array::from_fn(|v| {
             nodes
                 .get(v)
                 .map_or(u32::MAX, |&node| twins[node as usize] as u32)
         });
-        self.records.push(Record {
-            cell,
-            is_flat: false,
-            start,
-            corners,
-            diameter: 0.0,
-            thickness: 0.0,
-            measure: 0.0,
-            warp: 0.0,
-            blur: 0.0,
-            normal: [0.0; 4],
-        });
+        self.records
+            .push(Record::new(cell, self.ids.len(), corners));
         self.given.extend(nodes);
         self.ids
             .extend(nodes.iter().map(|&node| twins[node as usize]));
@@ -179,27 +244,15 @@ impl Elements {
 
         // The rounding of the coordinates is no excuse for a product term: the tolerance may see it.
         let warp = pair.maps[0].fit_vertices(&oriented.orientation.frames[0], f64::INFINITY);
-        let map = &pair.maps[0];
-        let ends = (0..given.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
-        let length = |[a, b]: [usize; 2]| {
-            (0..space_dim)
-                .map(|c| (map.vertices[a][c] - map.vertices[b][c]).powi(2))
-                .sum::<f64>()
-        };
+        let record = self.records[e].with_sizes(&pair.maps[0]);
         let largest = largest_coordinate(element.vertices).unwrap_or_default();
-        let thickness = if cell == Cell::POINT {
-            f64::INFINITY
-        } else {
-            map.thickness
-        };
+
         let blur = (RESOLVED_REACH * resolution).max(ZERO_GAP * ROUNDING * largest);
         Ok(Record {
-            diameter: ends.map(length).fold(0.0, f64::max).sqrt(),
-            thickness,
             measure: pair.measure(),
             warp,
-            blur: blur.min(MOST_REACH * thickness),
-            ..self.records[e]
+            blur: blur.min(MOST_REACH * record.thickness),
+            ..record
         })
     }
 

@@ -36,7 +36,7 @@ impl Scheme {
 
     /// What points and streams ask for.
     #[inline]
-    pub(super) fn request(&self, most: u64) -> Request<'_> {
+    pub(super) fn request(&self, most: u64) -> Request<'_, '_> {
         Request::new(&self.store, [self.options().basis_degree; 2], most)
     }
 

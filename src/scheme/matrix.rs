@@ -5,14 +5,14 @@ use super::workspace::Workspace;
 use crate::basis::Basis;
 use crate::cache::Budget;
 use crate::element::check_space_dim;
-use crate::engine::PointSum;
-use crate::error::{Result, fail};
+use crate::engine::{PointSum, lone_matrix};
+use crate::error::{ErrorKind, Result, fail};
 use crate::integrate::{Batch, Contraction, Domain, Task, prepare_bases};
 use crate::kernel::{Component, Custom, Kernel, KernelBatch, probe};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
 use crate::options::Options;
 use crate::pair::{Element, with_pair};
-use crate::rule::Singularity;
+
 use crate::simd::LANES;
 use crate::store::Origin;
 use crate::tuning::{BATCH, MOST_WARPED_ENTRIES};
@@ -39,6 +39,23 @@ fn of_difference(
 }
 
 impl Scheme {
+    /// What the options say of a kernel.
+    fn declare<'a>(&self, complex: bool, declared: &'a mut Custom) -> &'a Custom {
+        let Options {
+            singularity,
+            homogeneous,
+            wavenumber,
+            ..
+        } = *self.options();
+        (declared.complex, declared.wavenumber) = (complex, wavenumber);
+        declared.components.clear();
+        declared.components.push(Component {
+            homogeneous,
+            ..Component::new(singularity)
+        });
+        declared
+    }
+
     /// Tries a kernel of [`Self::matrix`] at a few distances, from about `size` down. It is refused if
     /// it is more singular than the options declare, or not homogeneous as they declare. Either mistake
     /// gives wrong integrals in silence, so call this once, with the size of an element.
@@ -57,23 +74,11 @@ impl Scheme {
             );
         }
         Budget::check_headroom(0)?;
-        let Options {
-            singularity,
-            homogeneous,
-            ..
-        } = *self.options();
-        let component = Component {
-            homogeneous,
-            ..Component::new(singularity)
-        };
-        let declared = Custom {
-            complex,
-            ..Custom::new(vec![component])
-        };
+        let declared = &mut Custom::default();
         let kernel = &mut |batch: KernelBatch<'_>| kernel(of_difference(batch));
         let centre = &[0.0; MAX_SPACE_DIM][..space_dim];
         probe(
-            &mut Kernel::callback(&declared, kernel),
+            &mut Kernel::callback(self.declare(complex, declared), kernel),
             centre,
             size,
             self.options().accuracy(),
@@ -108,17 +113,50 @@ impl Scheme {
         }
         let (store, domain) = (&self.store, Domain::Elements { space_dim, x, y });
         let (prepared, planning) = (&mut workspace.pair.prepared, &mut workspace.pair.planning);
-        let (origin, reduction) = prepare_bases(store, &domain, bases, prepared, planning)?;
+        let lagrange = basis_x
+            .as_lagrange()
+            .zip(basis_y.as_lagrange())
+            .filter(|_| space_dim <= 3);
+        let (mut origin, mut reduction) = prepare_bases(
+            store,
+            &domain,
+            (bases, lagrange.is_some()),
+            prepared,
+            planning,
+        )?;
+        let declared = &mut workspace.declared;
+        if let (Some(lagrange), Origin::Cells(oriented), 0) =
+            (lagrange, origin, prepared.plan.count)
+        {
+            // It must be subdivided, which the engine does several times as fast.
+            workspace.lone.set_pair(
+                [&x, &y],
+                &oriented.orientation.frames,
+                &prepared.geometry.low,
+            )?;
+            let kernel = &mut |batch: KernelBatch<'_>| kernel(of_difference(batch));
+            let kernel = &mut Kernel::callback(self.declare(complex, declared), kernel);
+            match lone_matrix(
+                (store, &self.tables),
+                &workspace.lone,
+                lagrange.into(),
+                kernel,
+                &mut workspace.engine.batch,
+                matrix,
+            ) {
+                Ok(true) => return Ok(()),
+                Err(error) if error.kind() != ErrorKind::MemoryLimit => return Err(error),
+                _ => {}
+            }
+            (origin, reduction) =
+                prepare_bases(store, &domain, (bases, false), prepared, planning)?;
+        }
         // On a warped pair nothing is summed beforehand, so weights pay only if they are few and cached.
         let is_affine = with_pair!(&prepared.geometry, pair => pair.is_affine());
         if !is_affine && (len / parts > MOST_WARPED_ENTRIES || !matches!(origin, Origin::Cells(_)))
         {
-            let declared = workspace
-                .declared
-                .get_or_insert_with(|| Custom::new(vec![Component::new(Singularity::WholePowers)]));
-            declared.complex = complex;
             let kernel = &mut |batch: KernelBatch<'_>| kernel(of_difference(batch));
-            let kernel = &mut Kernel::callback(declared, kernel);
+            let kernel = &mut Kernel::callback(self.declare(complex, declared), kernel);
             let mut sum = PointSum {
                 kernel,
                 members: &[0],

@@ -130,7 +130,7 @@ impl Mesh<'_> {
         })
     }
 
-    fn request(&self, most: u64) -> Request<'_> {
+    fn request(&self, most: u64) -> Request<'_, '_> {
         Request {
             options: &self.options,
             ..self.scheme.request(most)

@@ -53,7 +53,7 @@ impl Scheme {
 /// The request may have as many points as the memory limit holds.
 #[inline]
 pub(super) fn points_for<'w>(
-    request: Request<'_>,
+    request: Request<'_, '_>,
     workspace: &'w mut PairMemory,
     domain: Domain<'_>,
 ) -> Result<Points<'w>> {

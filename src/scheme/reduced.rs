@@ -45,7 +45,8 @@ impl Scheme {
         let (bases, entries) = ([basis_x, basis_y], basis_x.size() * basis_y.size());
         let (store, domain) = (&self.store, Domain::Elements { space_dim, x, y });
         let (prepared, planning) = (&mut workspace.pair.prepared, &mut workspace.pair.planning);
-        let (origin, reduction) = prepare_bases(store, &domain, bases, prepared, planning)?;
+        let (origin, reduction) =
+            prepare_bases(store, &domain, (bases, false), prepared, planning)?;
         let (reducing, output) = (&mut workspace.pair.reducing, &mut workspace.pair.output);
         let source = prepared.source(origin);
         with_pair!(&prepared.geometry, pair => {

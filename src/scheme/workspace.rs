@@ -4,6 +4,7 @@ use crate::adapt::Planning;
 use crate::engine;
 use crate::integrate::{Prepared, Reducing};
 use crate::kernel::Custom;
+use crate::mesh::Elements;
 use crate::rule::Rule;
 use crate::simd::Aligned;
 use crate::store::Sampling;
@@ -16,8 +17,9 @@ use crate::store::Sampling;
 pub struct Workspace {
     pub(super) pair: PairMemory,
     pub(super) engine: engine::Memory,
-    /// That of the kernel of `Scheme::matrix`.
-    pub(super) declared: Option<Custom>,
+    /// The kernel and the elements of `Scheme::matrix`, for the engine.
+    pub(super) declared: Custom,
+    pub(super) lone: Elements,
     /// The coordinates of two elements of a mesh.
     pub(super) vertices: [Vec<f64>; 2],
     /// What the calls on a mesh lend.

@@ -5,7 +5,7 @@ use crate::basis::Basis;
 use crate::cache::{Budget, Need, Table};
 use crate::decomposition::PyramidalDecomposition;
 use crate::error::Result;
-use crate::estimate::{ErrorTarget, Samples};
+use crate::estimate::{ErrorTarget, Gains, Samples};
 use crate::options::Options;
 use crate::rule::FactorRules;
 use crate::tuning::MESH_CACHE_BYTES;
@@ -21,6 +21,7 @@ pub struct Store {
     pub most_for_blocks: usize,
     pub rules: FactorRules,
     pub target: Option<ErrorTarget>,
+    pub gains: Gains,
     pub samples: Samples,
     /// By which vertices two cells share.
     pub orientations: Table<u128, Oriented, 256>,
@@ -65,6 +66,7 @@ impl Store {
             siblings: Table::default(),
             rules: FactorRules::new(options.singularity, options.simplex_family),
             target: options.tolerance.map(target),
+            gains: Gains::default(),
             samples: Samples::default(),
             orientations: Table::default(),
             cell_types: Table::default(),

@@ -882,3 +882,67 @@ fn a_point_between_the_sample_lines_of_a_square_sees_its_solid_angle() {
         }
     }
 }
+
+#[test]
+fn the_call_on_one_pair_agrees_with_its_points_where_it_must_subdivide() {
+    // Folded to three degrees, and each with an obtuse corner.
+    let edge = [vec![0.0, 0.0, 0.0], vec![1.0, 0.0, 0.0]];
+    let [x, y] =
+        [vec![0.5, 0.2, 0.0], vec![0.3, 0.4, 0.02]].map(|tip| [&edge[..], &[tip]].concat());
+    let pair = Pair::new([Cell::TRIANGLE; 2], &x, &y);
+    let kinds = [
+        (Singularity::Power(1.0), true, 0.0),
+        (Singularity::WholePowers, false, 3.0),
+        (Singularity::Log, false, 0.0),
+    ];
+    for (singularity, homogeneous, k) in kinds {
+        let scheme = scheme(|o| {
+            (o.singularity, o.tolerance) = (singularity, Some(1e-8));
+            (o.homogeneous, o.wavenumber) = (homogeneous, k);
+        });
+        let rule = (Singularity::Power(1.0), 1e-11, k);
+        let expected = Expected::new((&scheme, &pair, [3, 1]), rule, 1, |p, kernel| {
+            kernel[0] = (k * p.r()).cos() / p.r();
+            1.0 / p.r()
+        });
+        let mut kernel = |batch: pyraquad::Batch| {
+            for q in 0..batch.count {
+                let r = norm(&[0, 1, 2].map(|c| batch.z[c * batch.stride + q]));
+                batch.re[q] = (k * r).cos() / r;
+            }
+            0
+        };
+        let pyraquad::Domain::Elements { x, y, .. } = pair.domain() else {
+            unreachable!()
+        };
+        let native = scheme.native_lagrange_basis(Cell::TRIANGLE, 3).unwrap();
+        let linear = scheme.lagrange_basis(Cell::TRIANGLE, 1).unwrap();
+        for basis in [native, scheme.lagrange_basis(Cell::TRIANGLE, 3).unwrap()] {
+            let (mut values, workspace) = ([0.0; 30], &mut Workspace::new());
+            scheme
+                .matrix(
+                    workspace,
+                    3,
+                    x,
+                    basis,
+                    y,
+                    linear,
+                    false,
+                    &mut kernel,
+                    &mut values,
+                )
+                .unwrap();
+            for (row, node) in values.chunks(3).zip(basis.nodes().chunks(2)) {
+                let is_there =
+                    |other: &[f64]| (other[0] - node[0]).hypot(other[1] - node[1]) < 1e-9;
+                let i = native.nodes().chunks(2).position(is_there).unwrap();
+                assert_within(
+                    row,
+                    &expected.values[3 * i..][..3],
+                    1e-8 * expected.scale,
+                    i,
+                );
+            }
+        }
+    }
+}

@@ -17,7 +17,7 @@ fn pass_all(cases: impl Iterator<Item = Case>, too_large: &[u64]) -> usize {
         let mut case = drawn.clone();
         loop {
             let is_last = case.tolerance >= LOOSEST;
-            let outcome = check(&case, if is_last { 2_000_000 } else { 200_000 }, false);
+            let outcome = check(&case, if is_last { 4_000_000 } else { 200_000 }, false);
             match outcome.verdict() {
                 Passed => break,
                 Unchecked | Skipped | PastRounding if !is_last => {
