@@ -4,6 +4,9 @@
 //! cells, or the [`Points`] of a physical [`Domain`]. The kernel is never seen: the weights are for
 //! the whole integrand, singular factor included.
 //!
+//! For a whole mesh, [`Scheme::mesh`] makes a [`Mesh`], [`Mesh::pairs`] finds its near field, and
+//! [`Space::matrices`] gives the local matrices of an [`Operator`] there. That is the fastest way.
+//!
 //! ```
 //! use pyraquad::{Cell, Domain, Element, Options, Scheme, Singularity, Workspace};
 //!

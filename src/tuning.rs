@@ -278,7 +278,7 @@ pub const BLOCK_VALUES: usize = 256;
 /// The vectors of points for a kernel at a time, on a pair by itself.
 pub const POINTWISE_VECTORS: usize = 16;
 /// The most samples of a base, moments of a piece or entries of a matrix, and products of two terms in
-/// the making of an expansion. They allow quadratic bases on any two cells in space.
+/// the making of an expansion. They allow quadratic bases on two hexahedra.
 pub const MOST_LANE_SAMPLES: usize = 1024;
 pub const MOST_MOMENTS: usize = 4096;
 pub const MOST_EXPANSION_WORK: usize = 60_000_000;

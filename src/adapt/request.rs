@@ -14,7 +14,7 @@ use crate::store::Store;
 #[derive(Clone, Copy)]
 pub struct Request<'s, 'a> {
     pub store: &'s Store,
-    /// They may differ from the store's in their contacts, tolerance and positive wavenumber.
+    /// They may differ from the store's in their contacts, their tolerance and the size of their wavenumber.
     pub options: &'a Options,
     pub target: Option<&'a ErrorTarget>,
     pub basis_degrees: [u32; 2],

@@ -6,6 +6,7 @@ use super::expansion::{Expansion, Group};
 use super::moments::{LaneGeometry, MomentMemory, Radial, Summation};
 use super::owners::{Owners, Waiting, each_lane, records, reuse};
 use super::pieces::{Aim, Slots, radial_degree};
+use super::polynomial::Term;
 use super::problem::Problem;
 use super::series::WaveBound;
 use super::tables::summed;
@@ -14,8 +15,6 @@ use crate::estimate::ErrorTarget;
 use crate::kernel::{Component, Kernel, Pass, Passes};
 use crate::simd::{Aligned, F64x8, LANES, Lanes, Quad, Registers, vectorized};
 use crate::tuning::{BATCH_BYTES, LANE_ROUNDING, MOST_BATCH_BYTES};
-
-use super::polynomial::Term;
 use tinyvec::{ArrayVec, TinyVec};
 
 #[derive(Default)]
@@ -236,7 +235,7 @@ impl Batch<'_, '_> {
         for (degrees, vectors) in slots.buckets.iter() {
             let radial = match radial_degree(group, degrees[WAVES]).filter(|_| !is_summed) {
                 None => Radial::None,
-                // A wavenumber of zero has given it none.
+                // With a wavenumber of zero the key has no terms, and the shortest series is exact.
                 Some(_) if degrees[WAVES] == 0 && self.kernel.with_powers().is_some() => {
                     Radial::Series(degrees[TERMS].max(2).into())
                 }

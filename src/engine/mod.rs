@@ -3,8 +3,8 @@
 //! On an affine pair, x - y is λ times a point of a piece's base. So the kernel is summed against
 //! a few monomials on the base, its *moments*, and a fixed small map, the `expansion`, turns those
 //! into the local matrix. A lane holds a piece, not a point: `assembly` queues pairs by contact type,
-//! `batch` takes one queue, `pieces` chooses degrees, bisects and sorts, and `moments` sums. Pairs that
-//! this does not serve are planned one by one, and summed `pointwise`.
+//! `batch` takes one queue, `pieces` chooses degrees and bisects, `buckets` sorts, and `moments` sums.
+//! A pair that this does not serve is planned as a `single` one, and summed `pointwise`.
 
 mod assembly;
 mod batch;

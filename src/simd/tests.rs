@@ -1,7 +1,11 @@
 //! Every instruction set, through the public calls.
 
 use super::dispatch::{in_each_instruction_set, vectorized};
-use crate::{Batch, Cell, Domain, Element, Options, Scheme, Singularity, Workspace};
+use super::{Digits, LANES, Lanes};
+use crate::{
+    Batch, Cell, Domain, Element, Family, MeshData, Operator, Options, Outputs, Pairs, Scheme,
+    Singularity, Workspace,
+};
 
 /// The arrays that `points`, `reduced` and `matrix` give for 1/r.
 fn results(cell: Cell, ids: [&[i64]; 2], nodes: &[[f64; 3]]) -> [Vec<f64>; 9] {
@@ -72,6 +76,116 @@ fn all_instruction_sets_give_the_same_rules_and_matrices() {
                 let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= bound;
                 assert!(baseline.iter().zip(wide).all(is_close), "{ids:?}, {warp}");
             }
+        }
+    }
+}
+
+#[test]
+fn all_instruction_sets_give_the_same_matrices_of_a_mesh() {
+    const TOLERANCE: f64 = 1e-9;
+    // A fan of triangles, some of them thin, and a warped quadrilateral.
+    let nodes = [
+        [0.0, 0.0, 0.0],
+        [1.0, 0.0, 0.1],
+        [0.9, 0.2, 0.0],
+        [-0.2, 1.0, 0.3],
+        [-1.0, 0.1, 0.0],
+        [-1.2, 1.1, 0.0],
+        [-1.1, 1.5, 0.2],
+    ];
+    let data = MeshData {
+        space_dim: 3,
+        nodes: nodes.as_flattened(),
+        cells: &[
+            Cell::TRIANGLE,
+            Cell::TRIANGLE,
+            Cell::TRIANGLE,
+            Cell::QUADRILATERAL,
+        ],
+        offsets: &[0, 3, 6, 9, 13],
+        connectivity: &[0, 1, 2, 0, 2, 3, 0, 3, 4, 4, 3, 5, 6],
+    };
+    let (x, y): (Vec<_>, Vec<_>) = (0..16).map(|pair| (pair / 4, pair % 4)).unzip();
+    let pairs = Pairs { x: &x, y: &y };
+    for family in [
+        Family::Laplace,
+        Family::Helmholtz(1.5, 0.2),
+        Family::Riesz(0.5),
+    ] {
+        let all = in_each_instruction_set(|| {
+            let options = Options {
+                tolerance: Some(TOLERANCE),
+                ..Options::default()
+            };
+            let scheme = Scheme::new(options).unwrap();
+            let mesh = scheme.mesh(data).unwrap();
+            let (space, mut all) = (mesh.space(1), Vec::new());
+            for outputs in [Outputs::VALUE, Outputs::VALUE | Outputs::NORMAL_Y] {
+                let operator = Operator::new(family, outputs).unwrap();
+                let mut matrices = vec![
+                    0.0;
+                    space
+                        .matrices_len(&operator, space, pairs, &mut [])
+                        .unwrap()
+                ];
+                space
+                    .matrices(
+                        &mut Workspace::new(),
+                        &operator,
+                        space,
+                        pairs,
+                        &mut matrices,
+                        None,
+                    )
+                    .unwrap();
+                all.extend(matrices);
+            }
+            all
+        });
+        assert!(all[1..].iter().all(|one| *one == all[1]), "{family:?}");
+        // The baseline fuses no operation, and so may choose another degree.
+        let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= TOLERANCE;
+        assert!(
+            all[0].iter().zip(&all[all.len() - 1]).all(is_close),
+            "{family:?}"
+        );
+    }
+}
+
+#[test]
+fn the_functions_have_the_digits_that_they_state() {
+    let levels = [
+        (Digits::Four, 2e-5),
+        (Digits::Seven, 2e-8),
+        (Digits::All, 2e-14),
+    ];
+    for (step, (digits, bound)) in (0..3000).zip(levels.iter().cycle()) {
+        let x: [f64; LANES] =
+            std::array::from_fn(|lane| 1e-3 * f64::from(step) * (1.0 + lane as f64) - 4.0);
+        let positive = x.map(|x| (30.0 * x).exp());
+        let found = in_each_instruction_set(|| {
+            vectorized!(R => {
+                let (x, positive) = (Lanes::<R>::new(x), Lanes::<R>::new(positive));
+                let [cos, sin] = x.cos_sin(*digits);
+                [positive.inverse_sqrt(*digits), positive.ln(), x.exp(*digits), cos, sin].map(Lanes::to_array)
+            })
+        });
+        for ([root, ln, exp, cos, sin], lane) in found
+            .iter()
+            .flat_map(|one| (0..LANES).map(move |lane| (one, lane)))
+        {
+            let (x, positive) = (x[lane], positive[lane]);
+            let errors = [
+                root[lane] * positive.sqrt() - 1.0,
+                (ln[lane] - positive.ln()) / (1.0 + positive.ln().abs()),
+                exp[lane] / x.exp() - 1.0,
+                cos[lane] - x.cos(),
+                sin[lane] - x.sin(),
+            ];
+            assert!(
+                errors.iter().all(|error| error.abs() <= *bound),
+                "{x}: {errors:?}"
+            );
         }
     }
 }
