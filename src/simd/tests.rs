@@ -23,7 +23,16 @@ fn results(cell: Cell, ids: [&[i64]; 2], nodes: &[[f64; 3]]) -> [Vec<f64>; 9] {
         }
     });
     let degree = u32::from(cell != Cell::PYRAMID);
-    let (space_dim, basis) = (3, scheme.lagrange_basis(cell, degree).unwrap());
+    // These tetrahedra are subdivided. As a Lagrange basis, the same functions would take them to the
+    // engine, which fuses operations and has a test of its own.
+    let exponents = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]];
+    let linear =
+        [[1, -1, -1, -1], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]].map(|row| row.map(f64::from));
+    let basis = match cell {
+        Cell::TETRAHEDRON => scheme.basis(cell, 4, exponents.as_flattened(), linear.as_flattened()),
+        _ => scheme.lagrange_basis(cell, degree),
+    };
+    let (space_dim, basis) = (3, basis.unwrap());
     let kernel = |z: &[f64], n: usize, q: usize| 1.0 / z[q].hypot(z[n + q]).hypot(z[2 * n + q]);
     let sum = |z, w: &[f64], n| (0..w.len()).map(|q| w[q] * kernel(z, n, q % n)).sum();
 
