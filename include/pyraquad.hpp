@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -615,7 +616,10 @@ class Mesh : public detail::Owner<pyraquad_mesh, pyraquad_mesh_free> {
         workspace.get(), op.get(), get(), degree_x, other.get(), degree_y, &list,
         reinterpret_cast<double *>(result.entries.data()), statuses ? statuses->data() : nullptr);
     if (Operator::thrown()) std::rethrow_exception(std::exchange(Operator::thrown(), nullptr));
-    if (!statuses || std::find(statuses->begin(), statuses->end(), status) == statuses->end())
+    // A pair that fails by itself gets NaN. A failure of the whole call leaves the zeros.
+    const auto is_nan = [](const Scalar &entry) { return std::isnan(std::real(entry)); };
+    if (status != PYRAQUAD_OK &&
+        !(statuses && std::any_of(result.entries.begin(), result.entries.end(), is_nan)))
       check(status);
     return result;
   }

@@ -303,7 +303,7 @@ static void bad_operators(void) {
   REFUSED(pyraquad_operator_new(37, NULL, PYRAQUAD_VALUE, &op), BAD_ARGUMENT, "family is 37");
   REFUSED(pyraquad_operator_new(PYRAQUAD_LAPLACE, NULL, 0, &op), BAD_ARGUMENT, "outputs is 0");
   REFUSED(pyraquad_operator_new(PYRAQUAD_RIESZ, NULL, 1, &op), NULL_POINTER, "parameters");
-  REFUSED(pyraquad_operator_new(PYRAQUAD_RIESZ, XYZ(NAN), 1, &op), BAD_OPTION, "alpha");
+  REFUSED(pyraquad_operator_new(PYRAQUAD_RIESZ, XYZ(NAN), 1, &op), BAD_ARGUMENT, "alpha");
   REFUSED(pyraquad_operator_new(PYRAQUAD_HELMHOLTZ, XYZ(1, NAN), 1, &op), BAD_ARGUMENT, "NaN");
   REFUSED(pyraquad_operator_new_custom(NULL, &op), NULL_POINTER, "custom");
   BAD_CUSTOM(c.size = 8, BAD_OPTION, "size is 8");
