@@ -24,7 +24,7 @@ impl Nodes {
     pub fn new(rule: &FactorRule, dim: usize, monomials: &Monomials) -> Result<Self> {
         let (count, mut coordinates, mut weights) = (rule.count, Vec::new(), Vec::new());
         coordinates.try_reserve_exact(count * dim)?;
-        coordinates.extend((0..count).flat_map(|q| (1..=dim).map(move |v| rule.row(v)[q])));
+        coordinates.extend((0..count * dim).map(|at| rule.row(1 + at % dim)[at / dim]));
         weights.try_reserve_exact(monomials.len().div_ceil(4) * count)?;
         for four in monomials.0.chunks(4) {
             let weight = |q: usize, exponents: u128| {
