@@ -14,7 +14,7 @@ use super::join::{Apices, Join};
 use crate::decomposition::{Difference, Direction, Factor, Patch, Patches, Shape};
 use crate::error::Result;
 use crate::limits::MAX_DIM;
-use crate::numeric::Flat;
+use crate::numeric::{Flat, factorial};
 use crate::pair::Pair;
 use crate::proximity::{
     Base, BaseFace, BasePoint, Intersection, Nearest, WolfeScratch, members, nonconforming,
@@ -139,12 +139,11 @@ impl<'a, const N: usize> Splitter<'a, N> {
     /// That of the join of a face and as many apices as fill the tile, at a scale of one, times the
     /// factorial of the tile's dimension.
     fn volume(&self, face: BaseFace) -> f64 {
-        let factorial = |dim: u32| (1..=dim).map(f64::from).product::<f64>();
         let factors = self
             .base
             .split(face)
-            .map(|factor| factorial(factor.count_ones() - 1));
-        factorial(self.base.dim(face) as u32) / factors.product::<f64>()
+            .map(|factor| factorial(factor.count_ones() as u8 - 1));
+        factorial(self.base.dim(face) as u8) / factors.product::<f64>()
     }
 
     /// The largest |x - y| on the lines from the snapped apices to another.

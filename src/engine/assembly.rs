@@ -12,7 +12,7 @@ use crate::basis::NodeOrder;
 use crate::contact::{DISTINCT_IDS, ids_by_position};
 use crate::error::{Error, ErrorKind, Result};
 use crate::integrate::Prepared;
-use crate::kernel::{Kernel, Pass, Passes};
+use crate::kernel::Kernel;
 use crate::mesh::{Pairs, Record};
 use crate::polytope::Cell;
 use crate::tuning::LANE_WARP;
@@ -88,20 +88,14 @@ pub struct Assembly<'a, 'k> {
     pub memory: &'a mut Memory,
 }
 
-/// What an assembly learns on its way.
-#[derive(Default)]
-struct Progress {
-    /// Those of all components, once a pair needs them.
-    passes: Passes,
-    /// The failure that comes first in the list.
-    failure: Option<(usize, Error)>,
-}
+/// The failure that comes first in the list, with its place there.
+type Failure = Option<(usize, Error)>;
 
 impl<'a> Assembly<'a, '_> {
     /// The pairs must have been checked. The outer error is one that ended the call; the inner is that
     /// of the first pair that failed.
     pub fn run(&mut self, pairs: Pairs<'_>) -> Result<Result<()>> {
-        let (problem, mut progress) = (self.problem, Progress::default());
+        let (problem, mut failure) = (self.problem, None);
         let (meshes, mut queues, mut start) = (problem.meshes, Vec::<Queue<'a>>::new(), 0);
         let has_lanes = meshes[0].space_dim <= 3 && self.kernel.declared.positions.is_none();
         // A bound on the test in each batch, which saves warped pairs the way there.
@@ -159,20 +153,20 @@ impl<'a> Assembly<'a, '_> {
                         arrangement,
                     });
                     if queue.len() == recipe.capacity {
-                        self.flush(recipe, queue, &mut progress)?;
+                        self.flush(recipe, queue, &mut failure)?;
                         queue.clear();
                     }
                 }
-                _ => self.single((number, start, elements), &mut progress)?,
+                _ => self.single((number, start, elements), &mut failure)?,
             }
             start += len;
         }
         for Queue { recipe, pairs, .. } in &queues {
             if let Some(recipe) = recipe.as_ref().filter(|_| !pairs.is_empty()) {
-                self.flush(recipe, pairs, &mut progress)?;
+                self.flush(recipe, pairs, &mut failure)?;
             }
         }
-        Ok(progress.failure.map_or(Ok(()), |(_, error)| Err(error)))
+        Ok(failure.map_or(Ok(()), |(_, error)| Err(error)))
     }
 
     /// `None` if the vertices that the two share are no face, or their tables are too large.
@@ -233,7 +227,7 @@ impl<'a> Assembly<'a, '_> {
         &mut self,
         recipe: &Recipe<'_>,
         pairs: &[Waiting<'_>],
-        progress: &mut Progress,
+        failure: &mut Failure,
     ) -> Result<()> {
         let (problem, memory) = (self.problem, &mut self.memory.batch);
         let is_done = Batch {
@@ -247,14 +241,14 @@ impl<'a> Assembly<'a, '_> {
         if !is_done && pairs.len() > 1 {
             return pairs
                 .chunks(pairs.len().div_ceil(2))
-                .try_for_each(|half| self.flush(recipe, half, progress));
+                .try_for_each(|half| self.flush(recipe, half, failure));
         }
         if is_done && !self.memory.batch.owners.refused.contains(&true) {
             return Ok(());
         }
         for (at, pair) in pairs.iter().enumerate() {
             if !is_done || self.memory.batch.owners.refused[at] {
-                self.single((pair.number, pair.start, pair.elements), progress)?;
+                self.single((pair.number, pair.start, pair.elements), failure)?;
             }
         }
         Ok(())
@@ -264,12 +258,10 @@ impl<'a> Assembly<'a, '_> {
     fn single(
         &mut self,
         (number, start, elements): (usize, usize, [u32; 2]),
-        progress: &mut Progress,
+        failure: &mut Failure,
     ) -> Result<()> {
         let (problem, elements) = (self.problem, elements.map(|element| element as usize));
-        if progress.passes.is_empty() {
-            progress.passes = Pass::all(&self.kernel.declared, Some);
-        }
+
         let cells = [0, 1].map(|side| problem.meshes[side].records[elements[side]].cell);
         let matrices = &mut self.matrices[start..][..self.sizes.of(cells)];
         let (prepared, planning, memory) = (
@@ -285,7 +277,7 @@ impl<'a> Assembly<'a, '_> {
             planning,
             memory,
         })
-        .run(&progress.passes, matrices) else {
+        .run(matrices) else {
             return Ok(());
         };
         matrices.fill(f64::NAN);
@@ -304,12 +296,8 @@ impl<'a> Assembly<'a, '_> {
             }
             _ => return Err(error),
         }
-        if progress
-            .failure
-            .as_ref()
-            .is_none_or(|first| number < first.0)
-        {
-            progress.failure = Some((number, error));
+        if failure.as_ref().is_none_or(|first| number < first.0) {
+            *failure = Some((number, error));
         }
         Ok(())
     }

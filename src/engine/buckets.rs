@@ -1,6 +1,6 @@
 //! Sorts slots by their degrees, so that those with the same rule go through the lanes together.
 
-use super::owners::{refill, reuse};
+use crate::cache::{refill, reuse};
 use crate::error::Result;
 use crate::estimate::MOST_LANE_FACTORS;
 use crate::simd::LANES;

@@ -2,6 +2,7 @@
 
 use super::problem::Problem;
 use super::tables::Arrangement;
+use crate::cache::{refill, reuse};
 use crate::error::Result;
 use crate::kernel::Kernel;
 use crate::mesh::Record;
@@ -35,23 +36,6 @@ pub struct Sizes {
     pub least: f32,
     /// The product of the Jacobians and the kernel's constant.
     pub measure: f64,
-}
-
-/// Sets the length of a list whose contents do not matter.
-#[inline]
-pub fn reuse<T: Clone + Default>(list: &mut Vec<T>, len: usize) -> Result<&mut [T]> {
-    if list.len() < len {
-        list.try_reserve(len - list.len())?;
-        list.resize(len, T::default());
-    }
-    Ok(&mut list[..len])
-}
-
-pub fn refill<T: Clone>(list: &mut Vec<T>, len: usize, value: T) -> Result<()> {
-    list.clear();
-    list.try_reserve(len)?;
-    list.resize(len, value);
-    Ok(())
 }
 
 /// One for each lane, from `first` on. Past `last` they repeat it.

@@ -5,10 +5,11 @@
 
 use super::buckets::{Buckets, Key, NONE, TERMS, WAVES};
 use super::expansion::{Group, Member, degree};
-use super::owners::{Owners, each_lane, refill, reuse};
+use super::owners::{Owners, each_lane};
 use super::problem::Problem;
 use super::series::WaveBound;
 use super::tables::constants;
+use crate::cache::{refill, reuse};
 use crate::error::Result;
 use crate::estimate::{ErrorTarget, LaneEstimate, LaneMemory, MOST_LANE_FACTORS, SUBDIVIDE, edges};
 use crate::simd::{F32_LANES, F32x16, LANES, Lanes, Quad, Registers, SimdF32, vectorized};

@@ -6,7 +6,7 @@
 //! longest range of r that it can serve.
 
 use super::expansion::Group;
-use super::owners::reuse;
+use crate::cache::reuse;
 use crate::error::Result;
 use crate::kernel::{BuiltIn, Family};
 use crate::simd::{F64x8, Lanes, vectorized};

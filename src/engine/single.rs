@@ -29,8 +29,7 @@ pub struct Single<'a, 'k> {
 }
 
 impl Single<'_, '_> {
-    /// `passes` are those of all components.
-    pub fn run(&mut self, passes: &[Pass], matrices: &mut [f64]) -> Result<()> {
+    pub fn run(&mut self, matrices: &mut [f64]) -> Result<()> {
         let (problem, [x, y]) = (self.problem, self.elements);
         let basis = |side: usize, e: usize| {
             problem.store.lagrange(
@@ -47,10 +46,9 @@ impl Single<'_, '_> {
             .iter()
             .any(|component| component.normal_factor.is_some());
         let is_same = problem.meshes[0].serial == problem.meshes[1].serial && x == y;
-        if !has_normals {
-            return self.sum(passes, bases, false, matrices);
-        }
-        let in_plane = [0, 1].map(|side| problem.is_in_plane_of(side, self.elements));
+
+        let in_plane =
+            [0, 1].map(|side| has_normals && problem.is_in_plane_of(side, self.elements));
         let is_zero = |component: &Component| {
             component
                 .normal_factor
@@ -63,7 +61,7 @@ impl Single<'_, '_> {
         match self.sum(&passes, bases, false, matrices) {
             // A power up to the surface's dimension diverges only where the other element lies in the
             // surface. There (x - y) · n is of the order of r².
-            Err(error) if error.kind() == ErrorKind::Divergent => {
+            Err(error) if has_normals && error.kind() == ErrorKind::Divergent => {
                 let highest = if is_same {
                     f64::INFINITY
                 } else {

@@ -7,6 +7,7 @@ use super::degrees::LaneDegrees;
 use super::order::{ErrorTarget, FactorConstants};
 use super::rates::LineStats;
 use super::samples::Sample;
+use crate::cache::reuse;
 use crate::decomposition::Shape;
 use crate::error::Result;
 use crate::rule::FactorRules;
@@ -172,17 +173,12 @@ impl LaneLines {
 
     /// Makes room for [`Self::measure`].
     pub fn reserve(&self, memory: &mut LaneMemory) -> Result<()> {
-        fn at_least<T: Clone + Default>(values: &mut Vec<T>, len: usize) -> Result<()> {
-            values.try_reserve(len.saturating_sub(values.len()))?;
-            values.resize(len.max(values.len()), T::default());
-            Ok(())
-        }
-        at_least(
+        reuse(
             &mut memory.samples,
             self.factors.iter().map(|along| along.len).sum::<usize>() + 1,
         )?;
-        at_least(&mut memory.sums, self.count)?;
-        at_least(&mut memory.distances, self.count)
+        reuse(&mut memory.sums, self.count)?;
+        reuse(&mut memory.distances, self.count).map(drop)
     }
 
     /// `vectors` has x - y at the first corner, and then the edges of each factor, in units of a

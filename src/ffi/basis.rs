@@ -8,7 +8,7 @@ use super::guard::guard;
 use super::scheme::{pyraquad_scheme, scheme_of};
 use super::status::pyraquad_status;
 use crate::limits::MAX_BASIS_SIZE;
-use crate::{Basis, Cell, Result};
+use crate::{Basis, Cell, Result, Scheme};
 
 /// Polynomials on a reference cell. Owned by its scheme, and valid until that is freed.
 // Never made: a pointer to one is a pointer to a `Basis`.
@@ -53,6 +53,24 @@ pub unsafe extern "C" fn pyraquad_basis_get(
     })
 }
 
+/// Lends the basis that `find` gives.
+///
+/// # Safety
+/// The C contract.
+unsafe fn lend_lagrange(
+    scheme: *const pyraquad_scheme,
+    cell: pyraquad_cell,
+    degree: i32,
+    basis: *mut *const pyraquad_basis,
+    find: fn(&Scheme, Cell, u32) -> Result<&Basis>,
+) -> Result<()> {
+    // SAFETY: the same contract.
+    let (mut basis, scheme) = unsafe { (lent("basis", basis)?, scheme_of(scheme)?) };
+    let degree = bounded("degree", degree, usize::MAX)? as u32;
+    basis.set(ptr::from_ref(find(scheme, Cell::from_code(cell)?, degree)?).cast());
+    Ok(())
+}
+
 /// The Lagrange basis of a degree. Degree 0 is the constant 1; degree 1 follows the vertices.
 /// The other nodes follow the vertices in ascending order, the first coordinate changing fastest.
 /// From degree 2 on, that matches none of Basix, VTK and Gmsh, except on intervals. For theirs, see
@@ -64,13 +82,8 @@ pub unsafe extern "C" fn pyraquad_lagrange_basis_get(
     degree: i32,
     basis: *mut *const pyraquad_basis,
 ) -> pyraquad_status {
-    guard(|| {
-        // SAFETY: the C contract.
-        let (mut basis, scheme) = unsafe { (lent("basis", basis)?, scheme_of(scheme)?) };
-        let degree = bounded("degree", degree, usize::MAX)? as u32;
-        basis.set(ptr::from_ref(scheme.lagrange_basis(Cell::from_code(cell)?, degree)?).cast());
-        Ok(())
-    })
+    // SAFETY: the C contract.
+    guard(|| unsafe { lend_lagrange(scheme, cell, degree, basis, Scheme::lagrange_basis) })
 }
 
 /// The functions of pyraquad_lagrange_basis_get in the node order of the scheme's convention: that
@@ -83,14 +96,8 @@ pub unsafe extern "C" fn pyraquad_native_lagrange_basis_get(
     degree: i32,
     basis: *mut *const pyraquad_basis,
 ) -> pyraquad_status {
-    guard(|| {
-        // SAFETY: the C contract.
-        let (mut basis, scheme) = unsafe { (lent("basis", basis)?, scheme_of(scheme)?) };
-        let degree = bounded("degree", degree, usize::MAX)? as u32;
-        let cell = Cell::from_code(cell)?;
-        basis.set(ptr::from_ref(scheme.native_lagrange_basis(cell, degree)?).cast());
-        Ok(())
-    })
+    // SAFETY: the C contract.
+    guard(|| unsafe { lend_lagrange(scheme, cell, degree, basis, Scheme::native_lagrange_basis) })
 }
 
 /// A basis's cell and number of functions. For a Lagrange basis, function i is 1 at the reference

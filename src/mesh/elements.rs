@@ -1,9 +1,10 @@
 //! The elements of a mesh, with all that their pairs need to know of each.
 
 use super::input::MeshData;
-use super::nodes::{collapsed, merged, with_room};
+use super::nodes::{collapsed, merged};
 use super::normals::{NormalTerms, central, normal_terms};
 use crate::adapt::ElementPair;
+use crate::cache::with_room;
 use crate::contact::{DISTINCT_IDS, Frame};
 use crate::element::{ElementMap, largest_coordinate};
 use crate::error::{Result, fail};

@@ -1,17 +1,11 @@
 //! Nodes that coincide, whatever their numbers.
 
 use super::input::MeshData;
+use crate::cache::with_room;
 use crate::element::largest_coordinate;
 use crate::error::Result;
 use crate::polytope::Convention;
 use crate::tuning::ROUNDING;
-
-/// An empty list with room for `len` items.
-pub fn with_room<T>(len: usize) -> Result<Vec<T>> {
-    let mut list = Vec::new();
-    list.try_reserve_exact(len)?;
-    Ok(list)
-}
 
 /// How far apart the rounding of doubles may leave two copies of a point.
 fn blur(point: &[f64]) -> f64 {
