@@ -46,7 +46,7 @@ pub enum ErrorKind {
     Duplicate = 19,
     /// The tolerance cannot be promised for this pair.
     ToleranceUnreachable = 20,
-    /// The caller's kernel reported a failure.
+    /// The caller's kernel or map reported a failure.
     KernelFailed = 21,
     /// A fault in the library.
     Internal = 22,

@@ -62,7 +62,7 @@ pub use engine::Report;
 pub use error::{Error, ErrorKind, Result};
 pub use integrate::{Batch, Domain, RuleBlock};
 pub use kernel::{Component, Custom, Family, KernelBatch, Normal, Operator, Outputs};
-pub use mesh::{MeshData, Pairs};
+pub use mesh::{Map, MeshData, Pairs};
 pub use options::{Contacts, Degrees, Options};
 pub use pair::Element;
 pub use polytope::{Cell, Convention, Polytope};

@@ -71,16 +71,6 @@ pub const ERROR_CONSTANT_SIMPLEX: f64 = 4.5;
 /// by this part of the excess, which follows that case.
 pub const BLIND_FROM: f64 = 0.6;
 pub const BLIND_SLOPE: f64 = 0.55;
-/// Added to ln C on a non-affine pair, where the apex and radial factors err too.
-pub const NON_AFFINE_MARGIN: f64 = 0.4;
-/// A Jacobian's variation between its samples is at most this many times that on them.
-pub const JACOBIAN_GROWTH: f64 = 1.5;
-/// The most that the singular part of a Jacobian counts for at its branch point.
-pub const MAX_BRANCH_SIZE: f64 = 0.3;
-/// Branch points are ignored if that part is below this many tolerances.
-pub const UNSEEN_BRANCH: f64 = 1e-3;
-/// Up to this eccentricity, a bound on that of branch points costs no more than measuring it.
-pub const GENTLE_ECCENTRICITY: f64 = 0.2;
 /// The weights of the vertices, the middles of the edges and the centre in a mean over a simplex.
 pub const GRID_WEIGHTS: [f64; 3] = [0.15, 0.4, 0.45];
 /// Stands for λ = 0 on a sample line, where x - y is divided by λ. Much less would let rounding
@@ -90,8 +80,6 @@ pub const NEARLY_ZERO: f64 = 1e-5;
 /// three digits, and a kernel up to this power does not overflow.
 pub const F32_NEAREST: f64 = 2e3;
 pub const F32_HIGHEST_POWER: u8 = 4;
-/// A line that sags by less is straight but for the rounding of x - y over a small λ.
-pub const LEAST_SAG: f64 = 1e-9;
 
 // Subdivision. Bounded by `pyraquad-sweep`: by its misses from one side, by its points from the other.
 
@@ -103,8 +91,6 @@ pub const MAX_ECCENTRICITY: f64 = 0.84;
 pub const SUSPECT_ECCENTRICITY: f64 = 0.72;
 /// A factor that needs a higher degree than this, besides that of its polynomials, is subdivided.
 pub const HIGHEST_DEGREE: f64 = 72.0;
-/// Up to this degree, subdividing a factor would save no points.
-pub const CHEAP_DEGREE: f64 = 10.0;
 /// A face is far if its distance is this fraction of its longest edge.
 pub const FAR_FACE: f64 = 0.5;
 /// An apex may be this many times as far as the nearest point, if that makes fewer pyramids.
@@ -145,15 +131,9 @@ pub const FIXED_DEGREE_TOLERANCE: f64 = 1e-10;
 /// Flattening makes the proxy if it moves no vertex by more than this part of an edge: the first
 /// where a leading face could make it instead, the second where the elements share a face.
 pub const NEARLY_FLAT: [f64; 2] = [1e-3, 0.03];
-/// The derivatives of the map from a proxy stray from affine by about this many times the move.
-pub const STRAY_PER_MOVE: f64 = 30.0;
 /// A normal lift whose Jacobian varies by more than this, or whose base is as far from a
 /// parallelogram, would cost more than it saves.
 pub const MAX_LIFT_VARIATION: f64 = 0.9;
-/// Grading toward a gap of 1/1000 takes fewer cuts of a pyramid than this, if the coordinates suit.
-pub const FIRST_MAX_CUTS: usize = 16;
-/// After this many cuts of a pyramid, and each time that they double, an intersection is sought.
-pub const RECHECK_CUTS: usize = 8;
 /// Nearer to the common face than this, x - y over λ hardly changes, but loses digits.
 pub const LEAST_RADIUS: f64 = 1e-3;
 /// Finding an intersection takes about ten rounds, and a few times as many if the elements graze.
@@ -164,12 +144,6 @@ pub const DESCENT_LEAST_GAIN: f64 = 1e-3;
 pub const DESCENT_SHORTFALL: f64 = 0.08;
 /// A local minimum below this part of the longest edge may hide an intersection.
 pub const RESTART_DISTANCE: f64 = 0.2;
-/// The size of a plan is estimated when it has this many subregions, which costs as much again.
-pub const SIZE_ESTIMATE_AT: usize = 2000;
-/// The most subregions that the estimate follows in each generation of cuts.
-pub const SIZE_SAMPLE: f64 = 128.0;
-/// A sample may be well off, so the estimate must pass a limit by this factor.
-pub const SIZE_DOUBT: f64 = 3.0;
 
 // Elements that meet in any way. Bounded by the families of `pyraquad-sweep` that do not conform.
 
@@ -210,8 +184,6 @@ pub const CURVE_ROUNDS: usize = 6;
 pub const CURVE_RESIDUAL: f64 = 0.125;
 /// Bending a piece may shrink or stretch it by no more. Nearer to a fold, its halves cost less.
 pub const LEAST_CURVE_JACOBIAN: f64 = 0.4;
-/// A pyramid of a warped tile that needs more cuts than this follows a curve, and the tile is halved.
-pub const MOST_TILE_CUTS: usize = 256;
 
 /// Warped solids whose intersection would take more flat tiles, by a low estimate, are refused at once.
 /// They would pass the limit on pieces only after many seconds.
@@ -302,3 +274,44 @@ pub const MOST_WARPED_ENTRIES: usize = 16;
 /// The sample lines of a contact type may take a quarter of the memory limit, within these bounds.
 /// Larger ones are made anew for each piece.
 pub const TYPE_LINES_BYTES: [usize; 2] = [2 << 20, 32 << 20];
+
+pub fn knob(n: usize, default: f64) -> f64 {
+    static KNOBS: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
+    KNOBS.get_or_init(|| {
+        (0..40)
+            .map(|n| {
+                std::env::var(format!("K{n}"))
+                    .ok()
+                    .map(|v| v.parse().unwrap())
+            })
+            .collect()
+    })[n]
+        .unwrap_or(default)
+}
+pub const FOLD_SAMPLES: usize = 3;
+pub const FOLD_HALVINGS: usize = 12;
+pub const MEASURING_OVERHEAD: u64 = 100;
+pub const MODEL_ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+// Curved elements. Bounded by `cargo test`: `curved`.
+
+/// The size of a bubble is taken on a lattice this many times as fine as its nodes, and may be this
+/// much more between those.
+pub const BULGE_SAMPLES: usize = 3;
+pub const BULGE_MARGIN: f64 = 1.15;
+/// A term whose slope is below this part of the tolerance adds nothing to the distortion.
+pub const UNSEEN_SLOPE: f64 = 0.02;
+/// The degrees that are tried on the caller's map. The last follows an eighth of a sphere to 1e-12.
+pub const FIT_DEGREES: [usize; 6] = [3, 7, 11, 16, 23, 32];
+/// A fit is done at this many times the rounding of the coordinates, or when the next degree leaves
+/// more than this part of its residual.
+pub const FIT_NOISE: f64 = 4.0;
+pub const FIT_STALL: f64 = 0.25;
+/// The most residual, over the tolerance and the shortest edge. Gaps of [`ZERO_GAP`] residuals are snapped.
+pub const ROUGHEST_FIT: f64 = 0.02;
+/// On a triangle, each degree makes a coefficient this many times as costly.
+pub const FIT_DAMPING: f64 = 1.3;
+/// The vertices that a map gives are one if they are this many times their rounding apart.
+pub const MAPPED_VERTEX: f64 = 16.0;
+/// A curved element whose Jacobian falls to this part of its mean is taken to fold.
+pub const LEAST_JACOBIAN: f64 = 1e-4;

@@ -5,18 +5,50 @@ use crate::error::Result;
 use crate::estimate::{FactorLines, Measured, SUBDIVIDE, SampleLines, edges, measure_row};
 use crate::pair::Pair;
 use crate::proximity::nonconforming;
-use crate::simd::{Baseline, LANES, Lanes};
+use crate::simd::{LANES, Lanes};
 use crate::tuning::GRADING;
 
 /// Where a factor is best cut.
-struct Cut {
-    edge: [usize; 2],
+pub struct Cut {
+    pub edge: [usize; 2],
     /// Roughly where on the edge x - y is least, from 0 to 1.
-    fraction: f64,
+    pub fraction: f64,
     /// The longest path of x - y along an edge.
-    length: f64,
+    pub length: f64,
     /// Whether the singularity is why.
-    is_close: bool,
+    pub is_close: bool,
+}
+
+impl Cut {
+    pub fn middle() -> Self {
+        Self {
+            edge: [0, 1],
+            fraction: 0.5,
+            length: 0.0,
+            is_close: false,
+        }
+    }
+
+    /// Appends the two sides of a subregion that has this cut through factor `f`.
+    pub fn push_sides<const N: usize>(
+        &self,
+        pair: &Pair<N>,
+        subregion: Patch<'_>,
+        f: usize,
+        sides: &mut Patches,
+    ) -> Result<()> {
+        if self.is_close && self.length <= pair.slack.max(f64::EPSILON * pair.extent()) {
+            return Err(nonconforming());
+        }
+        // The nearer side comes last and is taken first, so that an intersection shows at once.
+        let ([a, b], fraction) = (self.edge, self.fraction.clamp(GRADING, 1.0 - GRADING));
+        let mut order = [([a, b], fraction), ([b, a], 1.0 - fraction)];
+        order.rotate_left(usize::from(fraction < 0.5));
+        for (edge, fraction) in order {
+            sides.push_side(&pair.layout, subregion, f, edge, fraction)?;
+        }
+        Ok(())
+    }
 }
 
 /// Appends the two sides of the subregion that was measured last.
@@ -35,21 +67,11 @@ pub fn bisect<const N: usize>(
     });
     let longest = cuts.max_by(|a, b| a.1.length.total_cmp(&b.1.length));
     let (f, cut) = longest.expect("a factor must be subdivided");
-    if cut.is_close && cut.length <= pair.slack.max(f64::EPSILON * pair.extent()) {
-        return Err(nonconforming());
-    }
-    // The nearer side comes last and is taken first, so that an intersection shows at once.
-    let ([a, b], fraction) = (cut.edge, cut.fraction.clamp(GRADING, 1.0 - GRADING));
-    let mut order = [([a, b], fraction), ([b, a], 1.0 - fraction)];
-    order.rotate_left(usize::from(fraction < 0.5));
-    for (edge, fraction) in order {
-        sides.push_side(&pair.layout, subregion, f, edge, fraction)?;
-    }
-    Ok(())
+    cut.push_sides(pair, subregion, f, sides)
 }
 
 /// Where to cut a factor that has this many corners. If it `is_close`, that is the
-/// closest edge near its nearest point. Otherwise waves or a Jacobian need too high a degree, and it is
+/// closest edge near its nearest point. Otherwise waves need too high a degree, and it is
 /// the middle of the longest edge.
 fn find_cut<const N: usize>(
     pair: &Pair<N>,
@@ -59,25 +81,18 @@ fn find_cut<const N: usize>(
     is_close: bool,
 ) -> Cut {
     let mut cut = Cut {
-        edge: [0, 1],
-        fraction: 0.5,
-        length: 0.0,
         is_close,
+        ..Cut::middle()
     };
     let mut worst = 0.0;
     for (row, first) in along.rows.clone().zip((0..).step_by(LANES)) {
-        let (segments, row) = (measure_row(pair, lines, row), lines.row(row));
+        let segments = measure_row(pair, lines, row);
         let mut urgency = segments.square;
         if is_close && corners > 2 {
             // Cutting only the short edges would flatten the simplex, and never shrink it.
             urgency *= segments.length.sqrt();
         } else if !is_close {
             urgency += segments.length / pair.extent().powi(2);
-            // x - y may stand still along an edge that moves both points.
-            for c in (0..pair.layout.difference()).filter(|_| !lines.is_straight) {
-                urgency +=
-                    (row.point(0).get::<Baseline>(c) - row.point(1).get::<Baseline>(c)).powi(2);
-            }
         }
         let [urgency, lengths, starts, ends] = [
             urgency,

@@ -1,21 +1,24 @@
 //! The plan of a physical pair: its degrees, and its subdivision where it is nearly singular.
 //!
 //! `duffy` splits such a piece into pyramids about its nearest points, and `bisect` grades those.
-//! `planner` runs both within an `error_budget`, and `strategy` chooses the coordinates for it.
+//! On an affine pair `planner` runs both within an `error_budget`. On any other, `refine` measures the
+//! error and has `cutting` call them, and `strategy` chooses the coordinates for that.
 //!
 //! Elements that do not conform have no pieces to begin with. The same split makes those from a
 //! `tiling`, and `any_contact` chooses what it may snap, within a bound on the `snap_error`.
 
 mod any_contact;
 mod bisect;
+mod cutting;
 mod duffy;
 mod error_budget;
 mod join;
 mod planner;
 mod planning;
+mod refine;
 mod request;
 mod rounding;
-mod size_estimate;
+
 mod snap_error;
 mod strategy;
 mod tiling;

@@ -3,22 +3,26 @@
 use super::bisect::bisect;
 use super::duffy::Splitter;
 use super::error_budget::ErrorBudget;
+use super::refine::{Refinement, Refiner};
 use super::rounding::Sensitivity;
-use super::size_estimate::estimate_size;
+
 use super::snap_error::SnapError;
+use crate::cache::Budget;
 use crate::decomposition::{Patch, Patches, Shape};
 use crate::error::{Result, fail};
-use crate::estimate::{Estimate, Estimator, Measured, SampleLines, patch_degrees};
-use crate::limits::MAX_PHASE;
-use crate::options::Options;
-use crate::proximity::{WolfeScratch, check_patch, check_separation};
-use crate::rule::{FactorDegrees, Plan};
-use crate::tuning::{
-    HIGHEST_DEGREE, MOST_CUTS, RECHECK_CUTS, SIZE_ESTIMATE_AT, SUSPECT_ECCENTRICITY,
+use crate::estimate::{
+    Estimate, Estimator, Measured, Model, Prediction, Predictor, SampleLines, model_powers,
+    patch_degrees,
 };
+use crate::limits::MAX_PHASE;
+use crate::numeric::{difference, unit_for};
+use crate::options::Options;
+use crate::proximity::{WolfeScratch, check_separation};
+use crate::rule::{FactorDegrees, Plan};
+use crate::tuning::{MOST_CUTS, SUSPECT_ECCENTRICITY};
 
 /// The memory of a planner.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Scratch {
     pub wolfe: WolfeScratch,
     /// For the pieces of a contact type.
@@ -27,8 +31,9 @@ pub struct Scratch {
     /// The subregions that wait, and the one in hand.
     stack: Patches,
     current: Patches,
-    /// For the size estimate.
-    generations: [Patches; 2],
+    /// For pairs that are not affine.
+    pub prediction: Option<Box<Prediction>>,
+    pub refinement: Refinement,
 }
 
 /// What the subregions of one plan have in common.
@@ -44,18 +49,19 @@ pub struct PlanState {
 /// Plans the rule for one pair.
 pub struct Planner<'a, const N: usize> {
     pub estimator: Estimator<'a, N>,
-    /// The most points, and the most bytes of subregions.
+    /// The most points.
     pub most: u64,
-    pub limit: usize,
-    /// The most cuts of one pyramid of a Duffy-type split, before planning is given up.
-    pub max_cuts: usize,
+    /// Its limit bounds the bytes of subregions.
+    pub budget: &'a Budget,
+    /// See [`Refiner::patience`].
+    pub patience: u64,
     /// Those with fixed degrees, which no factor of a tile's piece falls below.
     pub fixed: Option<&'a Options>,
 }
 
 impl<const N: usize> Planner<'_, N> {
     /// Plans every piece, or its subregions. `lines` are those of the pieces, if their estimates are
-    /// in `scratch`. Returns false if it needs more than `max_cuts`.
+    /// in `scratch`. Returns false if it runs out of patience.
     #[inline]
     pub fn plan(
         &self,
@@ -67,8 +73,8 @@ impl<const N: usize> Planner<'_, N> {
         let Estimator { pair, target, .. } = self.estimator;
         plan.clear();
         self.check_phase()?;
-        // Sample lines pass by an intersection, and show none where the bases are points. A proxy
-        // has been checked in its reference coordinates.
+        // Sample lines pass by an intersection, and show none where the bases are points. A pair whose
+        // x - y is not affine has been checked in its reference coordinates.
         let [x, y, shared] = pair.dims();
         let is_unseen = x + y - shared <= 1 || pair.space_dim > 3;
         let is_near = lines.is_none()
@@ -76,10 +82,14 @@ impl<const N: usize> Planner<'_, N> {
                 .estimates
                 .iter()
                 .any(|found| found.is_above(SUSPECT_ECCENTRICITY));
-        if (is_unseen || is_near) && (pair.pull_back.is_none() || pair.has_affine_difference()) {
+        if (is_unseen || is_near) && pair.has_affine_difference() {
             check_separation(pair, pieces, &mut scratch.wolfe)?;
         }
         let (mut state, basis_degrees) = (PlanState::default(), self.estimator.basis_degrees);
+        if !pair.is_affine() {
+            let is_done = self.measure((pieces, &[]), plan, scratch, &mut state)?;
+            return Ok(is_done && state.sensitivity.check(pair, target).map(|()| true)?);
+        }
         for (index, piece) in pieces.iter().enumerate() {
             let degrees = match lines {
                 Some(lines) => patch_degrees(lines, index, &scratch.estimates, basis_degrees),
@@ -87,39 +97,139 @@ impl<const N: usize> Planner<'_, N> {
             };
             match degrees {
                 Some(degrees) => self.push(plan, Some(index), piece.shape, degrees)?,
-                None if self.subdivide(pieces, piece, plan, scratch, &mut state)? => {}
-                None => return Ok(false),
+                None => self.subdivide(pieces, piece, plan, scratch, &mut state)?,
             }
         }
         state.sensitivity.check(pair, target)?;
         Ok(true)
     }
 
-    /// Appends jobs for the pieces of one of the tiles. Returns false if it needs more than `max_cuts`.
+    /// Plans the pieces of a nearly affine pair without measuring. Returns false if that does not serve.
+    pub fn predict(
+        &self,
+        (predictor, distortions): (&Predictor, [f64; 2]),
+        pieces: &Patches,
+        plan: &mut Plan,
+        scratch: &mut Scratch,
+    ) -> Result<bool> {
+        let Estimator {
+            pair,
+            target,
+            basis_degrees,
+            ..
+        } = self.estimator;
+        self.check_phase()?;
+        let (pairs, size) = (
+            scratch.prediction.get_or_insert_default(),
+            (2.0 * pair.extent()).max(unit_for(&pair.offset)),
+        );
+        let in_y = pair.maps[1]
+            .vertices
+            .iter()
+            .map(|vertex| difference(vertex, &pair.offset));
+        for (lanes, vertex) in pairs
+            .vertices
+            .iter_mut()
+            .zip(pair.maps[0].vertices.iter().copied().chain(in_y))
+        {
+            (0..3).for_each(|c| lanes[c].0.fill((vertex[c] / size) as f32));
+        }
+        (0..2).for_each(|side| pairs.distortions[side].0.fill(distortions[side] as f32));
+        pairs.phase.0.fill((target.wavenumber * size) as f32);
+        plan.clear();
+        for (index, piece) in pieces.iter().enumerate() {
+            predictor.predict(index, target, basis_degrees, pairs)?;
+            let Some(degrees) = predictor.degrees(index, pairs, 0) else {
+                return Ok(false);
+            };
+            plan.push(
+                self.estimator.rules,
+                &pair.layout,
+                Some(index),
+                piece.shape,
+                degrees,
+            )?;
+        }
+        self.check_count(plan)?;
+        Sensitivity::default().check(pair, target).map(|()| true)
+    }
+
+    /// Plans pieces by measuring their errors. If they are those of tiles, `moves` has how far each was
+    /// snapped. Returns false if it runs out of patience.
+    pub fn measure(
+        &self,
+        (pieces, moves): (&Patches, &[f64]),
+        plan: &mut Plan,
+        scratch: &mut Scratch,
+        state: &mut PlanState,
+    ) -> Result<bool> {
+        let Estimator {
+            pair,
+            target,
+            rules,
+            samples,
+            basis_degrees,
+        } = self.estimator;
+        self.check_phase()?;
+        let powers = model_powers(pair, rules.singularity, pieces);
+        let model = Model {
+            pair,
+            target,
+            rules,
+            budget: self.budget,
+            basis_degrees,
+            powers,
+        };
+        let (memory, wolfe) = (&mut scratch.refinement, &mut scratch.wolfe);
+        if !(Refiner {
+            model,
+            samples,
+            most: self.most,
+            patience: self.patience,
+            memory,
+            wolfe,
+        })
+        .run(pieces)?
+        {
+            return Ok(false);
+        }
+        for part in &memory.parts {
+            let (patch, sampled) = (
+                memory.patch(part),
+                [part.sums.volume, model.nearness(&part.sums)],
+            );
+            match (moves.get(part.piece as usize), &mut state.snap_error) {
+                (Some(&moved), Some(error)) => error.moved = moved,
+                _ if part.is_whole => {
+                    state.sensitivity.add(target, sampled);
+                    self.push(plan, Some(part.piece as usize), patch.shape, part.degrees())?;
+                    continue;
+                }
+                _ => {}
+            }
+            self.push_subregion(plan, patch, part.degrees(), Some(sampled), state)?;
+        }
+        Ok(true)
+    }
+
+    /// Appends jobs for the pieces of one of the tiles of an affine pair.
     pub fn plan_tile(
         &self,
         (tiles, pieces): (&Patches, &Patches),
         plan: &mut Plan,
         scratch: &mut Scratch,
         state: &mut PlanState,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         self.check_phase()?;
-        // Warped elements may meet twice on one face. Subdivision would find that too, but only after
-        // the near misses around it.
-        let pair = self.estimator.pair;
-        for piece in pieces.iter().filter(|_| !pair.has_affine_difference()) {
-            check_patch(pair, piece, &mut scratch.wolfe)?;
-        }
         for piece in pieces.iter() {
             match self.settle(tiles, piece, &mut scratch.measured, state)? {
                 Some(degrees) => {
-                    self.push_subregion(plan, piece, degrees, &scratch.measured, state)?
+                    self.push_subregion(plan, piece, degrees, scratch.measured.sampled(), state)?
                 }
-                None if self.subdivide(tiles, piece, plan, scratch, state)? => {}
-                None => return Ok(false),
+                None => self.subdivide(tiles, piece, plan, scratch, state)?,
             }
         }
-        Ok(true)
+        Ok(())
     }
 
     #[inline]
@@ -187,20 +297,17 @@ impl<const N: usize> Planner<'_, N> {
         plan: &mut Plan,
         scratch: &mut Scratch,
         state: &mut PlanState,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         let Estimator { pair, target, .. } = self.estimator;
         let (wolfe, measured) = (&mut scratch.wolfe, &mut scratch.measured);
         let (stack, current) = (&mut scratch.stack, &mut scratch.current);
 
         stack.truncate(0);
-        Splitter::new(pair, piece, wolfe, (stack, self.limit)).split_piece()?;
+        Splitter::new(pair, piece, wolfe, (stack, self.budget.limit())).split_piece()?;
         let deepest = stack.len() + MOST_CUTS;
-        let (mut pyramid, mut cuts) = (stack.len(), 0usize);
+
         while let Some(last) = stack.len().checked_sub(1) {
-            if last < pyramid {
-                (pyramid, cuts) = (last, 0);
-            }
-            stack.check_size(self.limit)?;
+            stack.check_size(self.budget.limit())?;
             if last > deepest {
                 fail!(
                     ToleranceUnreachable,
@@ -216,42 +323,23 @@ impl<const N: usize> Planner<'_, N> {
                 None => self.neglect(pieces, subregion.shape, measured, state)?,
                 degrees => degrees,
             };
-            if let Some(degrees) = degrees {
-                self.push_subregion(plan, subregion, degrees, measured, state)?;
-                if plan.subregions.len() == SIZE_ESTIMATE_AT
-                    && !pair.is_affine()
-                    && !pair.layout.is_tiled()
-                {
-                    let generations = &mut scratch.generations;
-                    estimate_size(
-                        &self.estimator,
-                        self.limit,
-                        pieces,
-                        (wolfe, measured),
-                        generations,
-                    )?;
+            match degrees {
+                Some(degrees) => {
+                    self.push_subregion(plan, subregion, degrees, measured.sampled(), state)?
                 }
-                continue;
+                None => bisect(pair, subregion, measured, stack)?,
             }
-            cuts += 1;
-            if cuts >= self.max_cuts {
-                return Ok(false);
-            }
-            if !pair.has_affine_difference() && cuts >= RECHECK_CUTS && cuts.is_power_of_two() {
-                check_patch(pair, subregion, wolfe)?;
-            }
-            bisect(pair, subregion, measured, stack)?;
         }
-        Ok(true)
+        Ok(())
     }
 
-    /// Appends a job for the subregion that was measured last.
+    /// Appends a job for a subregion. See [`SnapError::add`].
     fn push_subregion(
         &self,
         plan: &mut Plan,
         subregion: Patch<'_>,
         mut degrees: FactorDegrees,
-        measured: &Measured,
+        sampled: Option<[f64; 2]>,
         state: &mut PlanState,
     ) -> Result<()> {
         let (
@@ -274,22 +362,14 @@ impl<const N: usize> Planner<'_, N> {
                 degrees.set(f, rules.fixed_degree(factor, asked)?.max(planned[f]));
             }
         }
-        if let Some(curve) = pair
-            .pull_back
-            .as_ref()
-            .and_then(|to| to.curve(|c| subregion.corners[c]))
-        {
-            let (planned, [start, end]) = (degrees.all()[0], shape.factors[0].span);
-            let own = curve
-                .degree(target.tolerance, end - start)
-                .min(HIGHEST_DEGREE) as u8;
-            degrees.0 += u128::from(own.saturating_sub(planned) + 2);
-        }
+
         plan.subregions.push(subregion)?;
-        plan.subregions.check_size(self.limit)?;
-        state.sensitivity.add(target, measured);
+        plan.subregions.check_size(self.budget.limit())?;
+        if let Some(sampled) = sampled {
+            state.sensitivity.add(target, sampled);
+        }
         if let Some(error) = &mut state.snap_error {
-            error.add(pair, target, subregion, measured);
+            error.add(pair, target, subregion, sampled);
         }
         self.push(plan, None, shape, degrees)
     }
@@ -304,6 +384,11 @@ impl<const N: usize> Planner<'_, N> {
     ) -> Result<()> {
         let Estimator { pair, rules, .. } = self.estimator;
         plan.push(rules, &pair.layout, piece, shape, degrees)?;
+        self.check_count(plan)
+    }
+
+    #[inline]
+    pub fn check_count(&self, plan: &Plan) -> Result<()> {
         if plan.count > self.most {
             fail!(
                 MemoryLimit,
@@ -311,7 +396,7 @@ impl<const N: usize> Planner<'_, N> {
                  memory limit of {} bytes holds; raise either, or use a stream",
                 self.estimator.target.tolerance,
                 self.most,
-                self.limit
+                self.budget.limit()
             );
         }
         Ok(())

@@ -5,7 +5,7 @@ use crate::decomposition::Patches;
 use crate::error::{Result, fail};
 use crate::estimate::{ErrorTarget, Estimator};
 use crate::options::Options;
-use crate::pair::Pair;
+use crate::pair::{Bubbles, Pair};
 use crate::proximity::check_separation;
 use crate::rule::Plan;
 use crate::store::Store;
@@ -18,6 +18,7 @@ pub struct Request<'s, 'a> {
     pub options: &'a Options,
     pub target: Option<&'a ErrorTarget>,
     pub basis_degrees: [u32; 2],
+    pub bubbles: Bubbles<'a>,
     /// The most points that it may have.
     pub most: u64,
     /// Whether two affine elements that conform, and must be subdivided, get an empty plan instead.
@@ -34,6 +35,7 @@ impl<'s: 'a, 'a> Request<'s, 'a> {
             options,
             target,
             basis_degrees,
+            bubbles: [None; 2],
             most,
             defers: false,
         }
@@ -55,8 +57,8 @@ impl<'s: 'a, 'a> Request<'s, 'a> {
                 basis_degrees,
             },
             most: self.most,
-            limit: self.store.budget.limit(),
-            max_cuts: usize::MAX,
+            budget: &self.store.budget,
+            patience: u64::MAX,
             fixed: None,
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::decomposition::Difference;
 use crate::error::{Result, fail};
-use crate::estimate::{ErrorTarget, Measured};
+use crate::estimate::ErrorTarget;
 use crate::pair::Pair;
 use crate::tuning::{DIFFERENCE_ROUNDING, JACOBIAN_ROUNDING, SNAP_SHARE};
 
@@ -14,19 +14,17 @@ pub struct Sensitivity {
 }
 
 impl Sensitivity {
-    pub fn add(&mut self, target: &ErrorTarget, measured: &Measured) {
-        if let Some((along, found, lane)) = measured.factors().next() {
-            let nearness = found.nearness.get(lane);
-            let integral = along.volume * nearness.powi(target.power.into());
-            self.kernel += integral;
-            self.steepness += integral * nearness;
-        }
+    /// `nearness` is the pair's extent over |x - y| on a subregion.
+    pub fn add(&mut self, target: &ErrorTarget, [volume, nearness]: [f64; 2]) {
+        let integral = volume * nearness.powi(target.power.into());
+        self.kernel += integral;
+        self.steepness += integral * nearness;
     }
 
     /// Refuses a tolerance below what the rounding of x - y and of the Jacobians allows.
     #[inline(always)]
     pub fn check<const N: usize>(&self, pair: &Pair<N>, target: &ErrorTarget) -> Result<()> {
-        let ([x, y], extent, tolerance) = (&pair.maps, pair.extent(), target.tolerance);
+        let (extent, tolerance) = (pair.extent(), target.tolerance);
         let (mut ratio, mut least) = (0.0f64, 0.0f64);
         for map in &pair.maps {
             let (own, is_exact) = (
@@ -45,9 +43,7 @@ impl Sensitivity {
                     "the tolerance sees the terms that were dropped"
                 );
             }
-            // From a common face, no term of x - y that cancels is longer than the smaller element.
-            let smaller = x.unit.min(y.unit);
-            let size = if pair.common > 0 { smaller } else { extent };
+            let size = pair.cancelling_length();
             least = least.max(DIFFERENCE_ROUNDING * nearness * size);
             ratio = ratio.max(0.5 * nearness * size);
         }

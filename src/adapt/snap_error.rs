@@ -4,7 +4,7 @@
 //! it. On a singular piece r is λ times its value on the base, and the integral over λ is known.
 
 use crate::decomposition::{Factor, Patch};
-use crate::estimate::{ErrorTarget, Measured};
+use crate::estimate::ErrorTarget;
 use crate::numeric::{Flat, difference};
 use crate::pair::Pair;
 use crate::proximity::{Base, corner_point};
@@ -55,7 +55,7 @@ impl SnapError {
             true => plane.distance(&vertex(v)),
             false => other.distance(&difference(&vertex(v), &pair.offset.map(|c| -c))),
         } <= pair.least_reach();
-        let is_flat = (0..x.vertices.len() + y.vertices.len()).all(is_within);
+        let is_flat = !pair.is_curved() && (0..x.vertices.len() + y.vertices.len()).all(is_within);
         let alphas = singularity.promised().into_iter();
         Self {
             moved: 0.0,
@@ -69,18 +69,18 @@ impl SnapError {
         }
     }
 
-    /// Adds the subregion that was measured last.
+    /// Adds a subregion. `sampled` has its volume and the pair's extent over |x - y|, unless its base is a point.
     pub fn add<const N: usize>(
         &mut self,
         pair: &Pair<N>,
         target: &ErrorTarget,
         subregion: Patch<'_>,
-        measured: &Measured,
+        sampled: Option<[f64; 2]>,
     ) {
         let (shape, extent) = (subregion.shape, pair.extent());
-        let (volume, distance) = match measured.factors().next() {
-            Some((along, found, lane)) => (along.volume, 2.0 * extent / found.nearness.get(lane)),
-            // Its base is a point.
+        let (volume, distance) = match sampled {
+            Some([volume, nearness]) => (volume, 2.0 * extent / nearness),
+
             None => {
                 let weights: f64 = shape.factors.iter().map(Factor::weight).product();
                 (

@@ -4,14 +4,14 @@ use super::planning::Planning;
 use super::request::Request;
 use crate::decomposition::Patches;
 use crate::error::{Error, ErrorKind, Result};
-use crate::estimate::{ErrorTarget, Estimate, SampleLines, patch_degrees};
+use crate::estimate::{ErrorTarget, SampleLines, patch_degrees};
 use crate::options::{Contacts, Options};
-use crate::pair::{Dropped, Element, Pair, Proxies, Proxy};
+use crate::pair::{Bubbles, Dropped, Element, Pair, Proxies, Proxy};
 use crate::proximity::check_separation;
 use crate::rule::Plan;
 
 use crate::store::{Oriented, Origin};
-use crate::tuning::{FIRST_MAX_CUTS, MAX_ECCENTRICITY, SUSPECT_ECCENTRICITY};
+use crate::tuning::{SUSPECT_ECCENTRICITY, knob};
 
 /// Two elements, with their contact.
 #[derive(Clone, Copy)]
@@ -19,6 +19,7 @@ pub struct ElementPair<'a, 'e> {
     pub oriented: &'a Oriented,
     pub space_dim: usize,
     pub elements: [&'e Element<'e>; 2],
+    pub bubbles: Bubbles<'e>,
     pub dropped: Dropped,
 }
 
@@ -32,7 +33,7 @@ impl ElementPair<'_, '_> {
             orientation,
             layout,
             self.space_dim,
-            self.elements,
+            (self.elements, self.bubbles),
             (options, self.dropped),
         )
     }
@@ -90,105 +91,23 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
             )?;
             return Ok(Origin::Cells(oriented));
         };
-        // Only a non-affine pair that needs subdivision may do better in other coordinates.
-        let max_cuts = if self.pair.is_affine() { usize::MAX } else { 0 };
-        if !self.pair.is_rational()
-            && let Some(origin) = self.as_given(target, max_cuts)?
-        {
-            return Ok(origin);
+        if self.pair.is_affine() {
+            return self.plan_affine(target).map(|()| Origin::Cells(oriented));
         }
-        self.plan_nearly_singular(target)
+        self.plan_non_affine(target)
     }
 
-    #[inline(never)]
-    fn plan_nearly_singular(&mut self, target: &ErrorTarget) -> Result<Origin<'a>> {
-        // Subdivision would find an intersection too, but only after all the near misses around it.
-        let pieces = &self.cells.oriented.kind.pieces;
-        check_separation(self.pair, pieces, &mut self.planning.scratch.wolfe)?;
-        let (proxies, dims) = (self.find_proxies()?, self.pair.layout.dims);
-        let is_bent =
-            |proxies: Proxies| (0..2).any(|side| dims[side] == 3 && proxies.sides[side].is_some());
-        let origin = match proxies {
-            // The two-tetrahedron map can only pay where a solid has non-planar faces.
-            Some(proxies) if self.pair.is_rational() && !is_bent(proxies) => {
-                self.reparametrized(target, proxies, usize::MAX)?
-            }
-            Some(proxies) => return self.deepen(target, proxies),
-            None => self.as_given(target, usize::MAX)?,
-        };
-        Ok(origin.expect("its cuts have no bound"))
-    }
-
-    /// Leaves their vertices in the workspace.
-    fn find_proxies(&mut self) -> Result<Option<Proxies>> {
-        let (oriented, locals) = (self.cells.oriented, &mut self.planning.locals);
-        let lattices = &self.request.store.cell_pyramidal(oriented)?.lattices;
-        self.pair
-            .find_proxies(&oriented.orientation, lattices, locals)
-    }
-
-    /// Affine coordinates have a cost of their own: more pieces, and the branch points of the inverse
-    /// map. They do not pay where the close points have matching reference coordinates, as on the two
-    /// sides of a shell. So the two take turns, by iterative deepening, until one of them finishes.
-    fn deepen(&mut self, target: &ErrorTarget, proxies: Proxies) -> Result<Origin<'a>> {
-        let mut max_cuts = FIRST_MAX_CUTS;
-        // They go first if they leave nothing but polynomials, which makes for far fewer points.
-        let mut in_affine = (0..2).all(|side| {
-            self.pair.maps[side].is_affine()
-                || self.request.basis_degrees[side] == 0 && proxies.sides[side].is_none()
-        });
-        let is_too_large = |kind| matches!(kind, ErrorKind::MemoryLimit | ErrorKind::TooLarge);
-        for turn in 1.. {
-            let outcome = match in_affine {
-                true => self.reparametrized(target, proxies, max_cuts),
-                false => self.as_given(target, max_cuts),
-            };
-            match outcome {
-                Ok(Some(origin)) => return Ok(origin),
-                Ok(None) if turn % 2 == 0 => max_cuts *= 4,
-                Ok(None) => {}
-                // The other may yet fit.
-                Err(error) if max_cuts < usize::MAX && is_too_large(error.kind()) => {
-                    max_cuts = usize::MAX
-                }
-                Err(error) => return Err(error),
-            }
-            in_affine = !in_affine;
-            self.cells.place(self.request.options, self.pair)?;
-            if in_affine && self.pair.is_rational() {
-                // The two-tetrahedron map has put its own vertices in their place.
-                self.find_proxies()?;
-            }
-        }
-        unreachable!("the limit on pieces ends the turns")
-    }
-
-    /// In the reference coordinates, or for a rational pyramid in those of its two-tetrahedron map.
-    /// This and the next give `None` if they need more than `max_cuts`; with none, if a piece is
-    /// nearly singular.
     #[inline]
-    fn as_given(&mut self, target: &ErrorTarget, max_cuts: usize) -> Result<Option<Origin<'a>>> {
-        let (oriented, request) = (self.cells.oriented, self.request);
-        let Planning {
-            locals,
-            scratch,
-            lines,
-            ..
-        } = self.planning;
-        if self.pair.is_rational() {
-            let halved = [0, 1].map(|side| self.pair.maps[side].height().is_some());
-            let degrees =
-                self.pair
-                    .halve_pyramids(&oriented.orientation, request.basis_degrees, locals)?;
-            return self.substituted(target, halved, degrees, max_cuts);
-        }
-        let mut planner = request.planner(self.pair, target);
-        let (estimator, kind) = (&planner.estimator, &*oriented.kind);
-        let all = request
-            .store
-            .type_lines(estimator, kind, lines, &mut scratch.measured)?;
+    fn plan_affine(&mut self, target: &ErrorTarget) -> Result<()> {
+        let (request, kind) = (self.request, &*self.cells.oriented.kind);
+        let (Planning { scratch, lines, .. }, planner) =
+            (&mut *self.planning, request.planner(self.pair, target));
+        let all =
+            request
+                .store
+                .type_lines(&planner.estimator, kind, lines, &mut scratch.measured)?;
         if let Some(all) = all {
-            estimator.measure_all(all, &mut scratch.estimates)?;
+            planner.estimator.measure_all(all, &mut scratch.estimates)?;
         }
         let is_cut = |lines: &SampleLines| {
             let is_open = |piece| {
@@ -200,26 +119,134 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
                 .any(|found| found.is_above(SUSPECT_ECCENTRICITY))
                 && (0..kind.pieces.len()).any(is_open)
         };
-        if request.defers && self.pair.is_affine() && all.is_some_and(|all| is_cut(&all.lines)) {
+        if request.defers && all.is_some_and(|all| is_cut(&all.lines)) {
             self.plan.clear();
-            return Ok(Some(Origin::Cells(oriented)));
+            return Ok(());
         }
-        let is_close = |found: &Estimate| found.is_above(MAX_ECCENTRICITY);
-        match max_cuts {
-            0 if all.is_none() || scratch.estimates.iter().any(is_close) => return Ok(None),
-            0 => {}
-            _ => planner.max_cuts = max_cuts,
+        planner
+            .plan(&kind.pieces, all.map(|all| &all.lines), self.plan, scratch)
+            .map(drop)
+    }
+
+    #[inline(never)]
+    fn plan_non_affine(&mut self, target: &ErrorTarget) -> Result<Origin<'a>> {
+        let (request, oriented) = (self.request, self.cells.oriented);
+        let (pieces, scratch) = (&oriented.kind.pieces, &mut self.planning.scratch);
+        if N == 3
+            && let Some(predictor) = request.store.predictor(oriented, target)?
+        {
+            let distortions = [0, 1]
+                .map(|side| self.pair.maps[side].distortion(&oriented.orientation.frames[side]));
+            if predictor.serves(distortions[0].max(distortions[1]))
+                && request.planner(self.pair, target).predict(
+                    (predictor, distortions),
+                    pieces,
+                    self.plan,
+                    scratch,
+                )?
+            {
+                return Ok(Origin::Cells(oriented));
+            }
         }
-        let is_done = planner.plan(&kind.pieces, all.map(|all| &all.lines), self.plan, scratch)?;
+        // Subdivision would find an intersection too, but only after all the near misses around it.
+        check_separation(self.pair, pieces, &mut scratch.wolfe)?;
+        let Some(proxies) = self.find_proxies()? else {
+            return Ok(self
+                .as_given(target, u64::MAX)?
+                .expect("its patience has no end"));
+        };
+        // Every call chooses as that for the points does, so that all have the same rule.
+        let most = request
+            .store
+            .most_points(3 * self.pair.space_dim + 1 + self.pair.layout.difference());
+        self.request.most = most;
+        let outcome = self.deepen(target, proxies);
+        self.request.most = request.most;
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::MemoryLimit && request.most > most => {
+                self.deepen(target, proxies)
+            }
+            Ok(_) => request
+                .planner(self.pair, target)
+                .check_count(self.plan)
+                .and(outcome),
+            _ => outcome,
+        }
+    }
+
+    /// Leaves their vertices in the workspace.
+    fn find_proxies(&mut self) -> Result<Option<Proxies>> {
+        let (oriented, locals) = (self.cells.oriented, &mut self.planning.locals);
+        let lattices = &self.request.store.cell_pyramidal(oriented)?.lattices;
+        let proxies = self
+            .pair
+            .find_proxies(&oriented.orientation, lattices, locals)?;
+        Ok(proxies.filter(|_| self.pair.maps.iter().any(|map| !map.terms().is_empty())))
+    }
+
+    /// Affine coordinates have a cost of their own: more pieces, and the branch points of the inverse
+    /// map. They do not pay where the close points have matching reference coordinates, as on the two
+    /// sides of a shell. So the two take turns, with a growing bound on the points, until one finishes.
+    fn deepen(&mut self, target: &ErrorTarget, proxies: Proxies) -> Result<Origin<'a>> {
+        let (most, digits) = (self.request.most, -target.tolerance.log10());
+        let mut bound = (knob(21, 20.0)
+            * (knob(22, 0.7) * digits + 1.0).powi(self.pair.layout.difference() as i32))
+            as u64;
+        let mut is_too_large = false;
+        loop {
+            if !is_too_large {
+                self.cells.place(self.request.options, self.pair)?;
+                match self.as_given(target, if bound < most { bound } else { u64::MAX }) {
+                    Ok(Some(origin)) => return Ok(origin),
+                    Err(error)
+                        if !matches!(
+                            error.kind(),
+                            ErrorKind::MemoryLimit | ErrorKind::TooLarge
+                        ) =>
+                    {
+                        return Err(error);
+                    }
+                    // The other may yet fit.
+                    Err(_) => (is_too_large, bound) = (true, most),
+                    Ok(None) => {}
+                }
+            }
+            self.cells.place(self.request.options, self.pair)?;
+            // The two-tetrahedron map may have put its own vertices in their place.
+            self.find_proxies()?;
+            self.request.most = bound.min(most);
+            let outcome = self.reparametrized(target, proxies);
+            self.request.most = most;
+            match outcome {
+                Err(error) if error.kind() == ErrorKind::MemoryLimit && !is_too_large => {
+                    bound = bound.saturating_mul(4)
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// In the reference coordinates, or for a rational pyramid in those of its two-tetrahedron map.
+    /// `None` if it runs out of `patience`.
+    fn as_given(&mut self, target: &ErrorTarget, patience: u64) -> Result<Option<Origin<'a>>> {
+        let (oriented, request) = (self.cells.oriented, self.request);
+        let Planning {
+            locals, scratch, ..
+        } = self.planning;
+        if self.pair.is_rational() {
+            let halved = [0, 1].map(|side| self.pair.maps[side].height().is_some());
+            let degrees =
+                self.pair
+                    .halve_pyramids(&oriented.orientation, request.basis_degrees, locals)?;
+            return self.substituted(target, halved, degrees, patience);
+        }
+        let mut planner = request.planner(self.pair, target);
+        planner.patience = patience;
+        let is_done = planner.plan(&oriented.kind.pieces, None, self.plan, scratch)?;
         Ok(is_done.then_some(Origin::Cells(oriented)))
     }
 
-    fn reparametrized(
-        &mut self,
-        target: &ErrorTarget,
-        proxies: Proxies,
-        max_cuts: usize,
-    ) -> Result<Option<Origin<'a>>> {
+    fn reparametrized(&mut self, target: &ErrorTarget, proxies: Proxies) -> Result<Origin<'a>> {
         let (orientation, locals) = (&self.cells.oriented.orientation, &self.planning.locals);
         let degrees = self.request.basis_degrees;
         let degrees = self
@@ -228,7 +255,9 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         let halved = proxies
             .sides
             .map(|proxy| matches!(proxy, Some(Proxy::Halves(..))));
-        self.substituted(target, halved, degrees, max_cuts)
+        Ok(self
+            .substituted(target, halved, degrees, u64::MAX)?
+            .expect("its patience has no end"))
     }
 
     /// Plans the cells, some of them `halved`, in the coordinates that the pair has been given.
@@ -237,7 +266,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         target: &ErrorTarget,
         halved: [bool; 2],
         basis_degrees: [u32; 2],
-        max_cuts: usize,
+        patience: u64,
     ) -> Result<Option<Origin<'a>>> {
         let (oriented, store) = (self.cells.oriented, self.request.store);
         let pyramidals = match halved {
@@ -245,11 +274,11 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
             _ => store.half_pyramidals(oriented, halved)?,
         };
         let mut planner = self.request.planner(self.pair, target);
-        (planner.estimator.basis_degrees, planner.max_cuts) = (basis_degrees, max_cuts);
+        (planner.estimator.basis_degrees, planner.patience) = (basis_degrees, patience);
         let (layout, locals) = (&self.pair.layout, &self.planning.locals);
         self.pieces.truncate(0);
         for pyramidal in pyramidals {
-            pyramidal.push_pieces(self.pieces, layout, locals, planner.limit)?;
+            pyramidal.push_pieces(self.pieces, layout, locals, store.budget.limit())?;
         }
         let is_done = planner.plan(self.pieces, None, self.plan, &mut self.planning.scratch)?;
         Ok(is_done.then_some(Origin::Substituted(oriented)))

@@ -11,10 +11,10 @@ use crate::estimate::{ErrorTarget, edges};
 use crate::limits::MAX_WARPED_PIECES;
 use crate::numeric::{difference, embed, norm};
 use crate::pair::{ApexCurve, Pair};
-use crate::proximity::{Base, Crossing, Intersection};
+use crate::proximity::{Base, Crossing, Intersection, check_patch};
 use crate::rule::Plan;
 use crate::tuning::{
-    CURVE_RESIDUAL, FEW_HALVINGS, HALVING_COST, MOST_FLAT_TILES, MOST_TILE_CUTS, SNAP_LEEWAY,
+    CURVE_RESIDUAL, FEW_HALVINGS, HALVING_COST, MOST_FLAT_TILES, SNAP_LEEWAY, knob,
 };
 
 /// The tiles of a pair, and the memory to plan them.
@@ -26,6 +26,9 @@ pub struct Tiles {
     current: Patches,
     pieces: Patches,
     intersection: Intersection,
+    /// On a pair that is not affine, the pieces of all tiles so far, and how far each was snapped.
+    gathered: Patches,
+    moves: Vec<f64>,
 }
 
 /// What is snapped.
@@ -42,8 +45,6 @@ enum Outcome {
     Planned,
     /// Its apex sets sag by this many times what is allowed.
     Curved(f64),
-    /// The elements come close along a curve, which no grading follows.
-    NearlyCurved,
 }
 
 /// Plans the tiles of a pair.
@@ -61,8 +62,8 @@ pub struct Tiling<'a, const N: usize> {
 }
 
 impl<const N: usize> Tiling<'_, N> {
-    /// `None` if it takes too many pieces. Unless it `is_thorough`, a few halvings must do, and no tile
-    /// may have elements that run close along a curve.
+    /// `None` if it takes too many pieces. Unless it `is_thorough`, a few halvings must do, and the
+    /// elements must not run close along a curve.
     pub fn plan(mut self, is_thorough: bool) -> Result<Option<PlanState>> {
         let (layout, singularity) = (self.pair.layout, self.request.options.singularity);
         let mut state = PlanState::default();
@@ -71,8 +72,10 @@ impl<const N: usize> Tiling<'_, N> {
         let crossing = layout.difference().saturating_sub(self.pair.space_dim) as f64;
         let rise = layout.difference() as f64 - crossing - self.target.alpha;
         let growth = (rise - 1.0).clamp(0.0, f64::from(self.snapping.reach > self.snapping.free));
-        let (mut discarded, mut halvings) = (0, 0);
+        let mut halvings = 0;
         self.plan.clear();
+        self.tiles.gathered.truncate(0);
+        self.tiles.moves.clear();
         self.tiles.stack.truncate(0);
         for root in 0..self.tiles.all.len() {
             self.tiles.stack.push(self.tiles.all.get(root))?;
@@ -83,7 +86,7 @@ impl<const N: usize> Tiling<'_, N> {
                 stack.truncate(last);
                 let edge = warped_edge(self.pair, current.get(0));
                 let leeway = edge.map_or(1.0, |edge| edge.size.min(1.0).powf(-growth));
-                let before = (self.plan.jobs.len(), state);
+
                 let edge = match (self.plan_current(leeway, &mut state), edge) {
                     (Ok(Outcome::Planned), _) => continue,
                     // Only a curve can be followed. A surface or a solid takes about this many flat tiles.
@@ -96,17 +99,14 @@ impl<const N: usize> Tiling<'_, N> {
                     (Err(error), _) if edge.is_none() || error.kind() != ErrorKind::Overlap => {
                         return Err(error);
                     }
-                    (Ok(Outcome::NearlyCurved), _) if !is_thorough => return Ok(None),
+
                     (_, Some(edge)) if is_thorough || halvings < FEW_HALVINGS => edge,
                     _ => return Ok(None),
                 };
-                if discarded + self.plan.jobs.len() > MAX_WARPED_PIECES {
+                halvings += 1;
+                if HALVING_COST * halvings + self.tiles.moves.len() > MAX_WARPED_PIECES {
                     return Ok(None);
                 }
-                halvings += 1;
-                discarded += HALVING_COST + self.plan.jobs.len() - before.0;
-                self.plan.truncate(before.0);
-                state = before.1;
                 let Tiles { stack, current, .. } = self.tiles;
                 for ends in [edge.ends, [edge.ends[1], edge.ends[0]]] {
                     stack.push_side(&layout, current.get(0), edge.factor, ends, 0.5)?;
@@ -114,7 +114,32 @@ impl<const N: usize> Tiling<'_, N> {
                 }
             }
         }
-        Ok(Some(state))
+        if self.pair.is_affine() {
+            return Ok(Some(state));
+        }
+        let mut planner = self.request.planner(self.pair, self.target);
+        planner.fixed = self
+            .request
+            .options
+            .tolerance
+            .is_none()
+            .then_some(self.request.options);
+        if !is_thorough
+            && self
+                .pair
+                .maps
+                .iter()
+                .any(|map| map.dim == 2 && !map.terms().is_empty())
+        {
+            planner.patience = (knob(20, 1000.0) * self.target.tolerance.log10().powi(2)) as u64;
+        }
+        let is_done = planner.measure(
+            (&self.tiles.gathered, &self.tiles.moves),
+            self.plan,
+            self.scratch,
+            &mut state,
+        )?;
+        Ok(is_done.then_some(state))
     }
 
     /// Plans the tile in hand at `leeway` times the reach.
@@ -138,7 +163,16 @@ impl<const N: usize> Tiling<'_, N> {
             .iter_mut()
             .for_each(|error| error.moved = moved);
 
-        let (layout, Tiles { all, pieces, .. }) = (&self.pair.layout, &*self.tiles);
+        let (
+            layout,
+            Tiles {
+                all,
+                pieces,
+                gathered,
+                moves,
+                ..
+            },
+        ) = (&self.pair.layout, &mut *self.tiles);
         let options = self.request.options;
         if layout.dims == [0, 0] && pieces.len() == 0 {
             options.singularity.check_integrable(layout, Some(0))?;
@@ -153,17 +187,23 @@ impl<const N: usize> Tiling<'_, N> {
                 Some(s),
             )?;
         }
-        let mut planner = self.request.planner(self.pair, self.target);
-        planner.fixed = options.tolerance.is_none().then_some(options);
-        if layout.apart == Difference::Anchored {
-            planner.max_cuts = MOST_TILE_CUTS;
+        if self.pair.is_affine() {
+            let mut planner = self.request.planner(self.pair, self.target);
+            planner.fixed = options.tolerance.is_none().then_some(options);
+            planner.plan_tile((all, pieces), self.plan, self.scratch, state)?;
+            return Ok(Outcome::Planned);
         }
-        Ok(
-            match planner.plan_tile((all, pieces), self.plan, self.scratch, state)? {
-                true => Outcome::Planned,
-                false => Outcome::NearlyCurved,
-            },
-        )
+        // Warped elements may meet twice on one face.
+        for piece in pieces.iter().filter(|_| !self.pair.has_affine_difference()) {
+            check_patch(self.pair, piece, &mut self.scratch.wolfe)?;
+        }
+        moves.try_reserve(pieces.len())?;
+        for piece in pieces.iter() {
+            gathered.push(piece)?;
+            moves.push(moved);
+        }
+        gathered.check_size(self.request.store.budget.limit())?;
+        Ok(Outcome::Planned)
     }
 
     /// Makes the pieces of the tile in hand, and returns what snapping has changed, and its move over
@@ -245,7 +285,7 @@ struct Edge {
     size: f64,
 }
 
-/// The edge along which the product terms of the elements change most, if they have any.
+/// The edge along which the product terms and the bubbles of the elements change most, if they have any.
 fn warped_edge<const N: usize>(pair: &Pair<N>, tile: Patch<'_>) -> Option<Edge> {
     let (layout, mut longest) = (&pair.layout, None);
     for (factor, simplex) in tile
@@ -260,7 +300,8 @@ fn warped_edge<const N: usize>(pair: &Pair<N>, tile: Patch<'_>) -> Option<Edge> 
             .terms()
             .iter()
             .map(|term| norm(&term.vector))
-            .sum();
+            .sum::<f64>()
+            + 4.0 * pair.maps[side].bulge();
         for ends in edges(simplex.corners()).filter(|_| warp > 0.0) {
             let [a, b] =
                 ends.map(|v| &tile.corners[v * tile.shape.step(factor)..][..layout.difference()]);

@@ -5,7 +5,7 @@
 //! Nothing cancels in a product, where an expansion in monomials would lose digits with each degree.
 
 use super::node_order::{NodeOrder, Steps, total};
-use super::space::{cell_factors, check_size, heap_bytes};
+use super::space::{cell_factors, check_size, heap_bytes, lagrange_size};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_CUBE_DIM, MAX_DIM};
 use crate::polytope::{Cell, Convention};
@@ -45,8 +45,7 @@ impl Lagrange {
             );
         }
         let (dim, factors) = (cell.dim(), cell_factors(cell));
-        let count = |axes: &Range<usize>| (1..=axes.len()).fold(1, |n, k| n * (degree + k) / k);
-        check_size(factors.iter().map(count).product())?;
+        check_size(lagrange_size(cell, degree))?;
         let steps = order.steps(cell, convention, degree);
         let mut products: Vec<_> = steps.iter().map(|s| product(s, degree, &factors)).collect();
         let width = products.iter().map(Vec::len).fold(1, usize::max);

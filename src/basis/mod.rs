@@ -10,3 +10,4 @@ mod tests;
 
 pub use node_order::NodeOrder;
 pub use polynomials::Basis;
+pub use space::{lagrange_size, vertex_function};

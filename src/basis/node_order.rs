@@ -34,7 +34,7 @@ impl NodeOrder {
     }
 
     /// All nodes of a degree. Degree 0 has the first vertex alone. A pyramid has no other degree.
-    pub(super) fn steps(self, cell: Cell, convention: Convention, degree: usize) -> Vec<Steps> {
+    pub fn steps(self, cell: Cell, convention: Convention, degree: usize) -> Vec<Steps> {
         match self.canonical(cell, degree as u32) {
             Self::Ascending => ascending(cell, convention, degree),
             Self::Native => native(cell, convention, degree),

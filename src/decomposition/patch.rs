@@ -229,21 +229,3 @@ pub struct Patch<'a> {
     /// Shape: [vertex of factor 0, vertex of factor 1, ..., column].
     pub corners: &'a [f64],
 }
-
-impl Patch<'_> {
-    /// The most that a column changes along factor `f`.
-    pub fn span(&self, f: usize, column: usize) -> f64 {
-        let (step, mut span) = (self.shape.step(f), 0.0f64);
-        for block in self
-            .corners
-            .chunks_exact(step * self.shape.factors[f].corners())
-        {
-            for at in (column..step).step_by(self.shape.width) {
-                let values = block[at..].iter().step_by(step).copied();
-                span = span
-                    .max(values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min));
-            }
-        }
-        span
-    }
-}

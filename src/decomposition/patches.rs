@@ -110,10 +110,30 @@ impl Patches {
         Ok((&mut self.shapes[index].0, &mut self.corners[start..]))
     }
 
-    /// Lets the intervals of the last patch, which must have no powers, count as whole ones again.
+    /// Appends a copy with its factors in another order, and returns its shape.
+    pub fn push_permuted(&mut self, patch: Patch<'_>, order: &[usize]) -> Result<&mut Shape> {
+        let (old, width) = (patch.shape, patch.shape.width);
+        let factors = order.iter().map(|&f| old.factors[f]).collect();
+        let (shape, corners) = self.push_zeros(Shape { factors, ..*old })?;
+        for (at, corner) in corners.chunks_exact_mut(width).enumerate() {
+            let vertex = |new: usize| at * width / shape.step(new) % shape.factors[new].corners();
+            let from: usize = order
+                .iter()
+                .enumerate()
+                .map(|(new, &f)| vertex(new) * old.step(f))
+                .sum();
+            corner.copy_from_slice(&patch.corners[from..][..width]);
+        }
+        Ok(shape)
+    }
+
+    /// Lets those intervals of the last patch that have no powers count as whole ones again.
     pub fn reset_spans(&mut self) {
         if let Some((shape, _)) = self.shapes.last_mut() {
-            for factor in &mut shape.factors {
+            let is_plain = |factor: &&mut Factor| {
+                factor.powers == [0, 0] && factor.direction != Direction::Radial
+            };
+            for factor in shape.factors.iter_mut().filter(is_plain) {
                 shape.jacobian_constant *= factor.span[1] - factor.span[0];
                 factor.span = [0.0, 1.0];
             }

@@ -15,7 +15,7 @@ impl<const N: usize> ElementMap<N> {
         vertices: impl Iterator<Item = &'a [f64]> + Clone,
     ) -> Result<f64> {
         self.origin = embed(origin.or(vertices.clone().next()).unwrap_or(&[]));
-        self.nonlinear = Nonlinear::None;
+        (self.nonlinear, self.bubble) = (Nonlinear::None, None);
         self.vertices.clear();
         let mut largest = 0.0f64;
         for vertex in vertices {

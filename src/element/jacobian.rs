@@ -1,183 +1,179 @@
-//! How the Jacobian of a warped element varies, and whether it keeps its sign.
+//! Whether the Jacobian of a map keeps its sign.
 
 use super::map::ElementMap;
 use crate::contact::Frame;
 use crate::limits::MAX_CUBE_DIM;
-use crate::numeric::{Qr, cross, dot, norm};
+use crate::numeric::{cross, dot, norm};
 use crate::rule::Columns;
-use crate::simd::{Baseline, F32x16, LANES};
-use crate::tuning::{GENTLE_ECCENTRICITY, UNSEEN_BRANCH};
+use crate::simd::{Baseline, LANES, inner};
+use crate::tuning::{FOLD_HALVINGS, FOLD_SAMPLES};
 use nalgebra::Matrix4;
 
-/// The Jacobian is the length of a vector of polynomials: one in the element's mean plane, and
-/// others out of it. All zero for an affine element.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct JacobianBounds {
-    /// How far the part in the plane strays from its mean, relative to that.
-    pub variation: f64,
-    /// The relative size of what is not a polynomial.
-    pub non_polynomial: f64,
-    /// The eccentricity of that part's branch points to a line across the element, from 0 to 1.
-    pub eccentricity: f64,
-    /// On a surface element in three dimensions, a bound on that eccentricity along each axis.
-    along: [f64; 2],
-}
+/// Frame coordinates.
+pub type Point = [f64; MAX_CUBE_DIM];
 
-/// The Jacobians at some points, split into their parts in and out of the plane at the centre.
-struct Extremes {
-    low: f64,
-    high: f64,
-    /// The square of the part out of the plane, and the same relative to the other.
-    out: f64,
-    tilt: f64,
-}
-
-impl Extremes {
-    const NONE: Self = Self {
-        low: f64::INFINITY,
-        high: 0.0,
-        out: 0.0,
-        tilt: 0.0,
-    };
-
-    /// `None` if `within` is not above `least`.
-    #[inline]
-    fn add(&mut self, within: f64, across: f64, least: f64) -> Option<()> {
-        (self.low, self.high) = (self.low.min(within), self.high.max(within));
-        self.out = self.out.max(across);
-        self.tilt = self.tilt.max(across / (within * within));
-        (within > least).then_some(())
-    }
-
-    #[inline]
-    fn bounds(&self) -> JacobianBounds {
-        let (low, high, out) = (self.low, self.high, self.out);
-        // The line from the least value to the largest, tilting from one side to the other.
-        let ends = (low * low + out).sqrt() + (high * high + out).sqrt();
-        JacobianBounds {
-            variation: (high - low) / (high + low),
-            non_polynomial: self.tilt,
-            eccentricity: ((high - low).powi(2) + 4.0 * out).sqrt() / ends,
-            along: [0.0; 2],
-        }
-    }
-}
-
-type Point = [f64; MAX_CUBE_DIM];
-
-impl JacobianBounds {
-    /// `None` if the Jacobian falls to `least` of its value at the centre, or below.
-    pub fn of<const N: usize>(
-        map: &ElementMap<N>,
-        frame: &Frame,
-        space_dim: usize,
-        least: f64,
-    ) -> Option<Self> {
-        match map.dim {
-            2 if N == 3 => Self::of_surface(map, least),
-            _ => Self::by_sampling(map, frame, space_dim, least),
-        }
-    }
-
-    /// Whether the branch points matter at a tolerance. Rounding tilts a flat element a little.
-    #[inline]
-    pub fn has_branches(&self, tolerance: f64) -> bool {
-        self.non_polynomial > UNSEEN_BRANCH * tolerance
-    }
-
-    /// Whether [`Self::gentle_eccentricity`] is near enough to what the lines themselves would give.
-    #[inline]
-    pub fn is_gentle(&self, tolerance: f64) -> bool {
-        !self.has_branches(tolerance) || self.along[0] + self.along[1] <= GENTLE_ECCENTRICITY
-    }
-
-    /// A bound on the eccentricity for lines of a surface element that cover these spans of its axes.
-    #[inline(always)]
-    pub fn gentle_eccentricity(&self, [u, v]: &[F32x16; 2]) -> F32x16 {
-        let [along_u, along_v] = [self.along[0] as f32, self.along[1] as f32];
-        F32x16(std::array::from_fn(|lane| {
-            u.0[lane] * along_u + v.0[lane] * along_v
-        }))
-    }
-
-    /// The normal is affine, so its extremes are at the corners.
-    fn of_surface<const N: usize>(map: &ElementMap<N>, least: f64) -> Option<Self> {
-        let [first, along_u, along_v] = map.normal().0;
-        let at =
-            |u: f64, v: f64| std::array::from_fn(|c| first[c] + u * along_u[c] + v * along_v[c]);
-        let centre: [f64; N] = at(0.5, 0.5);
-        let mean = Some(norm(&centre)).filter(|&mean| mean > 1e-100)?;
-        let (unit, mut extremes) = (centre.map(|c| c / mean), Extremes::NONE);
-        for normal in [at(0.0, 0.0), at(1.0, 0.0), at(0.0, 1.0), at(1.0, 1.0)] {
-            let across = cross(&normal, &unit);
-            extremes.add(dot(&normal, &unit), dot(&across, &across), least * mean)?;
-        }
-        let along = [along_u, along_v].map(|change| 0.5 * norm(&change) / extremes.low);
-        Some(Self {
-            along,
-            ..extremes.bounds()
-        })
-    }
-
-    fn by_sampling<const N: usize>(
-        map: &ElementMap<N>,
-        frame: &Frame,
-        space_dim: usize,
-        least: f64,
-    ) -> Option<Self> {
-        let dim = map.dim;
+impl<const N: usize> ElementMap<N> {
+    /// A point where the Jacobian falls to `least` of its value at the centre, or turns, if there is one.
+    pub fn find_fold(&self, frame: &Frame, space_dim: usize, least: f64) -> Option<Point> {
         let corner =
             |v: usize| -> Point { std::array::from_fn(|c| frame.coordinates[v][c].into()) };
         let count = frame.coordinates.len();
-        let centre: Point = std::array::from_fn(|c| frame.centre(c));
-        // A quadrilateral's Jacobian is affine. The others are sampled between their vertices too,
-        // but not at a pyramid's tip, where it has no value.
-        let pairs =
-            (0..count).flat_map(|a| (if dim == 2 { a } else { 0 }..=a).map(move |b| (a, b)));
+        if let Some(placed) = &self.bubble {
+            let degree = placed.bubble.terms.iter().flat_map(|term| term.0).max()?;
+            return self.search_fold(frame, least, FOLD_SAMPLES * usize::from(degree));
+        }
+        if N == 3 && self.dim == 2 {
+            // The normal is affine, so its extremes are at the corners.
+            let [first, along_u, along_v] = self.normal().0;
+            let at = |[u, v, ..]: Point| {
+                std::array::from_fn(|c| first[c] + u * along_u[c] + v * along_v[c])
+            };
+            let centre: [f64; N] = at([0.5; MAX_CUBE_DIM]);
+            return (0..count)
+                .map(corner)
+                .find(|&point| dot(&at(point), &centre) <= least * dot(&centre, &centre));
+        }
+        // Between the vertices too, but not at a pyramid's tip, where it has no value.
+        let pairs = (0..count).flat_map(|a| (0..=a).map(move |b| (a, b)));
         let middles =
             pairs.map(|(a, b)| std::array::from_fn(|c| 0.5 * (corner(a)[c] + corner(b)[c])));
-        let mut points = std::iter::once(centre)
-            .chain(middles)
-            .filter(|point| map.is_below_tip(point))
-            .peekable();
+        let points = middles.filter(|point: &Point| self.is_below_tip(point));
+        let (point, value) = self.least_jacobian(frame, space_dim, points);
+        (value <= least).then_some(point)
+    }
 
-        let mut plane: Option<(Qr<N>, f64)> = None;
-        let mut extremes = Extremes::NONE;
-        while points.peek().is_some() {
-            let mut values = centre.map(|c| [c; LANES]);
-            for (lane, point) in (0..LANES).zip(&mut points) {
-                (0..dim).for_each(|c| values[c][lane] = point[c]);
+    /// On a lattice with this many steps, and then on ever finer ones about its worst point.
+    fn search_fold(&self, frame: &Frame, least: f64, mut steps: usize) -> Option<Point> {
+        let (factors, mut first, mut step) =
+            (frame.factors(), [0.0; MAX_CUBE_DIM], 1.0 / steps as f64);
+        for _ in 0..FOLD_HALVINGS {
+            let place = |index: usize| {
+                let digit = |c: usize| (index / (steps + 1).pow(c as u32) % (steps + 1)) as f64;
+                let mut point: Point =
+                    std::array::from_fn(|c| (first[c] + step * digit(c)).max(0.0));
+                for axes in &factors {
+                    let own = || (0..self.dim).filter(|c| axes >> c & 1 == 1);
+                    let sum = own().map(|c| point[c]).sum::<f64>().max(1.0);
+                    own().for_each(|c| point[c] /= sum);
+                }
+                point
+            };
+            let (point, value) =
+                self.least_jacobian(frame, 3, (0..(steps + 1).pow(self.dim as u32)).map(place));
+            // It does not fall by a half between two samples.
+            if value <= least || value > 0.5 {
+                return (value <= least).then_some(point);
             }
+            (first, step, steps) = (point.map(|c| c - step), 0.5 * step, 4);
+        }
+        None
+    }
 
-            let place = Columns(&values);
-            let mut tangents = [[[0.0; N]; MAX_CUBE_DIM]; LANES];
-            for axis in 0..dim {
-                let tangent = map.tangent::<Baseline>(axis, place, space_dim);
-                for (c, lanes) in tangent.iter().enumerate() {
-                    (0..LANES).for_each(|lane| tangents[lane][axis][c] = lanes.to_array()[lane]);
+    /// The least Jacobian at some points, over that at the centre. Its sign is taken against the centre,
+    /// or on a curved element, which may turn far, against the point halfway there.
+    fn least_jacobian(
+        &self,
+        frame: &Frame,
+        space_dim: usize,
+        points: impl Iterator<Item = Point>,
+    ) -> (Point, f64) {
+        let (centre, dim): (Point, _) = (std::array::from_fn(|c| frame.centre(c)), self.dim);
+        let mean = self
+            .jacobian::<Baseline>(Columns(&centre.map(|c| [c; LANES])), space_dim)
+            .largest();
+        let (mut points, mut worst) = (points.peekable(), (centre, f64::from(mean > 1e-100)));
+        let share = if self.bubble.is_some() { 0.5 } else { 0.0 };
+        while points.peek().is_some() && worst.1 > 0.0 {
+            let mut here = centre.map(|c| [c; LANES]);
+            for (lane, point) in (0..LANES).zip(&mut points) {
+                (0..dim).for_each(|c| here[c][lane] = point[c]);
+            }
+            let there: [_; MAX_CUBE_DIM] =
+                std::array::from_fn(|c| here[c].map(|u| centre[c] + share * (u - centre[c])));
+            let own = self.tangents::<Baseline>(Columns(&here), space_dim);
+            // Orthogonal ones keep the digits of a sliver.
+            let (axes, squares) = self.orthogonal_tangents::<Baseline>(Columns(&there), space_dim);
+            let mut products = [[[0.0; LANES]; MAX_CUBE_DIM]; MAX_CUBE_DIM];
+            for (a, b) in (0..dim).flat_map(|a| (0..dim).map(move |b| (a, b))) {
+                products[a][b] =
+                    (inner(&axes[a], &own[b], space_dim) / squares[a].sqrt()).to_array();
+            }
+            for lane in 0..LANES {
+                let entry = |a: usize, b: usize| {
+                    if a.max(b) < dim {
+                        products[a][b][lane]
+                    } else {
+                        f64::from(a == b)
+                    }
+                };
+                let value = Matrix4::from_fn(entry).determinant() / mean;
+                if value < worst.1 {
+                    worst = (here.map(|column| column[lane]), value);
                 }
             }
-            let lengths = map.jacobian::<Baseline>(place, space_dim).to_array();
-            if plane.is_none() {
-                let qr = Qr::of(tangents[0].into_iter().take(dim));
-                plane = (qr.len == dim).then_some((qr, lengths[0]));
-            }
-            let (axes, mean) = plane.as_ref()?;
-            for (tangents, length) in tangents.iter().zip(lengths) {
-                let entry = |a: usize, b: usize| match a.max(b) < dim {
-                    true => dot(&axes.q[a], &tangents[b]),
-                    false => f64::from(a == b),
-                };
-                let within = Matrix4::from_fn(entry).determinant();
-                let across = ((length - within) * (length + within)).max(0.0);
-                let across = if space_dim > dim { across } else { 0.0 };
-                extremes.add(within, across, least * mean)?;
-            }
         }
-        let mut bounds = extremes.bounds();
-        if dim > 2 {
-            bounds.eccentricity = bounds.eccentricity.sqrt();
+        worst
+    }
+
+    /// For each axis, the inverse of the cell's width across it, at its centre. It is for up to three
+    /// dimensions.
+    pub fn steepness(&self, frame: &Frame) -> [f64; 3] {
+        let mut axes = [[0.0; 3]; 3];
+        for (axis, mean) in axes.iter_mut().enumerate().take(self.dim) {
+            *mean = [0, 1, 2]
+                .map(|c| (self.axes[axis][c] + self.centred(frame, 1 << axis)[c]) / self.unit);
         }
-        Some(bounds)
+        let [a, b, c] = axes;
+        let (duals, volume) = match self.dim {
+            3 => (
+                [cross(&b, &c), cross(&c, &a), cross(&a, &b)].map(|face| norm(&face)),
+                dot(&cross(&a, &b), &c).abs(),
+            ),
+            2 => ([norm(&b), norm(&a), 0.0], norm(&cross(&a, &b))),
+            _ => ([1.0, 0.0, 0.0], norm(&a)),
+        };
+        duals.map(|dual| dual / (volume * self.unit + f64::MIN_POSITIVE))
+    }
+
+    /// The derivative of the product terms along some axes, at the centre.
+    fn centred(&self, frame: &Frame, axes: u8) -> [f64; 3] {
+        let mut sum = [0.0; 3];
+        for term in self.terms().iter().filter(|term| term.axes & axes == axes) {
+            let others = (0..3).filter(|c| (term.axes ^ axes) >> c & 1 == 1);
+            let factor: f64 = others.map(|c| frame.centre(c)).product();
+            (0..3).for_each(|c| sum[c] += factor * term.vector[c]);
+        }
+        sum
+    }
+
+    /// How far it is from affine: about the inverse of the distance from the centre, in half widths, at
+    /// which its derivative has changed by all of itself. A term of degree n + 1 that changes the
+    /// derivative by the part e counts as the nth root of e. It is for up to three dimensions.
+    pub fn distortion(&self, frame: &Frame) -> f64 {
+        let curved = self
+            .bubble
+            .as_ref()
+            .map_or(0.0, |placed| placed.bubble.distortion);
+        if self.terms().is_empty() {
+            return curved;
+        }
+        let steepness = self.steepness(frame);
+        let square = |axes: u8| {
+            let (vector, own) = (
+                self.centred(frame, axes),
+                (0..3).filter(|c| axes >> c & 1 == 1),
+            );
+            own.map(|c| vector.map(|value| 0.5 * value * steepness[c]))
+                .map(|change| dot(&change, &change))
+                .sum::<f64>()
+        };
+        let (quadratic, cubic) = match self.dim {
+            2 => (square(0b011), 0.0),
+            _ => (
+                square(0b011) + square(0b101) + square(0b110),
+                0.5 * square(0b111).sqrt(),
+            ),
+        };
+        (quadratic.max(cubic) + curved * curved).sqrt()
     }
 }

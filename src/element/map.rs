@@ -1,5 +1,6 @@
 //! The map from frame coordinates to one element.
 
+use super::bubble::PlacedBubble;
 use super::terms::{Crease, Height, Term, multilinear_terms};
 use crate::contact::Frame;
 use crate::limits::{MAX_CUBE_DIM, MAX_DIM};
@@ -9,11 +10,12 @@ use crate::rule::Columns;
 use crate::simd::{Baseline, LANES, Lanes, Registers, add_scaled, inner, splat};
 use tinyvec::ArrayVec;
 
+type Tangents<R, const N: usize> = [[Lanes<R>; N]; MAX_CUBE_DIM];
+
 /// The most product terms of a cube: one for each set of two or more axes.
 const MAX_TERMS: usize = (1 << MAX_CUBE_DIM) - MAX_CUBE_DIM - 1;
 
-/// What a map adds to its affine part. A further kind of map is a variant here, with its part of
-/// [`ElementMap::position`] and [`ElementMap::tangent`].
+/// The product terms that take a map through all its vertices.
 #[derive(Clone, Debug)]
 pub enum Nonlinear<const N: usize> {
     None,
@@ -24,13 +26,15 @@ pub enum Nonlinear<const N: usize> {
     TwoTetrahedra(Term<N>, Crease),
 }
 
-/// origin + Σ u_c axes\[c\] + the nonlinear part, in a space of up to `N` dimensions.
+/// origin + Σ u_c axes\[c\] + the product terms + the bubble, in a space of up to `N` dimensions.
 #[derive(Clone, Debug)]
 pub struct ElementMap<const N: usize> {
     pub dim: usize,
     pub origin: [f64; N],
     pub axes: [[f64; N]; MAX_DIM],
     pub nonlinear: Nonlinear<N>,
+    /// Set if it is curved.
+    pub bubble: Option<PlacedBubble>,
     /// By label, from the origin.
     pub vertices: Vec<[f64; N]>,
     /// A power of two near the element's size. In this unit no product of lengths overflows.
@@ -50,6 +54,7 @@ impl<const N: usize> Default for ElementMap<N> {
             origin: [0.0; N],
             axes: [[0.0; N]; MAX_DIM],
             nonlinear: Nonlinear::None,
+            bubble: None,
             vertices: Vec::new(),
             unit: 1.0,
             measure: 1.0,
@@ -62,7 +67,15 @@ impl<const N: usize> Default for ElementMap<N> {
 impl<const N: usize> ElementMap<N> {
     #[inline(always)]
     pub fn is_affine(&self) -> bool {
-        matches!(self.nonlinear, Nonlinear::None)
+        matches!(self.nonlinear, Nonlinear::None) && self.bubble.is_none()
+    }
+
+    /// The most that its bubble takes it off the hull of its vertices.
+    #[inline]
+    pub fn bulge(&self) -> f64 {
+        self.bubble
+            .as_ref()
+            .map_or(0.0, |placed| placed.bubble.size)
     }
 
     #[inline(always)]
@@ -154,10 +167,16 @@ impl<const N: usize> ElementMap<N> {
         distances.fold(0.0, f64::max)
     }
 
-    /// The most that a face of four vertices is from planar, if the map is not affine.
+    /// The most that a face of four vertices is from planar, if the map is not affine. A curved
+    /// element has no flat face.
     pub fn face_warp(&self, lattice: &Lattice) -> f64 {
         let faces = lattice.squares().filter(|_| !self.is_affine());
-        faces.map(|face| self.warp(face, 2)).fold(0.0, f64::max)
+        let least = if self.bubble.is_some() {
+            f64::INFINITY
+        } else {
+            0.0
+        };
+        faces.map(|face| self.warp(face, 2)).fold(least, f64::max)
     }
 
     /// The term u v of a surface element or a pyramid.
@@ -264,20 +283,21 @@ impl<const N: usize> ElementMap<N> {
         if let Some(crease) = self.crease() {
             add_scaled(&mut sum, crease.at::<R>(place), &self.bilinear_term(), len);
         }
+        if let Some(bubble) = &self.bubble {
+            let value = bubble.with_tangents::<R>(place)[0];
+            for c in 0..3 {
+                sum[c] += value[c];
+            }
+        }
         for c in 0..len {
             sum[c] += self.origin[c];
         }
         sum
     }
 
-    /// The derivative along an axis, in the map's unit.
+    /// The derivative along an axis, without the bubble.
     #[inline(always)]
-    pub fn tangent<R: Registers>(
-        &self,
-        axis: usize,
-        place: Columns<'_>,
-        len: usize,
-    ) -> [Lanes<R>; N] {
+    fn tangent<R: Registers>(&self, axis: usize, place: Columns<'_>, len: usize) -> [Lanes<R>; N] {
         let mut sum = splat::<R, N>(&self.axes[axis]);
         for term in self.terms() {
             if term.axes >> axis & 1 == 1 {
@@ -294,11 +314,49 @@ impl<const N: usize> ElementMap<N> {
             let slope = crease.slope::<R>(axis, place);
             add_scaled(&mut sum, slope, &self.bilinear_term(), len);
         }
-        let scale = 1.0 / self.unit;
-        for c in 0..len {
-            sum[c] *= scale;
-        }
         sum
+    }
+
+    /// The derivatives along the axes, in the map's unit. It must not be affine past four dimensions.
+    #[inline(always)]
+    pub fn tangents<R: Registers>(&self, place: Columns<'_>, len: usize) -> Tangents<R, N> {
+        let (mut all, mut curved) = ([[Lanes::<R>::zero(); N]; MAX_CUBE_DIM], None);
+        if let Some(bubble) = &self.bubble {
+            curved = Some((bubble, bubble.with_tangents::<R>(place)));
+        }
+        for axis in 0..self.dim {
+            all[axis] = self.tangent::<R>(axis, place, len);
+            if let Some((bubble, parts)) = &curved {
+                bubble.add_tangent(axis, parts, &mut all[axis]);
+            }
+            for c in 0..len {
+                all[axis][c] *= 1.0 / self.unit;
+            }
+        }
+        all
+    }
+
+    /// The same after Gram-Schmidt in every lane, with the squares of their lengths.
+    #[inline(always)]
+    pub fn orthogonal_tangents<R: Registers>(
+        &self,
+        place: Columns<'_>,
+        len: usize,
+    ) -> (Tangents<R, N>, [Lanes<R>; MAX_CUBE_DIM]) {
+        let (mut all, mut squares) = (
+            self.tangents::<R>(place, len),
+            [Lanes::<R>::one(); MAX_CUBE_DIM],
+        );
+        for axis in 0..self.dim {
+            for before in 0..axis {
+                let along = inner(&all[axis], &all[before], len) / squares[before];
+                for c in 0..len {
+                    all[axis][c] = all[axis][c] - along * all[before][c];
+                }
+            }
+            squares[axis] = inner(&all[axis], &all[axis], len) + f64::MIN_POSITIVE;
+        }
+        (all, squares)
     }
 
     /// The Jacobian at the points, in the map's unit.
@@ -307,23 +365,8 @@ impl<const N: usize> ElementMap<N> {
         if self.is_affine() {
             return Lanes::<R>::splat(self.measure);
         }
-        // Only cubes, prisms and pyramids get here. This is Gram-Schmidt in every lane.
-        let mut rest = [[Lanes::<R>::zero(); N]; MAX_CUBE_DIM];
-        let mut squares = [Lanes::<R>::one(); MAX_CUBE_DIM];
-        let mut product = Lanes::<R>::one();
-        for axis in 0..self.dim {
-            let mut tangent = self.tangent::<R>(axis, place, len);
-            for before in 0..axis {
-                let along = inner(&tangent, &rest[before], len) / squares[before];
-                for c in 0..len {
-                    tangent[c] -= along * rest[before][c];
-                }
-            }
-            squares[axis] = inner(&tangent, &tangent, len) + f64::MIN_POSITIVE;
-            product *= squares[axis];
-            rest[axis] = tangent;
-        }
-        product.sqrt()
+        let [a, b, c, d] = self.orthogonal_tangents::<R>(place, len).1;
+        (a * b * c * d).sqrt()
     }
 }
 

@@ -1,6 +1,7 @@
 //! The map of one element. Nothing here knows of a pair.
 
 mod axes;
+mod bubble;
 mod coordinates;
 mod inverse;
 mod jacobian;
@@ -10,9 +11,10 @@ mod proxy;
 mod substitution;
 mod terms;
 
+pub use bubble::{Bubble, Exponents, PlacedBubble, Triple};
 pub use coordinates::{check_coordinates, check_space_dim, largest_coordinate};
 pub use inverse::{BilinearMap, Multilinear};
-pub use jacobian::JacobianBounds;
+
 pub use map::{ElementMap, Nonlinear};
 pub use normal_lift::NormalLift;
 pub use proxy::{flatten, follow_face, mean_plane, project};

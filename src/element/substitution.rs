@@ -33,7 +33,7 @@ impl Substitution {
 
     /// The reference coordinates of the arguments of the element's map.
     #[inline(never)]
-    fn reference(&self, place: Columns<'_>) -> [F64x8; 3] {
+    pub fn reference(&self, place: Columns<'_>) -> [F64x8; 3] {
         vectorized!(R => {
             let point = || -> [Lanes<R>; 3] { [place.get(0), place.get(1), place.get(2)] };
             let u = match self {

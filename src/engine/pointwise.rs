@@ -4,12 +4,11 @@ use crate::basis::Basis;
 use crate::error::{Result, fail};
 use crate::integrate::Prepared;
 use crate::kernel::{Kernel, Row, Sites};
-use crate::mesh::NormalTerms;
-use crate::numeric::norm;
+use crate::mesh::Normals;
 use crate::pair::with_pair;
-use crate::polytope::Convention;
+
 use crate::rule::{Sink, Vectors};
-use crate::simd::{Aligned, Digits, F64x8, LANES, Lanes, Registers, inner, vectorized};
+use crate::simd::{Aligned, F64x8, LANES, Lanes, Registers, vectorized};
 use crate::store::{Origin, Sampling, Store};
 use crate::tuning::POINTWISE_VECTORS;
 
@@ -29,7 +28,7 @@ pub struct PointSum<'a, 'k> {
     pub members: &'a [usize],
     pub bases: [&'a Basis; 2],
     /// If the kernel asks for them.
-    pub normals: [NormalTerms; 2],
+    pub normals: [Normals<'a>; 2],
     pub elements: [i64; 2],
 }
 
@@ -153,9 +152,8 @@ impl PointSum<'_, '_> {
                 values.as_flattened_mut(),
             );
             if self.kernel.declared.normals()[side] {
-                write_normals(
-                    &self.normals[side],
-                    (reference, basis.convention()),
+                self.normals[side].write(
+                    reference,
                     [len, stride],
                     sites.row_mut(Row::Normal(side)),
                 );
@@ -205,35 +203,4 @@ fn add_columns<R: Registers, const COUNT: usize>(
         sums[j] = totals[j].to_array();
     }
     COUNT
-}
-
-/// Writes the unit normals at the first `len` vectors of reference points.
-fn write_normals(
-    terms: &NormalTerms,
-    (reference, convention): (&[F64x8], Convention),
-    [len, stride]: [usize; 2],
-    normals: &mut [F64x8],
-) {
-    if terms[1..] == [[0.0; 3]; 2] {
-        return normals
-            .chunks_exact_mut(stride)
-            .zip(terms[0].map(|c| c / norm(&terms[0])))
-            .for_each(|(row, c)| row[..len].fill([c; LANES]));
-    }
-    let [scale, shift] = if convention == Convention::Gmsh {
-        [0.5, 0.5]
-    } else {
-        [1.0, 0.0]
-    };
-    vectorized!(R => for at in 0..len {
-        let [u, v] = [Lanes::<R>::new(reference[at]).mul_add(scale, shift), Lanes::<R>::new(reference[stride + at]).mul_add(scale, shift)];
-        let mut normal = [Lanes::<R>::zero(); 3];
-        for c in 0..3 {
-            normal[c] = u.mul_add(terms[1][c], v.mul_add(terms[2][c], terms[0][c]));
-        }
-        let inverse = inner(&normal, &normal, 3).inverse_sqrt(Digits::All);
-        for c in 0..3 {
-            normals[c * stride + at] = (normal[c] * inverse).to_array();
-        }
-    });
 }

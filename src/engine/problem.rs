@@ -45,13 +45,12 @@ impl Problem<'_> {
     /// Whether one side's element is flat, and the other lies in its plane.
     #[inline(always)]
     pub(super) fn is_in_plane_of(&self, side: usize, elements: [usize; 2]) -> bool {
-        let [own, other] = [side, 1 - side].map(|side| {
-            (
-                self.meshes[side],
-                &self.meshes[side].records[elements[side]],
-            )
-        });
-        own.1.is_flat && own.0.holds_in_plane(own.1, other, self.tolerance)
+        let (mesh, other) = (
+            self.meshes[side],
+            (self.meshes[1 - side], elements[1 - side]),
+        );
+        let own = &mesh.records[elements[side]];
+        own.is_flat && mesh.holds_in_plane(own, other, self.tolerance)
     }
 
     /// The options for one pass of a kernel.

@@ -147,6 +147,7 @@ impl Single<'_, '_> {
                 options,
                 target: Some(&target),
                 basis_degrees,
+                bubbles: [0, 1].map(|side| meshes[side].bubble(elements[side])),
                 // No point is stored, but the time must have a bound.
                 most: store.budget.limit() as u64,
                 defers: false,

@@ -81,7 +81,7 @@ fn functions(
     space_dim: usize,
     (degree, needs_normal): (u32, bool),
 ) -> Result<u16> {
-    if needs_normal && (cell.dim() + 1 != space_dim || !(2..=3).contains(&space_dim)) {
+    if needs_normal && !cell.has_normal(space_dim) {
         fail!(
             BadArgument,
             "the kernel asks for a normal, but a {cell} in {space_dim} dimensions has none; the gradient needs no normal"

@@ -31,13 +31,13 @@ pub struct DegreeBounds {
 }
 
 impl DegreeBounds {
-    pub fn set(&mut self, lane: usize, rules: &FactorRules, factor: &Factor, is_straight: bool) {
+    pub fn set(&mut self, lane: usize, rules: &FactorRules, factor: &Factor, is_affine: bool) {
         // The weaker power is one more factor λ. For waves that is paid only if it is singular.
         let weaker = factor.is_singular()
             && rules
                 .singularity
                 .power()
-                .is_some_and(|alpha| alpha > 1.0 || !is_straight);
+                .is_some_and(|alpha| alpha > 1.0 || !is_affine);
         self.added
             .set(lane, factor.own_degree() as u8 + u8::from(weaker));
         self.least.set(lane, least_degree(rules, factor));

@@ -11,7 +11,7 @@ use crate::pair::Pair;
 use crate::rule::{Block, FactorDegrees, FactorRules, Tables};
 use crate::simd::F32_LANES;
 
-/// Estimates the degrees of patches on one pair.
+/// Estimates the degrees of patches on one affine pair.
 #[derive(Clone, Copy)]
 pub struct Estimator<'a, const N: usize> {
     pub pair: &'a Pair<N>,
@@ -39,6 +39,12 @@ pub struct Measured {
 }
 
 impl Measured {
+    /// Its volume, and the pair's extent over |x - y| on it, unless its base is a point.
+    pub fn sampled(&self) -> Option<[f64; 2]> {
+        let (along, found, lane) = self.factors().next()?;
+        Some([along.volume, found.nearness.get(lane)])
+    }
+
     /// Each sampled factor, its estimate, and its lane there.
     pub fn factors(&self) -> impl Iterator<Item = (&FactorLines, &Estimate, usize)> {
         let factors = self.lines.factors.iter().enumerate();
@@ -68,8 +74,6 @@ impl<const N: usize> Estimator<'_, N> {
             target: self.target,
             rules: self.rules,
             layout: &self.pair.layout,
-            is_straight: self.pair.is_affine(),
-            pull_back: self.pair.pull_back.as_ref(),
         }
     }
 
@@ -96,12 +100,8 @@ impl<const N: usize> Estimator<'_, N> {
         let both = (&all.lines, &all.packed);
         estimates.clear();
         estimates.try_reserve(all.lines.constants.len())?;
-        let is_done = match all.lines.is_straight {
-            _ if N != 3 || all.packed.groups.is_empty() => false,
-            true => measure_f32::<true, N>(pair, both, target, degrees, estimates),
-            false => measure_f32::<false, N>(pair, both, target, degrees, estimates),
-        };
-        if !is_done {
+        let is_packed = N == 3 && !all.packed.groups.is_empty();
+        if !(is_packed && measure_f32(pair, both, target, degrees, estimates)) {
             measure_f64(pair, &all.lines, target, degrees, estimates, &mut drop);
         }
         Ok(())
@@ -149,13 +149,7 @@ impl<const N: usize> Estimator<'_, N> {
             ..
         }: &mut Measured,
     ) -> Option<FactorDegrees> {
-        loosen(
-            self.pair,
-            (lines, measures),
-            target,
-            self.basis_degrees,
-            estimates,
-        );
+        loosen((lines, measures), target, self.basis_degrees, estimates);
         patch_degrees(lines, 0, estimates, self.basis_degrees)
     }
 }

@@ -3,7 +3,7 @@
 //! That settles nearly all pairs of a mesh, in a fraction of the time.
 
 use super::order::{ErrorTarget, Rates};
-use super::packing::{Group, MOST_TERMS, PackedLines};
+use super::packing::{Group, MOST_AXES, PackedLines};
 use super::rates::{LineStats, Segments};
 use crate::numeric::unit_for;
 use crate::pair::Pair;
@@ -15,7 +15,7 @@ use crate::tuning::F32_NEAREST;
 pub struct PairVectors {
     extent: f64,
     offset: [f32; 3],
-    vectors: [[f32; 3]; MOST_TERMS],
+    vectors: [[f32; 3]; MOST_AXES],
 }
 
 impl PackedLines {
@@ -38,38 +38,21 @@ impl PackedLines {
         for axis in shared..dim_y.min(3) {
             vectors[dim_x + axis - shared] = scaled(&y.axes[axis], -scale);
         }
-        for (vector, &(side, axes)) in vectors[self.axes..].iter_mut().zip(&self.products) {
-            let product = pair.maps[side]
-                .terms()
-                .iter()
-                .find(|product| product.axes == axes);
-            *vector = product.map_or([0.0; 3], |product| {
-                scaled(&product.vector, [scale, -scale][side])
-            });
-        }
     }
 
     /// The rates of one vector of factors, unless a line is too near for single precision.
     #[inline(always)]
-    pub fn rates<R: Registers, const AFFINE: bool>(
+    pub fn rates<R: Registers>(
         &self,
         group: usize,
         terms: &PairVectors,
         target: &ErrorTarget,
     ) -> Option<Rates<R::Singles>> {
-        let (group, is_straight) = (&self.groups[group], AFFINE || !self.bends);
-        let (mut stats, nearest) = match self.axes + self.products.len() {
-            3 if const { R::TUNED } && is_straight => {
-                self.stats::<R::Singles, 3>(group, terms, target)
-            }
-            4 if const { R::TUNED && AFFINE } => self.stats::<R::Singles, 4>(group, terms, target),
-            5 if const { R::TUNED && !AFFINE } && is_straight => {
-                self.stats::<R::Singles, 5>(group, terms, target)
-            }
-            6 if const { R::TUNED } && is_straight => {
-                self.stats::<R::Singles, 6>(group, terms, target)
-            }
-            _ => self.stats::<R::Singles, MOST_TERMS>(group, terms, target),
+        let group = &self.groups[group];
+        let (mut stats, nearest) = match if const { R::TUNED } { self.axes } else { 0 } {
+            3 => self.stats::<R::Singles>(3, group, terms, target),
+            4 => self.stats::<R::Singles>(4, group, terms, target),
+            _ => self.stats::<R::Singles>(self.axes, group, terms, target),
         };
         stats.most[0] = merge::<_, true>(stats.most[0], group.period);
         for at in 0..3 {
@@ -83,27 +66,20 @@ impl PackedLines {
         (nearest <= F32_NEAREST).then_some(stats.rates(target, terms.extent))
     }
 
-    /// Also returns the greatest inverse of a line's distance. `TERMS` is the number of terms of
-    /// straight lines, or else the most that there can be.
+    /// Also returns the greatest inverse of a line's distance. `terms` is the number of axes.
     #[inline(always)]
-    fn stats<S: SimdF32, const TERMS: usize>(
+    fn stats<S: SimdF32>(
         &self,
+        terms: usize,
         group: &Group,
         PairVectors {
             offset, vectors, ..
         }: &PairVectors,
         target: &ErrorTarget,
     ) -> (LineStats<S>, Lanes<S>) {
-        let (terms, sags) = match TERMS {
-            MOST_TERMS => (
-                self.axes + self.products.len(),
-                usize::from(self.bends) * self.products.len(),
-            ),
-            _ => (TERMS, 0),
-        };
         let (mut stats, mut nearest) = (LineStats::<S>::new(), Lanes::<S>::zero());
-        for row in self.values[group.values.clone()].chunks_exact(1 + 2 * terms + sags) {
-            let [mut a, mut change, mut sag] = [[Lanes::<S>::zero(); 3]; 3];
+        for row in self.values[group.values.clone()].chunks_exact(1 + 2 * terms) {
+            let [mut a, mut change] = [[Lanes::<S>::zero(); 3]; 2];
             for c in 0..3 {
                 a[c] = Lanes::splat(offset[c].into());
             }
@@ -117,15 +93,8 @@ impl PackedLines {
             }
             let b = [a[0] + change[0], a[1] + change[1], a[2] + change[2]];
             let distances = [inner(&a, &a, 3).sqrt(), inner(&b, &b, 3).sqrt()];
-            let mut segments = Segments::straight(distances, inner(&change, &change, 3), 1e-6);
-            if sags > 0 {
-                for (factor, vector) in row[1 + 2 * terms..].iter().zip(&vectors[self.axes..]) {
-                    for c in 0..3 {
-                        sag[c] += Lanes::<S>::singles(factor) * f64::from(vector[c]);
-                    }
-                }
-                segments = segments.bent(inner(&sag, &sag, 3));
-            }
+            let segments = Segments::new(distances, inner(&change, &change, 3), 1e-6);
+
             let weights = Lanes::singles(&row[0]);
             nearest = nearest.max(segments.inverse);
             stats.add(target, &segments, weights, 1.0);

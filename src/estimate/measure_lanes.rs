@@ -4,7 +4,7 @@
 //! their ends, and a line of one factor has the same length at all samples of the others.
 
 use super::degrees::LaneDegrees;
-use super::order::{ErrorTarget, FactorConstants};
+use super::order::{ErrorTarget, FactorConstants, Rates};
 use super::rates::LineStats;
 use super::samples::Sample;
 use crate::cache::reuse;
@@ -192,6 +192,30 @@ impl LaneLines {
         memory: &mut LaneMemory,
         found: &mut LaneEstimate,
     ) {
+        self.each_factor(
+            target,
+            vectors,
+            phase,
+            memory,
+            found,
+            #[inline(always)]
+            |f, rates, found| {
+                found.degrees[f] = target.degrees(&constants[f], &rates, [1, 1]);
+            },
+        );
+    }
+
+    /// The same, but that it hands the rates of each factor to `take` for its degrees.
+    #[inline(always)]
+    pub fn each_factor<S: SimdF32>(
+        &self,
+        target: &ErrorTarget,
+        vectors: &[[Lanes<S>; 3]],
+        phase: Lanes<S>,
+        memory: &mut LaneMemory,
+        found: &mut LaneEstimate,
+        mut take: impl FnMut(usize, Rates<S>, &mut LaneEstimate),
+    ) {
         self.sample(vectors, memory, found);
         let (mut samples, distances) = (&memory.samples[..], &memory.distances[..]);
         for (f, along) in self.factors.iter().enumerate() {
@@ -217,7 +241,7 @@ impl LaneLines {
                 (rates.phase, rates.wave_share) = (longest.sqrt() * phase * 0.5, Lanes::one());
             }
             found.squares[f] = rates.square.to_singles();
-            found.degrees[f] = target.degrees(&constants[f], &rates, [1, 1], None);
+            take(f, rates, found);
         }
     }
 

@@ -4,8 +4,10 @@
 //! the rate at which Gauss rules converge. `lines` picks sample lines, `measure` or the faster
 //! `measure_f32` finds their `rates`, and `order` and `degrees` turn those into degrees.
 //! `measure_lanes` does the same for many pairs at once.
+//!
+//! That is for affine pairs. On those that are nearly so, the `prediction` widens the ellipses. On all
+//! others the error of a rule is measured, on a `model` of the integrand.
 
-mod branch_points;
 mod degrees;
 mod estimator;
 mod gain;
@@ -13,8 +15,10 @@ mod lines;
 mod measure;
 mod measure_f32;
 mod measure_lanes;
+mod model;
 mod order;
 mod packing;
+mod prediction;
 mod rates;
 mod samples;
 #[cfg(test)]
@@ -26,5 +30,7 @@ pub use gain::Gains;
 pub use lines::{FactorLines, SampleLines};
 pub use measure::{Estimate, measure_row};
 pub use measure_lanes::{LaneEstimate, LaneLines, LaneMemory, MOST_LANE_FACTORS};
+pub use model::{Model, ModelMemory, Sums, model_powers};
 pub use order::{ErrorTarget, FactorConstants};
+pub use prediction::{Prediction, Predictor};
 pub use samples::{Samples, edges};

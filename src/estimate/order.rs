@@ -2,7 +2,7 @@
 //!
 //! If the integrand is analytic inside the Bernstein ellipse ρ and bounded there by M, a rule that
 //! first fails at degree k, its *order*, has an error of about C M ρ^-k. The kernel's singularity
-//! bounds ρ; basis functions, Jacobians and waves make up M. All is done in logarithms, for a vector
+//! bounds ρ; basis functions and waves make up M. All is done in logarithms, for a vector
 //! of factors.
 
 use super::degrees::{DegreeBounds, LaneDegrees};
@@ -10,9 +10,8 @@ use crate::decomposition::{Factor, Shape};
 use crate::rule::Singularity;
 use crate::simd::{Arithmetic, F32x16, Lanes, SimdF32};
 use crate::tuning::{
-    BLIND_FROM, BLIND_SLOPE, CHEAP_DEGREE, ERROR_CONSTANT_PYRAMID, ERROR_CONSTANT_REGULAR,
-    ERROR_CONSTANT_SIMPLEX, ERROR_CONSTANT_SQUARE, JACOBIAN_GROWTH, MAX_BRANCH_SIZE,
-    MAX_ECCENTRICITY, NON_AFFINE_MARGIN,
+    BLIND_FROM, BLIND_SLOPE, ERROR_CONSTANT_PYRAMID, ERROR_CONSTANT_REGULAR,
+    ERROR_CONSTANT_SIMPLEX, ERROR_CONSTANT_SQUARE, MAX_ECCENTRICITY,
 };
 use std::f64::consts::{E, LN_2};
 
@@ -55,8 +54,7 @@ pub struct FactorConstants {
     /// The most of those in any lane.
     most_moves: [u32; 2],
     pub reach: [F32x16; 2],
-    /// Shape: [side, axis]. On warped surface elements, the most that each coordinate changes.
-    pub spans: [[F32x16; 2]; 2],
+
     /// The mean of λ is rise / (rise + fall). The reach of an angular factor shrinks with it.
     rise: F32x16,
     fall: F32x16,
@@ -64,6 +62,7 @@ pub struct FactorConstants {
 }
 
 /// What was measured on a vector of factors.
+#[derive(Clone, Copy)]
 pub struct Rates<R> {
     /// The square of the closest line's eccentricity.
     pub square: Lanes<R>,
@@ -72,16 +71,6 @@ pub struct Rates<R> {
     /// With waves: half the most that the phase changes along a line, and the share of their error.
     pub phase: Lanes<R>,
     pub wave_share: Lanes<R>,
-}
-
-/// One element of a pair that is not affine.
-pub struct NonAffine {
-    /// Those of its [`JacobianBounds`](crate::element::JacobianBounds).
-    pub variation: f64,
-    pub non_polynomial: f64,
-    pub dim: usize,
-    /// The eccentricity of its branch points on a vector of factors, if it has any.
-    pub branches: Option<F32x16>,
 }
 
 impl FactorConstants {
@@ -145,18 +134,16 @@ fn growth<R: SimdF32>(
 }
 
 /// The integrand's factors besides the singular one.
-struct Smooth<'a, R> {
-    moves: [Lanes<R>; 2],
+struct Smooth<R> {
     degrees: [Lanes<R>; 2],
     /// The highest of those in any lane.
     highest: [u32; 2],
     reach: [Lanes<R>; 2],
     /// Half the change of the phase along a line, and the share of the error.
     waves: Option<[Lanes<R>; 2]>,
-    maps: Option<&'a [NonAffine; 2]>,
 }
 
-impl<R: SimdF32> Smooth<'_, R> {
+impl<R: SimdF32> Smooth<R> {
     /// The logarithm of the polynomials' bound on an ellipse.
     #[inline(always)]
     fn bound(&self, sigma: Lanes<R>) -> Lanes<R> {
@@ -165,18 +152,6 @@ impl<R: SimdF32> Smooth<'_, R> {
             let highest = self.highest[side];
             if highest > 0 {
                 bound += growth(self.degrees[side], self.reach[side], sigma, highest == 1);
-            }
-            if let Some(maps) = self.maps
-                && maps[side].variation > 0.0
-            {
-                // The Jacobian is 1 + variation × a polynomial, and ln(1 + e^y) is close to this.
-                let most = maps[side].dim as f64 - 1.0;
-                let degree = (self.moves[side] * most).min(most * most);
-                let variation =
-                    Lanes::<R>::splat(JACOBIAN_GROWTH * maps[side].variation).rough_ln();
-                let y = growth(degree, self.reach[side], sigma, false) + variation;
-                bound += (y.max(0.0) + (Lanes::<R>::one() - y.abs() * 0.3).max(0.0) * LN_2)
-                    * degree.min(1.0);
             }
         }
         bound
@@ -235,7 +210,6 @@ impl ErrorTarget {
         constants: &FactorConstants,
         rates: &Rates<R>,
         basis_degrees: [u32; 2],
-        maps: Option<&[NonAffine; 2]>,
     ) -> LaneDegrees {
         let ([x, y], [reach_x, reach_y]) = (&constants.moves, &constants.reach);
         let moves = [Lanes::<R>::singles(x), Lanes::<R>::singles(y)];
@@ -252,37 +226,17 @@ impl ErrorTarget {
         }
         let waves = (self.wavenumber > 0.0).then_some([rates.phase, rates.wave_share]);
         let smooth = Smooth {
-            moves,
             degrees,
             highest: [0, 1].map(|side| constants.most_moves[side] * basis_degrees[side]),
             reach,
             waves,
-            maps,
         };
-        let margin = if maps.is_some() {
-            NON_AFFINE_MARGIN
-        } else {
-            0.0
-        };
-        let needed = Lanes::<R>::singles(&constants.constant) + (self.offset + margin);
+        let needed = Lanes::<R>::singles(&constants.constant) + self.offset;
 
         let square =
             rates.square + (rates.square - BLIND_FROM * BLIND_FROM).max(0.0) * &constants.blindness;
-        let mut order = self.order(&smooth, needed, square, rates.share);
-        let mut excess = square - MAX_ECCENTRICITY * MAX_ECCENTRICITY;
-        for map in maps.into_iter().flatten() {
-            if let Some(eccentricity) = map.branches {
-                // The part out of the plane grows on the way to the branch point.
-                let eccentricity = Lanes::<R>::singles(&eccentricity);
-                let size =
-                    Lanes::<R>::splat(map.non_polynomial) / (eccentricity * eccentricity + 1e-30);
-                let needed = needed + size.min(MAX_BRANCH_SIZE).rough_ln();
-                let miss = self.order(&smooth, needed, eccentricity * eccentricity, Lanes::one());
-                // One that is too close, and matters, calls for subdivision.
-                excess = excess.max((eccentricity - MAX_ECCENTRICITY).min(miss - CHEAP_DEGREE));
-                order = order.max(miss);
-            }
-        }
+        let order = self.order(&smooth, needed, square, rates.share);
+        let excess = square - MAX_ECCENTRICITY * MAX_ECCENTRICITY;
         // Truncating this gives the least whole degree below which there is no miss.
         constants
             .bounds
@@ -293,7 +247,7 @@ impl ErrorTarget {
     #[inline(always)]
     fn order<R: SimdF32>(
         &self,
-        smooth: &Smooth<'_, R>,
+        smooth: &Smooth<R>,
         mut needed: Lanes<R>,
         square: Lanes<R>,
         mut share: Lanes<R>,

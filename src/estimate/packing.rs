@@ -7,31 +7,24 @@ use super::lines::{FactorLines, Row, SampleLines};
 use super::order::ErrorTarget;
 use crate::decomposition::Layout;
 use crate::error::Result;
-use crate::pair::telescoped;
+
 use crate::simd::{Baseline, F32_LANES, F32x16, F64x8, LANES, Lanes};
-use crate::tuning::{F32_HIGHEST_POWER, LEAST_SAG};
+use crate::tuning::F32_HIGHEST_POWER;
 use std::ops::Range;
 use tinyvec::ArrayVec;
 
-/// The most axes and product terms of two cells in three dimensions.
+/// The most axes of two cells in three dimensions.
 pub const MOST_AXES: usize = 6;
-
-pub const MOST_PRODUCTS: usize = 8;
-
-pub const MOST_TERMS: usize = MOST_AXES + MOST_PRODUCTS;
 
 /// Sample lines, by vector of factors.
 #[derive(Debug, Default)]
 pub struct PackedLines {
     pub groups: Vec<Group>,
     /// Shape: [row, number], with a line in each lane: its weight, the start and the change of each
-    /// term's multiple, and if any bends, the sag of each product's.
+    /// term's multiple.
     pub values: Vec<F32x16>,
-    /// The terms: this many axes, then the products that the cells can have, by side and axes.
+    /// The number of terms.
     pub axes: usize,
-    pub products: ArrayVec<[(usize, u8); MOST_PRODUCTS]>,
-    /// Whether x - y is curved along any line. Between two quadrilaterals it seldom is.
-    pub bends: bool,
 }
 
 #[derive(Debug)]
@@ -40,22 +33,6 @@ pub struct Group {
     /// Lane `i` belongs to factor `i % period`. It is a power of two.
     pub period: usize,
     pub is_singular: F32x16,
-}
-
-/// The products of axes that a cell's map can have: those of two or more of its factors.
-fn possible_products(layout: &Layout, side: usize) -> impl Iterator<Item = (usize, u8)> {
-    let factors = &layout.cell_factors[layout.start(side)..][..layout.dims[side]];
-    let is_product = move |axes: &u8| {
-        let chosen = (0..factors.len()).filter(|axis| axes >> axis & 1 == 1);
-        let moved = chosen.fold(0, |bits, axis| bits | factors[axis]);
-        // Those of the common face are counted with x.
-        axes.count_ones() > 1
-            && moved.count_ones() == axes.count_ones()
-            && (side == 0 || axes >> layout.shared != 0)
-    };
-    (0..1 << factors.len())
-        .filter(is_product)
-        .map(move |axes| (side, axes))
 }
 
 impl PackedLines {
@@ -74,16 +51,7 @@ impl PackedLines {
             return Ok(());
         }
         self.axes = layout.difference() - layout.shared;
-        let terms = (0..2).flat_map(|side| possible_products(layout, side));
-        self.products = terms.filter(|_| !lines.is_straight).collect();
-        let straight = 1 + 2 * (self.axes + self.products.len());
-        let rows = lines.factors.last().map_or(0, |along| along.rows.end);
-        self.bends = !self.products.is_empty()
-            && (0..rows).any(|row| {
-                let sags = &self.numbers(lines.row(row), layout)[straight..];
-                sags.as_flattened().iter().any(|sag| sag.abs() > LEAST_SAG)
-            });
-        let width = straight + usize::from(self.bends) * self.products.len();
+        let width = 1 + 2 * self.axes;
         for factors in lines.factors.chunks(F32_LANES) {
             let period = factors.len().next_power_of_two();
             let lanes = F32_LANES / period;
@@ -101,7 +69,7 @@ impl PackedLines {
                     let (line, lane) =
                         (wanted.min(along.count - 1), wanted % lanes * period + first);
                     if line % LANES == 0 {
-                        numbers = self.numbers(lines.row(along.rows.start + line / LANES), layout);
+                        numbers = Self::numbers(lines.row(along.rows.start + line / LANES), layout);
                     }
                     let row = &mut self.values[start + wanted / lanes * width..][..width];
                     for (to, from) in row.iter_mut().zip(&numbers) {
@@ -121,36 +89,20 @@ impl PackedLines {
         Ok(())
     }
 
-    /// Those of a row of lines, in the order of the values, and always with the sags.
-    fn numbers(
-        &self,
-        row: Row<'_>,
-        layout: &Layout,
-    ) -> ArrayVec<[F64x8; 1 + 2 * MOST_TERMS + MOST_PRODUCTS]> {
+    /// Those of a row of lines, in the order of the values.
+    fn numbers(row: Row<'_>, layout: &Layout) -> ArrayVec<[F64x8; 1 + 2 * MOST_AXES]> {
         let (shared, start, end) = (layout.shared, layout.start(1), layout.difference());
-        let scale = |point| match self.products.is_empty() {
-            true => Lanes::one(),
-            false => row.scale::<Baseline>(point),
-        };
-        let (mut numbers, mut sags) = (ArrayVec::new(), ArrayVec::<[F64x8; MOST_PRODUCTS]>::new());
+        let mut numbers = ArrayVec::new();
         numbers.push(row.weights::<Baseline>().to_array());
         // The axes of x, then those of y that are not shared.
         for column in (end..end + shared)
             .chain(shared..start)
             .chain(start + shared..end)
         {
-            let [a, b] = [0, 1].map(|point| row.point(point).get(column) * scale(point));
+            let [a, b] = [0, 1].map(|point| row.point(point).get::<Baseline>(column));
             numbers.extend([a, b - a].map(Lanes::to_array));
         }
-        for (side, axes) in self.products {
-            let [a, b, middle] = [0, 1, 2].map(|point| match axes >> shared {
-                0 => telescoped(layout, axes, row.point(point))[0] * scale(point),
-                _ => row.point(point).from(layout.start(side)).product(axes) * scale(point),
-            });
-            numbers.extend([a, b - a].map(Lanes::to_array));
-            sags.push((middle - (a + b) * 0.5).to_array());
-        }
-        numbers.extend(sags);
+
         numbers
     }
 }

@@ -22,7 +22,7 @@ pub struct Segments<R> {
 impl<R: Arithmetic> Segments<R> {
     /// From |a|, |b| and the square of |a - b|. `tiny` keeps an intersection from dividing by zero.
     #[inline(always)]
-    pub fn straight(distances: [Lanes<R>; 2], length: Lanes<R>, tiny: f64) -> Self {
+    pub fn new(distances: [Lanes<R>; 2], length: Lanes<R>, tiny: f64) -> Self {
         let inverse = Lanes::<R>::one() / (distances[0] + distances[1] + tiny);
         Self {
             square: length * inverse * inverse,
@@ -31,31 +31,6 @@ impl<R: Arithmetic> Segments<R> {
             length,
         }
     }
-
-    /// The parabolas with these ends, given the square of how far their middles are from straight.
-    #[inline(always)]
-    pub fn bent(self, sag: Lanes<R>) -> Self {
-        let (sag, straight) = (sag.sqrt(), self.length.sqrt());
-        let sum = self.distances[0] + self.distances[1];
-        let eccentricity = parabola_eccentricity(straight, sag, sum) * self.inverse;
-        let length = straight + sag * 4.0;
-        Self {
-            square: (eccentricity * eccentricity).min(1.0),
-            length: length * length,
-            ..self
-        }
-    }
-}
-
-/// The eccentricity of a parabola from a to b, times `sum` = |a| + |b|. With `length` = |a - b|, it
-/// cannot vanish while sag σ² + length σ / 2 < sum / 2.
-#[inline(always)]
-fn parabola_eccentricity<R: Arithmetic>(
-    length: Lanes<R>,
-    sag: Lanes<R>,
-    sum: Lanes<R>,
-) -> Lanes<R> {
-    (length + (length * length + sag * sum * 8.0).sqrt()) * 0.5
 }
 
 /// Maxima and weighted sums over lines, in each lane.

@@ -9,10 +9,9 @@ use crate::tuning::{GRID_WEIGHTS, NEARLY_ZERO};
 /// The points that are taken on a factor.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sample {
-    /// The two ends and the middle of its lines: the edges, then the medians.
+    /// The two ends of its lines: the edges, then the medians.
     Start,
     End,
-    Middle,
     /// The vertices, the middles of the edges, and the centre.
     Grid,
     Centre,
@@ -41,8 +40,7 @@ impl Sample {
             .map(|edge| edge.map(|v| 1 << v))
             .chain(medians);
         match self {
-            // The middle is found from the ends.
-            Self::Start | Self::Middle => lines.map(|line| (line[0], 1.0)).collect(),
+            Self::Start => lines.map(|line| (line[0], 1.0)).collect(),
             Self::End => lines.map(|line| (line[1], 1.0)).collect(),
             Self::Grid if corners == 2 => vec![(1, 1.0), (3, 4.0), (2, 1.0)],
             Self::Grid => {
@@ -63,17 +61,14 @@ impl Sample {
     /// The weights sum to what those of the factor's true rule do, and roughly follow them.
     fn rule(self, factor: &Factor) -> Result<FactorRule> {
         let (corners, [s, r]) = (factor.corners(), factor.weight_powers());
-        let (points, ends) = (self.points(corners), Self::End.points(corners));
+        let points = self.points(corners);
         let mean = |bits: u32, v: usize| f64::from(bits >> v & 1) / f64::from(bits.count_ones());
         let place = |bits: u32, v: usize| match v {
             _ if !factor.is_singular() => mean(bits, v),
             0 => mean(bits, v).min(1.0 - NEARLY_ZERO),
             _ => mean(bits, v).max(NEARLY_ZERO),
         };
-        let coordinate = |q: usize, v: usize| match self {
-            Self::Middle => 0.5 * (place(points[q].0, v) + place(ends[q].0, v)),
-            _ => place(points[q].0, v),
-        };
+        let coordinate = |q: usize, v: usize| place(points[q].0, v);
         let weight = |q: usize| {
             let t = 0.15 + 0.7 * coordinate(q, 1);
             points[q].1 * (1.0 - t).powi(s.into()) * t.powi(r.into())

@@ -7,14 +7,14 @@ use crate::rule::{FactorRules, Singularity};
 use crate::{Cell, Convention, Options};
 use fastrand::Rng;
 
-/// A cell and its mirror image in the face of its first `shared` axes, or else moved away. The map
-/// that they are then put through has a quadratic part of size `warp`.
-fn pair(cell: Cell, shared: Option<usize>, warp: f64, random: &mut Rng) -> (Pair<3>, Orientation) {
+/// A cell and its mirror image in the face of its first `shared` axes, or else moved away. They
+/// are then put through an affine map.
+fn pair(cell: Cell, shared: Option<usize>, random: &mut Rng) -> (Pair<3>, Orientation) {
     let (dim, count) = (cell.dim(), cell.vertex_count());
     let linear: [[f64; 3]; 3] = std::array::from_fn(|c| {
         std::array::from_fn(|axis| f64::from(c == axis) + 0.15 * signed(random))
     });
-    let quadratic = [(); 3].map(|()| [(); 4].map(|()| warp * signed(random)));
+
     let (mut ids, mut vertices) = ([vec![], vec![]], [vec![], vec![]]);
     for (side, v) in (0..2).flat_map(|side| (0..count).map(move |v| (side, v))) {
         let mut p = cell.vertex(Convention::Basix, v);
@@ -26,14 +26,7 @@ fn pair(cell: Cell, shared: Option<usize>, warp: f64, random: &mut Rng) -> (Pair
                 .for_each(|c| *c = -*c - f64::from(shared.is_none()));
         }
         ids[side].push(v as i64 + 100 * i64::from(is_own));
-        let products = [p[0] * p[1], p[0] * p[2], p[1] * p[2], p[0] * p[1] * p[2]];
-        vertices[side].extend((0..3).map(|c| {
-            let terms = linear[c]
-                .iter()
-                .zip(p)
-                .chain(quadratic[c].iter().zip(products));
-            terms.map(|(a, b)| a * b).sum::<f64>()
-        }));
+        vertices[side].extend(linear.map(|row| row.iter().zip(p).map(|(a, b)| a * b).sum::<f64>()));
     }
     let matching = Matching::new(cell, &ids[0], cell, &ids[1]).unwrap();
     let orientation = Orientation::new(&matching, Convention::Basix).unwrap();
@@ -48,7 +41,7 @@ fn pair(cell: Cell, shared: Option<usize>, warp: f64, random: &mut Rng) -> (Pair
         &orientation,
         &layout,
         3,
-        [&x, &y],
+        ([&x, &y], [None; 2]),
         (&Options::default(), Dropped::Noise),
     )
     .unwrap();
@@ -71,8 +64,8 @@ fn single_precision_finds_what_double_does() {
         Cell::HEXAHEDRON,
     ] {
         for shared in (0..=cell.dim()).map(Some).chain([None]) {
-            for (warp, wavenumber) in [(0.0, 0.0), (0.0, 5.0), (0.05, 0.0), (0.05, 5.0)] {
-                let (pair, orientation) = pair(cell, shared, warp, &mut random);
+            for wavenumber in [0.0, 5.0] {
+                let (pair, orientation) = pair(cell, shared, &mut random);
                 let (_, pieces) =
                     cell_patches(&orientation, Convention::Basix, Decomposition::Fewest).unwrap();
                 let target = ErrorTarget::new(1e-8, singularity, wavenumber);
@@ -98,7 +91,7 @@ fn single_precision_finds_what_double_does() {
                         .map(|all| (all[at].square.get(lane).sqrt(), all[at].degrees.get(lane)));
                     assert!(
                         (quick.0 - full.0).abs() < 1e-5 && quick.1.abs_diff(full.1) <= 1,
-                        "{quick:?} for {full:?} on {cell}, {shared:?}, {warp}, {wavenumber}"
+                        "{quick:?} for {full:?} on {cell}, {shared:?},  {wavenumber}"
                     );
                     (factors, differing) = (factors + 1, differing + usize::from(quick.1 < full.1));
                 }

@@ -11,8 +11,11 @@ use super::views::{
     points_view, pyraquad_block, pyraquad_blocks, pyraquad_pairs, pyraquad_points, view,
 };
 use super::workspace::{pyraquad_workspace, workspace_of};
+use crate::cache::with_room;
+use crate::error::fail;
 use crate::limits::{MAX_MESH_SIZE, MAX_SPACE_DIM};
 use crate::{Cell, Error, KernelBatch, Mesh, MeshData, Pairs, Result, Space};
+use libc::c_void;
 
 /// Elements that are checked and measured once. Any number of threads may share one. The calls on a
 /// mesh serve two elements however they meet, as PYRAQUAD_BY_GEOMETRY does. Those on two meshes use
@@ -64,10 +67,32 @@ unsafe fn pairs_of<'a>(pairs: *const pyraquad_pairs) -> Result<Pairs<'a>> {
     }
 }
 
+/// The arguments `element_count` and `cells`.
+///
+/// # Safety
+/// The C contract.
+unsafe fn cells_of(count: usize, codes: *const pyraquad_cell) -> Result<Vec<Cell>> {
+    let count = bounded(
+        "element_count",
+        count,
+        MAX_MESH_SIZE.min(isize::MAX as usize / 16),
+    )?;
+    // SAFETY: the same contract.
+    let (codes, mut cells) = (unsafe { array("cells", codes, count) }?, with_room(count)?);
+    for (e, &code) in codes.iter().enumerate() {
+        cells
+            .push(Cell::from_code(code).map_err(|error| error.about(format_args!("element {e}")))?);
+    }
+    Ok(cells)
+}
+
 /// Copies and checks a mesh, which must be freed before its scheme. Node n is at nodes[n * space_dim + c].
 /// Element e has the nodes connectivity[offsets[e]] up to connectivity[offsets[e + 1] - 1], in the order of
 /// the scheme's convention. All numbers count from 0. A quadrilateral in which two neighbouring nodes
 /// coincide is the triangle that it looks like. PYRAQUAD_POINT cells are collocation points.
+///
+/// More nodes than its cell has vertices make an element curved. They are those of
+/// pyraquad_native_lagrange_basis_get, or the vertices and the middles of the edges.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_mesh_new(
     scheme: *const pyraquad_scheme,
@@ -91,19 +116,11 @@ pub unsafe extern "C" fn pyraquad_mesh_new(
             node_count,
             MAX_MESH_SIZE.min(isize::MAX as usize / 8 / MAX_SPACE_DIM),
         )?;
-        let count = bounded(
-            "element_count",
-            element_count,
-            MAX_MESH_SIZE.min(isize::MAX as usize / 16),
-        )?;
-        let nodes = array("nodes", nodes, node_count * space_dim)?;
-        let (codes, mut cells) = (array("cells", cells, count)?, Vec::new());
-        cells.try_reserve_exact(count)?;
-        for (e, &code) in codes.iter().enumerate() {
-            cells.push(
-                Cell::from_code(code).map_err(|error| error.about(format_args!("element {e}")))?,
-            );
-        }
+        let (nodes, cells) = (
+            array("nodes", nodes, node_count * space_dim)?,
+            cells_of(element_count, cells)?,
+        );
+        let count = cells.len();
         let offsets = array("offsets", offsets, if count == 0 { 0 } else { count + 1 })?;
         let connectivity = array(
             "connectivity",
@@ -118,6 +135,62 @@ pub unsafe extern "C" fn pyraquad_mesh_new(
                 offsets,
                 connectivity,
             })
+            .map(pyraquad_mesh)
+    };
+    // SAFETY: the C contract.
+    guard(|| unsafe { create("mesh", mesh, make) })
+}
+
+/// Writes the images of count points of an element's reference cell: x[c * count + q] for c < space_dim,
+/// from ref[c * count + q] for c below the cell's dimension. Returns 0, or else the call fails. It must
+/// return: no exception and no longjmp may leave it.
+pub type pyraquad_map = Option<
+    unsafe extern "C" fn(
+        context: *mut c_void,
+        element: i64,
+        count: usize,
+        r#ref: *const f64,
+        x: *mut f64,
+    ) -> i32,
+>;
+
+/// A mesh of curves or surfaces that the caller's own map gives, such as NURBS or an exact sphere, in up
+/// to three dimensions. The map must be smooth on each element. It is called only during this call: the
+/// mesh keeps polynomials that follow it to rounding. context is handed to it, and may be null. The
+/// elements' nodes are their vertices, numbered by the library.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyraquad_mesh_new_mapped(
+    scheme: *const pyraquad_scheme,
+    space_dim: i32,
+    element_count: usize,
+    cells: *const pyraquad_cell,
+    map: pyraquad_map,
+    context: *mut c_void,
+    mesh: *mut *mut pyraquad_mesh,
+) -> pyraquad_status {
+    let host_mode = FloatMode::current();
+    // SAFETY: the C contract, and the map gets arrays of the lengths that its comment states.
+    let make = || unsafe {
+        let (scheme, space_dim) = (
+            scheme_of(scheme)?,
+            bounded("space_dim", space_dim, MAX_SPACE_DIM)?,
+        );
+        let (cells, Some(map)) = (cells_of(element_count, cells)?, map) else {
+            fail!(NullPointer, "map is null");
+        };
+        let mut map = |e: usize, points: &[f64], images: &mut [f64]| {
+            host_mode.run(|| {
+                map(
+                    context,
+                    e as i64,
+                    images.len() / space_dim,
+                    points.as_ptr(),
+                    images.as_mut_ptr(),
+                )
+            })
+        };
+        scheme
+            .mapped_mesh(space_dim, &cells, &mut map)
             .map(pyraquad_mesh)
     };
     // SAFETY: the C contract.
@@ -158,8 +231,8 @@ pub unsafe extern "C" fn pyraquad_mesh_element_get(
 
 /// For each of the count elements of mesh_x from first on: those of mesh_y that are within reach times
 /// the larger of the two diameters, in ascending order. A reach of 0 gives those that touch, also if
-/// rounded coordinates have left a gap. A warped element counts as the hull of its vertices. The
-/// workspace lends the pairs until its next call of this function.
+/// rounded coordinates have left a gap. A warped element counts as the hull of its vertices, and a
+/// curved one as that hull widened by its bulge. The workspace lends the pairs until its next call of this function.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_mesh_pairs_get(
     workspace: *mut pyraquad_workspace,
@@ -277,7 +350,7 @@ pub unsafe extern "C" fn pyraquad_mesh_matrices_get(
     })
 }
 
-/// As pyraquad_points_get, for element x of mesh_x and element y of mesh_y.
+/// As pyraquad_points_get, for element x of mesh_x and element y of mesh_y, and with their normals.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_mesh_points_get(
     workspace: *mut pyraquad_workspace,

@@ -10,6 +10,7 @@ use super::guard::guard;
 use super::matrix::is_complex;
 use super::options::{flag, singularity_of};
 use super::status::pyraquad_status;
+use super::views::or_null;
 use crate::error::fail;
 use crate::limits::MAX_COMPONENTS;
 use crate::{Component, Custom, Family, KernelBatch, Normal, Operator, Outputs, Result};
@@ -122,13 +123,6 @@ impl pyraquad_operator {
     /// # Safety
     /// The C contract.
     pub(super) unsafe fn call(&self, batch: KernelBatch<'_>, host_mode: FloatMode) -> i32 {
-        fn or_null<T>(row: &[T]) -> *const T {
-            if row.is_empty() {
-                ptr::null()
-            } else {
-                row.as_ptr()
-            }
-        }
         let batch = pyraquad_batch {
             count: batch.count,
             stride: batch.stride,

@@ -58,6 +58,20 @@ pub struct pyraquad_points {
     pub space_dim: i32,
     pub dim_x: i32,
     pub dim_y: i32,
+    /// The unit normal at x, like x. Only pyraquad_mesh_points_get gives it, and only on a curve in the
+    /// plane or a surface in space. Else it is null.
+    pub normal_x: *const f64,
+    /// The same at y.
+    pub normal_y: *const f64,
+}
+
+/// Null for an array that is left out.
+pub(super) fn or_null<T>(row: &[T]) -> *const T {
+    if row.is_empty() {
+        std::ptr::null()
+    } else {
+        row.as_ptr()
+    }
 }
 
 #[inline(always)]
@@ -74,6 +88,8 @@ pub(super) fn points_view(points: &Points<'_>) -> pyraquad_points {
         space_dim: points.space_dim as i32,
         dim_x: points.dim_x as i32,
         dim_y: points.dim_y as i32,
+        normal_x: or_null(points.normal_x),
+        normal_y: or_null(points.normal_y),
     }
 }
 

@@ -60,6 +60,7 @@ impl Prepared {
                     oriented,
                     space_dim: *space_dim,
                     elements: [x, y],
+                    bubbles: request.bubbles,
                     dropped: Dropped::Noise,
                 };
                 (

@@ -80,6 +80,7 @@ fn interiors_miss<const N: usize>(
             oriented,
             space_dim,
             elements,
+            bubbles: [None; 2],
             dropped: Dropped::Noise,
         }
         .place(&store.options, pair)

@@ -66,6 +66,7 @@ impl Prepared {
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
+        planning.scratch.refinement.model.work = 0;
         if request.options.contacts == Contacts::ByGeometry
             && !matches!(domain, Domain::Singular { .. })
         {
@@ -98,7 +99,7 @@ impl Prepared {
         // Fixed degrees do not subdivide, and so would not learn of a gap.
         let dropped = request.target.map_or(Dropped::Noise, |_| Dropped::Unseen);
         with_pair!(&mut self.geometry, pair => {
-            let cells = ElementPair { oriented, space_dim, elements, dropped };
+            let cells = ElementPair { oriented, space_dim, elements, bubbles: request.bubbles, dropped };
             Strategy { request, cells, pair, pieces, plan, planning }.plan()
         })
     }

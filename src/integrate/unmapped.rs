@@ -3,7 +3,7 @@
 use super::prepare::Prepared;
 use crate::adapt::ElementPair;
 use crate::error::Result;
-use crate::pair::{Dropped, Element, Geometry, with_pair};
+use crate::pair::{Bubbles, Dropped, Element, Geometry, with_pair};
 use crate::rule::{Block, Placement, Plan, Rule, Sink};
 use crate::simd::{LANES, padded};
 use crate::store::{Origin, Sampling, Source, Store};
@@ -24,7 +24,7 @@ impl Prepared {
     pub fn unmapped<'a>(
         &mut self,
         (store, origin): (&'a Store, Origin<'a>),
-        elements: [&Element<'_>; 2],
+        (elements, bubbles): ([&Element<'_>; 2], Bubbles<'_>),
         sampling: &mut Sampling,
         rest: &'a mut Option<Rule>,
     ) -> Result<Vec<RuleBlock<'a>>> {
@@ -59,6 +59,7 @@ impl Prepared {
                 oriented,
                 space_dim,
                 elements,
+                bubbles,
                 dropped: Dropped::Noise,
             };
             let given = given.insert(Geometry {

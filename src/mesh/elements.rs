@@ -1,12 +1,14 @@
 //! The elements of a mesh, with all that their pairs need to know of each.
 
+use super::curved::{Curver, Sampler};
+use super::fit::distortion;
 use super::input::MeshData;
 use super::nodes::{collapsed, merged};
-use super::normals::{NormalTerms, central, normal_terms};
+use super::normals::Normals;
 use crate::adapt::ElementPair;
 use crate::cache::with_room;
 use crate::contact::{DISTINCT_IDS, Frame};
-use crate::element::{ElementMap, largest_coordinate};
+use crate::element::{Bubble, ElementMap, PlacedBubble, largest_coordinate};
 use crate::error::{Result, fail};
 use crate::numeric::{difference, dot, embed, evident_resolution};
 use crate::pair::{Dropped, Element, Geometry, Pair, with_pair};
@@ -14,10 +16,11 @@ use crate::polytope::{Cell, Convention, MAX_CELL_VERTICES};
 use crate::simd::Quad;
 use crate::store::Store;
 use crate::tuning::{
-    MOST_REACH, NOISE_TERM, RESOLUTION_SAMPLE, RESOLVED_REACH, ROUNDING, SLIVER, ZERO_GAP,
+    FLAT_CORNER, LEAST_JACOBIAN, MAPPED_VERTEX, MOST_REACH, NOISE_TERM, RESOLUTION_SAMPLE,
+    RESOLVED_REACH, ROUNDING, SLIVER, ZERO_GAP,
 };
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use tinyvec::ArrayVec;
 
 /// One element.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +44,10 @@ pub struct Record {
     pub blur: f64,
     /// The unit normal at its centre if it has one, and else zero.
     pub normal: Quad,
+    /// The size of its bubble, if it has one.
+    pub bulge: f64,
+    /// See [`ElementMap::distortion`].
+    pub distortion: f64,
 }
 
 impl Record {
@@ -56,6 +63,8 @@ impl Record {
             warp: 0.0,
             blur: 0.0,
             normal: [0.0; 4],
+            bulge: 0.0,
+            distortion: 0.0,
         }
     }
 
@@ -93,6 +102,8 @@ pub struct Elements {
     pub space_dim: usize,
     pub convention: Convention,
     pub records: Vec<Record>,
+    /// For the elements up to the last that is curved.
+    bubbles: Vec<Option<Arc<Bubble>>>,
     /// The coordinates of each node, padded to at least a [`Quad`].
     nodes: Vec<f64>,
     /// The nodes of all elements as they were given, and with one number for all that coincide.
@@ -101,16 +112,32 @@ pub struct Elements {
 }
 
 impl Elements {
-    pub fn new(store: &Store, data: &MeshData<'_>) -> Result<Self> {
+    /// With a sampler, the data are its vertices.
+    pub fn new(store: &Store, data: &MeshData<'_>, sampler: Option<Sampler<'_>>) -> Result<Self> {
         static SERIALS: AtomicU64 = AtomicU64::new(1);
         data.check()?;
-        let (space_dim, twins) = (data.space_dim, merged(data)?);
-        let entries = data.cells.iter().map(|cell| cell.vertex_count()).sum();
+        let blur = sampler
+            .as_ref()
+            .and_then(|_| largest_coordinate(data.nodes))
+            .unwrap_or(0.0)
+            * MAPPED_VERTEX
+            * ROUNDING;
+        let (space_dim, twins) = (data.space_dim, merged(data, blur)?);
+        let data = &MeshData {
+            connectivity: if sampler.is_some() {
+                &twins
+            } else {
+                data.connectivity
+            },
+            ..*data
+        };
+        let entries = (0..data.cells.len()).map(|e| data.element(e).len()).sum();
         let mut mesh = Self {
             serial: SERIALS.fetch_add(1, Relaxed),
             space_dim,
             convention: store.options.convention,
             records: with_room(data.cells.len())?,
+            bubbles: Vec::new(),
             nodes: with_room(twins.len() * space_dim.max(4))?,
             given: with_room(entries)?,
             ids: with_room(entries)?,
@@ -119,7 +146,19 @@ impl Elements {
             mesh.nodes
                 .extend(node.iter().chain(&[0.0; 4][space_dim.min(4)..]));
         }
-        let resolution = sampled_resolution(data);
+        let resolution = if sampler.is_some() {
+            0.0
+        } else {
+            sampled_resolution(data)
+        };
+        let (convention, tolerance) = (mesh.convention, store.options.accuracy());
+        let mut curver = Curver {
+            sampler,
+            convention,
+            tolerance,
+            fits: Vec::new(),
+            images: Vec::new(),
+        };
         let (mut geometry, mut vertices) = (
             Geometry {
                 space_dim,
@@ -128,16 +167,27 @@ impl Elements {
             Vec::new(),
         );
         for e in 0..data.cells.len() {
-            let is_reversed = mesh.push(data, e, &twins);
+            let is_reversed = mesh.push(data, e, &twins, curver.sampler.is_none());
+            let about = |error: crate::error::Error| error.about(format_args!("element {e}"));
             let element = mesh.element(e, &mut vertices)?;
-            let measured = with_pair!(&mut geometry, pair => mesh.measure(store, element, e, resolution, pair));
-            let mut record = measured.map_err(|error| error.about(format_args!("element {e}")))?;
-            record.normal =
-                embed(&central(&mesh.normal_terms(e)).map(|c| if is_reversed { -c } else { c }));
-            let is_planar =
-                || mesh.holds_in_plane(&record, (&mesh, &record), store.options.accuracy());
-            record.is_flat = record.normal != [0.0; 4] && (record.warp == 0.0 || is_planar());
+            let bubble = curver.bubble(data, e, element.vertices).map_err(about)?;
+            let measured = with_pair!(&mut geometry, pair => mesh.measure(store, (element, bubble), e, resolution, pair));
+            let (mut record, bubble) = measured.map_err(about)?;
+            if bubble.is_some() {
+                mesh.bubbles
+                    .try_reserve(data.cells.len() - mesh.bubbles.len())?;
+                mesh.bubbles.resize(e, None);
+                mesh.bubbles.push(bubble);
+            }
+            record.normal = embed(
+                &mesh
+                    .normals(e)
+                    .central()
+                    .map(|c| if is_reversed { -c } else { c }),
+            );
             mesh.records[e] = record;
+            mesh.records[e].is_flat = record.normal != [0.0; 4]
+                && (record.warp == 0.0 || mesh.holds_in_plane(&record, (&mesh, e), tolerance));
         }
         Ok(mesh)
     }
@@ -182,25 +232,26 @@ impl Elements {
     }
 
     /// Appends an element that is not yet measured. Returns whether its nodes run against its normal.
-    fn push(&mut self, data: &MeshData<'_>, e: usize, twins: &[i64]) -> bool {
-        let (mut cell, mut is_reversed) = (data.cells[e], false);
-        let mut nodes: ArrayVec<[i64; MAX_CELL_VERTICES]> =
-            data.element(e).iter().copied().collect();
-        if cell == Cell::QUADRILATERAL
-            && let Some(found) = collapsed(data, &nodes, self.convention)
+    fn push(&mut self, data: &MeshData<'_>, e: usize, twins: &[i64], may_collapse: bool) -> bool {
+        let (mut cell, mut is_reversed, start) = (data.cells[e], false, self.given.len());
+        self.given.extend(data.element(e));
+        if may_collapse
+            && cell == Cell::QUADRILATERAL
+            && data.element(e).len() == 4
+            && let Some(found) = collapsed(data, data.element(e), self.convention)
         {
-            nodes.remove(found.0);
+            self.given.remove(start + found.0);
             (cell, is_reversed) = (Cell::TRIANGLE, found.1);
         }
-
+        let nodes = &self.given[start..];
         let corners = std::array::from_fn(|v| {
-            nodes
+            nodes[..cell.vertex_count()]
                 .get(v)
                 .map_or(u32::MAX, |&node| twins[node as usize] as u32)
         });
         self.records
             .push(Record::new(cell, self.ids.len(), corners));
-        self.given.extend(nodes);
+
         self.ids
             .extend(nodes.iter().map(|&node| twins[node as usize]));
         is_reversed
@@ -210,11 +261,11 @@ impl Elements {
     fn measure<const N: usize>(
         &self,
         store: &Store,
-        element: Element<'_>,
+        (element, bubble): (Element<'_>, Option<Bubble>),
         e: usize,
         resolution: f64,
         pair: &mut Pair<N>,
-    ) -> Result<Record> {
+    ) -> Result<(Record, Option<Arc<Bubble>>)> {
         let (cell, space_dim, given) = (element.cell, self.space_dim, self.given(e));
         if (1..given.len()).any(|v| given[..v].contains(&given[v])) {
             fail!(
@@ -222,6 +273,7 @@ impl Elements {
                 "the {cell} has a node twice in {given:?}; pass a collapsed element as the cell it really is"
             );
         }
+        let given = &given[..cell.vertex_count()];
         let oriented = store.oriented(cell, &DISTINCT_IDS[0][..given.len()], Cell::POINT, &[-1])?;
         let point = Element {
             cell: Cell::POINT,
@@ -235,26 +287,69 @@ impl Elements {
             },
             &point,
         ];
+        let (frame, mut bubble) = (&oriented.orientation.frames[0], bubble.map(Arc::new));
+        let bubbles = [bubble.as_ref(), None];
         ElementPair {
             oriented,
             space_dim,
             elements,
+            bubbles,
             dropped: Dropped::Within(0.0),
         }
         .place(&store.options, pair)?;
 
         // The rounding of the coordinates is no excuse for a product term: the tolerance may see it.
-        let warp = pair.maps[0].fit_vertices(&oriented.orientation.frames[0], f64::INFINITY);
-        let record = self.records[e].with_sizes(&pair.maps[0]);
+        let map = &mut pair.maps[0];
+        let warp = map.fit_vertices(frame, f64::INFINITY);
+        map.bubble = None;
+        if let Some(own) = bubble.as_mut().and_then(Arc::get_mut) {
+            let (along, mut steepness) = (map.steepness(frame), [0.0; 3]);
+            for (axis, &end) in frame.axes.iter().enumerate() {
+                let corner = cell.corner(self.convention, frame.order[usize::from(end)].into());
+                steepness[corner.iter().position(|&c| c != 0).unwrap_or(0)] = along[axis];
+            }
+            own.distortion = distortion(own, steepness, store.options.accuracy());
+        }
+        map.bubble = bubble
+            .as_ref()
+            .map(|bubble| PlacedBubble::new(bubble, frame, self.convention));
         let largest = largest_coordinate(element.vertices).unwrap_or_default();
-
+        let least = (ROUNDING * (largest + 4.0 * map.unit) / map.thickness)
+            .clamp(LEAST_JACOBIAN, FLAT_CORNER);
+        if let Some(point) = bubble
+            .as_ref()
+            .and_then(|_| map.find_fold(frame, space_dim, least))
+        {
+            let point = oriented.placements[0].image(&point);
+            fail!(
+                Degenerate,
+                "the curved {cell} is flat or inside out near the reference point {:.3?}; check the order of its nodes \
+                 against the convention. They are {:?}",
+                &point[..cell.dim()],
+                self.given(e)
+            );
+        }
+        let record = self.records[e].with_sizes(map);
         let blur = (RESOLVED_REACH * resolution).max(ZERO_GAP * ROUNDING * largest);
-        Ok(Record {
+        let record = Record {
+            // A bubble's slope is a few times its size.
+            warp: warp + 4.0 * map.bulge(),
+            bulge: map.bulge(),
+            distortion: if N == 3 && cell != Cell::PYRAMID {
+                map.distortion(frame)
+            } else {
+                f64::INFINITY
+            },
             measure: pair.measure(),
-            warp,
             blur: blur.min(MOST_REACH * record.thickness),
             ..record
-        })
+        };
+        Ok((record, bubble))
+    }
+
+    #[inline]
+    pub fn bubble(&self, e: usize) -> Option<&Arc<Bubble>> {
+        self.bubbles.get(e)?.as_ref()
     }
 
     /// Equal for nodes that coincide.
@@ -265,8 +360,11 @@ impl Elements {
 
     /// The caller's numbers of an element's nodes.
     pub fn given(&self, e: usize) -> &[i64] {
-        let record = &self.records[e];
-        &self.given[record.start as usize..][..record.cell.vertex_count()]
+        let end = self
+            .records
+            .get(e + 1)
+            .map_or(self.given.len(), |next| next.start as usize);
+        &self.given[self.records[e].start as usize..end]
     }
 
     #[inline(always)]
@@ -302,11 +400,16 @@ impl Elements {
     }
 
     /// Its normal at any point.
-    pub fn normals(&self, e: usize) -> NormalTerms {
-        match &self.records[e] {
-            record if record.is_flat => [embed(&record.normal[..3]), [0.0; 3], [0.0; 3]],
-            _ => self.normal_terms(e),
-        }
+    pub fn normals(&self, e: usize) -> Normals<'_> {
+        let (record, bubble) = (&self.records[e], self.bubble(e).map(Arc::as_ref));
+        let mut normals = Normals::new(
+            record.cell,
+            self.convention,
+            |v| self.node(self.ids(record)[v]),
+            bubble,
+        );
+        normals.constant = record.is_flat.then(|| embed(&record.normal));
+        normals
     }
 
     /// Whether an element of `mesh` lies in the plane of one that has a normal: to rounding, and to what
@@ -315,9 +418,10 @@ impl Elements {
     pub fn holds_in_plane(
         &self,
         record: &Record,
-        (mesh, other): (&Self, &Record),
+        (mesh, e): (&Self, usize),
         tolerance: f64,
     ) -> bool {
+        let other = &mesh.records[e];
         let (first, unseen) = (
             self.vertex(record, 0),
             NOISE_TERM[1] * tolerance * record.thickness.min(other.thickness),
@@ -340,6 +444,14 @@ impl Elements {
                 height == 0.0
                     || height <= unseen && height <= rounding()
                     || height < SLIVER * record.thickness && is_own()
+            })
+            && mesh.bubble(e).is_none_or(|bubble| {
+                let rounding = ZERO_GAP
+                    * ROUNDING
+                    * largest_coordinate(first)
+                        .unwrap_or_default()
+                        .max(other.diameter);
+                bubble.height(&embed(&record.normal)) <= unseen.min(rounding)
             })
     }
 
@@ -366,11 +478,6 @@ impl Elements {
         let mean =
             |c: usize| ids.iter().map(|&id| self.node(id)[c]).sum::<f64>() / ids.len() as f64;
         (0..self.space_dim).map(mean).collect()
-    }
-
-    fn normal_terms(&self, e: usize) -> NormalTerms {
-        let ids = self.ids(&self.records[e]);
-        normal_terms(self.records[e].cell, self.convention, |v| self.node(ids[v]))
     }
 
     /// The number of an element, from the caller's.

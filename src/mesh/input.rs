@@ -1,8 +1,9 @@
 //! The caller's arrays, and the checks on their numbers.
 
+use crate::basis::lagrange_size;
 use crate::element::{check_coordinates, check_space_dim};
 use crate::error::{Result, fail};
-use crate::limits::MAX_MESH_SIZE;
+use crate::limits::{MAX_GEOMETRY_DEGREES, MAX_MESH_SIZE};
 use crate::polytope::Cell;
 
 /// The arrays of a mesh. All numbers count from 0.
@@ -17,8 +18,31 @@ pub struct MeshData<'a> {
     /// One more than there are elements.
     pub offsets: &'a [i64],
     /// Element `e` has the nodes from `offsets[e]` up to `offsets[e + 1]`, in the order of the scheme's
-    /// convention.
+    /// convention. More nodes than its cell has vertices make it curved: they are those of a Lagrange
+    /// basis, or the vertices and the middles of the edges.
     pub connectivity: &'a [i64],
+}
+
+/// The numbers of nodes that a cell may have, each with the degree of its geometry.
+fn node_counts(cell: Cell) -> impl Iterator<Item = (usize, usize)> {
+    let (highest, serendipity) = match cell {
+        Cell::INTERVAL | Cell::TRIANGLE => (MAX_GEOMETRY_DEGREES[0], None),
+        Cell::QUADRILATERAL => (MAX_GEOMETRY_DEGREES[0], Some(8)),
+        Cell::TETRAHEDRON => (MAX_GEOMETRY_DEGREES[1], None),
+        Cell::PRISM => (MAX_GEOMETRY_DEGREES[1], Some(15)),
+        Cell::HEXAHEDRON => (MAX_GEOMETRY_DEGREES[1], Some(20)),
+        _ => (1, None),
+    };
+    let full = (2..=highest as usize).map(move |degree| (lagrange_size(cell, degree), degree));
+    std::iter::once((cell.vertex_count(), 1))
+        .chain(serendipity.map(|count| (count, 2)))
+        .chain(full)
+}
+
+pub fn geometry_degree(cell: Cell, node_count: usize) -> Option<usize> {
+    node_counts(cell)
+        .find(|&(count, _)| count == node_count)
+        .map(|(_, degree)| degree)
 }
 
 impl MeshData<'_> {
@@ -35,11 +59,21 @@ impl MeshData<'_> {
         }
         let mut reached = 0;
         for (e, (cell, ends)) in cells.iter().zip(offsets.windows(2)).enumerate() {
-            let (start, end, count) = (ends[0], ends[1], cell.vertex_count());
-            if start < 0 || start.checked_add(count as i64) != Some(end) {
+            let (start, end) = (ends[0], ends[1]);
+            if start < 0 || end < start || geometry_degree(*cell, (end - start) as usize).is_none()
+            {
+                let (count, curved) = (
+                    cell.vertex_count(),
+                    Vec::from_iter(node_counts(*cell).skip(1).map(|(count, _)| count)),
+                );
+                let curved = if curved.is_empty() {
+                    String::new()
+                } else {
+                    format!(", or if it is curved one of {curved:?}")
+                };
                 fail!(
                     BadArgument,
-                    "element {e} has the offsets {start} and {end}, but they must count from 0, and a {cell} has {count} nodes"
+                    "element {e} has the offsets {start} and {end}, but they must count from 0, and a {cell} has {count} nodes{curved}"
                 );
             }
             reached = usize::try_from(end).unwrap_or(usize::MAX);
@@ -79,6 +113,12 @@ impl MeshData<'_> {
             );
         }
         for e in 0..self.cells.len() {
+            if space_dim > 3 && self.element(e).len() > self.cells[e].vertex_count() {
+                fail!(
+                    BadArgument,
+                    "element {e} is curved, which is for up to three dimensions, but space_dim is {space_dim}"
+                );
+            }
             if let Some(node) = self
                 .element(e)
                 .iter()

@@ -1,12 +1,15 @@
 //! A mesh: its elements, checked and measured once, and the search for their neighbours.
 
+mod curved;
 mod elements;
+mod fit;
 mod input;
 mod nodes;
 mod normals;
 mod search;
 
+pub use curved::{Map, Sampler};
 pub use elements::{Elements, Record};
 pub use input::MeshData;
-pub use normals::NormalTerms;
+pub use normals::Normals;
 pub use search::{Index, Pairs};

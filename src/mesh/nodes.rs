@@ -17,8 +17,8 @@ fn coincide(a: &[f64], b: &[f64], blur: f64) -> bool {
 }
 
 /// For each node, the one that stands for all at its place. It is found by a sweep along a
-/// direction in which the nodes of a lattice do not line up.
-pub fn merged(data: &MeshData<'_>) -> Result<Vec<i64>> {
+/// direction in which the nodes of a lattice do not line up. Those within `least` are at one place.
+pub fn merged(data: &MeshData<'_>, least: f64) -> Result<Vec<i64>> {
     let count = data.nodes.len() / data.space_dim;
     let height = |node: i64| {
         data.node(node)
@@ -32,7 +32,7 @@ pub fn merged(data: &MeshData<'_>) -> Result<Vec<i64>> {
     let mut kept = 0;
     for at in 0..count {
         let (height, node) = sorted[at];
-        let (point, blur) = (data.node(node), blur(data.node(node)));
+        let (point, blur) = (data.node(node), blur(data.node(node)).max(least));
         let mut near = sorted[..kept]
             .iter()
             .rev()

@@ -36,7 +36,7 @@ pub struct Index(Vec<Class>);
 
 /// An element's box, widened by `margin`.
 fn bounds(mesh: &Elements, record: &Record, margin: f64) -> [[f64; 3]; 2] {
-    let [mut low, mut high] = [[f64::MAX; 3], [f64::MIN; 3]];
+    let ([mut low, mut high], margin) = ([[f64::MAX; 3], [f64::MIN; 3]], margin + record.bulge);
     for &id in mesh.ids(record) {
         for (c, &value) in mesh.padded(id)[..3].iter().enumerate() {
             (low[c], high[c]) = (low[c].min(value - margin), high[c].max(value + margin));
@@ -110,7 +110,7 @@ impl Index {
                     } else {
                         blur
                     };
-                    let distance = reach * x.diameter.max(y.diameter) + blur;
+                    let distance = reach * x.diameter.max(y.diameter) + blur + x.bulge + y.bulge;
                     let is_near = match meshes[0].space_dim {
                         ..=3 => are_within::<3>(meshes, [x, y], distance),
                         _ => are_within::<MAX_SPACE_DIM>(meshes, [x, y], distance),

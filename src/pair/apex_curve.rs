@@ -84,26 +84,6 @@ impl ApexCurve {
         jacobians.flatten().all(is_mild).then_some(curve)
     }
 
-    /// The degree that the terms above the quadratic need for a tolerance, on a part of the apex set
-    /// of this length. Sample lines do not see those.
-    pub fn degree(&self, tolerance: f64, length: f64) -> f64 {
-        let degrees = self
-            .coefficients
-            .iter()
-            .zip(0..)
-            .skip(3)
-            .map(|(coefficient, power)| {
-                // A product of that many factors is about 4^(1 - power) at most, and its slope more.
-                let largest = coefficient
-                    .values
-                    .iter()
-                    .fold(1e-100, |largest, c| c.abs().max(largest));
-                let size = largest * f64::from(power) * (0.25 * length).powi(power - 1);
-                f64::from(power) * (tolerance.ln() / size.min(0.1).ln()).max(1.0)
-            });
-        degrees.fold(0.0, f64::max)
-    }
-
     /// One value of Δ, and its derivative.
     #[inline(always)]
     fn at<R: Registers>(&self, value: usize, t: Lanes<R>) -> [Lanes<R>; 2] {

@@ -1,7 +1,7 @@
 //! x - y without cancellation, and short formulas for it on the commonest pairs.
 
 use super::geometry::Pair;
-use crate::decomposition::{Difference, Layout};
+use crate::decomposition::Difference;
 use crate::limits::MAX_DIM;
 use crate::rule::Columns;
 use crate::simd::{LANES, Lanes, Registers, add_scaled, splat};
@@ -115,7 +115,35 @@ impl<const N: usize> Pair<N> {
             let factor = crease.at::<R>(y) * -1.0;
             add_scaled(&mut sum, factor, &map_y.bilinear_term(), len);
         }
+        if self.is_curved() {
+            self.add_bubbles(columns, &mut sum);
+        }
         sum
+    }
+
+    /// The bubbles agree on the common face, so both are counted from the point of it that is below y.
+    #[inline(always)]
+    fn add_bubbles<R: Registers>(&self, columns: Columns<'_>, sum: &mut [Lanes<R>; N]) {
+        let (layout, mut from) = (&self.layout, [[0.0; LANES]; 3]);
+        from[..layout.shared].copy_from_slice(&columns.0[layout.start(1)..][..layout.shared]);
+        for (side, sign) in [(0, 1.0), (1, -1.0)] {
+            let (Some(bubble), true) = (
+                &self.maps[side].bubble,
+                side == 0 || layout.dims[1] > layout.shared,
+            ) else {
+                continue;
+            };
+            let mut step = [[0.0; LANES]; 3];
+            for axis in side * layout.shared..layout.dims[side] {
+                step[axis] = columns.0[axis
+                    + if axis < layout.shared {
+                        layout.difference()
+                    } else {
+                        layout.start(side)
+                    }];
+            }
+            bubble.add_change([Columns(&from), Columns(&step)], (sign, Lanes::zero()), sum);
+        }
     }
 
     /// What x - y gains from the anchor, plus λ times its value there. That value is small, and
@@ -148,6 +176,9 @@ impl<const N: usize> Pair<N> {
                 let factor = crease.change::<R>(places) + radius * crease.at::<R>(places[1]);
                 add_scaled(&mut sum, factor * sign, &map.bilinear_term(), len);
             }
+            if let Some(bubble) = &map.bubble {
+                bubble.add_change([places[1], step], (sign, radius), &mut sum);
+            }
         }
         sum
     }
@@ -157,7 +188,7 @@ impl<const N: usize> Pair<N> {
     fn common_term<R: Registers>(&self, axes: u8, columns: Columns<'_>) -> Lanes<R> {
         let (x, y) = (columns, columns.from(self.layout.start(1)));
         let apart = columns.from(self.layout.difference());
-        let [change, at_y] = telescoped::<R>(&self.layout, axes, columns);
+        let [change, at_y] = product_change::<R>(axes, [x, y, apart]);
         let [map_x, map_y] = &self.maps;
         if map_x.height().is_none() && map_y.height().is_none() {
             return change;
@@ -172,10 +203,10 @@ impl<const N: usize> Pair<N> {
         (change + at_y / map_y.divisor::<R>(y) * fall) / map_x.divisor::<R>(x)
     }
 
-    /// Whether it is two surface elements in at most three dimensions.
+    /// Whether it is two surface elements in at most three dimensions, and they are not curved.
     #[inline(always)]
     pub fn is_surface(&self) -> bool {
-        N == 3 && self.layout.dims == [2, 2]
+        N == 3 && self.layout.dims == [2, 2] && !self.is_curved()
     }
 
     #[inline(always)]
@@ -188,17 +219,12 @@ impl<const N: usize> Pair<N> {
         };
         match self.layout.apart {
             Difference::Shared => {}
-            Difference::Components(count) if N == 3 && (self.is_surface() || self.is_affine()) => {
+            Difference::Components(count) if N == 3 => {
                 terms.offset = [0.0; N];
                 for c in 0..count {
                     (terms.columns[c], terms.vectors[c]) = (dim_x + dim_y + c, self.span.q[c]);
                 }
-                // Where a pair is not affine, the measure of its lines expects these.
-                let none = BilinearTerms {
-                    vectors: [[0.0; N]; 2],
-                    is_common: false,
-                };
-                return Some((terms, (!self.is_affine()).then_some(none)));
+                return Some((terms, None));
             }
             _ => return None,
         }
@@ -215,7 +241,7 @@ impl<const N: usize> Pair<N> {
                 vectors: [x.bilinear_term(), y.bilinear_term().map(|c| -c)],
                 is_common: shared == 2,
             };
-            return Some((terms, (!self.is_affine()).then(bilinear)));
+            return Some((terms, (!x.is_affine() || !y.is_affine()).then(bilinear)));
         }
         if N != 3 || !self.is_affine() || !(1..=4).contains(&(dim_x + dim_y - shared)) {
             return None;
@@ -234,16 +260,6 @@ impl<const N: usize> Pair<N> {
         }
         Some((terms, None))
     }
-}
-
-/// The product of some coordinates of the common face at x less that at y, and the latter.
-#[inline(always)]
-pub fn telescoped<R: Registers>(layout: &Layout, axes: u8, columns: Columns<'_>) -> [Lanes<R>; 2] {
-    let starts = [layout.start(1), layout.difference()];
-    product_change(
-        axes,
-        [columns, columns.from(starts[0]), columns.from(starts[1])],
-    )
 }
 
 /// The product of the coordinates in the bits `axes` at one point less that at another, and the

@@ -3,15 +3,18 @@
 use super::geometry::Pair;
 use crate::contact::Orientation;
 use crate::decomposition::Layout;
-use crate::element::{JacobianBounds, Nonlinear, check_coordinates, largest_coordinate};
-use crate::error::{Error, ErrorKind, Result};
+use crate::element::{Bubble, Nonlinear, PlacedBubble, check_coordinates, largest_coordinate};
+use crate::error::{Error, ErrorKind, Result, fail};
 use crate::numeric::{difference, embed, norm};
 use crate::options::Options;
 use crate::polytope::{Cell, MAX_CELL_VERTICES};
+use crate::rule::Columns;
+use crate::simd::{Baseline, LANES, Lanes};
 use crate::tuning::{
     FIXED_DEGREE_TOLERANCE, FLAT_CORNER, MOVED_VERTEX, NOISE_TERM, ROUNDING, SLIVER, UNSEEN_TERM,
     ZERO_GAP,
 };
+use std::sync::Arc;
 
 const SIDES: [&str; 2] = ["x", "y"];
 
@@ -27,7 +30,10 @@ pub struct Element<'a> {
     pub vertices: &'a [f64],
 }
 
-/// Which product terms are dropped, so that an element that is nearly affine counts as affine.
+/// Those of two elements, if they are curved.
+pub type Bubbles<'a> = [Option<&'a Arc<Bubble>>; 2];
+
+/// Which product terms and bubbles are dropped, so that an element that is nearly affine counts as affine.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dropped {
     /// Those that cannot matter, even at a gap far below the elements' thickness.
@@ -46,7 +52,7 @@ impl<const N: usize> Pair<N> {
         orientation: &Orientation,
         layout: &Layout,
         space_dim: usize,
-        elements: [&Element<'_>; 2],
+        (elements, bubbles): ([&Element<'_>; 2], Bubbles<'_>),
         (options, dropped): (&Options, Dropped),
     ) -> Result<()> {
         (self.layout, self.common) = (*layout, orientation.common);
@@ -57,10 +63,17 @@ impl<const N: usize> Pair<N> {
             _ => self.set_affine_parts::<false>(orientation, space_dim, elements)?,
         };
         self.widen_slack(options);
-        if elements.iter().all(|element| element.cell.is_simplex()) {
+        if elements.iter().all(|element| element.cell.is_simplex())
+            && matches!(bubbles, [None, None])
+        {
             return Ok(());
         }
-        self.set_nonlinear_parts(orientation, elements, largest, (options, dropped))
+        self.set_nonlinear_parts(
+            orientation,
+            (elements, bubbles),
+            largest,
+            (options, dropped),
+        )
     }
 
     /// Returns the largest coordinate. Surface elements in space get code of their own, with few loops.
@@ -113,7 +126,7 @@ impl<const N: usize> Pair<N> {
             {
                 *axis = map.vertices[usize::from(end)];
             }
-            map.nonlinear = Nonlinear::None;
+            (map.nonlinear, map.bubble) = (Nonlinear::None, None);
             map.measure_axes(dim);
         }
         let slack = ROUNDING * largest[0].max(largest[1]);
@@ -155,10 +168,12 @@ impl<const N: usize> Pair<N> {
     fn set_nonlinear_parts(
         &mut self,
         orientation: &Orientation,
-        elements: [&Element<'_>; 2],
+        (elements, bubbles): ([&Element<'_>; 2], Bubbles<'_>),
         largest: f64,
         (options, dropped): (&Options, Dropped),
     ) -> Result<()> {
+        let residual: f64 = bubbles.iter().flatten().map(|bubble| bubble.residual).sum();
+        (self.rounding, self.slack) = (self.rounding + residual, self.slack + ZERO_GAP * residual);
         let harmless = options.tolerance.unwrap_or(FIXED_DEGREE_TOLERANCE) * self.thickness();
         let noise = (2.0 * self.rounding).clamp(NOISE_TERM[0] * harmless, NOISE_TERM[1] * harmless);
         let (least, reach) = match dropped {
@@ -171,16 +186,53 @@ impl<const N: usize> Pair<N> {
         for (side, frame) in orientation.frames.iter().enumerate() {
             let length = self.maps[side].fit_vertices(frame, self.noise[1]);
             self.count_move(length);
-            let map = &self.maps[side];
-            if !map.is_affine() {
-                let least = ROUNDING * (largest + 4.0 * map.unit) / map.thickness;
-                let fault = "is flat or inside out at a corner; check the order of its vertices against the convention";
-                let bounds = JacobianBounds::of(map, frame, self.space_dim, least.min(FLAT_CORNER));
-                self.jacobians[side] =
-                    bounds.ok_or_else(|| degenerate(side, elements[side], fault))?;
+            let map = &mut self.maps[side];
+            let least = (ROUNDING * (largest + 4.0 * map.unit) / map.thickness).min(FLAT_CORNER);
+            match bubbles[side] {
+                // Its slope is a few times its size.
+                Some(bubble) if 4.0 * bubble.size <= self.noise[1] => self.count_move(bubble.size),
+                // The mesh has checked it.
+                Some(bubble) => {
+                    map.bubble = Some(PlacedBubble::new(bubble, frame, options.convention));
+                    map.is_refined = false;
+                }
+                None if !map.is_affine()
+                    && map.find_fold(frame, self.space_dim, least).is_some() =>
+                {
+                    let fault = "is flat or inside out at a corner; check the order of its vertices against the convention";
+                    return Err(degenerate(side, elements[side], fault));
+                }
+                None => {}
             }
         }
+        if self.is_curved() && self.layout.shared > 0 {
+            let mismatch = self.face_mismatch();
+            if mismatch > self.noise[1].max(ZERO_GAP * self.rounding) {
+                fail!(
+                    Overlap,
+                    "the elements bend differently between their common vertices"
+                );
+            }
+            self.count_move(mismatch);
+        }
         Ok(())
+    }
+
+    /// How far the two bubbles are apart on the common face, at some points in general position.
+    fn face_mismatch(&self) -> f64 {
+        let (shared, mut place) = (self.layout.shared, [[0.0; LANES]; 3]);
+        for (axis, column) in place.iter_mut().enumerate().take(shared) {
+            let step = [0.618, 0.414, 0.732][axis];
+            *column =
+                std::array::from_fn(|lane| ((lane + 1) as f64 * step).fract() / shared as f64);
+        }
+        let [x, y] = self.maps.each_ref().map(|map| match &map.bubble {
+            Some(bubble) => bubble.with_tangents::<Baseline>(Columns(&place))[0],
+            None => [[0.0; LANES]; 3],
+        });
+        (0..3)
+            .map(|c| (<Lanes>::new(x[c]) - y[c]).abs().largest())
+            .sum()
     }
 }
 

@@ -1,8 +1,8 @@
 //! Two maps that agree on the common face.
 
 use super::pull_back::PullBack;
-use crate::decomposition::{Layout, MAX_SPAN};
-use crate::element::{ElementMap, JacobianBounds, Substitution};
+use crate::decomposition::{Layout, MAX_FACTORS, MAX_SPAN};
+use crate::element::{ElementMap, Substitution};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
 use crate::numeric::Qr;
@@ -15,7 +15,10 @@ use crate::tuning::{
 #[derive(Clone, Debug)]
 pub struct Pair<const N: usize> {
     pub maps: [ElementMap<N>; 2],
-    pub jacobians: [JacobianBounds; 2],
+    /// Whether an element has been given coordinates in which its bases or its Jacobian are no polynomials.
+    pub is_bent: bool,
+    /// Those of the layout in the reference coordinates.
+    pub cell_factors: [u8; MAX_FACTORS],
     pub layout: Layout,
     pub space_dim: usize,
     /// The number of common vertices.
@@ -47,7 +50,8 @@ impl<const N: usize> Default for Pair<N> {
             space_dim: 0,
             common: 0,
             offset: [0.0; N],
-            jacobians: Default::default(),
+            is_bent: false,
+            cell_factors: [0; MAX_FACTORS],
             unit: 1.0,
             rounding: 0.0,
             slack: 0.0,
@@ -100,7 +104,12 @@ impl<const N: usize> Pair<N> {
     /// Whether the patches' coordinates give x - y affinely, and polynomials for all else.
     #[inline(always)]
     pub fn is_affine(&self) -> bool {
-        (0..2).all(|side| self.maps[side].is_affine() && self.jacobians[side].non_polynomial == 0.0)
+        self.maps[0].is_affine() && self.maps[1].is_affine() && !self.is_bent
+    }
+
+    #[inline(always)]
+    pub fn is_curved(&self) -> bool {
+        self.maps[0].bubble.is_some() || self.maps[1].bubble.is_some()
     }
 
     /// Whether they give x - y affinely.
@@ -150,6 +159,29 @@ impl<const N: usize> Pair<N> {
     pub fn extent(&self) -> f64 {
         let [x, y] = [self.maps[0].unit, self.maps[1].unit];
         if x > y { x } else { y }
+    }
+
+    /// The longest term of x - y that can cancel. From a common face, none is longer than the smaller element.
+    #[inline]
+    pub fn cancelling_length(&self) -> f64 {
+        match self.common {
+            0 => self.extent(),
+            _ => self.maps[0].unit.min(self.maps[1].unit),
+        }
+    }
+
+    /// Roughly the time of a point, over that on two warped quadrilaterals.
+    pub fn cost(&self) -> u64 {
+        let terms = self
+            .maps
+            .iter()
+            .flat_map(|map| &map.bubble)
+            .map(|placed| 8 + placed.bubble.terms.len());
+        let moving = self.pull_back.as_ref().is_some_and(PullBack::moves_points) || self.is_bent;
+        (1 + usize::from(moving)
+            + usize::from(self.layout.is_tiled())
+            + terms.sum::<usize>() / 16
+            + self.len() / 4) as u64
     }
 
     /// That of the thinner element. Two points have none.
@@ -211,7 +243,7 @@ impl<const N: usize> Pair<N> {
         let [x, y] = &self.maps;
         self.offset = std::array::from_fn(|c| x.origin[c] - y.origin[c]);
         self.pull_back = None;
-        self.jacobians = Default::default();
+        (self.is_bent, self.cell_factors) = (false, self.layout.cell_factors);
         (self.rounding, self.moved) = (ROUNDING * largest, 0.0);
         self.slack = self.rounding + SLACK * x.unit.min(y.unit);
         let exponent = |unit: f64, dim: usize| ((unit.to_bits() >> 52) as i64 - 1023) * dim as i64;

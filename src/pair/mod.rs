@@ -11,8 +11,8 @@ mod tiles;
 mod write;
 
 pub use apex_curve::{ApexCurve, Coordinates, curve_node};
-pub use difference::{AffineTerms, BilinearTerms, telescoped};
-pub use elements::{Dropped, Element};
+pub use difference::AffineTerms;
+pub use elements::{Bubbles, Dropped, Element};
 pub(crate) use geometry::with_pair;
 pub use geometry::{Geometry, Pair};
 pub use pull_back::PullBack;

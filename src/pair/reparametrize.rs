@@ -10,18 +10,17 @@ use super::pull_back::PullBack;
 use crate::contact::{Frame, Orientation};
 use crate::decomposition::{Layout, Locals};
 use crate::element::{
-    BilinearMap, Crease, JacobianBounds, Multilinear, Nonlinear, NormalLift, Substitution, flatten,
-    follow_face,
+    BilinearMap, Crease, Multilinear, Nonlinear, NormalLift, Substitution, flatten, follow_face,
 };
 use crate::error::{Result, fail};
 use crate::polytope::{Cell, Lattice, Local};
-use crate::tuning::{NEARLY_FLAT, STRAY_PER_MOVE};
+use crate::tuning::NEARLY_FLAT;
 
 /// What stands in for an element with non-planar faces.
 #[derive(Clone, Copy)]
 pub enum Proxy {
-    /// The same cell with flat faces, and how far the map from that strays from affine, from 0 to 1.
-    Flat(f64),
+    /// The same cell with flat faces.
+    Flat,
     /// The two tetrahedra of a pyramid.
     Halves(NormalLift),
 }
@@ -48,18 +47,19 @@ impl<const N: usize> Pair<N> {
             let (lattice, locals) = (&lattices[side], &mut locals[side]);
             map.locate_vertices(shared, self.common, locals)?;
             let own = map.face_warp(lattice);
-            if map.is_affine() || map.dim <= 3 && own <= self.noise[1] {
-                warp += own;
+            if map.terms().is_empty() || map.dim <= 3 && own <= self.noise[1] {
+                warp += if map.terms().is_empty() { 0.0 } else { own };
                 continue;
             }
             proxies[side] = match frame.cell {
                 // No proxy of a pyramid has the coordinates of another cell on its base.
                 _ if map.dim > 3 || self.is_rational() && self.common == 4 => None,
                 Cell::PYRAMID if map.warp((0..locals.len()).collect(), 3) > self.noise[1] => None,
+                Cell::PYRAMID if std::env::var("NOLIFT").is_ok() => None,
                 Cell::PYRAMID => NormalLift::new(map, frame, locals).map(Proxy::Halves),
                 _ => self
                     .flat_proxy(side, (frame, lattice), locals)?
-                    .map(Proxy::Flat),
+                    .then_some(Proxy::Flat),
             };
             if proxies[side].is_none() {
                 return Ok(None);
@@ -68,7 +68,7 @@ impl<const N: usize> Pair<N> {
         if self.common >= 4 && proxies.iter().any(Option::is_some) {
             // The two must have the same coordinates on the common face.
             for (proxy, map) in proxies.iter_mut().zip(&self.maps) {
-                *proxy = proxy.or((!map.is_affine()).then_some(Proxy::Flat(0.0)));
+                *proxy = proxy.or((!map.terms().is_empty()).then_some(Proxy::Flat));
             }
         }
         Ok(Some(Proxies {
@@ -77,13 +77,13 @@ impl<const N: usize> Pair<N> {
         }))
     }
 
-    /// Moves the `locals` of a product cell to those of a proxy, and returns how far that strays.
+    /// Moves the `locals` of a product cell to those of a proxy, and returns whether there is one.
     fn flat_proxy(
         &self,
         side: usize,
         (frame, lattice): (&Frame, &Lattice),
         locals: &mut Vec<Local>,
-    ) -> Result<Option<f64>> {
+    ) -> Result<bool> {
         let (map, shared) = (&self.maps[side], self.layout.shared);
         // Proxies that follow leading faces would not agree on a common one.
         let may_follow = shared <= 1 || self.layout.dims == [2, 2];
@@ -93,14 +93,13 @@ impl<const N: usize> Pair<N> {
             let moved = flatten(frame, lattice, locals);
             map.locate_vertices(shared, self.common, locals)?;
             flatten(frame, lattice, locals);
-            if moved <= NEARLY_FLAT[usize::from(!may_follow)]
+            if std::env::var("NOFLAT").is_err()
+                && moved <= NEARLY_FLAT[usize::from(!may_follow)]
                 && Multilinear::new(frame, locals).is_valid(frame)
             {
-                let stray =
-                    (STRAY_PER_MOVE * moved).max(self.jacobians[side].non_polynomial.sqrt());
-                return Ok(Some(stray.min(1.0)));
+                return Ok(true);
             } else if !may_follow {
-                return Ok(None);
+                return Ok(false);
             }
         }
         if may_follow {
@@ -108,7 +107,7 @@ impl<const N: usize> Pair<N> {
             let other = (&self.maps[1 - side].vertices[..], &offset);
             follow_face(map, (frame, lattice), other, locals);
         }
-        Ok(Some(1.0))
+        Ok(true)
     }
 
     #[inline]
@@ -142,41 +141,29 @@ impl<const N: usize> Pair<N> {
         (locals, proxy): (&[Local], Option<Proxy>),
         degree: &mut u32,
     ) -> Option<Substitution> {
-        let (map, bounds) = (&mut self.maps[side], &mut self.jacobians[side]);
-        *degree *= match frame.cell {
-            Cell::PRISM => 2,
-            cell if cell.is_cube() => cell.dim() as u32,
-            _ => 1,
-        };
-        if map.is_affine() {
+        let map = &mut self.maps[side];
+        if map.terms().is_empty() {
             return None;
+        }
+        if let Some(Proxy::Flat) = proxy {
+            return Some(Substitution::Proxy(Multilinear::new(frame, locals)));
         }
         let pyramid = map
             .height()
             .map(|&height| BilinearMap::of_pyramid(frame, locals, Some(height)));
-        let substitution = if let Some(Proxy::Flat(stray)) = proxy {
-            // On a quadrilateral the proxy's Jacobian cancels all the part in the plane.
-            let most = if map.dim == 2 { 0.0 } else { stray };
-            (bounds.variation, bounds.non_polynomial) = (bounds.variation.min(most), stray);
-            Substitution::Proxy(Multilinear::new(frame, locals))
-        } else {
-            (map.nonlinear, *bounds) = (Nonlinear::None, JacobianBounds::default());
-            match (pyramid, proxy) {
-                (None, _) => Substitution::Affine(Multilinear::new(frame, locals)),
-                (Some(pyramid), Some(Proxy::Halves(lift))) => {
-                    (bounds.variation, bounds.non_polynomial) = (lift.variation, 1.0);
-                    // The basis is a polynomial in x, and x is about quadratic.
-                    *degree *= 2;
-                    Substitution::Lifted(pyramid, lift)
-                }
-                (Some(pyramid), _) => Substitution::Pyramid(pyramid, None),
+        map.nonlinear = Nonlinear::None;
+        Some(match (pyramid, proxy) {
+            (None, _) => {
+                self.is_bent |= *degree > 0;
+                Substitution::Affine(Multilinear::new(frame, locals))
             }
-        };
-        if pyramid.is_none() && *degree > 0 {
-            // What is not a polynomial is then the basis itself.
-            bounds.non_polynomial = 1.0;
-        }
-        Some(substitution)
+            (Some(pyramid), Some(Proxy::Halves(lift))) => {
+                // The basis is a polynomial in x, and x is about quadratic.
+                (self.is_bent, *degree) = (true, 2 * *degree);
+                Substitution::Lifted(pyramid, lift)
+            }
+            (Some(pyramid), _) => Substitution::Pyramid(pyramid, None),
+        })
     }
 
     /// Gives the rational pyramids their two-tetrahedron maps, and finds the coordinates of the
@@ -218,7 +205,7 @@ impl<const N: usize> Pair<N> {
             let axes = pyramid.axes;
             map.nonlinear = Nonlinear::TwoTetrahedra(term, Crease { axes, height });
             substitution = Some(Substitution::Pyramid(pyramid, map.crease().copied()));
-            self.jacobians[side].non_polynomial = 0.0;
+
             // The basis is a polynomial in x, and x is quadratic.
             *degree *= 2;
         }

@@ -84,8 +84,12 @@ impl<const N: usize> Pair<N> {
         let mut parts = orientation.frames.each_ref().map(Parts::Whole);
         let warps = [0, 1].map(|side| self.maps[side].face_warp(&pyramidal.lattices[side]));
         let is_flat = [0, 1].map(|side| warps[side] <= flatness && self.maps[side].dim <= 3);
-        let is_projected =
-            [0, 1].map(|side| may_project && self.maps[side].dim == 2 && !is_flat[side]);
+        let is_projected = [0, 1].map(|side| {
+            may_project
+                && self.maps[side].dim == 2
+                && !is_flat[side]
+                && !self.maps[side].terms().is_empty()
+        });
         let plane = self.common_plane(is_projected);
         let mut sides = [None; 2];
         for (side, frame) in orientation.frames.iter().enumerate() {
@@ -103,7 +107,7 @@ impl<const N: usize> Pair<N> {
                 Some(plane) => _ = project(map, plane, locals),
                 None => _ = project(map, &mean_plane(map), locals),
             }
-            let proxy = is_projected[side].then_some(Proxy::Flat(1.0));
+            let proxy = is_projected[side].then_some(Proxy::Flat);
             sides[side] = self.substitute(side, frame, (locals, proxy), degree);
             parts[side] = Parts::Simplices(pyramidal.triangulation(side));
             let (start, dim) = (self.layout.start(side), self.layout.dims[side]);

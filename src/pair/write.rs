@@ -50,7 +50,9 @@ impl<const N: usize> Pair<N> {
         writer: RowWriter<'_>,
     ) {
         let (map, start) = (&self.maps[side], self.layout.start(side));
-        if const { N == 3 && R::TUNED } && (map.dim == 2 || map.dim == 3 && map.is_affine()) {
+        if const { N == 3 && R::TUNED }
+            && (map.dim == 2 && map.bubble.is_none() || map.dim == 3 && map.is_affine())
+        {
             // Three terms serve all surface elements, and affine volumes.
             let (is_flat, origin, [a, b, ..]) = (map.dim == 2, map.origin, map.axes);
             let c = if is_flat {

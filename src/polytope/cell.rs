@@ -121,6 +121,11 @@ impl Cell {
         self.vertex_count() == self.dim() + 1
     }
 
+    /// Whether it is a curve in the plane or a surface in space.
+    pub(crate) fn has_normal(self, space_dim: usize) -> bool {
+        self.dim() + 1 == space_dim && (2..=3).contains(&space_dim)
+    }
+
     pub(crate) fn is_cube(self) -> bool {
         self.vertex_count() == 1 << self.dim()
     }

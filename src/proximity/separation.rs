@@ -67,9 +67,10 @@ fn is_plainly_separated<const N: usize>(pair: &Pair<N>) -> bool {
     let heights = |side: usize| others[side].iter().map(|vertex| dot(vertex, &normal));
     let lowest = heights(0).fold(f64::MAX, f64::min);
     let highest = heights(1).fold(f64::MIN, f64::max);
-    let margin = 4.0 * pair.slack * norm(&normal);
+    let margin = (4.0 * pair.slack + pair.maps[0].bulge() + pair.maps[1].bulge()) * norm(&normal);
     match common {
         0 => dot(&pair.offset, &normal) + lowest - highest > margin,
-        _ => lowest > margin && highest < -margin,
+        // A curved common face may bulge through any plane.
+        _ => lowest > margin && highest < -margin && !pair.is_curved(),
     }
 }

@@ -16,6 +16,11 @@ impl FactorDegrees {
         self.0 |= u128::from(degree) << (8 * factor);
     }
 
+    /// The same with another degree on one factor.
+    pub fn with(self, factor: usize, degree: u8) -> Self {
+        Self(self.0 & !(0xff << (8 * factor)) | u128::from(degree) << (8 * factor))
+    }
+
     #[inline(always)]
     pub fn all(self) -> [u8; 16] {
         self.0.to_le_bytes()
@@ -57,13 +62,6 @@ impl Plan {
         self.jobs.clear();
         self.subregions.truncate(0);
         self.count = 0;
-    }
-
-    /// Keeps the first jobs, all of which must be on subregions.
-    pub fn truncate(&mut self, jobs: usize) {
-        self.count = self.jobs.get(jobs).map_or(self.count, |job| job.first);
-        self.jobs.truncate(jobs);
-        self.subregions.truncate(jobs);
     }
 
     /// Keeps some of the jobs.

@@ -9,7 +9,7 @@ use crate::error::{Error, Result, fail};
 use crate::integrate::{Domain, RuleBlock};
 use crate::kernel::{Callback, KernelBatch, Operator};
 use crate::limits::{MAX_BASIS_DEGREE, MIN_TOLERANCE};
-use crate::mesh::{Elements, Index, MeshData, Pairs};
+use crate::mesh::{Elements, Index, Map, MeshData, Pairs, Sampler};
 use crate::options::{Contacts, Options};
 use crate::polytope::Cell;
 
@@ -38,7 +38,26 @@ impl Scheme {
     /// Copies and checks a mesh. A quadrilateral in which two neighbouring nodes coincide is the
     /// triangle that it looks like.
     pub fn mesh(&self, data: MeshData<'_>) -> Result<Mesh<'_>> {
-        let elements = Elements::new(&self.store, &data)?;
+        self.indexed(Elements::new(&self.store, &data, None)?)
+    }
+
+    /// A mesh of curves or surfaces that the caller's own map gives, such as NURBS or an exact sphere. The
+    /// map must be smooth on each element. It is called only here: the mesh keeps polynomials that follow it
+    /// to rounding. The elements' nodes are their vertices, numbered by the library.
+    pub fn mapped_mesh(&self, space_dim: usize, cells: &[Cell], map: Map<'_>) -> Result<Mesh<'_>> {
+        let mut sampler = Sampler::new(map, space_dim, self.options().convention)?;
+        let (nodes, offsets, connectivity) = &sampler.vertices(cells)?;
+        let data = MeshData {
+            space_dim,
+            nodes,
+            cells,
+            offsets,
+            connectivity,
+        };
+        self.indexed(Elements::new(&self.store, &data, Some(sampler))?)
+    }
+
+    fn indexed(&self, elements: Elements) -> Result<Mesh<'_>> {
         let options = Options {
             contacts: Contacts::ByGeometry,
             ..self.options().clone()
@@ -87,7 +106,8 @@ impl Mesh<'_> {
 
     /// For each of the `elements` of this mesh, those of `other` that are within `reach` times the larger
     /// of the two diameters, in ascending order. A reach of 0 gives those that touch, also if rounded
-    /// coordinates have left a gap. A warped element counts as the hull of its vertices.
+    /// coordinates have left a gap. A warped element counts as the hull of its vertices, and a curved one
+    /// as that hull widened by its bulge.
     pub fn pairs<'w>(
         &self,
         workspace: &'w mut Workspace,
@@ -130,14 +150,24 @@ impl Mesh<'_> {
         })
     }
 
-    fn request(&self, most: u64) -> Request<'_, '_> {
+    /// For two elements whose numbers have been checked.
+    fn request<'s: 'a, 'a>(
+        &'s self,
+        other: &'a Mesh<'_>,
+        [x, y]: [i64; 2],
+        most: u64,
+    ) -> Request<'s, 'a> {
         Request {
             options: &self.options,
+            bubbles: [
+                self.elements.bubble(x as usize),
+                other.elements.bubble(y as usize),
+            ],
             ..self.scheme.request(most)
         }
     }
 
-    /// As [`Scheme::points`], for element `x` of this mesh and element `y` of `other`.
+    /// As [`Scheme::points`], for element `x` of this mesh and element `y` of `other`, and with their normals.
     pub fn points<'w>(
         &self,
         workspace: &'w mut Workspace,
@@ -146,8 +176,20 @@ impl Mesh<'_> {
         y: i64,
     ) -> Result<Points<'w>> {
         let (domain, numbers) = self.domain(&mut workspace.vertices, x, other, y)?;
-        points_for(self.request(0), &mut workspace.pair, domain)
-            .map_err(|error| named(error, numbers))
+        let normals =
+            [(&self.elements, x as usize), (&other.elements, y as usize)].map(|(mesh, e)| {
+                mesh.records[e]
+                    .cell
+                    .has_normal(mesh.space_dim)
+                    .then(|| mesh.normals(e))
+            });
+        points_for(
+            self.request(other, numbers, 0),
+            &mut workspace.pair,
+            domain,
+            normals,
+        )
+        .map_err(|error| named(error, numbers))
     }
 
     /// The rule of [`Self::points`] on the two reference cells: its weights lack the Jacobians. It comes
@@ -164,14 +206,18 @@ impl Mesh<'_> {
             unreachable!("a mesh has elements")
         };
         let (store, memory) = (&self.scheme.store, &mut workspace.pair);
-        let request = self.request(store.most_points(x.cell.dim() + y.cell.dim() + 1));
+        let request = self.request(
+            other,
+            numbers,
+            store.most_points(x.cell.dim() + y.cell.dim() + 1),
+        );
         let origin = memory
             .prepared
             .prepare(request, &domain, &mut memory.planning)
             .map_err(|error| named(error, numbers))?;
         memory.prepared.unmapped(
             (store, origin),
-            [x, y],
+            ([x, y], request.bubbles),
             &mut memory.sampling,
             &mut workspace.rule,
         )

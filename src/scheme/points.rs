@@ -5,8 +5,9 @@ use super::workspace::{PairMemory, Workspace};
 use crate::adapt::Request;
 use crate::error::Result;
 use crate::integrate::Domain;
+use crate::mesh::Normals;
 use crate::rule::Sink;
-use crate::simd::padded;
+use crate::simd::{LANES, padded};
 
 /// The sum of `w[q] f(x_q, y_q)` approximates the integral of the whole integrand `f`.
 ///
@@ -37,6 +38,11 @@ pub struct Points<'a> {
     pub ref_x: &'a [f64],
     /// The same for y.
     pub ref_y: &'a [f64],
+    /// The unit normal at x, in `space_dim` rows. Only a mesh gives it, and only on a curve in the plane or
+    /// a surface in space. Else it is empty.
+    pub normal_x: &'a [f64],
+    /// The same at y.
+    pub normal_y: &'a [f64],
 }
 
 impl Scheme {
@@ -46,7 +52,7 @@ impl Scheme {
         workspace: &'w mut Workspace,
         domain: Domain<'_>,
     ) -> Result<Points<'w>> {
-        points_for(self.request(0), &mut workspace.pair, domain)
+        points_for(self.request(0), &mut workspace.pair, domain, [None; 2])
     }
 }
 
@@ -56,6 +62,7 @@ pub(super) fn points_for<'w>(
     request: Request<'_, '_>,
     workspace: &'w mut PairMemory,
     domain: Domain<'_>,
+    normals: [Option<Normals<'_>>; 2],
 ) -> Result<Points<'w>> {
     let (store, prepared) = (request.store, &mut workspace.prepared);
     let space_dim = domain.space_dim();
@@ -64,7 +71,7 @@ pub(super) fn points_for<'w>(
         _ => [0, 0],
     };
     let all_rows = space_dim
-        .saturating_mul(3)
+        .saturating_mul(3 + normals.iter().flatten().count())
         .saturating_add(1 + own_rows[0] + own_rows[1]);
     let request = Request {
         most: store.most_points(all_rows),
@@ -78,6 +85,7 @@ pub(super) fn points_for<'w>(
     let mut take = |rows: usize| rest.split_off_mut(..rows * stride).filter(|_| rows > 0);
     let (x, y, diff, w) = (take(space_dim), take(space_dim), take(space_dim), take(1));
     let (ref_x, ref_y) = (take(own_rows[0]), take(own_rows[1]));
+    let [mut normal_x, mut normal_y] = normals.map(|normals| normals.and_then(|_| take(space_dim)));
     let mut sink = Sink::new([x, y, diff, w, ref_x, ref_y], stride);
     let (range, sampling) = (0..count as u64, &mut workspace.sampling);
     prepared.write_points(store, origin, range, sampling, &mut sink)?;
@@ -86,6 +94,18 @@ pub(super) fn points_for<'w>(
         |buffer: &mut Option<&'w mut [f64]>| -> &'w [f64] { buffer.take().unwrap_or_default() };
     let [x, y, diff, w, ref_x, ref_y] = sink.buffers.all().map(lend);
     let (ref_x, ref_y) = origin.oriented().map_or((x, y), |_| (ref_x, ref_y));
+    for (normals, (reference, rows)) in normals
+        .iter()
+        .zip([(ref_x, &mut normal_x), (ref_y, &mut normal_y)])
+    {
+        if let (Some(normals), Some(rows)) = (normals, rows) {
+            normals.write(
+                reference.as_chunks().0,
+                [stride / LANES; 2],
+                rows.as_chunks_mut().0,
+            );
+        }
+    }
     Ok(Points {
         count,
         stride,
@@ -98,5 +118,7 @@ pub(super) fn points_for<'w>(
         w,
         ref_x,
         ref_y,
+        normal_x: lend(&mut normal_x),
+        normal_y: lend(&mut normal_y),
     })
 }

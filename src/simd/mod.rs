@@ -17,5 +17,5 @@ pub use lanes::Lanes;
 pub use registers::{
     Arithmetic, Baseline, F32_LANES, F32x16, F64x8, LANES, Quad, Registers, SimdF32,
 };
-pub use vectors::{add_scaled, inner, splat, square};
+pub use vectors::{add_scaled, inner, outer, splat, square};
 pub use with_difference::WithDifference;

@@ -42,3 +42,14 @@ pub fn inner<R: Arithmetic, const N: usize>(
 pub fn square<R: Arithmetic>([x, y, z]: [Lanes<R>; 3]) -> Lanes<R> {
     x.mul_add(x, y.mul_add(y, z * z))
 }
+
+/// The cross product, with fused operations.
+#[inline(always)]
+pub fn outer<R: Arithmetic>(a: &[Lanes<R>; 3], b: &[Lanes<R>; 3]) -> [Lanes<R>; 3] {
+    let zero = Lanes::<R>::zero();
+    [
+        a[1].mul_add(b[2], zero - a[2] * b[1]),
+        a[2].mul_add(b[0], zero - a[0] * b[2]),
+        a[0].mul_add(b[1], zero - a[1] * b[0]),
+    ]
+}

@@ -3,7 +3,7 @@
 use crate::cache::{Once, Table};
 use crate::contact::Orientation;
 use crate::decomposition::{Layout, Patches, PyramidalDecomposition};
-use crate::estimate::TypeLines;
+use crate::estimate::{Predictor, TypeLines};
 use crate::rule::{Block, Placement, Rule};
 use std::sync::Arc;
 
@@ -29,8 +29,10 @@ pub struct ContactType {
     pub blocks: Blocks,
     /// What all orientations share, by two Lagrange bases.
     pub moments: Table<u128, Arc<Blocks>, 4>,
-    /// For non-affine pairs, then for affine ones. `None` where they are too large to keep.
-    pub lines: [Once<Option<TypeLines>>; 2],
+    /// For affine pairs. `None` where they are too large to keep.
+    pub lines: Once<Option<TypeLines>>,
+    /// For nearly affine ones.
+    pub predictor: Once<Option<Predictor>>,
     pub pyramidal: Once<PyramidalDecomposition>,
     /// The same after a cut through x, through y, or through both.
     pub halves: [Once<Vec<PyramidalDecomposition>>; 3],

@@ -6,7 +6,7 @@ use crate::cache::{Budget, Key, Need, Once, Table};
 use crate::contact::{Labelling, Matching, Orientation};
 use crate::decomposition::{PyramidalDecomposition, cell_patches};
 use crate::error::{Result, fail};
-use crate::estimate::{Estimator, Measured, TypeLines};
+use crate::estimate::{ErrorTarget, Estimator, Measured, Predictor, TypeLines};
 use crate::polytope::{Cell, Lattice};
 use crate::rule::Placement;
 use crate::tuning::TYPE_LINES_BYTES;
@@ -52,7 +52,8 @@ impl Store {
                 pieces,
                 blocks: Table::default(),
                 moments: Table::default(),
-                lines: Default::default(),
+                lines: Once::default(),
+                predictor: Once::default(),
                 pyramidal: Once::default(),
                 halves: Default::default(),
             };
@@ -140,6 +141,32 @@ impl Store {
         self.keep(made.bytes(), "a decomposition", made)
     }
 
+    /// `None` where pairs that are not affine are always measured.
+    #[inline]
+    pub fn predictor<'a>(
+        &self,
+        oriented: &'a Oriented,
+        target: &ErrorTarget,
+    ) -> Result<Option<&'a Predictor>> {
+        let kind = &oriented.kind;
+        let predictor = kind.predictor.get_or_build(|| {
+            Budget::check_headroom(1 << 20)?;
+            let made = Predictor::new(
+                &oriented.orientation.frames,
+                &kind.layout,
+                &kind.pieces,
+                target,
+                &self.rules,
+            );
+            self.keep(
+                made.as_ref().map_or(0, Predictor::bytes),
+                "sample lines",
+                made,
+            )
+        })?;
+        Ok(predictor.as_ref())
+    }
+
     /// The sample lines of a contact type, unless they are too large. What the cache has no room for is
     /// made in `spare`, so that the rule is the same.
     #[inline]
@@ -162,13 +189,11 @@ impl Store {
             let is_made = estimator.sample_all(&kind.pieces, &mut lines, memory, has_room)?;
             Ok(is_made.then_some(lines))
         };
-        Ok(
-            match kind.lines[usize::from(estimator.pair.is_affine())].get_or_build(build)? {
-                Some(lines) => Some(lines),
-                None => estimator
-                    .sample_all(&kind.pieces, spare, memory, fits)?
-                    .then_some(spare),
-            },
-        )
+        Ok(match kind.lines.get_or_build(build)? {
+            Some(lines) => Some(lines),
+            None => estimator
+                .sample_all(&kind.pieces, spare, memory, fits)?
+                .then_some(spare),
+        })
     }
 }

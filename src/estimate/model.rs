@@ -1,0 +1,298 @@
+//! A *model* of all integrands that a tolerance promises. What two rules make of it tells the error
+//! of the lower one. It needs nothing of the maps but their values.
+//!
+//! Its kernels are the strongest power of 1 / r by itself, times each component of (x - y) / r and
+//! times the wave, and the weakest power or the logarithm. Each is multiplied by one complex function
+//! that has the full degree of the bases along every edge of the two cells.
+
+use super::order::ErrorTarget;
+use super::samples::{Sample, Samples};
+use crate::cache::Budget;
+use crate::decomposition::{Factor, Patch, Patches};
+use crate::element::Substitution;
+use crate::error::Result;
+use crate::numeric::{difference, norm};
+use crate::pair::{Pair, PullBack};
+use crate::rule::{Block, Columns, FactorDegrees, FactorRules, Sampler, Singularity, Sink, Tables};
+use crate::simd::{Aligned, Digits, F64x8, LANES, Lanes, Registers, vectorized};
+use crate::tuning::{CHUNK, DIFFERENCE_ROUNDING, MEASURING_OVERHEAD, MODEL_ROUNDING};
+
+/// The power, its three directions, the two parts of the wave, and the weak kernel.
+const KERNELS: usize = 7;
+
+/// The multiple of each axis's polynomial within a factor of a cell. No two are parallel.
+const PHASES: [[f64; 2]; 6] = [
+    [0.0, 1.0],
+    [0.6, -0.6],
+    [-0.6, -0.5],
+    [0.5, 0.3],
+    [-0.5, 0.3],
+    [0.1, -0.6],
+];
+
+/// What a rule gives on one patch. Lengths are in the pair's extent, and volumes in its measure.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sums {
+    /// Shape: [kernel, part].
+    integrals: [[f64; 2]; KERNELS],
+    /// What the errors of the strong and the weak kernels count against.
+    pub scales: [f64; 2],
+    pub volume: f64,
+    /// The integrals of the strong kernel times λ / r, and of λ / r to the target's power.
+    steepness: f64,
+    nearness: f64,
+}
+
+#[derive(Debug, Default)]
+pub struct ModelMemory {
+    tables: Tables,
+    block: Block,
+    rows: Aligned,
+    starts: Vec<[f64; 3]>,
+    /// The points that have been evaluated for this pair, with an allowance for each rule.
+    pub work: u64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Model<'a, const N: usize> {
+    pub pair: &'a Pair<N>,
+    pub target: &'a ErrorTarget,
+    pub rules: &'a FactorRules,
+    pub budget: &'a Budget,
+    pub basis_degrees: [u32; 2],
+    /// The strong power, and the weak one unless that is the logarithm.
+    pub powers: (f64, Option<f64>),
+}
+
+/// The powers of a model on these pieces, as far as their integrals exist.
+pub fn model_powers<const N: usize>(
+    pair: &Pair<N>,
+    singularity: Singularity,
+    pieces: &Patches,
+) -> (f64, Option<f64>) {
+    let radials = pieces.iter().filter_map(|piece| piece.shape.singular());
+    let most = radials
+        .map(|radial| pair.layout.whole_power(radial))
+        .min()
+        .unwrap_or(2) as f64;
+    match singularity {
+        Singularity::Power(alpha) => (alpha, Some(alpha - 1.0)),
+        Singularity::WholePowers => (most.min(2.0), Some(0.0)),
+        Singularity::Log => (most.min(1.0), None),
+    }
+}
+
+impl<const N: usize> Model<'_, N> {
+    pub fn sum(
+        &self,
+        patch: Patch<'_>,
+        degrees: FactorDegrees,
+        memory: &mut ModelMemory,
+    ) -> Result<Sums> {
+        let (pair, degrees) = (self.pair, degrees.all());
+        let rule_of = |f: usize, factor: &Factor| {
+            self.rules
+                .get(self.budget, &pair.layout, factor, degrees[f])
+        };
+        let mut sampler = Sampler::new(&mut memory.tables, patch, 0, true, rule_of)?;
+        let (count, mut sums) = (sampler.count_from(0), [[0.0; LANES]; 2 * KERNELS + 5]);
+        memory.work += (count + MEASURING_OVERHEAD) * pair.cost();
+        let rows = memory.rows.resize((pair.space_dim + 1) * CHUNK)?;
+        for first in (0..count).step_by(CHUNK) {
+            let stretch = (first, (count - first).min(CHUNK as u64) as usize);
+            PullBack::fill(
+                pair.pull_back.as_ref(),
+                &mut sampler,
+                stretch,
+                &mut memory.block,
+            )?;
+            let (weights, differences) = rows.split_at_mut(CHUNK);
+            let mut sink = Sink::new(
+                [None, None, Some(differences), Some(weights), None, None],
+                CHUNK,
+            );
+            pair.write_vectors(None, memory.block.vectors(), &mut sink);
+            self.add(patch, &memory.block, rows.as_chunks().0, &mut sums);
+        }
+        let sums = sums.map(|lanes| <Lanes>::new(lanes).sum());
+        let [.., strong, weak, volume, steepness, nearness] = sums;
+        let integrals = std::array::from_fn(|kernel| [sums[2 * kernel], sums[2 * kernel + 1]]);
+        Ok(Sums {
+            integrals,
+            scales: [strong, weak],
+            volume,
+            steepness,
+            nearness,
+        })
+    }
+
+    /// `rows` has the weights of the block's points, and then x - y.
+    #[inline(never)]
+    fn add(
+        &self,
+        patch: Patch<'_>,
+        block: &Block,
+        rows: &[F64x8],
+        sums: &mut [F64x8; 2 * KERNELS + 5],
+    ) {
+        let (pair, stride, (strong, weak)) = (self.pair, CHUNK / LANES, self.powers);
+        let (scale, per_measure, phase) = (
+            1.0 / pair.extent(),
+            1.0 / pair.measure(),
+            self.target.wavenumber * pair.extent(),
+        );
+        let is_singular = patch.shape.singular().is_some();
+        vectorized!(R if N == 3 => for at in 0..block.vectors().len() {
+            let (columns, weight) = (block.vectors().get(at), Lanes::<R>::new(rows[at]) * per_measure);
+            let (mut apart, mut square) = ([Lanes::<R>::zero(); 3], Lanes::<R>::splat(f64::MIN_POSITIVE));
+            for c in 0..pair.space_dim {
+                let part = Lanes::<R>::new(rows[(c + 1) * stride + at]) * scale;
+                apart[c % 3] += part;
+                square += part * part;
+            }
+            let distance = square.sqrt();
+            let inverse = Lanes::<R>::one() / distance;
+            let value = weight * match strong as u8 {
+                whole if f64::from(whole) == strong => inverse.powi(whole),
+                _ => (distance.ln() * -strong).exp(Digits::All),
+            };
+            let mut kernels = [value; KERNELS];
+            for c in 0..3 {
+                kernels[1 + c] = value * inverse * apart[c];
+            }
+            if phase > 0.0 {
+                let [cos, sin] = (distance * phase).cos_sin(Digits::All);
+                (kernels[4], kernels[5]) = (value * cos, value * sin);
+            }
+            kernels[6] = match weak {
+                None => weight * distance.ln(),
+                Some(0.0) => weight,
+                Some(_) => value * distance,
+            };
+            let function = self.function::<R>(columns);
+            let mut terms = [weight; 2 * KERNELS + 5];
+            for kernel in 0..KERNELS {
+                (terms[2 * kernel], terms[2 * kernel + 1]) = (kernels[kernel] * function[0], kernels[kernel] * function[1]);
+            }
+            let near = if is_singular { inverse * columns.get::<R>(patch.shape.width) } else { inverse };
+            terms[2 * KERNELS] = value;
+            terms[2 * KERNELS + 1] = if weak.is_some() { kernels[6] } else { weight };
+            terms[2 * KERNELS + 3] = value * near;
+            terms[2 * KERNELS + 4] = weight * near.powi(self.target.power);
+            for (sum, term) in sums.iter_mut().zip(terms) {
+                *sum = (term + *sum).to_array();
+            }
+        })
+    }
+
+    /// What stands for the product of two basis functions. On each factor of a cell it is one, plus a
+    /// multiple of the Chebyshev polynomial of the bases' degree in each coordinate.
+    #[inline(always)]
+    fn function<R: Registers>(&self, columns: Columns<'_>) -> [Lanes<R>; 2] {
+        let (pair, mut product) = (self.pair, [Lanes::<R>::one(), Lanes::zero()]);
+        for side in (0..2).filter(|&side| self.basis_degrees[side] > 0) {
+            let (start, dim) = (pair.layout.start(side), pair.layout.dims[side]);
+            let (mut place, inverted) = (columns.from(start), &mut None);
+            if let Some(substitution @ Substitution::Affine(_)) = pair.substitution(side) {
+                place = Columns(inverted.insert(substitution.reference(place)));
+            }
+            let factors = &pair.cell_factors[start..][..dim];
+            for first in (0..dim).filter(|&axis| !factors[..axis].contains(&factors[axis])) {
+                let mut sum = [Lanes::<R>::one(), Lanes::zero()];
+                for (axis, [re, im]) in (first..dim)
+                    .filter(|&axis| factors[axis] == factors[first])
+                    .zip(PHASES)
+                {
+                    let t = place.get::<R>(axis) * 2.0 - 1.0;
+                    let (mut before, mut value) = (Lanes::<R>::one(), t);
+                    for _ in 1..self.basis_degrees[side] {
+                        (before, value) = (value, t * value * 2.0 - before);
+                    }
+                    sum = [sum[0] + value * re, sum[1] + value * im];
+                }
+                product = [
+                    product[0] * sum[0] - product[1] * sum[1],
+                    product[0] * sum[1] + product[1] * sum[0],
+                ];
+            }
+        }
+        product
+    }
+
+    /// How far two rules are apart on the strong and the weak kernels, less what rounding explains.
+    pub fn errors(&self, low: &Sums, high: &Sums) -> [f64; 2] {
+        let apart: [f64; KERNELS] =
+            std::array::from_fn(|k| norm(&difference(&low.integrals[k], &high.integrals[k])));
+        let strong = apart[0]
+            .max(norm(&[apart[1], apart[2], apart[3]]))
+            .max(norm(&[apart[4], apart[5]]) / 2f64.sqrt());
+        let steepness = high.steepness / (high.scales[0] + f64::MIN_POSITIVE)
+            * self.pair.cancelling_length()
+            / self.pair.extent();
+        let noise = MODEL_ROUNDING + DIFFERENCE_ROUNDING * steepness;
+        [
+            strong - noise * high.scales[0],
+            apart[6] - noise * high.scales[1],
+        ]
+        .map(|error| if error < 0.0 { 0.0 } else { error })
+    }
+
+    /// The pair's extent over |x - y| at the end of the radial variable, as a power mean.
+    pub fn nearness(&self, sums: &Sums) -> f64 {
+        self.target
+            .root(sums.nearness / (sums.volume + f64::MIN_POSITIVE))
+    }
+
+    /// Hands `take` the chord of each sample line along factor `f`: its number among the factor's lines,
+    /// |x - y| at its two ends, and its length. On a singular patch they are divided by λ.
+    pub fn each_line(
+        &self,
+        (patch, f): (Patch<'_>, usize),
+        samples: &Samples,
+        memory: &mut ModelMemory,
+        mut take: impl FnMut(usize, [f64; 2], f64),
+    ) -> Result<()> {
+        let (pair, is_singular) = (self.pair, patch.shape.singular().is_some());
+        let lines = samples.get(Sample::Start, &patch.shape.factors[f])?.count;
+        memory.starts.clear();
+        for end in [Sample::Start, Sample::End] {
+            let rule_of = |g: usize, factor: &Factor| {
+                samples.get(if g == f { end } else { Sample::Grid }, factor)
+            };
+            let mut sampler = Sampler::new(&mut memory.tables, patch, 0, true, rule_of)?;
+            let (count, period) = (sampler.count_from(0) as usize, sampler.period(f));
+            memory.work += count as u64 * pair.cost();
+            memory.starts.try_reserve(count)?;
+            PullBack::fill(
+                pair.pull_back.as_ref(),
+                &mut sampler,
+                (0, count),
+                &mut memory.block,
+            )?;
+            for first in (0..count).step_by(LANES) {
+                let columns = memory.block.vectors().get(first / LANES);
+                let differences = pair.differences(columns);
+                for (line, lane) in (first..count).zip(0..LANES) {
+                    let (radius, mut point) = (
+                        if is_singular {
+                            columns.0[patch.shape.width][lane]
+                        } else {
+                            1.0
+                        },
+                        [0.0; 3],
+                    );
+                    (0..pair.len()).for_each(|c| point[c % 3] += differences[c][lane] / radius);
+                    match memory.starts.get(line) {
+                        Some(start) => take(
+                            line / period % lines,
+                            [norm(start), norm(&point)],
+                            norm(&difference(start, &point)),
+                        ),
+                        None => memory.starts.push(point),
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,271 @@
+//! The degrees of pairs that are nearly affine, with a pair in each lane.
+//!
+//! The sample lines are those of two affine elements that stand in for the pair. A line whose ellipse
+//! has the semi-minor axis 1 / q then counts as one with a larger q, by the elements'
+//! [distortion](crate::element::ElementMap::distortion): a map that changes lengths by some part moves
+//! the kernel's zeros by about that part, and it has zeros of its own at the inverse distance. Those
+//! alone set the degrees along the apex and the radial factors.
+
+use super::degrees::SUBDIVIDE;
+use super::measure_lanes::{LaneEstimate, LaneLines, LaneMemory, MOST_LANE_FACTORS};
+use super::order::{ErrorTarget, FactorConstants, Rates};
+use crate::contact::Frame;
+use crate::decomposition::{Layout, Patch, Patches};
+use crate::error::Result;
+use crate::polytope::Cell;
+use crate::rule::{FactorDegrees, FactorRules};
+use crate::simd::{F32_LANES, F32x16, Lanes, Registers, vectorized};
+use crate::tuning::{F32_HIGHEST_POWER, F32_NEAREST, knob};
+
+/// The most vertices of two cells in three dimensions.
+const MOST_VERTICES: usize = 16;
+
+/// A vector of pairs, each in a unit of length near its size.
+#[derive(Default)]
+pub struct Prediction {
+    /// By label, those of x and then those of y.
+    pub vertices: [[F32x16; 3]; MOST_VERTICES],
+    pub distortions: [F32x16; 2],
+    /// The wavenumber.
+    pub phase: F32x16,
+    /// For the last piece, with what else its lines have shown.
+    pub found: LaneEstimate,
+    memory: LaneMemory,
+}
+
+struct PieceLines {
+    lines: LaneLines,
+    /// x - y at the first corner of the base, and then its edges: the multiples of the vertices in each.
+    vectors: Vec<Vec<(usize, f32)>>,
+    /// For every factor.
+    constants: Vec<FactorConstants>,
+    /// Whether each factor before the angular ones is the radial one.
+    are_radial: Vec<bool>,
+    /// Rules on intervals come in odd degrees. One name for each keeps the cache small.
+    odd: u64,
+}
+
+/// The sample lines of a contact type.
+pub struct Predictor {
+    pieces: Vec<PieceLines>,
+    most_distortion: f32,
+}
+
+/// The multilinear function of a vertex, at a point of its frame.
+fn vertex_function(frame: &Frame, label: usize, point: &[f64; 3]) -> f64 {
+    let of_factor = |axes: &u8| {
+        let own = || (0..3).filter(|c| axes >> c & 1 == 1);
+        match own().find(|&c| frame.coordinates[label][c] == 1) {
+            Some(axis) => point[axis],
+            None => 1.0 - own().map(|c| point[c]).sum::<f64>(),
+        }
+    };
+    frame.factors().iter().map(of_factor).product()
+}
+
+/// The multiple of a vertex in x - y at a point of a base. Each element is taken for its tangent at its
+/// centre, and the common face for that at its own.
+fn multiple(
+    (frames, layout): (&[Frame; 2], &Layout),
+    is_touching: bool,
+    (side, label): (usize, usize),
+    columns: &[f64],
+) -> f64 {
+    let (frame, shared) = (&frames[side], layout.shared);
+    let centre = [0, 1, 2].map(|c| frame.centre(c));
+    let on_face = frame.span((1 << shared) - 1);
+    let face = [0, 1, 2].map(|c| {
+        on_face
+            .iter()
+            .map(|v| f64::from(frame.coordinates[v][c]))
+            .sum::<f64>()
+            / on_face.iter().count() as f64
+    });
+    let value = |point: [f64; 3]| vertex_function(frame, label, &point);
+    let slope = |point: [f64; 3], axis: usize| {
+        value([0, 1, 2].map(|c| point[c] + f64::from(c == axis))) - value(point)
+    };
+    let term = |axis: usize| match columns[layout.start(side) + axis] {
+        _ if axis < shared => {
+            slope(face, axis) * columns[layout.difference() + axis] * f64::from(side == 0)
+        }
+        own if is_touching => slope(centre, axis) * own,
+        own => slope(centre, axis) * (own - centre[axis]),
+    };
+    let sum: f64 = (0..layout.dims[side]).map(term).sum();
+    [1.0, -1.0][side]
+        * if is_touching {
+            sum
+        } else {
+            sum + value(centre)
+        }
+}
+
+impl PieceLines {
+    fn new(
+        cells: (&[Frame; 2], &Layout),
+        piece: Patch<'_>,
+        target: &ErrorTarget,
+        rules: &FactorRules,
+    ) -> Option<Self> {
+        let (shape, first) = (piece.shape, piece.shape.first_angular());
+        let base = first.checked_sub(1).map_or(0, |radial| shape.step(radial));
+        let labels = || {
+            (0..2).flat_map(|side| (0..cells.0[side].order.len()).map(move |label| (side, label)))
+        };
+        let at = |start: usize| {
+            labels().map(move |vertex| multiple(cells, first > 0, vertex, &piece.corners[start..]))
+        };
+        let sparse = |multiples: Vec<f64>| {
+            multiples
+                .into_iter()
+                .map(|m| m as f32)
+                .enumerate()
+                .filter(|term| term.1.abs() > 1e-6)
+                .collect()
+        };
+        let ends = (first..shape.factors.len())
+            .flat_map(|f| (1..shape.factors[f].corners()).map(move |v| base + v * shape.step(f)));
+        let edges =
+            ends.map(|end| sparse(at(end).zip(at(base)).map(|(to, from)| to - from).collect()));
+        let constants = |f: usize| {
+            let mut constants = FactorConstants::default();
+            for lane in 0..F32_LANES {
+                constants.set(lane, target, shape, f);
+                constants.bounds.set(lane, rules, &shape.factors[f], false);
+            }
+            constants
+        };
+        let is_odd = |f: &usize| {
+            shape.factors[*f].dim == 1
+                && (!shape.factors[*f].is_singular() || rules.singularity.power().is_some())
+        };
+        Some(Self {
+            lines: LaneLines::new(shape)?,
+            vectors: std::iter::once(sparse(at(base).collect()))
+                .chain(edges)
+                .collect(),
+            constants: (0..shape.factors.len()).map(constants).collect(),
+            are_radial: shape.factors[..first]
+                .iter()
+                .map(|factor| factor.is_singular())
+                .collect(),
+            odd: (0..shape.factors.len())
+                .filter(is_odd)
+                .map(|f| 1 << (8 * f))
+                .sum(),
+        })
+    }
+}
+
+impl Predictor {
+    /// `None` for pairs that are always measured.
+    pub fn new(
+        frames: &[Frame; 2],
+        layout: &Layout,
+        pieces: &Patches,
+        target: &ErrorTarget,
+        rules: &FactorRules,
+    ) -> Option<Self> {
+        let is_served = |frame: &Frame| frame.cell.dim() <= 3 && frame.cell != Cell::PYRAMID;
+        if !frames.iter().all(is_served) || target.power > F32_HIGHEST_POWER {
+            return None;
+        }
+        let pieces = pieces
+            .iter()
+            .map(|piece| PieceLines::new((frames, layout), piece, target, rules));
+        Some(Self {
+            pieces: pieces.collect::<Option<_>>()?,
+            most_distortion: [knob(0, 0.5), knob(1, 0.1)][usize::from(layout.difference() > 4)]
+                as f32,
+        })
+    }
+
+    pub fn bytes(&self) -> usize {
+        let bytes = |piece: &PieceLines| {
+            size_of::<PieceLines>() + piece.lines.bytes() + size_of_val(&piece.constants[..])
+        };
+        self.pieces.iter().map(bytes).sum()
+    }
+
+    /// Whether it is sharp on an element with this distortion.
+    #[inline]
+    pub fn serves(&self, distortion: f64) -> bool {
+        distortion as f32 <= self.most_distortion
+    }
+
+    /// The degrees of a piece in one lane, after [`Self::predict`]. `None` if they must be measured.
+    #[inline(always)]
+    pub fn degrees(&self, piece: usize, pairs: &Prediction, lane: usize) -> Option<FactorDegrees> {
+        let (PieceLines { constants, odd, .. }, mut degrees) = (&self.pieces[piece], [0; 8]);
+        for (degree, found) in degrees
+            .iter_mut()
+            .zip(&pairs.found.degrees[..constants.len()])
+        {
+            *degree = found.get(lane);
+        }
+        let is_served =
+            !degrees.contains(&SUBDIVIDE) && pairs.found.nearest.get(lane) * F32_NEAREST >= 1.0;
+        is_served.then_some(FactorDegrees((u64::from_le_bytes(degrees) | odd).into()))
+    }
+
+    pub fn predict(
+        &self,
+        piece: usize,
+        target: &ErrorTarget,
+        basis_degrees: [u32; 2],
+        pairs: &mut Prediction,
+    ) -> Result<()> {
+        let PieceLines {
+            lines,
+            vectors,
+            constants,
+            are_radial,
+            ..
+        } = &self.pieces[piece];
+        lines.reserve(&mut pairs.memory)?;
+        let [moved, own, own_near, share, moved_near, radial] = [
+            knob(2, 0.5),
+            knob(3, 0.7),
+            knob(4, 0.5),
+            knob(5, 1.0),
+            knob(6, 0.3),
+            knob(7, 1.0),
+        ];
+        vectorized!(R => {
+            type Singles = Lanes<<R as Registers>::Singles>;
+            let mut sums = [[Singles::zero(); 3]; MOST_LANE_FACTORS + 1];
+            for (sum, terms) in sums.iter_mut().zip(vectors) {
+                for &(vertex, multiple) in terms {
+                    for c in 0..3 {
+                        sum[c] = Singles::singles(&pairs.vertices[vertex][c]).mul_add(f64::from(multiple), sum[c]);
+                    }
+                }
+            }
+            let (phase, first, mut closest) = (Singles::singles(&pairs.phase), are_radial.len(), Singles::zero());
+            // From here on `square` holds q.
+            let mut all = [Rates { square: Singles::zero(), share: Singles::splat(share), phase, wave_share: Singles::one() }; MOST_LANE_FACTORS];
+            lines.each_factor(target, &sums[..vectors.len()], phase, &mut pairs.memory, &mut pairs.found, #[inline(always)] |f, rates, _| {
+                let square = (rates.square / (Singles::one() - rates.square).max(1e-6)).sqrt();
+                (all[first + f], closest) = (Rates { square, ..rates }, closest.max(square));
+            });
+            let [x, y] = [Singles::singles(&pairs.distortions[0]), Singles::singles(&pairs.distortions[1])];
+            let (widening, own) = (x.max(y) * (closest * moved_near + moved) + 1.0, closest * own_near + own);
+            let wave = phase * &pairs.found.farthest * 0.5;
+            for (f, constants) in constants.iter().enumerate() {
+                let (mut rates, mut distortion) = (all[f], (x * &constants.reach[0]).max(y * &constants.reach[1]) * own);
+                match are_radial.get(f) {
+                    Some(true) => (rates.phase, distortion) = (wave, distortion * radial),
+                    Some(false) => rates.phase = wave * distortion * 2.0,
+                    None => {}
+                }
+                let (kernel, q) = (rates.square * widening, rates.square * widening + distortion);
+                // The closest line stands out only as far as the kernel makes it so.
+                rates.share = rates.share.max(Singles::one() - kernel / (distortion * 2.0 + 1e-10));
+                (rates.square, rates.phase) = (q * q / (q * q + 1.0), rates.phase * widening);
+                pairs.found.degrees[f] = target.degrees(constants, &rates, basis_degrees);
+            }
+        });
+        Ok(())
+    }
+}
