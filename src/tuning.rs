@@ -315,3 +315,17 @@ pub const FIT_DAMPING: f64 = 1.3;
 pub const MAPPED_VERTEX: f64 = 16.0;
 /// A curved element whose Jacobian falls to this part of its mean is taken to fold.
 pub const LEAST_JACOBIAN: f64 = 1e-4;
+
+/// The pairs of a batch that is not affine. Their pieces have many different degrees.
+pub const CURVED_BATCH: usize = 1024;
+/// No more blocks of such pairs are stored once the scheme holds this much.
+pub const CURVED_CACHE_BYTES: usize = 40 << 20;
+/// Two maps agree on their common face if they are this part of the tolerance times the thickness apart.
+pub const LANE_MISMATCH: f64 = 0.01;
+/// In product blocks x - y is a difference of points, and errs by this at the first radial node, if alpha
+/// is the second below its limit.
+pub const SUBTRACTION_ROUNDING: f64 = 500.0 * f64::EPSILON;
+pub const LEAST_RISE: f64 = 0.2;
+/// The lanes interpolate the caller's map at a degree whose slope errs by this part of the tolerance.
+pub const LANE_SLOPE: f64 = 0.1;
+pub const CLEARANCE_STEPS: usize = 6;

@@ -12,7 +12,7 @@ use crate::contact::Frame;
 use crate::numeric::{Qr, dot};
 use crate::polytope::Local;
 use crate::rule::Columns;
-use crate::simd::{F64x8, LANES, Lanes, Registers, WithDifference, vectorized};
+use crate::simd::{F64x8, LANES, Registers, WithDifference, vectorized};
 use crate::tuning::MAX_LIFT_VARIATION;
 
 /// In the affine coordinates of a pyramid.
@@ -25,8 +25,7 @@ pub struct NormalLift {
     crease: Crease,
     /// The vertex that is on no axis: its coordinates on the crease's axes, and its level above it.
     far: [f64; 3],
-    /// How far the Jacobian strays from its mean, relative to that.
-    pub variation: f64,
+    
 }
 
 impl NormalLift {
@@ -59,7 +58,7 @@ impl NormalLift {
                 height,
             },
             far: [far[a], far[b], level],
-            variation: 0.0,
+            
         };
         // The projected base has the Jacobians 1 ± these at its corners.
         let skew = along[0].abs().max(along[1].abs());
@@ -69,10 +68,10 @@ impl NormalLift {
         let tip = [0, 1, 2].map(|c| -height.constant * height.slopes[c]);
         let variation =
             lift.measure_variation([[tip, ends[0], ends[1], near], [tip, ends[0], ends[1], far]]);
-        (variation < MAX_LIFT_VARIATION).then_some(Self { variation, ..lift })
+        (variation < MAX_LIFT_VARIATION).then_some(lift)
     }
 
-    /// On a lattice just inside each of two tetrahedra.
+    /// How far the Jacobian strays from its mean, relative to that, on a lattice just inside each of two tetrahedra.
     fn measure_variation(&self, halves: [[[f64; 3]; 4]; 2]) -> f64 {
         let (mut low, mut high) = (1.0f64, 1.0f64);
         for corners in halves {
@@ -119,15 +118,7 @@ impl NormalLift {
         })
     }
 
-    /// A quadratic along lines on one side of the crease. Its zeros are the lift's branch points.
-    #[inline(always)]
-    pub fn discriminant<R: Registers>(&self, place: Columns<'_>) -> Lanes<R> {
-        let ([u, v, near, far], mut sum) = (self.barycentric::<R>([place; 3]), Lanes::zero());
-        for (along, corner, sign) in self.terms(near, far) {
-            sum += projection(along, u + v * -1.0, corner)[1].x * sign;
-        }
-        sum.max(0.0)
-    }
+    
 
     /// Those of the ends of the crease's diagonal, and of the base's other corners, of which one is
     /// zero.

@@ -1,7 +1,7 @@
 //! A list of pairs: each waits in the queue of its contact type, or is done by itself.
 
 use super::batch::{Batch, BatchMemory, Recipe};
-use super::expansion::Expansion;
+use super::curved_batch::{CurvedBatch, CurvedMemory, CurvedRecipe};
 use super::owners::Waiting;
 use super::problem::Problem;
 use super::single::{Single, SingleMemory};
@@ -16,19 +16,30 @@ use crate::kernel::Kernel;
 use crate::mesh::{Pairs, Record};
 use crate::polytope::Cell;
 use crate::tuning::LANE_WARP;
+use std::ptr::from_ref;
 
 #[derive(Default)]
 pub struct Memory {
-    pub batch: BatchMemory,
+    pub batch: BatchMemory, curved: CurvedMemory,
+/// Pairs that are not as affine as they seemed.
+again: Vec<Entry>,
     pub single: SingleMemory,
 }
 
 /// Is told of each pair that fails: its place in the list, and why.
 pub type Report<'a> = &'a mut dyn FnMut(usize, &Error);
 
+/// How the lanes serve a contact type.
+enum Service<'a> {
+    Affine(Recipe<'a>),
+    Curved(CurvedRecipe<'a>),
+}
+
 struct Queue<'a> {
-    expansion: &'a Expansion,
-    recipe: Option<Recipe<'a>>,
+    /// The address of the type's expansion or lattices.
+    kind: *const (),
+    service: Option<Service<'a>>,
+    capacity: usize,
     pairs: Vec<Waiting<'a>>,
 }
 
@@ -41,7 +52,7 @@ struct Recent<'a>([Option<(u32, Place<'a>)>; 257]);
 
 impl<'a> Recent<'a> {
     #[inline(always)]
-    fn key(x: &Record, y: &Record) -> Option<u32> {
+    fn key(x: &Record, y: &Record, geometry: [u8; 2]) -> Option<u32> {
         let mut places = [0; 4];
         for w in 0..4 {
             for v in 0..4 {
@@ -49,7 +60,7 @@ impl<'a> Recent<'a> {
                     u32::from(x.corners[v] == y.corners[w]).wrapping_neg() & 1 << (4 * v + w);
             }
         }
-        let cells = (x.cell.code() << 24 | y.cell.code() << 16) as u32;
+        let cells = (x.cell.code() << 24 | y.cell.code() << 16) as u32 | u32::from(geometry[0]) << 28 | u32::from(geometry[1]) << 20;
         let is_small = x.cell.code().max(y.cell.code()) <= Cell::TETRAHEDRON.code();
         is_small.then_some(cells | places[0] | places[1] | places[2] | places[3])
     }
@@ -76,6 +87,15 @@ impl<'a> Recent<'a> {
     }
 }
 
+/// What one call has gathered.
+struct Queues<'a> {
+    all: Vec<Queue<'a>>,
+    recent: Recent<'a>,
+    /// The pairs of the call.
+    count: usize,
+    failure: Failure,
+}
+
 pub struct Assembly<'a, 'k> {
     pub problem: &'a Problem<'a>,
     pub kernel: &'a mut Kernel<'k>,
@@ -88,6 +108,9 @@ pub struct Assembly<'a, 'k> {
     pub memory: &'a mut Memory,
 }
 
+/// A pair's place in the caller's list, where its matrices start, and its elements.
+type Entry = (usize, usize, [u32; 2]);
+
 /// The failure that comes first in the list, with its place there.
 type Failure = Option<(usize, Error)>;
 
@@ -95,9 +118,10 @@ impl<'a> Assembly<'a, '_> {
     /// The pairs must have been checked. The outer error is one that ended the call; the inner is that
     /// of the first pair that failed.
     pub fn run(&mut self, pairs: Pairs<'_>) -> Result<Result<()>> {
-        let (problem, mut failure) = (self.problem, None);
-        let (meshes, mut queues, mut start) = (problem.meshes, Vec::<Queue<'a>>::new(), 0);
-        let has_lanes = meshes[0].space_dim <= 3 && self.kernel.declared.positions.is_none();
+        let (problem, mut start) = (self.problem, 0);
+        let queues = &mut Queues { all: Vec::new(), recent: Recent([None; _]), count: pairs.x.len(), failure: None };
+        let (meshes, has_moments) = (problem.meshes, self.kernel.declared.positions.is_none());
+        self.memory.again.clear();
         // A bound on the test in each batch, which saves warped pairs the way there.
         let most_warp = LANE_WARP * problem.target([3; 2], true);
         let (components, normals) = (
@@ -107,7 +131,7 @@ impl<'a> Assembly<'a, '_> {
         let is_double_layer = components
             .iter()
             .all(|component| component.normal_factor.is_some());
-        let (mut recent, is_one) = (Recent([None; _]), meshes[0].serial == meshes[1].serial);
+        
         for (number, (&x, &y)) in pairs.x.iter().zip(pairs.y).enumerate() {
             let elements = [x as u32, y as u32];
             let [x, y] = [
@@ -126,47 +150,52 @@ impl<'a> Assembly<'a, '_> {
             }
             let is_affine =
                 (x.warp <= most_warp * x.thickness) & (y.warp <= most_warp * y.thickness);
-            let (key, mut found) = (Recent::key(x, y).filter(|_| is_one), None);
-            if has_lanes && is_affine {
-                found = key.and_then(|key| recent.get(key));
-                if found.is_none() {
-                    found = self.queue_of(&mut queues, [x, y], elements)?;
-                    recent.set(key, found);
-                }
-            }
-            match found.map(|(queue, arrangement)| (&mut queues[queue], arrangement)) {
-                Some((
-                    Queue {
-                        recipe: Some(recipe),
-                        pairs: queue,
-                        ..
-                    },
-                    arrangement,
-                )) => {
-                    if queue.capacity() == 0 {
-                        queue.try_reserve_exact(recipe.capacity.min(pairs.x.len() - number))?;
-                    }
-                    queue.push(Waiting {
-                        number,
-                        start,
-                        elements,
-                        arrangement,
-                    });
-                    if queue.len() == recipe.capacity {
-                        self.flush(recipe, queue, &mut failure)?;
-                        queue.clear();
-                    }
-                }
-                _ => self.single((number, start, elements), &mut failure)?,
-            }
+            self.enqueue(queues, (number, start, elements), has_moments && is_affine)?;
             start += len;
         }
-        for Queue { recipe, pairs, .. } in &queues {
-            if let Some(recipe) = recipe.as_ref().filter(|_| !pairs.is_empty()) {
-                self.flush(recipe, pairs, &mut failure)?;
+        self.flush_all(queues)?;
+        for at in 0..self.memory.again.len() {
+            self.enqueue(queues, self.memory.again[at], false)?;
+        }
+        self.flush_all(queues)?;
+        Ok(queues.failure.take().map_or(Ok(()), |(_, error)| Err(error)))
+    }
+
+    #[inline(always)]
+    fn enqueue(&mut self, queues: &mut Queues<'a>, entry @ (number, start, elements): Entry, is_affine: bool) -> Result<()> {
+        let meshes = self.problem.meshes;
+        let [x, y] = [&meshes[0].records[elements[0] as usize], &meshes[1].records[elements[1] as usize]];
+        let geometry = if is_affine { [0, 0] } else { [x.degree, y.degree] };
+        let (key, mut found) = (Recent::key(x, y, geometry).filter(|_| meshes[0].serial == meshes[1].serial), None);
+        if meshes[0].space_dim <= 3 && (is_affine || x.degree.min(y.degree) > 0) {
+            found = key.and_then(|key| queues.recent.get(key));
+            if found.is_none() {
+                found = self.queue_of(&mut queues.all, [x, y], elements, geometry)?;
+                queues.recent.set(key, found);
             }
         }
-        Ok(failure.map_or(Ok(()), |(_, error)| Err(error)))
+        let Some((Queue { service: Some(service), capacity, pairs, .. }, arrangement)) = found.map(|(queue, arrangement)| (&mut queues.all[queue], arrangement)) else {
+            return self.single(entry, &mut queues.failure);
+        };
+        if pairs.capacity() == 0 {
+            pairs.try_reserve_exact((*capacity).min(queues.count))?;
+        }
+        pairs.push(Waiting { number, start, elements, arrangement });
+        if pairs.len() == *capacity {
+            self.flush(service, pairs, &mut queues.failure)?;
+            pairs.clear();
+        }
+        Ok(())
+    }
+
+    fn flush_all(&mut self, queues: &mut Queues<'a>) -> Result<()> {
+        for Queue { service, pairs, .. } in &mut queues.all {
+            if let Some(service) = service.as_ref().filter(|_| !pairs.is_empty()) {
+                self.flush(service, pairs, &mut queues.failure)?;
+                pairs.clear();
+            }
+        }
+        Ok(())
     }
 
     /// `None` if the vertices that the two share are no face, or their tables are too large.
@@ -175,8 +204,7 @@ impl<'a> Assembly<'a, '_> {
         &mut self,
         queues: &mut Vec<Queue<'a>>,
         [x, y]: [&Record; 2],
-        elements: [u32; 2],
-    ) -> Result<Option<Place<'a>>> {
+        elements: [u32; 2], geometry: [u8; 2], ) -> Result<Option<Place<'a>>> {
         let (
             Problem {
                 store,
@@ -198,7 +226,7 @@ impl<'a> Assembly<'a, '_> {
             ids = [&DISTINCT_IDS[0][..ids[0].len()], &in_y[..ids[1].len()]];
         }
         let arrangement =
-            match tables.arrangement(store, cells, ids, (degrees, [NodeOrder::Native; 2])) {
+            match tables.arrangement(store, cells, ids, (degrees, [NodeOrder::Native; 2]), geometry) {
                 Err(error)
                     if matches!(error.kind(), ErrorKind::NotAFace | ErrorKind::RepeatedId) =>
                 {
@@ -206,18 +234,18 @@ impl<'a> Assembly<'a, '_> {
                 }
                 outcome => outcome?,
             };
-        let Some(expansion) = arrangement.expansion.as_deref() else {
+        let (expansion, curved) = (arrangement.expansion.as_deref(), arrangement.curved.as_deref());
+        let Some(kind) = expansion.map(|own| from_ref(own).cast()).or(curved.map(|own| from_ref(own).cast())) else {
             return Ok(None);
         };
-        let known = queues
-            .iter()
-            .position(|queue| std::ptr::eq(queue.expansion, expansion));
+        let known = queues.iter().position(|queue| queue.kind == kind);
         if known.is_none() {
-            queues.push(Queue {
-                expansion,
-                recipe: Recipe::new(self.problem, self.kernel, expansion),
-                pairs: Vec::new(),
-            });
+            let service = match curved {
+                Some(curved) => CurvedRecipe::new(self.problem, self.kernel, curved, (cells, ids))?.map(|recipe| (recipe.capacity, Service::Curved(recipe))),
+                None => expansion.and_then(|expansion| Recipe::new(self.problem, self.kernel, expansion)).map(|recipe| (recipe.capacity, Service::Affine(recipe))),
+            };
+            let (capacity, service) = service.unzip();
+            queues.push(Queue { kind, service, capacity: capacity.unwrap_or(0), pairs: Vec::new() });
         }
         Ok(Some((known.unwrap_or(queues.len() - 1), arrangement)))
     }
@@ -225,42 +253,38 @@ impl<'a> Assembly<'a, '_> {
     #[inline(never)]
     fn flush(
         &mut self,
-        recipe: &Recipe<'_>,
-        pairs: &[Waiting<'_>],
-        failure: &mut Failure,
-    ) -> Result<()> {
-        let (problem, memory) = (self.problem, &mut self.memory.batch);
-        let is_done = Batch {
-            problem,
-            kernel: self.kernel,
-            recipe,
-            pairs,
-            memory,
-        }
-        .run(self.matrices)?;
+        service: &Service<'_>, pairs: &[Waiting<'_>], failure: &mut Failure) -> Result<()> {
+        let (problem, kernel) = (self.problem, &mut *self.kernel);
+        let is_done = match service {
+            Service::Affine(recipe) => Batch { problem, kernel, recipe, pairs, memory: &mut self.memory.batch }.run(self.matrices)?,
+            Service::Curved(recipe) => CurvedBatch { problem, kernel, recipe, pairs, memory: &mut self.memory.curved }.run(self.matrices).map(|()| true)?,
+        };
         if !is_done && pairs.len() > 1 {
-            return pairs
-                .chunks(pairs.len().div_ceil(2))
-                .try_for_each(|half| self.flush(recipe, half, failure));
-        }
-        if is_done && !self.memory.batch.owners.refused.contains(&true) {
-            return Ok(());
+            return pairs.chunks(pairs.len().div_ceil(2)).try_for_each(|half| self.flush(service, half, failure));
         }
         for (at, pair) in pairs.iter().enumerate() {
-            if !is_done || self.memory.batch.owners.refused[at] {
-                self.single((pair.number, pair.start, pair.elements), failure)?;
+            let refused = match service {
+                Service::Affine(_) => &self.memory.batch.owners.refused,
+                Service::Curved(_) => &self.memory.curved.refused,
+            };
+            if is_done && !refused[at] {
+                continue;
+            }
+            let (entry, warp) = ((pair.number, pair.start, pair.elements), |side: usize| problem.meshes[side].records[pair.elements[side] as usize].warp);
+            if matches!(service, Service::Affine(_)) && warp(0) + warp(1) > 0.0 {
+                self.memory.again.try_reserve(1)?;
+                self.memory.again.push(entry);
+            } else {
+                self.single(entry, failure)?;
             }
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn single(
-        &mut self,
-        (number, start, elements): (usize, usize, [u32; 2]),
-        failure: &mut Failure,
-    ) -> Result<()> {
-        let (problem, elements) = (self.problem, elements.map(|element| element as usize));
+    fn single(&mut self,
+        (number, start, elements): Entry,
+        failure: &mut Failure, ) -> Result<()> { if crate::tuning::knob(37, 0.0) > 0.0 { self.matrices[start] = f64::NAN; return Ok(()); } let (problem, elements) = (self.problem, elements.map(|element| element as usize));
 
         let cells = [0, 1].map(|side| problem.meshes[side].records[elements[side]].cell);
         let matrices = &mut self.matrices[start..][..self.sizes.of(cells)];

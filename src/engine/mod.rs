@@ -4,13 +4,21 @@
 //! a few monomials on the base, its *moments*, and a fixed small map, the `expansion`, turns those
 //! into the local matrix. A lane holds a piece, not a point: `assembly` queues pairs by contact type,
 //! `batch` takes one queue, `pieces` chooses degrees and bisects, `buckets` sorts, and `moments` sums.
-//! A pair that this does not serve is planned as a `single` one, and summed `pointwise`.
+//!
+//! On a warped or curved pair the maps must be evaluated. `curved_batch` takes those queues, sorts their
+//! pieces likewise, and has `block_sum` add up the product `blocks` of each.
+//!
+//! A pair that neither serves is planned as a `single` one, and summed `pointwise`.
 
 mod assembly;
 mod batch;
+mod block_sum;
+mod blocks;
 mod buckets;
 mod contract;
+mod curved_batch;
 mod expansion;
+mod lattice;
 mod lone;
 mod moments;
 mod nodes;

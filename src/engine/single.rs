@@ -60,7 +60,7 @@ impl Single<'_, '_> {
         });
         match self.sum(&passes, bases, false, matrices) {
             // A power up to the surface's dimension diverges only where the other element lies in the
-            // surface. There (x - y) · n is of the order of r².
+            // surface.
             Err(error) if has_normals && error.kind() == ErrorKind::Divergent => {
                 let highest = if is_same {
                     f64::INFINITY
@@ -71,10 +71,7 @@ impl Single<'_, '_> {
                     |component: Component| match (component.singularity, component.normal_factor) {
                         _ if is_zero(&component) => None,
                         (Singularity::Power(alpha), Some(_)) if alpha <= highest => {
-                            Some(Component {
-                                singularity: Singularity::Power(alpha - 1.0),
-                                ..component
-                            })
+                            Some(component.weakened())
                         }
                         _ => Some(component),
                     };

@@ -1,6 +1,8 @@
 //! The engine's part of a scheme's cache. None of it grows with a mesh.
 
+use super::blocks::CurvedType;
 use super::expansion::{Expansion, Group, degree};
+use super::lattice::Lattice;
 use super::nodes::{Nodes, halving};
 use super::polynomial::{Monomials, Term};
 use crate::basis::NodeOrder;
@@ -9,7 +11,7 @@ use crate::contact::Matching;
 use crate::decomposition::{Factor, Layout};
 use crate::error::Result;
 use crate::estimate::{ErrorTarget, FactorConstants, LaneLines};
-use crate::polytope::Cell;
+use crate::polytope::{Cell, MAX_CELL_VERTICES};
 use crate::rule::FactorRule;
 use crate::store::{Oriented, Store};
 use crate::tuning::EXPANSION_HEADROOM;
@@ -18,14 +20,19 @@ use tinyvec::ArrayVec;
 
 /// Two cells with their bases, in the caller's numbering.
 pub struct Arrangement {
-    /// `None` if it is too large.
+    /// For affine pairs. `None` if it is too large.
     pub expansion: Option<Arc<Expansion>>,
+    /// For the others, with the vertex of each label and the node at each point of the maps' lattices.
+    pub curved: Option<Arc<CurvedType>>,
+    pub labels: [ArrayVec<[u8; MAX_CELL_VERTICES]>; 2],
+    pub nodes: [Vec<u32>; 2],
+    pub is_mirrored: [bool; 2],
     /// For each side, the vertex at the frame's origin.
     pub origins: [u8; 2],
     /// The vertex at which each of the pair's axes ends, and how many of them are x's.
     pub axes: ArrayVec<[u8; 12]>,
     pub own_axes: usize,
-    /// For each entry of the expansion's matrix, its place in the caller's.
+    /// For each entry of the matrix in the frames, its place in the caller's.
     pub places: Vec<u32>,
 }
 
@@ -33,20 +40,22 @@ pub struct Arrangement {
 pub struct Tables {
     arrangements: Table<u128, Arrangement, 256>,
     expansions: Table<u128, Option<Arc<Expansion>>, 16>,
-    nodes: Table<u128, Nodes, 64>,
+    curved: Table<u128, Arc<CurvedType>, 16>,
+nodes: Table<u128, Nodes, 64>,
     halvings: Table<u128, Vec<Term>, 16>,
 }
 
 impl Tables {
-    #[inline(always)]
+/// `geometry` has the degrees of the maps, or zeros for an affine pair.
+#[inline(always)]
     pub fn arrangement(
         &self,
         store: &Store,
         cells: [Cell; 2],
         ids: [&[i64]; 2],
-        (degrees, orders): ([u32; 2], [NodeOrder; 2]),
-    ) -> Result<&Arrangement> {
-        let bases = u128::from(degrees[0] << 8 | degrees[1]) << 112;
+        (degrees, orders): ([u32; 2], [NodeOrder; 2]), geometry: [u8; 2], ) -> Result<&Arrangement> {
+let [x, y] = [0, 1].map(|side| u32::from(geometry[side]) << 4 | degrees[side]);
+let bases = u128::from(x << 8 | y) << 112;
         let key = Matching::new(cells[0], ids[0], cells[1], ids[1])?.key()
             | bases
             | (2 * orders[0] as u128 + orders[1] as u128) << 104;
@@ -55,7 +64,7 @@ impl Tables {
             None => {
                 let oriented = store.oriented(cells[0], ids[0], cells[1], ids[1])?;
                 self.arrangements.get_or_build(&key, || {
-                    self.arrange(store, oriented, (degrees, orders), bases)
+                    self.arrange(store, oriented, (degrees, orders), geometry, bases)
                 })
             }
         }
@@ -67,43 +76,39 @@ impl Tables {
         store: &Store,
         oriented: &Oriented,
         (degrees, orders): ([u32; 2], [NodeOrder; 2]),
-        bases: u128,
-    ) -> Result<Arrangement> {
+        geometry: [u8; 2], bases: u128, ) -> Result<Arrangement> {
         let (kind, frames) = (&oriented.kind, &oriented.orientation.frames);
-        let expansion = self
-            .expansions
-            .get_or_build(&(bases | u128::from(kind.id)), || {
+        let (key, mut expansion, mut curved) = (bases | u128::from(kind.id), None, None);
+        if geometry == [0, 0] {
+            expansion = self.expansions.get_or_build(&key, || {
                 Budget::check_headroom(EXPANSION_HEADROOM)?;
-                let made = Expansion::new(
-                    &oriented.orientation,
-                    &kind.layout,
-                    &kind.pieces,
-                    degrees.map(|p| p as usize),
-                );
-                store.keep(
-                    made.as_ref().map_or(0, Expansion::bytes),
-                    "a pair of bases",
-                    made.map(Arc::new),
-                )
-            })?;
-        let functions = |side: usize| -> Result<Vec<u32>> {
-            let basis = store.lagrange(frames[side].cell, degrees[side], orders[side])?;
-            let nodes = expansion
-                .iter()
-                .flat_map(|expansion| &expansion.sides[side].monomials.0);
-            let function = |node: &u128| {
-                let point = node
-                    .to_le_bytes()
-                    .map(|steps| f64::from(steps) / f64::from(degrees[side]));
-                if basis.size() == 1 {
-                    0
-                } else {
-                    basis.function_at(&oriented.placements[side].image(&point)) as u32
-                }
-            };
-            Ok(nodes.map(function).collect())
+                let made = Expansion::new(&oriented.orientation, &kind.layout, &kind.pieces, degrees.map(|p| p as usize));
+                store.keep(made.as_ref().map_or(0, Expansion::bytes), "a pair of bases", made.map(Arc::new))
+            })?.clone();
+        } else {
+            curved = Some(self.curved.get_or_build(&key, || {
+                Budget::check_headroom(1 << 20)?;
+                let made = CurvedType::new(frames, kind.layout.shared, geometry, degrees);
+                store.keep(made.bytes(), "a pair of bases", Arc::new(made))
+            })?.clone());
+        }
+        // The Lagrange function at each of some points of a frame.
+        let numbers = |side: usize, (degree, order), points: &mut dyn Iterator<Item = Vec<f64>>| -> Result<Vec<u32>> {
+            let basis = store.lagrange(frames[side].cell, degree, order)?;
+            let at = |point: Vec<f64>| if basis.size() == 1 { 0 } else { basis.function_at(&oriented.placements[side].image(&point)) as u32 };
+            Ok(points.map(at).collect())
         };
-        let (rows, columns) = (functions(0)?, functions(1)?);
+        let on = |lattice: &Lattice| Vec::from_iter(lattice.points().map(Vec::from));
+        let functions = |side: usize| {
+            let nodes = expansion.iter().flat_map(|expansion| &expansion.sides[side].monomials.0);
+            let points = nodes.map(|node| node.to_le_bytes().map(|steps| f64::from(steps) / f64::from(degrees[side])).to_vec());
+            numbers(side, (degrees[side], orders[side]), &mut points.chain(curved.iter().flat_map(|curved| on(&curved.bases[side]))))
+        };
+        let nodes = |side: usize| match &curved {
+            Some(curved) => numbers(side, (geometry[side].into(), NodeOrder::Native), &mut on(&curved.maps[side]).into_iter()),
+            None => Ok(Vec::new()),
+        };
+        let (rows, columns, nodes) = (functions(0)?, functions(1)?, [nodes(0)?, nodes(1)?]);
         let places = rows.iter().flat_map(|i| {
             columns
                 .iter()
@@ -116,7 +121,9 @@ impl Tables {
                 .map(move |&label| frames[side].order[usize::from(label)])
         };
         let arrangement = Arrangement {
-            expansion: expansion.clone(),
+            expansion, curved, nodes,
+            labels: frames.each_ref().map(|frame| frame.order),
+            is_mirrored: oriented.placements.each_ref().map(|placement| placement.is_mirrored()),
             origins: [frames[0].order[0], frames[1].order[0]],
             axes: ends(0, 0).chain(ends(1, kind.layout.shared)).collect(),
             own_axes: kind.layout.dims[0],

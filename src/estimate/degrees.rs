@@ -23,7 +23,7 @@ fn least_degree(rules: &FactorRules, factor: &Factor) -> u8 {
 pub struct DegreeBounds {
     added: F32x16,
     least: F32x16,
-    /// One where `least` is enforced, which is on singular factors.
+    /// One where `least` is enforced, which is on the singular factors of affine pairs.
     is_singular: F32x16,
     /// The highest degree is `limit`, or `room` more than that of the polynomials.
     limit: F32x16,
@@ -33,15 +33,12 @@ pub struct DegreeBounds {
 impl DegreeBounds {
     pub fn set(&mut self, lane: usize, rules: &FactorRules, factor: &Factor, is_affine: bool) {
         // The weaker power is one more factor λ. For waves that is paid only if it is singular.
-        let weaker = factor.is_singular()
-            && rules
-                .singularity
-                .power()
-                .is_some_and(|alpha| alpha > 1.0 || !is_affine);
+        let is_exact = factor.is_singular() && is_affine;
+let weaker = is_exact && rules.singularity.power().is_some_and(|alpha| alpha > 1.0);
         self.added
             .set(lane, factor.own_degree() as u8 + u8::from(weaker));
         self.least.set(lane, least_degree(rules, factor));
-        self.is_singular.set(lane, factor.is_singular());
+        self.is_singular.set(lane, is_exact);
         // Subdivision does not lower the polynomials' degree.
         match rules.singularity.degree_limit(factor) {
             Some(limit) => self.limit.set(lane, limit as f64),

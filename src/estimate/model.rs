@@ -2,8 +2,8 @@
 //! of the lower one. It needs nothing of the maps but their values.
 //!
 //! Its kernels are the strongest power of 1 / r by itself, times each component of (x - y) / r and
-//! times the wave, and the weakest power or the logarithm. Each is multiplied by one complex function
-//! that has the full degree of the bases along every edge of the two cells.
+//! times the wave, and the weakest power or the logarithm. Each is taken by itself, and times one complex
+//! function that has the full degree of the bases along every edge of the two cells.
 
 use super::order::ErrorTarget;
 use super::samples::{Sample, Samples};
@@ -33,8 +33,8 @@ const PHASES: [[f64; 2]; 6] = [
 /// What a rule gives on one patch. Lengths are in the pair's extent, and volumes in its measure.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sums {
-    /// Shape: [kernel, part].
-    integrals: [[f64; 2]; KERNELS],
+    /// For each kernel: by itself, and times the two parts of the function.
+ integrals: [[f64; 3]; KERNELS],
     /// What the errors of the strong and the weak kernels count against.
     pub scales: [f64; 2],
     pub volume: f64,
@@ -95,7 +95,7 @@ impl<const N: usize> Model<'_, N> {
                 .get(self.budget, &pair.layout, factor, degrees[f])
         };
         let mut sampler = Sampler::new(&mut memory.tables, patch, 0, true, rule_of)?;
-        let (count, mut sums) = (sampler.count_from(0), [[0.0; LANES]; 2 * KERNELS + 5]);
+        let (count, mut sums) = (sampler.count_from(0), [[0.0; LANES]; 3 * KERNELS + 5]);
         memory.work += (count + MEASURING_OVERHEAD) * pair.cost();
         let rows = memory.rows.resize((pair.space_dim + 1) * CHUNK)?;
         for first in (0..count).step_by(CHUNK) {
@@ -116,7 +116,7 @@ impl<const N: usize> Model<'_, N> {
         }
         let sums = sums.map(|lanes| <Lanes>::new(lanes).sum());
         let [.., strong, weak, volume, steepness, nearness] = sums;
-        let integrals = std::array::from_fn(|kernel| [sums[2 * kernel], sums[2 * kernel + 1]]);
+        let integrals = std::array::from_fn(|kernel| [0, 1, 2].map(|part| sums[3 * kernel + part]));
         Ok(Sums {
             integrals,
             scales: [strong, weak],
@@ -133,7 +133,7 @@ impl<const N: usize> Model<'_, N> {
         patch: Patch<'_>,
         block: &Block,
         rows: &[F64x8],
-        sums: &mut [F64x8; 2 * KERNELS + 5],
+        sums: &mut [F64x8; 3 * KERNELS + 5],
     ) {
         let (pair, stride, (strong, weak)) = (self.pair, CHUNK / LANES, self.powers);
         let (scale, per_measure, phase) = (
@@ -170,15 +170,17 @@ impl<const N: usize> Model<'_, N> {
                 Some(_) => value * distance,
             };
             let function = self.function::<R>(columns);
-            let mut terms = [weight; 2 * KERNELS + 5];
+            let mut terms = [weight; 3 * KERNELS + 5];
             for kernel in 0..KERNELS {
-                (terms[2 * kernel], terms[2 * kernel + 1]) = (kernels[kernel] * function[0], kernels[kernel] * function[1]);
+                terms[3 * kernel] = kernels[kernel];
+terms[3 * kernel + 1] = kernels[kernel] * function[0];
+terms[3 * kernel + 2] = kernels[kernel] * function[1];
             }
             let near = if is_singular { inverse * columns.get::<R>(patch.shape.width) } else { inverse };
-            terms[2 * KERNELS] = value;
-            terms[2 * KERNELS + 1] = if weak.is_some() { kernels[6] } else { weight };
-            terms[2 * KERNELS + 3] = value * near;
-            terms[2 * KERNELS + 4] = weight * near.powi(self.target.power);
+            terms[3 * KERNELS] = value;
+            terms[3 * KERNELS + 1] = if weak.is_some() { kernels[6] } else { weight };
+            terms[3 * KERNELS + 3] = value * near;
+            terms[3 * KERNELS + 4] = weight * near.powi(self.target.power);
             for (sum, term) in sums.iter_mut().zip(terms) {
                 *sum = (term + *sum).to_array();
             }
@@ -221,9 +223,10 @@ impl<const N: usize> Model<'_, N> {
 
     /// How far two rules are apart on the strong and the weak kernels, less what rounding explains.
     pub fn errors(&self, low: &Sums, high: &Sums) -> [f64; 2] {
-        let apart: [f64; KERNELS] =
-            std::array::from_fn(|k| norm(&difference(&low.integrals[k], &high.integrals[k])));
-        let strong = apart[0]
+        let apart: [f64; KERNELS] = std::array::from_fn(|kernel| {
+            let [plain, re, im] = difference(&low.integrals[kernel], &high.integrals[kernel]);
+            norm(&[re, im]).max(plain.abs())
+        }); let strong = apart[0]
             .max(norm(&[apart[1], apart[2], apart[3]]))
             .max(norm(&[apart[4], apart[5]]) / 2f64.sqrt());
         let steepness = high.steepness / (high.scales[0] + f64::MIN_POSITIVE)

@@ -39,7 +39,13 @@ pub struct ErrorTarget {
     pub least_alpha: f64,
     /// The order a of the strongest pole, whose Chebyshev coefficients grow like k^(a-1) / Γ(a).
     pole_order: f64,
-    /// The part of ln(C M / tolerance) that all factors share.
+    /// Past this eccentricity a factor is subdivided.
+ pub most_eccentricity: f64,
+    /// How steep the basis functions are, over the steepest that are bounded by one.
+    pub steepness: f64,
+    /// What a weaker power adds to the radial degree of a pair that is not affine.
+    pub weaker: f64,
+/// The part of ln(C M / tolerance) that all factors share.
     offset: f64,
 }
 
@@ -58,7 +64,9 @@ pub struct FactorConstants {
     /// The mean of λ is rise / (rise + fall). The reach of an angular factor shrinks with it.
     rise: F32x16,
     fall: F32x16,
-    pub bounds: DegreeBounds,
+    /// One on the radial factor of a pair that is not affine.
+ pub is_curved_radial: F32x16,
+pub bounds: DegreeBounds,
 }
 
 /// What was measured on a vector of factors.
@@ -178,7 +186,7 @@ impl ErrorTarget {
             power: order.ceil() as u8,
             alpha,
             least_alpha,
-            pole_order: order,
+            pole_order: order, most_eccentricity: MAX_ECCENTRICITY, steepness: 1.0, weaker: crate::tuning::knob(26, 0.7),
             offset,
         }
     }
@@ -221,7 +229,7 @@ impl ErrorTarget {
         if basis_degrees != [0, 0] {
             // High powers of λ have their weight nearer to one.
             let rise = (degrees[0] + degrees[1]) * 0.5 + &constants.rise + 0.01;
-            let mean = rise / (rise + &constants.fall);
+            let mean = rise * self.steepness / (rise + &constants.fall);
             reach = [reach[0] * mean, reach[1] * mean];
         }
         let waves = (self.wavenumber > 0.0).then_some([rates.phase, rates.wave_share]);
@@ -236,11 +244,11 @@ impl ErrorTarget {
         let square =
             rates.square + (rates.square - BLIND_FROM * BLIND_FROM).max(0.0) * &constants.blindness;
         let order = self.order(&smooth, needed, square, rates.share);
-        let excess = square - MAX_ECCENTRICITY * MAX_ECCENTRICITY;
+        let excess = square - self.most_eccentricity.powi(2);
         // Truncating this gives the least whole degree below which there is no miss.
         constants
             .bounds
-            .degrees(order.max(0.0), excess, degrees[0] + degrees[1])
+            .degrees(Lanes::singles(&constants.is_curved_radial).mul_add(self.weaker, order.max(0.0)), excess, degrees[0] + degrees[1])
     }
 
     /// The k at which the error bound falls to exp(-needed), given the square of the eccentricity.

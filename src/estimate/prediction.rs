@@ -14,8 +14,8 @@ use crate::decomposition::{Layout, Patch, Patches};
 use crate::error::Result;
 use crate::polytope::Cell;
 use crate::rule::{FactorDegrees, FactorRules};
-use crate::simd::{F32_LANES, F32x16, Lanes, Registers, vectorized};
-use crate::tuning::{F32_HIGHEST_POWER, F32_NEAREST, knob};
+use crate::simd::{F32_LANES, F32x16, Lanes, Registers, SimdF32, inner, vectorized};
+use crate::tuning::{F32_HIGHEST_POWER, F32_NEAREST, CLEARANCE_STEPS, SUSPECT_ECCENTRICITY, knob};
 
 /// The most vertices of two cells in three dimensions.
 const MOST_VERTICES: usize = 16;
@@ -37,7 +37,9 @@ struct PieceLines {
     lines: LaneLines,
     /// x - y at the first corner of the base, and then its edges: the multiples of the vertices in each.
     vectors: Vec<Vec<(usize, f32)>>,
-    /// For every factor.
+    /// Those of the angular factors.
+ dims: Vec<usize>,
+/// For every factor.
     constants: Vec<FactorConstants>,
     /// Whether each factor before the angular ones is the radial one.
     are_radial: Vec<bool>,
@@ -132,6 +134,7 @@ impl PieceLines {
             let mut constants = FactorConstants::default();
             for lane in 0..F32_LANES {
                 constants.set(lane, target, shape, f);
+constants.is_curved_radial.set(lane, shape.factors[f].is_singular() && rules.singularity.power().is_some());
                 constants.bounds.set(lane, rules, &shape.factors[f], false);
             }
             constants
@@ -145,7 +148,8 @@ impl PieceLines {
             vectors: std::iter::once(sparse(at(base).collect()))
                 .chain(edges)
                 .collect(),
-            constants: (0..shape.factors.len()).map(constants).collect(),
+            dims: shape.factors[first..].iter().map(|factor| factor.dim.into()).collect(),
+constants: (0..shape.factors.len()).map(constants).collect(),
             are_radial: shape.factors[..first]
                 .iter()
                 .map(|factor| factor.is_singular())
@@ -216,22 +220,14 @@ impl Predictor {
         basis_degrees: [u32; 2],
         pairs: &mut Prediction,
     ) -> Result<()> {
-        let PieceLines {
-            lines,
-            vectors,
-            constants,
-            are_radial,
+        let PieceLines { lines, vectors, dims, constants, are_radial,
             ..
         } = &self.pieces[piece];
         lines.reserve(&mut pairs.memory)?;
-        let [moved, own, own_near, share, moved_near, radial] = [
-            knob(2, 0.5),
-            knob(3, 0.7),
-            knob(4, 0.5),
-            knob(5, 1.0),
-            knob(6, 0.3),
-            knob(7, 1.0),
-        ];
+        let [moved, own, own_near, share, moved_near, radial, apex] = [knob(2, 0.2), knob(3, 0.55), knob(4, 0.2), knob(5, 0.3), knob(6, 0.2), knob(7, 1.0), knob(24, 1.0)];
+        let mut target = *target;
+        target.most_eccentricity = knob(23, 0.95);
+        let target = &target;
         vectorized!(R => {
             type Singles = Lanes<<R as Registers>::Singles>;
             let mut sums = [[Singles::zero(); 3]; MOST_LANE_FACTORS + 1];
@@ -244,28 +240,76 @@ impl Predictor {
             }
             let (phase, first, mut closest) = (Singles::singles(&pairs.phase), are_radial.len(), Singles::zero());
             // From here on `square` holds q.
-            let mut all = [Rates { square: Singles::zero(), share: Singles::splat(share), phase, wave_share: Singles::one() }; MOST_LANE_FACTORS];
+            let mut all = [Rates { square: Singles::zero(), share: Singles::zero(), phase, wave_share: Singles::one() }; MOST_LANE_FACTORS];
             lines.each_factor(target, &sums[..vectors.len()], phase, &mut pairs.memory, &mut pairs.found, #[inline(always)] |f, rates, _| {
                 let square = (rates.square / (Singles::one() - rates.square).max(1e-6)).sqrt();
                 (all[first + f], closest) = (Rates { square, ..rates }, closest.max(square));
             });
             let [x, y] = [Singles::singles(&pairs.distortions[0]), Singles::singles(&pairs.distortions[1])];
-            let (widening, own) = (x.max(y) * (closest * moved_near + moved) + 1.0, closest * own_near + own);
+            let shrinking = Singles::one() - x.max(y) * (closest * moved_near + moved);
+            let (widening, own) = (Singles::one() / shrinking.max(0.01), closest * own_near + own);
+            // Past this, the elements may even meet between the samples.
+            let doubt = closest * widening - SUSPECT_ECCENTRICITY / (1.0 - SUSPECT_ECCENTRICITY.powi(2)).sqrt();
+            if doubt.to_singles().0.iter().any(|&doubt| doubt > 0.0) {
+                let is_blind = (Singles::singles(&pairs.found.nearest) * knob(25, 0.6) - clearance(&sums, dims)).min(doubt).step();
+                pairs.found.nearest = ((Singles::one() - is_blind) * &pairs.found.nearest).to_singles();
+            }
             let wave = phase * &pairs.found.farthest * 0.5;
             for (f, constants) in constants.iter().enumerate() {
                 let (mut rates, mut distortion) = (all[f], (x * &constants.reach[0]).max(y * &constants.reach[1]) * own);
                 match are_radial.get(f) {
                     Some(true) => (rates.phase, distortion) = (wave, distortion * radial),
-                    Some(false) => rates.phase = wave * distortion * 2.0,
+                    Some(false) => (rates.phase, distortion) = (wave * distortion * 2.0, distortion * apex),
                     None => {}
                 }
-                let (kernel, q) = (rates.square * widening, rates.square * widening + distortion);
+                let kernel = rates.square * widening;
+                let square = kernel * kernel + distortion * distortion;
                 // The closest line stands out only as far as the kernel makes it so.
-                rates.share = rates.share.max(Singles::one() - kernel / (distortion * 2.0 + 1e-10));
-                (rates.square, rates.phase) = (q * q / (q * q + 1.0), rates.phase * widening);
+                rates.share = rates.share.max(distortion * distortion / (square + 1e-20) * share);
+                (rates.square, rates.phase) = (square / (square + 1.0), rates.phase * widening);
                 pairs.found.degrees[f] = target.degrees(constants, &rates, basis_degrees);
             }
         });
         Ok(())
     }
+}
+
+/// A lower bound on |x - y| over a base, from some steps of Gilbert's method. `vectors` has its first corner,
+/// and then the edges of each factor.
+#[inline(always)]
+fn clearance<S: SimdF32>(vectors: &[[Lanes<S>; 3]], dims: &[usize]) -> Lanes<S> {
+    let (mut point, mut bound, mut edges) = (vectors[0], Lanes::<S>::zero(), vectors[1..].iter());
+    for &dim in dims {
+        for edge in edges.by_ref().take(dim) {
+            for c in 0..3 {
+                point[c] += edge[c] * (1.0 / (dim + 1) as f64);
+            }
+        }
+    }
+    for _ in 0..CLEARANCE_STEPS {
+        // The corner that is lowest along the point.
+        let (mut corner, mut edges) = (vectors[0], vectors[1..].iter());
+        for &dim in dims {
+            let (mut best, mut lowest) = ([Lanes::<S>::zero(); 3], Lanes::<S>::zero());
+            for edge in edges.by_ref().take(dim) {
+                let height = inner(edge, &point, 3);
+                let is_lower = (lowest - height).step();
+                lowest = lowest.min(height);
+                for c in 0..3 {
+                    best[c] += (edge[c] - best[c]) * is_lower;
+                }
+            }
+            for c in 0..3 {
+                corner[c] += best[c];
+            }
+        }
+        let (height, square) = (inner(&corner, &point, 3), inner(&point, &point, 3) + 1e-20);
+        bound = bound.max(height / square.sqrt());
+        let step = [corner[0] - point[0], corner[1] - point[1], corner[2] - point[2]];
+        let share = ((square - height) / (inner(&step, &step, 3) + 1e-20)).max(0.0).min(1.0);
+        for c in 0..3 {
+            point[c] += step[c] * share;
+        }
+    }
+    bound
 }

@@ -92,14 +92,20 @@ impl Prepared {
     ) -> Result<Origin<'s>> {
         check_space_dim(space_dim)?;
         self.geometry.space_dim = space_dim;
-        let ([x, y], singularity) = (elements, request.options.singularity);
+        let [x, y] = elements;
         let oriented = request.store.oriented(x.cell, ids[0], y.cell, ids[1])?;
-        singularity.check_integrable(&oriented.kind.layout, oriented.orientation.common_dim)?;
         let (pieces, plan) = (&mut self.pieces, &mut self.plan);
         // Fixed degrees do not subdivide, and so would not learn of a gap.
         let dropped = request.target.map_or(Dropped::Noise, |_| Dropped::Unseen);
         with_pair!(&mut self.geometry, pair => {
             let cells = ElementPair { oriented, space_dim, elements, bubbles: request.bubbles, dropped };
+            if let Err(error) = request.options.singularity.check_integrable(&oriented.kind.layout, oriented.orientation.common_dim) {
+                // Curved elements may part between their common vertices.
+                if request.bubbles.iter().any(Option::is_some) {
+                    cells.place(request.options, pair)?;
+                }
+                return Err(error);
+            }
             Strategy { request, cells, pair, pieces, plan, planning }.plan()
         })
     }

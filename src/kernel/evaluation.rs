@@ -1,6 +1,6 @@
 //! A kernel of either kind, for the length of one call.
 
-use super::built_in::BuiltIn;
+use super::built_in::{BuiltIn, Family};
 use super::declaration::Custom;
 use super::sites::{KernelBatch, Sites};
 use crate::error::{Result, fail};
@@ -38,6 +38,13 @@ impl<'a> Kernel<'a> {
             Formula::BuiltIn(kernel) if kernel.has_powers() => Some(kernel),
             _ => None,
         }
+    }
+
+    /// Whether these components are just 1 / r.
+    #[inline]
+    pub fn is_inverse_distance(&self, members: &[usize]) -> bool {
+        let is_it = |kernel: &BuiltIn| kernel.family == Family::Laplace && matches!(members, &[member] if !kernel.is_derivative(member));
+        self.with_powers().is_some_and(is_it)
     }
 
     /// Writes some components at the sites. Shape: [vector, member, part].

@@ -1,9 +1,9 @@
 //! Which polynomial each element of a mesh is: that through its nodes, or one that follows the caller's
 //! own map as far as doubles can.
 
-use super::fit::{Fit, Point};
+use super::fit::{Fit, Point, straight};
 use super::input::{MeshData, geometry_degree};
-use crate::basis::vertex_function;
+
 use crate::cache::{refill, with_room};
 use crate::element::{Bubble, check_coordinates, check_space_dim, largest_coordinate};
 use crate::error::{Result, fail};
@@ -166,14 +166,7 @@ impl Curver<'_> {
         let (fit, origin) = (&self.fits[fit].1, vertex(0));
         let noise = ROUNDING * largest_coordinate(self.images.as_flattened()).unwrap_or_default();
         for (image, point) in self.images.iter_mut().zip(&fit.points) {
-            *image = difference(image, &origin);
-            for v in 1..fit.cell.vertex_count() {
-                let (share, edge) = (
-                    vertex_function(fit.cell, self.convention, v, point),
-                    difference(&vertex(v), &origin),
-                );
-                (0..3).for_each(|c| image[c] -= share * edge[c]);
-            }
+            *image = difference(&difference(image, &origin), &straight(fit.cell, self.convention, &vertex, point));
         }
         Ok((fit.bubble(&self.images, noise)?, noise))
     }

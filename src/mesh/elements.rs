@@ -1,8 +1,8 @@
 //! The elements of a mesh, with all that their pairs need to know of each.
 
 use super::curved::{Curver, Sampler};
-use super::fit::distortion;
-use super::input::MeshData;
+use super::fit::{distortion, interpolating_degree, lattice, straight, values};
+use super::input::{MeshData, geometry_degree};
 use super::nodes::{collapsed, merged};
 use super::normals::Normals;
 use crate::adapt::ElementPair;
@@ -16,7 +16,7 @@ use crate::polytope::{Cell, Convention, MAX_CELL_VERTICES};
 use crate::simd::Quad;
 use crate::store::Store;
 use crate::tuning::{
-    FLAT_CORNER, LEAST_JACOBIAN, MAPPED_VERTEX, MOST_REACH, NOISE_TERM, RESOLUTION_SAMPLE,
+    FLAT_CORNER, LANE_SLOPE, LEAST_JACOBIAN, MAPPED_VERTEX, MOST_REACH, NOISE_TERM, RESOLUTION_SAMPLE,
     RESOLVED_REACH, ROUNDING, SLIVER, ZERO_GAP,
 };
 use std::sync::Arc;
@@ -29,6 +29,10 @@ pub struct Record {
     pub cell: Cell,
     /// Whether it has a normal, and that is the same everywhere.
     pub is_flat: bool,
+    /// Whether its nodes run against its normal, as those of a collapsed quadrilateral may.
+    pub is_reversed: bool,
+    /// The degree at which the lanes take its map, or zero if they do not.
+    pub degree: u8,
     /// Where its nodes start.
     start: u32,
     /// The ids of its first four nodes, or `u32::MAX`.
@@ -48,13 +52,14 @@ pub struct Record {
     pub bulge: f64,
     /// See [`ElementMap::distortion`].
     pub distortion: f64,
-}
+/// Where the values of its map at that degree start, if that is above one.
+lattice: usize, }
 
 impl Record {
     fn new(cell: Cell, start: usize, corners: [u32; 4]) -> Self {
         Self {
             cell,
-            is_flat: false,
+            is_flat: false, is_reversed: false, degree: u8::from(cell != Cell::PYRAMID), lattice: 0,
             start: start as u32,
             corners,
             diameter: 0.0,
@@ -104,6 +109,8 @@ pub struct Elements {
     pub records: Vec<Record>,
     /// For the elements up to the last that is curved.
     bubbles: Vec<Option<Arc<Bubble>>>,
+/// The maps of the curved elements at the Lagrange nodes, from their first vertices.
+lattices: Vec<Quad>,
     /// The coordinates of each node, padded to at least a [`Quad`].
     nodes: Vec<f64>,
     /// The nodes of all elements as they were given, and with one number for all that coincide.
@@ -137,7 +144,7 @@ impl Elements {
             space_dim,
             convention: store.options.convention,
             records: with_room(data.cells.len())?,
-            bubbles: Vec::new(),
+            bubbles: Vec::new(), lattices: Vec::new(),
             nodes: with_room(twins.len() * space_dim.max(4))?,
             given: with_room(entries)?,
             ids: with_room(entries)?,
@@ -185,11 +192,51 @@ impl Elements {
                     .central()
                     .map(|c| if is_reversed { -c } else { c }),
             );
-            mesh.records[e] = record;
-            mesh.records[e].is_flat = record.normal != [0.0; 4]
+            mesh.records[e] = Record { is_reversed, ..record }; mesh.records[e].is_flat = record.normal != [0.0; 4]
                 && (record.warp == 0.0 || mesh.holds_in_plane(&record, (&mesh, e), tolerance));
         }
+        mesh.fill_lattices(curver.sampler.is_some(), tolerance)?;
         Ok(mesh)
+    }
+
+    /// Lagrange elements keep their degree. Those of a map all get one, so that they agree on their edges.
+    fn fill_lattices(&mut self, is_mapped: bool, tolerance: f64) -> Result<()> {
+        for (e, bubble) in self.bubbles.iter().enumerate() {
+            let (record, Some(bubble)) = (&self.records[e], bubble) else { continue };
+            self.records[e].degree = match is_mapped {
+                true => interpolating_degree(bubble, record.cell, LANE_SLOPE * tolerance * record.thickness),
+                false => geometry_degree(record.cell, self.given(e).len()),
+            }.unwrap_or(0) as u8;
+        }
+        let highest = self.records.iter().map(|record| record.degree).max().unwrap_or(0);
+        let mut points = (None, Vec::new());
+        for e in 0..self.bubbles.len() {
+            let (mut record, Some(bubble)) = (self.records[e], &self.bubbles[e]) else { continue };
+            if record.degree > 0 {
+                (record.degree, record.lattice) = (if is_mapped { highest } else { record.degree }, self.lattices.len());
+                if points.0 != Some((record.cell, record.degree)) {
+                    points = (Some((record.cell, record.degree)), lattice(record.cell, self.convention, record.degree.into()));
+                }
+                self.lattices.try_reserve(points.1.len())?;
+                for (point, value) in points.1.iter().zip(values(bubble, &points.1)) {
+                    let straight = straight(record.cell, self.convention, |v| embed(self.vertex(&record, v as u8)), point);
+                    self.lattices.push(embed(&[0, 1, 2].map(|c| straight[c] + value[c])));
+                }
+                self.records[e] = record;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes an element's map at some of the Lagrange nodes of its degree, from any one point.
+    #[inline(always)]
+    pub fn lattice(&self, record: &Record, nodes: &[u32], values: &mut [Quad]) {
+        for (value, &node) in values.iter_mut().zip(nodes) {
+            *value = match record.degree {
+                1 => *self.vertex(record, node as u8),
+                _ => self.lattices[record.lattice + node as usize],
+            };
+        }
     }
 
     /// Becomes the two elements of an affine pair, as far as the lanes need them. They have been checked,

@@ -1,9 +1,10 @@
 //! The bubble of a curved element, from its nodes or from samples of the caller's own map.
 
-use crate::basis::NodeOrder;
+use crate::basis::{NodeOrder, vertex_function};
 use crate::cache::{Budget, with_room};
 use crate::element::{Bubble, Exponents, Triple};
 use crate::error::Result;
+use crate::limits::MAX_GEOMETRY_DEGREES;
 use crate::numeric::{difference, norm};
 use crate::polytope::{Cell, Convention};
 use crate::simd::LANES;
@@ -230,4 +231,18 @@ pub fn distortion(bubble: &Bubble, steepness: [f64; 3], tolerance: f64) -> f64 {
         .max()
         .unwrap_or(0);
     (2..=highest).map(of_degree).fold(0.0, f64::max)
+}
+
+/// The least degree above one at which Lagrange interpolation leaves a slope below `most`, if there is one.
+pub fn interpolating_degree(bubble: &Bubble, cell: Cell, most: f64) -> Option<usize> {
+    let degree_of = |term: &Exponents| if cell.is_simplex() { total(term) } else { term[0].max(term[1]).into() };
+    (2..=MAX_GEOMETRY_DEGREES[0] as usize).find(|&degree| bubble.slope(|term| degree_of(term) > degree) <= most)
+}
+
+/// The multilinear map through some vertices at a point, from the first of them.
+pub fn straight(cell: Cell, convention: Convention, vertex: impl Fn(usize) -> Point, point: &Point) -> Point {
+    (1..cell.vertex_count()).fold([0.0; 3], |sum, v| {
+        let (share, edge) = (vertex_function(cell, convention, v, point), difference(&vertex(v), &vertex(0)));
+        [0, 1, 2].map(|c| sum[c] + share * edge[c])
+    })
 }

@@ -71,6 +71,12 @@ impl Placement {
         }
     }
 
+    /// Whether it reverses the sense of a curve or a surface.
+    pub fn is_mirrored(&self) -> bool {
+        let [[a, b, ..], [c, d, ..], ..] = self.matrix;
+        if self.dim == 1 { a < 0.0 } else { a * d < b * c }
+    }
+
     /// The image of one point, before any collapse.
     pub fn image(&self, point: &[f64]) -> [f64; MAX_DIM] {
         let along = |row: &[f64]| row.iter().zip(point).map(|(a, b)| a * b).sum::<f64>();
