@@ -346,6 +346,15 @@ typedef struct pyraquad_points {
   int32_t space_dim;
   int32_t dim_x;
   int32_t dim_y;
+  /**
+   * The unit normal at x, like x. Only pyraquad_mesh_points_get gives it, and only on a curve in the
+   * plane or a surface in space. Else it is null.
+   */
+  const double *normal_x;
+  /**
+   * The same at y.
+   */
+  const double *normal_y;
 } pyraquad_points;
 
 /**
@@ -538,6 +547,17 @@ typedef struct pyraquad_custom {
 } pyraquad_custom;
 
 /**
+ * Writes the images of count points of an element's reference cell: x[c * count + q] for c < space_dim,
+ * from reference[c * count + q] for c below the cell's dimension. Returns 0, or else the call fails. It
+ * must return: no exception and no longjmp may leave it.
+ */
+typedef int32_t (*pyraquad_map)(void *context,
+                                int64_t element,
+                                size_t count,
+                                const double *reference,
+                                double *x);
+
+/**
  * A list of pairs: element x[p] of one mesh with element y[p] of the other, for p < count.
  */
 typedef struct pyraquad_pairs {
@@ -566,6 +586,44 @@ typedef struct pyraquad_blocks {
   size_t count;
   const struct pyraquad_block *blocks;
 } pyraquad_blocks;
+
+/**
+ * Part of the rule of a pair, on the two reference cells, as blocks in which each point of x goes with
+ * each point of y. It is the sum of w_x[p] w_y[q] f(x_p, y_q) over p = b * count_x + i and
+ * q = b * count_y + j, for b < block_count, i < count_x and j < count_y. Only the last block is padded.
+ */
+typedef struct pyraquad_product {
+  size_t block_count;
+  size_t count_x;
+  size_t count_y;
+  size_t stride_x;
+  size_t stride_y;
+  int32_t dim_x;
+  int32_t dim_y;
+  /**
+   * x[c * stride_x + p] for c < dim_x.
+   */
+  const double *x;
+  /**
+   * y[c * stride_y + q] for c < dim_y.
+   */
+  const double *y;
+  const double *w_x;
+  const double *w_y;
+  /**
+   * As a pyraquad_block's, but no block has the number of a product. Unless it is -1, the four arrays
+   * are valid until the scheme is freed. This struct is valid only as long as its list.
+   */
+  int64_t id;
+} pyraquad_product;
+
+/**
+ * The rule of a pair: the sum of *products[k] for k < count.
+ */
+typedef struct pyraquad_products {
+  size_t count;
+  const struct pyraquad_product *const *products;
+} pyraquad_products;
 
 /**
  * The call succeeded.
@@ -1140,6 +1198,9 @@ void pyraquad_operator_free(struct pyraquad_operator *op);
  * Element e has the nodes connectivity[offsets[e]] up to connectivity[offsets[e + 1] - 1], in the order of
  * the scheme's convention. All numbers count from 0. A quadrilateral in which two neighbouring nodes
  * coincide is the triangle that it looks like. PYRAQUAD_POINT cells are collocation points.
+ *
+ * More nodes than its cell has vertices make an element curved. They are those of
+ * pyraquad_native_lagrange_basis_get, or the vertices and the middles of the edges.
  */
 pyraquad_status pyraquad_mesh_new(const struct pyraquad_scheme *scheme,
                                   int32_t space_dim,
@@ -1150,6 +1211,20 @@ pyraquad_status pyraquad_mesh_new(const struct pyraquad_scheme *scheme,
                                   const int64_t *offsets,
                                   const int64_t *connectivity,
                                   struct pyraquad_mesh **mesh);
+
+/**
+ * A mesh of curves or surfaces that the caller's own map gives, such as NURBS or an exact sphere, in up
+ * to three dimensions. The map must be smooth on each element. It is called only during this call: the
+ * mesh keeps polynomials that follow it to rounding. context is handed to it, and may be null. The
+ * elements' nodes are their vertices, numbered by the library.
+ */
+pyraquad_status pyraquad_mesh_new_mapped(const struct pyraquad_scheme *scheme,
+                                         int32_t space_dim,
+                                         size_t element_count,
+                                         const pyraquad_cell *cells,
+                                         pyraquad_map map,
+                                         void *context,
+                                         struct pyraquad_mesh **mesh);
 
 /**
  * Null is ignored.
@@ -1169,8 +1244,9 @@ pyraquad_status pyraquad_mesh_element_get(const struct pyraquad_mesh *mesh,
 /**
  * For each of the count elements of mesh_x from first on: those of mesh_y that are within reach times
  * the larger of the two diameters, in ascending order. A reach of 0 gives those that touch, also if
- * rounded coordinates have left a gap. A warped element counts as the hull of its vertices. The
- * workspace lends the pairs until its next call of this function.
+ * rounded coordinates have left a gap. A warped element counts as the hull of its vertices, and a
+ * curved one as that hull widened by its bulge. The workspace lends the pairs until its next call of
+ * this function.
  */
 pyraquad_status pyraquad_mesh_pairs_get(struct pyraquad_workspace *workspace,
                                         const struct pyraquad_mesh *mesh_x,
@@ -1214,7 +1290,7 @@ pyraquad_status pyraquad_mesh_matrices_get(struct pyraquad_workspace *workspace,
                                            pyraquad_status *statuses);
 
 /**
- * As pyraquad_points_get, for element x of mesh_x and element y of mesh_y.
+ * As pyraquad_points_get, for element x of mesh_x and element y of mesh_y, and with their normals.
  */
 pyraquad_status pyraquad_mesh_points_get(struct pyraquad_workspace *workspace,
                                          const struct pyraquad_mesh *mesh_x,
@@ -1234,6 +1310,18 @@ pyraquad_status pyraquad_mesh_rule_get(struct pyraquad_workspace *workspace,
                                        const struct pyraquad_mesh *mesh_y,
                                        int64_t y,
                                        const struct pyraquad_blocks **blocks);
+
+/**
+ * The rule of pyraquad_mesh_rule_get as sets of points of x times sets of points of y, so that maps,
+ * normals and bases are needed once for each point, and not for each pair of points. What the cache does
+ * not lend comes last, in blocks of one point each. The list is valid as long as a pyraquad_points.
+ */
+pyraquad_status pyraquad_mesh_products_get(struct pyraquad_workspace *workspace,
+                                           const struct pyraquad_mesh *mesh_x,
+                                           int64_t x,
+                                           const struct pyraquad_mesh *mesh_y,
+                                           int64_t y,
+                                           const struct pyraquad_products **products);
 
 #ifdef __cplusplus
 }  // extern "C"

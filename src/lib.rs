@@ -60,7 +60,7 @@ pub use cubature::SimplexFamily;
 pub use decomposition::{Decomposition, Piece};
 pub use engine::Report;
 pub use error::{Error, ErrorKind, Result};
-pub use integrate::{Batch, Domain, RuleBlock};
+pub use integrate::{Batch, Domain, Product, RuleBlock};
 pub use kernel::{Component, Custom, Family, KernelBatch, Normal, Operator, Outputs};
 pub use mesh::{Map, MeshData, Pairs};
 pub use options::{Contacts, Degrees, Options};

@@ -8,13 +8,14 @@ use super::operator::{operator_of, pyraquad_operator};
 use super::scheme::{pyraquad_scheme, scheme_of};
 use super::status::{PYRAQUAD_OK, pyraquad_status, status_of};
 use super::views::{
-    points_view, pyraquad_block, pyraquad_blocks, pyraquad_pairs, pyraquad_points, view,
+    id_view, points_view, product_view, pyraquad_block, pyraquad_blocks, pyraquad_pairs,
+    pyraquad_points, pyraquad_products, view,
 };
 use super::workspace::{pyraquad_workspace, workspace_of};
 use crate::cache::with_room;
 use crate::error::fail;
 use crate::limits::{MAX_MESH_SIZE, MAX_SPACE_DIM};
-use crate::{Cell, Error, KernelBatch, Mesh, MeshData, Pairs, Result, Space};
+use crate::{Cell, Error, KernelBatch, Mesh, MeshData, Pairs, Result, RuleBlock, Space};
 use libc::c_void;
 
 /// Elements that are checked and measured once. Any number of threads may share one. The calls on a
@@ -142,14 +143,14 @@ pub unsafe extern "C" fn pyraquad_mesh_new(
 }
 
 /// Writes the images of count points of an element's reference cell: x[c * count + q] for c < space_dim,
-/// from ref[c * count + q] for c below the cell's dimension. Returns 0, or else the call fails. It must
-/// return: no exception and no longjmp may leave it.
+/// from reference[c * count + q] for c below the cell's dimension. Returns 0, or else the call fails. It
+/// must return: no exception and no longjmp may leave it.
 pub type pyraquad_map = Option<
     unsafe extern "C" fn(
         context: *mut c_void,
         element: i64,
         count: usize,
-        r#ref: *const f64,
+        reference: *const f64,
         x: *mut f64,
     ) -> i32,
 >;
@@ -232,7 +233,8 @@ pub unsafe extern "C" fn pyraquad_mesh_element_get(
 /// For each of the count elements of mesh_x from first on: those of mesh_y that are within reach times
 /// the larger of the two diameters, in ascending order. A reach of 0 gives those that touch, also if
 /// rounded coordinates have left a gap. A warped element counts as the hull of its vertices, and a
-/// curved one as that hull widened by its bulge. The workspace lends the pairs until its next call of this function.
+/// curved one as that hull widened by its bulge. The workspace lends the pairs until its next call of
+/// this function.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_mesh_pairs_get(
     workspace: *mut pyraquad_workspace,
@@ -396,16 +398,55 @@ pub unsafe extern "C" fn pyraquad_mesh_rule_get(
             y,
         )?;
         let (list, header) = &mut workspace.blocks;
-        list.clear();
-        list.try_reserve(found.len())?;
-        list.extend(found.iter().map(|block| pyraquad_block {
+        let block_view = |block: &RuleBlock<'_>| pyraquad_block {
             rule: view(block.rule),
-            id: block.id.map_or(-1, |id| id as i64),
-        }));
+            id: id_view(block.id),
+        };
+        relist(list, found.iter().map(block_view))?;
         output.set(header.insert(pyraquad_blocks {
             count: list.len(),
             blocks: list.as_ptr(),
         }));
         Ok(())
     })
+}
+
+/// The rule of pyraquad_mesh_rule_get as sets of points of x times sets of points of y, so that maps,
+/// normals and bases are needed once for each point, and not for each pair of points. What the cache does
+/// not lend comes last, in blocks of one point each. The list is valid as long as a pyraquad_points.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyraquad_mesh_products_get(
+    workspace: *mut pyraquad_workspace,
+    mesh_x: *const pyraquad_mesh,
+    x: i64,
+    mesh_y: *const pyraquad_mesh,
+    y: i64,
+    products: *mut *const pyraquad_products,
+) -> pyraquad_status {
+    // SAFETY: the C contract.
+    guard(|| unsafe {
+        let (mut output, workspace) = (lent("products", products)?, &mut *workspace_of(workspace)?);
+        let found = mesh_of("mesh_x", mesh_x)?.products(
+            &mut workspace.core,
+            x,
+            mesh_of("mesh_y", mesh_y)?,
+            y,
+        )?;
+        let (views, list, header) = &mut workspace.products;
+        relist(views, found.iter().map(product_view))?;
+        relist(list, views.iter().map(std::ptr::from_ref))?;
+        output.set(header.insert(pyraquad_products {
+            count: list.len(),
+            products: list.as_ptr(),
+        }));
+        Ok(())
+    })
+}
+
+/// Replaces the items of a list that a workspace lends.
+fn relist<T>(list: &mut Vec<T>, items: impl ExactSizeIterator<Item = T>) -> Result<()> {
+    list.clear();
+    list.try_reserve(items.len())?;
+    list.extend(items);
+    Ok(())
 }

@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use crate::rule::Header;
-use crate::{Points, Rule};
+use crate::{Points, Product, Rule};
 
 /// The sum of w[q] f(x_q, y_q) approximates the integral of the whole integrand f, singular factor
 /// included, over the two reference cells, in the caller's own vertex numbering.
@@ -132,4 +132,55 @@ pub struct pyraquad_block {
 pub struct pyraquad_blocks {
     pub count: usize,
     pub blocks: *const pyraquad_block,
+}
+
+/// Part of the rule of a pair, on the two reference cells, as blocks in which each point of x goes with
+/// each point of y. It is the sum of w_x[p] w_y[q] f(x_p, y_q) over p = b * count_x + i and
+/// q = b * count_y + j, for b < block_count, i < count_x and j < count_y. Only the last block is padded.
+#[repr(C)]
+pub struct pyraquad_product {
+    pub block_count: usize,
+    pub count_x: usize,
+    pub count_y: usize,
+    pub stride_x: usize,
+    pub stride_y: usize,
+    pub dim_x: i32,
+    pub dim_y: i32,
+    /// x[c * stride_x + p] for c < dim_x.
+    pub x: *const f64,
+    /// y[c * stride_y + q] for c < dim_y.
+    pub y: *const f64,
+    pub w_x: *const f64,
+    pub w_y: *const f64,
+    /// As a pyraquad_block's, but no block has the number of a product. Unless it is -1, the four arrays
+    /// are valid until the scheme is freed. This struct is valid only as long as its list.
+    pub id: i64,
+}
+
+pub(super) fn product_view(product: &Product<'_>) -> pyraquad_product {
+    pyraquad_product {
+        block_count: product.block_count,
+        count_x: product.count_x,
+        count_y: product.count_y,
+        stride_x: product.stride_x,
+        stride_y: product.stride_y,
+        dim_x: product.dim_x as i32,
+        dim_y: product.dim_y as i32,
+        x: product.x.as_ptr(),
+        y: product.y.as_ptr(),
+        w_x: product.w_x.as_ptr(),
+        w_y: product.w_y.as_ptr(),
+        id: id_view(product.id),
+    }
+}
+
+pub(super) fn id_view(id: Option<usize>) -> i64 {
+    id.map_or(-1, |id| id as i64)
+}
+
+/// The rule of a pair: the sum of *products[k] for k < count.
+#[repr(C)]
+pub struct pyraquad_products {
+    pub count: usize,
+    pub products: *const *const pyraquad_product,
 }

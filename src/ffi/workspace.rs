@@ -6,7 +6,8 @@ use super::arguments::{create, free, object};
 use super::guard::guard;
 use super::status::pyraquad_status;
 use super::views::{
-    pyraquad_block, pyraquad_blocks, pyraquad_pairs, pyraquad_points, pyraquad_reduced,
+    pyraquad_block, pyraquad_blocks, pyraquad_pairs, pyraquad_points, pyraquad_product,
+    pyraquad_products, pyraquad_reduced,
 };
 use crate::error::fail;
 use crate::{Result, Workspace};
@@ -21,6 +22,11 @@ pub(super) struct Contents {
     pub(super) points: Option<pyraquad_points>,
     pub(super) reduced: Option<pyraquad_reduced>,
     pub(super) blocks: (Vec<pyraquad_block>, Option<pyraquad_blocks>),
+    pub(super) products: (
+        Vec<pyraquad_product>,
+        Vec<*const pyraquad_product>,
+        Option<pyraquad_products>,
+    ),
     /// On the heap, since the caller passes them back to calls that change the workspace.
     pub(super) pairs: Vec<([Vec<i64>; 2], Option<pyraquad_pairs>)>,
 }

@@ -14,4 +14,4 @@ pub use contraction::{Batch, Contraction};
 pub use domain::Domain;
 pub use prepare::Prepared;
 pub use task::{Reducing, Task, prepare_bases};
-pub use unmapped::RuleBlock;
+pub use unmapped::{Part, Product, Rest, RuleBlock};

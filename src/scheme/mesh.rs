@@ -6,7 +6,7 @@ use super::workspace::Workspace;
 use crate::adapt::Request;
 use crate::engine::{Assembly, Problem, Report, Sizes};
 use crate::error::{Error, Result, fail};
-use crate::integrate::{Domain, RuleBlock};
+use crate::integrate::{Domain, Part, Product, RuleBlock};
 use crate::kernel::{Callback, KernelBatch, Operator};
 use crate::limits::{MAX_BASIS_DEGREE, MIN_TOLERANCE};
 use crate::mesh::{Elements, Index, Map, MeshData, Pairs, Sampler};
@@ -201,6 +201,29 @@ impl Mesh<'_> {
         other: &Mesh<'_>,
         y: i64,
     ) -> Result<Vec<RuleBlock<'a>>> {
+        self.unmapped(workspace, x, other, y)
+    }
+
+    /// The same rule as sets of points of x times sets of points of y, so that maps, normals and bases are
+    /// needed once for each point, and not for each pair of points. What the cache does not lend comes
+    /// last, in blocks of one point each.
+    pub fn products<'a>(
+        &'a self,
+        workspace: &'a mut Workspace,
+        x: i64,
+        other: &Mesh<'_>,
+        y: i64,
+    ) -> Result<Vec<Product<'a>>> {
+        self.unmapped(workspace, x, other, y)
+    }
+
+    fn unmapped<'a, P: Part<'a>>(
+        &'a self,
+        workspace: &'a mut Workspace,
+        x: i64,
+        other: &Mesh<'_>,
+        y: i64,
+    ) -> Result<Vec<P>> {
         let (domain, numbers) = self.domain(&mut workspace.vertices, x, other, y)?;
         let Domain::Elements { x, y, .. } = &domain else {
             unreachable!("a mesh has elements")
@@ -219,7 +242,7 @@ impl Mesh<'_> {
             (store, origin),
             ([x, y], request.bubbles),
             &mut memory.sampling,
-            &mut workspace.rule,
+            &mut workspace.rest,
         )
     }
 

@@ -2,10 +2,9 @@
 
 use crate::adapt::Planning;
 use crate::engine;
-use crate::integrate::{Prepared, Reducing};
+use crate::integrate::{Prepared, Reducing, Rest};
 use crate::kernel::Custom;
 use crate::mesh::Elements;
-use crate::rule::Rule;
 use crate::simd::Aligned;
 use crate::store::Sampling;
 
@@ -24,7 +23,7 @@ pub struct Workspace {
     pub(super) vertices: [Vec<f64>; 2],
     /// What the calls on a mesh lend.
     pub(super) pairs: [Vec<i64>; 2],
-    pub(super) rule: Option<Rule>,
+    pub(super) rest: Rest,
 }
 
 /// What the calls on one pair take.

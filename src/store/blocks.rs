@@ -1,12 +1,13 @@
 //! The points of a plan, block by block: from the cache, or else made on the spot.
 
-use super::entries::{Blocks, ContactType, Oriented};
+use super::entries::{Blocks, ContactType, Lent, Oriented, Sides};
 use super::tables::{Store, counted};
 use crate::cache::Need;
 use crate::decomposition::{Layout, Patches};
 use crate::error::Result;
 use crate::pair::PullBack;
-use crate::rule::{Block, Job, Placement, Plan, Rule, Sampler, Tables};
+use crate::rule::{Block, Job, Placement, Plan, ProductRule, Rule, Sampler, Tables};
+use crate::simd::LANES;
 use crate::tuning::{CHUNK, MOST_CACHED_POINTS};
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
@@ -137,28 +138,74 @@ impl Store {
 
     /// The same for one job, with its number. `None` if it is on a subregion, or there is no room.
     pub fn piece_rule<'a>(&self, oriented: &'a Oriented, job: &Job) -> Option<&'a (usize, Rule)> {
-        let (rules, key) = (
-            &oriented.piece_rules,
-            Some(job.key()).filter(|_| !job.refined)?,
-        );
-        let build = || {
-            let plan = Plan {
-                jobs: vec![Job { first: 0, ..*job }],
-                count: job.count,
-                ..Plan::default()
-            };
-            let rule = self.reference_rule(oriented, &plan, Need::Optional)?;
-            Ok((self.lent_count.fetch_add(1, Relaxed), rule))
-        };
-        let has_room = || {
-            self.budget.allows(
-                Rule::bytes(oriented.kind.layout.dims, job.count),
-                Need::Optional,
+        let rules = (!job.refined).then_some(&oriented.piece_rules)?;
+        self.lend(
+            rules,
+            job,
+            Rule::bytes(oriented.kind.layout.dims, job.count),
+            || {
+                let plan = Plan {
+                    jobs: vec![Job { first: 0, ..*job }],
+                    count: job.count,
+                    ..Plan::default()
+                };
+                self.reference_rule(oriented, &plan, Need::Optional)
+            },
+        )
+    }
+
+    /// The same as product blocks.
+    pub fn piece_product<'a>(
+        &self,
+        oriented: &'a Oriented,
+        job: &Job,
+    ) -> Option<&'a (usize, Sides)> {
+        let ContactType { layout, pieces, .. } = &*oriented.kind;
+        let piece = (!job.refined).then(|| pieces.get(job.patch as usize))?;
+        let (blocks, counts) = ProductRule::sizes(&self.rules, layout, piece, job.degrees);
+        let [in_x, in_y] = [0, 1].map(|side| {
+            Rule::bytes(
+                [layout.dims[side], 0],
+                blocks.saturating_mul(counts[side]) as u64,
             )
+        });
+        let build = || {
+            let mut product = ProductRule::default();
+            product.fill((&self.rules, &self.budget), layout, piece, job.degrees)?;
+            let [x, y] = [0, 1].map(|side| {
+                placed(
+                    &oriented.placements[side],
+                    &product.points[side],
+                    &product.weights[side],
+                )
+            });
+            Ok(Sides {
+                blocks,
+                rules: [x?, y?],
+            })
         };
-        rules
-            .get(&key)
-            .or_else(|| has_room().then(|| rules.get_or_build(&key, build).ok())?)
+        let (bytes, what) = (in_x.saturating_add(in_y), format_args!("a piece"));
+        self.lend(&oriented.piece_products, job, bytes, || {
+            counted(
+                &self.rule_count,
+                self.budget.spend(bytes, Need::Optional, what, build),
+            )
+        })
+    }
+
+    /// The entry of a job, which is built and numbered if it is new and there is room for its bytes.
+    fn lend<'a, V>(
+        &self,
+        table: &'a Lent<V>,
+        job: &Job,
+        bytes: usize,
+        build: impl FnOnce() -> Result<V>,
+    ) -> Option<&'a (usize, V)> {
+        let numbered = || build().map(|built| (self.lent_count.fetch_add(1, Relaxed), built));
+        table.get(&job.key()).or_else(|| {
+            let has_room = self.budget.allows(bytes, Need::Optional);
+            has_room.then(|| table.get_or_build(&job.key(), numbered).ok())?
+        })
     }
 
     /// Hands the points in `range` to `take`, in order.
@@ -193,4 +240,20 @@ impl Store {
         }
         Ok(())
     }
+}
+
+/// The rule on one reference cell of points in its frame, whose shape is [point, coordinate].
+fn placed(placement: &Placement, points: &[f64], weights: &[f64]) -> Result<Rule> {
+    let (dim, count, mut block) = (placement.dim, weights.len(), Block::default());
+    for (at, column) in block.resize(dim + 1, count)?.iter_mut().enumerate() {
+        let (first, c) = (at / (dim + 1) * LANES, at % (dim + 1));
+        *column = std::array::from_fn(|lane| match c < dim {
+            true => points[(first + lane).min(count - 1) * dim + c],
+            false => weights.get(first + lane).copied().unwrap_or(0.0),
+        });
+    }
+    Rule::new([dim, 0], count, |sink| {
+        Placement::write_rule(&[placement.clone(), Placement::identity(0)], &block, sink);
+        Ok(())
+    })
 }

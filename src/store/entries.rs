@@ -10,6 +10,16 @@ use std::sync::Arc;
 /// The points of single pieces, plain or reduced, by job.
 pub type Blocks = Table<u128, Block, 256>;
 
+/// What is lent of single pieces, by job, each with its number in the scheme.
+pub type Lent<V> = Table<u128, (usize, V), 4>;
+
+/// The product blocks of a piece, on the caller's reference cells.
+pub struct Sides {
+    pub blocks: usize,
+    /// The points of x and those of y, block after block. Each is a rule with no second cell.
+    pub rules: [Rule; 2],
+}
+
 /// Two bases on an oriented pair.
 ///
 /// A symmetry of a cell only permutes a Lagrange basis, so for those all orientations share the
@@ -41,8 +51,8 @@ pub struct ContactType {
 /// A contact type in the caller's numbering.
 pub struct Oriented {
     pub rule: Once<Rule>,
-    /// Those of single pieces, by job, each with its number in the scheme.
-    pub piece_rules: Table<u128, (usize, Rule), 4>,
+    pub piece_rules: Lent<Rule>,
+    pub piece_products: Lent<Sides>,
     pub kind: Arc<ContactType>,
     pub orientation: Orientation,
     pub placements: [Placement; 2],

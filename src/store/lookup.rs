@@ -65,6 +65,7 @@ impl Store {
             let oriented = Oriented {
                 rule: Once::default(),
                 piece_rules: Table::default(),
+                piece_products: Table::default(),
                 kind: kind.clone(),
                 placements: frames.map(|frame| Placement::new(frame, convention)),
                 orientation,

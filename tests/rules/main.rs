@@ -17,6 +17,7 @@ mod meshes;
 mod node_orders;
 mod pieces;
 mod polytopes;
+mod products;
 mod pyramids;
 mod reduced;
 mod reference;
