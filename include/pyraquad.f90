@@ -32,7 +32,7 @@ module pyraquad
     pyraquad_operator_free, pyraquad_batch_kernel, pyraquad_batch_view, pyraquad_mesh_new, &
     pyraquad_mesh_free, pyraquad_mesh_element_get, pyraquad_mesh_pairs_get, &
     pyraquad_mesh_matrices_size, pyraquad_mesh_matrices_get, pyraquad_mesh_points_get, &
-    pyraquad_mesh_rule_get
+    pyraquad_mesh_rule_get, pyraquad_mesh_products_get, pyraquad_map, pyraquad_mesh_new_mapped
 
   integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_MAJOR = 0
   integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_MINOR = 1
@@ -158,6 +158,8 @@ module pyraquad
     real(c_double), pointer, contiguous :: w(:) => null()
     ! (stride, dim_x) and (stride, dim_y)
     real(c_double), pointer, contiguous :: ref_x(:, :) => null(), ref_y(:, :) => null()
+    ! (stride, space_dim), or not associated
+    real(c_double), pointer, contiguous :: normal_x(:, :) => null(), normal_y(:, :) => null()
   end type
 
   type, public :: pyraquad_piece
@@ -191,6 +193,22 @@ module pyraquad
   type, public :: pyraquad_blocks
     integer(c_size_t) :: count = 0
     type(pyraquad_block), allocatable :: blocks(:)
+  end type
+
+  ! Block b, from 1, has the points (b - 1) * count_x + 1 to b * count_x of x, and likewise of y.
+  type, public :: pyraquad_product
+    integer(c_size_t) :: block_count = 0, count_x = 0, count_y = 0, stride_x = 0, stride_y = 0
+    integer(c_int32_t) :: dim_x = 0, dim_y = 0
+    ! (stride_x, dim_x) and (stride_y, dim_y)
+    real(c_double), pointer, contiguous :: x(:, :) => null(), y(:, :) => null()
+    ! (stride_x) and (stride_y)
+    real(c_double), pointer, contiguous :: w_x(:) => null(), w_y(:) => null()
+    integer(c_int64_t) :: id = -1
+  end type
+
+  type, public :: pyraquad_products
+    integer(c_size_t) :: count = 0
+    type(pyraquad_product), allocatable :: products(:)
   end type
 
   ! Its arrays end at count. What the kernel has not asked for is not associated.
@@ -229,6 +247,7 @@ module pyraquad
     integer(c_size_t) :: count, stride
     type(c_ptr) :: x, y, diff, w, ref_x, ref_y
     integer(c_int32_t) :: space_dim, dim_x, dim_y
+    type(c_ptr) :: normal_x, normal_y
   end type
   type, bind(C) :: c_piece
     integer(c_size_t) :: apex_count, face_x_count, face_y_count
@@ -253,6 +272,16 @@ module pyraquad
   type, bind(C) :: c_blocks
     integer(c_size_t) :: count
     type(c_ptr) :: blocks
+  end type
+  type, bind(C) :: c_product
+    integer(c_size_t) :: block_count, count_x, count_y, stride_x, stride_y
+    integer(c_int32_t) :: dim_x, dim_y
+    type(c_ptr) :: x, y, w_x, w_y
+    integer(c_int64_t) :: id
+  end type
+  type, bind(C) :: c_products
+    integer(c_size_t) :: count
+    type(c_ptr) :: products
   end type
   type, bind(C) :: c_batch
     integer(c_size_t) :: count, stride
@@ -284,6 +313,17 @@ module pyraquad
     integer(c_int32_t) function pyraquad_batch_kernel(context, batch) bind(C)
       import
       type(c_ptr), value :: context, batch
+    end function
+
+    ! x(q, :) is the image of reference(q, :) on an element, which counts from 0. Returns 0, or the
+    ! call fails.
+    integer(c_int32_t) function pyraquad_map(context, element, count, reference, x) bind(C)
+      import
+      type(c_ptr), value :: context
+      integer(c_int64_t), value :: element
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: reference(count, *)
+      real(c_double), intent(out) :: x(count, *)
     end function
   end interface
 
@@ -670,6 +710,18 @@ module pyraquad
       type(pyraquad_mesh), intent(out) :: mesh
     end function
 
+    integer(c_int32_t) function c_mesh_new_mapped(scheme, space_dim, element_count, cells, map, &
+        context, mesh) bind(C, name="pyraquad_mesh_new_mapped")
+      import
+      type(pyraquad_scheme), value :: scheme
+      integer(c_int32_t), value :: space_dim
+      integer(c_size_t), value :: element_count
+      integer(c_int32_t), intent(in) :: cells(*)
+      type(c_funptr), value :: map
+      type(c_ptr), value :: context
+      type(pyraquad_mesh), intent(out) :: mesh
+    end function
+
     subroutine pyraquad_mesh_free(mesh) bind(C)
       import
       type(pyraquad_mesh), value :: mesh
@@ -734,6 +786,15 @@ module pyraquad
       type(pyraquad_mesh), value :: mesh_x, mesh_y
       integer(c_int64_t), value :: x, y
       type(c_ptr), intent(out) :: blocks
+    end function
+
+    integer(c_int32_t) function c_mesh_products_get(workspace, mesh_x, x, mesh_y, y, products) &
+        bind(C, name="pyraquad_mesh_products_get")
+      import
+      type(pyraquad_workspace), value :: workspace
+      type(pyraquad_mesh), value :: mesh_x, mesh_y
+      integer(c_int64_t), value :: x, y
+      type(c_ptr), intent(out) :: products
     end function
   end interface
 
@@ -970,6 +1031,18 @@ contains
     end subroutine
   end function
 
+  integer(c_int32_t) function pyraquad_mesh_new_mapped(scheme, space_dim, element_count, cells, &
+      map, context, mesh) result(status)
+    type(pyraquad_scheme), intent(in) :: scheme
+    integer(c_int32_t), intent(in) :: space_dim, cells(*)
+    integer(c_size_t), intent(in) :: element_count
+    procedure(pyraquad_map) :: map
+    type(c_ptr), intent(in) :: context
+    type(pyraquad_mesh), intent(out) :: mesh
+
+    status = c_mesh_new_mapped(scheme, space_dim, element_count, cells, c_funloc(map), context, mesh)
+  end function
+
   integer(c_int32_t) function pyraquad_mesh_element_get(mesh, element, cell, node_count, nodes) &
       result(status)
     type(pyraquad_mesh), intent(in) :: mesh
@@ -1082,6 +1155,28 @@ contains
     end do
   end function
 
+  integer(c_int32_t) function pyraquad_mesh_products_get(workspace, mesh_x, x, mesh_y, y, products) &
+      result(status)
+    type(pyraquad_workspace), intent(in) :: workspace
+    type(pyraquad_mesh), intent(in) :: mesh_x, mesh_y
+    integer(c_int64_t), intent(in) :: x, y
+    type(pyraquad_products), intent(out) :: products
+    type(c_ptr) :: address
+    type(c_products), pointer :: c
+    type(c_ptr), pointer :: list(:)
+    integer(c_size_t) :: k
+
+    status = c_mesh_products_get(workspace, mesh_x, x, mesh_y, y, address)
+    if (status /= PYRAQUAD_OK) return
+    call c_f_pointer(address, c)
+    call c_f_pointer(c%products, list, [c%count])
+    products%count = c%count
+    allocate (products%products(c%count))
+    do k = 1, c%count
+      call view_product(list(k), products%products(k))
+    end do
+  end function
+
   ! An array that is missing, or shorter than count, is passed as null, which the library refuses.
   type(c_pairs) function in_c(pairs)
     type(pyraquad_pairs), intent(in) :: pairs
@@ -1113,6 +1208,26 @@ contains
     call c_f_pointer(c%w, rule%w, [c%stride])
   end subroutine
 
+  subroutine view_product(address, view)
+    type(c_ptr), intent(in) :: address
+    type(pyraquad_product), intent(out) :: view
+    type(c_product), pointer :: c
+
+    call c_f_pointer(address, c)
+    view%block_count = c%block_count
+    view%count_x = c%count_x
+    view%count_y = c%count_y
+    view%stride_x = c%stride_x
+    view%stride_y = c%stride_y
+    view%dim_x = c%dim_x
+    view%dim_y = c%dim_y
+    view%x => by_rows(c%x, c%stride_x, c%dim_x)
+    view%y => by_rows(c%y, c%stride_y, c%dim_y)
+    call c_f_pointer(c%w_x, view%w_x, [c%stride_x])
+    call c_f_pointer(c%w_y, view%w_y, [c%stride_y])
+    view%id = c%id
+  end subroutine
+
   subroutine view_points(address, points)
     type(c_ptr), intent(in) :: address
     type(pyraquad_points), intent(inout) :: points
@@ -1131,6 +1246,8 @@ contains
     call c_f_pointer(c%w, points%w, [c%stride])
     points%ref_x => by_rows(c%ref_x, c%stride, c%dim_x)
     points%ref_y => by_rows(c%ref_y, c%stride, c%dim_y)
+    if (c_associated(c%normal_x)) points%normal_x => by_rows(c%normal_x, c%stride, c%space_dim)
+    if (c_associated(c%normal_y)) points%normal_y => by_rows(c%normal_y, c%stride, c%space_dim)
   end subroutine
 
   function by_rows(address, stride, rows) result(array)

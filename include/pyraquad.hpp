@@ -13,6 +13,7 @@
 #include <iterator>
 #include <memory>
 #include <stdexcept>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -173,11 +174,17 @@ struct Points : pyraquad_points, detail::Range<Points> {
   struct Point {
     Column x, y, diff, ref_x, ref_y;
     double w;
+    Column normal_x{}, normal_y{};  ///< only where the Points have them
+    /// A structured binding takes the first six members, however many follow.
+    template <std::size_t member>
+    auto get() const {
+      return std::get<member>(std::tie(x, y, diff, ref_x, ref_y, w));
+    }
   };
   explicit Points(const pyraquad_points &points) : pyraquad_points(points) {}
   Point operator[](std::size_t q) const {
-    return {{x, stride, q},     {y, stride, q},     {diff, stride, q},
-            {ref_x, stride, q}, {ref_y, stride, q}, w[q]};
+    const auto at = [&](const double *array) { return Column{array, stride, q}; };
+    return {at(x), at(y), at(diff), at(ref_x), at(ref_y), w[q], at(normal_x), at(normal_y)};
   }
 };
 
@@ -564,6 +571,20 @@ struct Block {
   std::int64_t id;
 };
 
+struct Product : pyraquad_product {
+  struct Point {
+    Column reference;
+    double w;
+  };
+  explicit Product(const pyraquad_product &product) : pyraquad_product(product) {}
+  Point at_x(std::size_t block, std::size_t i) const {
+    return {{x, stride_x, block * count_x + i}, w_x[block * count_x + i]};
+  }
+  Point at_y(std::size_t block, std::size_t j) const {
+    return {{y, stride_y, block * count_y + j}, w_y[block * count_y + j]};
+  }
+};
+
 /// Must not outlive its scheme. Any number of threads may share one. In each call x is in this
 /// mesh, and y in `other`, which may be the same.
 class Mesh : public detail::Owner<pyraquad_mesh, pyraquad_mesh_free> {
@@ -579,6 +600,41 @@ class Mesh : public detail::Owner<pyraquad_mesh, pyraquad_mesh_free> {
        const std::int64_t *connectivity) {
     create(pyraquad_mesh_new, scheme.get(), space_dim, node_count, nodes, element_count, cells,
            offsets, connectivity);
+  }
+
+  /// map(element, reference) returns the image of the Column `reference`, as a std::array or
+  /// another container of space_dim numbers. It is called only here, and may throw.
+  template <class Map>
+  Mesh(const Scheme &scheme, int space_dim, std::size_t element_count, const pyraquad_cell *codes,
+       Map &&map) {
+    struct Context {
+      Map &map;
+      std::size_t rows;
+      std::exception_ptr thrown;
+    } context{map, static_cast<std::size_t>(space_dim), nullptr};
+    const pyraquad_map batch = [](void *opaque, std::int64_t number, std::size_t count,
+                                  const double *reference, double *x) noexcept -> std::int32_t {
+      Context &self = *static_cast<Context *>(opaque);
+      try {
+        for (std::size_t q = 0; q < count; ++q) {
+          const auto image = self.map(number, Column{reference, count, q});
+          if (static_cast<std::size_t>(std::size(image)) != self.rows)
+            throw Error(PYRAQUAD_ERROR_BAD_ARGUMENT, "the map must return space_dim coordinates");
+          for (std::size_t c = 0; c < self.rows; ++c) x[c * count + q] = image[c];
+        }
+        return 0;
+      } catch (...) {
+        self.thrown = std::current_exception();
+        return 1;
+      }
+    };
+    try {
+      create(pyraquad_mesh_new_mapped, scheme.get(), space_dim, element_count, codes, batch,
+             &context);
+    } catch (const Error &) {
+      if (context.thrown) std::rethrow_exception(context.thrown);
+      throw;
+    }
   }
 
   Nodes element(std::int64_t number) const {
@@ -638,8 +694,24 @@ class Mesh : public detail::Owner<pyraquad_mesh, pyraquad_mesh_free> {
       blocks.push_back({Rule(*list.blocks[b].rule), list.blocks[b].id});
     return blocks;
   }
+
+  std::vector<Product> products(Workspace &workspace, std::int64_t x, const Mesh &other,
+                                std::int64_t y) const {
+    const pyraquad_products &list = *detail::lent<pyraquad_products>(
+        pyraquad_mesh_products_get, workspace.get(), get(), x, other.get(), y);
+    std::vector<Product> views;
+    for (std::size_t k = 0; k < list.count; ++k) views.emplace_back(*list.products[k]);
+    return views;
+  }
 };
 
 }  // namespace pyraquad
+
+template <>
+struct std::tuple_size<pyraquad::Points::Point> : std::integral_constant<std::size_t, 6> {};
+template <std::size_t member>
+struct std::tuple_element<member, pyraquad::Points::Point> {
+  using type = std::conditional_t<member == 5, double, pyraquad::Column>;
+};
 
 #endif  // PYRAQUAD_HPP

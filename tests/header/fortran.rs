@@ -110,7 +110,7 @@ fn differences(name: &str, module: &str) -> Vec<String> {
     let structs = std::mem::take(&mut header.structs);
     for (name, in_c) in structs.iter().chain(&header.functions) {
         let in_fortran = actual.remove(name).unwrap_or_default();
-        let agree = |(c, fortran)| agrees(&header, c, fortran);
+        let agree = |(c, fortran)| agrees(&header, c, fortran, structs.contains_key(name));
         if in_c.len() != in_fortran.len() || !in_c.iter().zip(&in_fortran).all(agree) {
             found.push(format!("{name}: C has {in_c:?}, Fortran {in_fortran:?}"));
         }
@@ -119,19 +119,20 @@ fn differences(name: &str, module: &str) -> Vec<String> {
     found
 }
 
-fn agrees(header: &Declarations, c: &Variable, fortran: &Variable) -> bool {
+fn agrees(header: &Declarations, c: &Variable, fortran: &Variable, is_field: bool) -> bool {
     let alias = header.aliases.get(&c.base);
     let base = match alias.map_or(&c.base, |alias| &alias.base).as_str() {
         "int32_t" => "int",
         "int64_t" | "uint64_t" => "long",
         "size_t" => "short",
-        "pyraquad_kernel" | "pyraquad_batch_kernel" => "pyraquad_callback",
+        "pyraquad_kernel" | "pyraquad_batch_kernel" | "pyraquad_map" => "pyraquad_callback",
         other => other,
     };
     let same_type = if header.opaque.contains(&c.base) {
         fortran.base == base && fortran.stars + 1 == c.stars
     } else if fortran.base == "address" {
-        fortran.stars + 1 == c.stars
+        // A field is never by reference, whatever it points to.
+        fortran.stars + 1 == if is_field { c.stars.min(1) } else { c.stars }
     } else {
         fortran.base.replace("c_", "pyraquad_") == base
             && fortran.stars == c.stars

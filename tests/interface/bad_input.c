@@ -326,6 +326,7 @@ static void bad_elements(void) {
   const pyraquad_pairs *pairs = stale;
   const pyraquad_points *result = stale;
   const pyraquad_blocks *blocks = stale;
+  const pyraquad_products *products = stale;
   const int64_t *corners = stale;
   pyraquad_mesh *mesh, *flat;
   SUCCEEDS(cube_mesh(scheme, SQUARE, &mesh));
@@ -333,13 +334,15 @@ static void bad_elements(void) {
   REFUSED(pyraquad_mesh_element_get(mesh, 937, NULL, NULL, &corners), BAD_ARGUMENT, "937");
   REFUSED(pyraquad_mesh_points_get(workspace, mesh, -937, mesh, 0, &result), BAD_ARGUMENT, "-937");
   REFUSED(pyraquad_mesh_rule_get(workspace, mesh, 0, mesh, 937, &blocks), BAD_ARGUMENT, "937");
+  REFUSED(pyraquad_mesh_products_get(workspace, mesh, 0, mesh, 937, &products), BAD_ARGUMENT, "937");
+  REFUSED(pyraquad_mesh_products_get(workspace, mesh, 0, mesh, 0, NULL), NULL_POINTER, "products");
   REFUSED(pyraquad_mesh_pairs_get(workspace, mesh, 1, 2, mesh, 0, &pairs), BAD_ARGUMENT, "1 up to 3");
   REFUSED(pyraquad_mesh_pairs_get(workspace, mesh, 1, SIZE_MAX, mesh, 0, &pairs), BAD_ARGUMENT,
           "1 up to");
   REFUSED(pyraquad_mesh_pairs_get(workspace, mesh, 0, 2, mesh, NAN, &pairs), BAD_ARGUMENT, "reach");
   REFUSED(pyraquad_mesh_pairs_get(workspace, mesh, 0, 2, NULL, 0, &pairs), NULL_POINTER, "mesh_y");
   REFUSED(pyraquad_mesh_pairs_get(workspace, mesh, 0, 2, flat, 0, &pairs), BAD_ARGUMENT, "dimensions");
-  EXPECT(!pairs && !result && !blocks && !corners);
+  EXPECT(!pairs && !result && !blocks && !products && !corners);
   pyraquad_mesh_free(mesh);
   pyraquad_mesh_free(flat);
 }

@@ -25,6 +25,12 @@ static int32_t batch_kernel(void *context, const pyraquad_batch *batch) {
   return kernel(context, batch->count, batch->stride, batch->z, batch->re, batch->im);
 }
 
+static int32_t map(void *context, int64_t element, size_t count, const double *reference,
+                   double *x) {
+  EXPECT(rounds_upward());
+  return quarter_circle(context, element, count, reference, x);
+}
+
 enum { ENTRIES = CUBE * CUBE * 2 };
 
 /* The single and double layers on the cube, and then a pair that fails and a kernel of the host's. */
@@ -81,6 +87,9 @@ int main(void) {
   double one = 1, entry;
   SUCCEEDS(square_matrix(schemes[1], workspaces[1], kernel, &one, &entry));
   EXPECT(close_to(entry, 1, 1e-9));
+  pyraquad_mesh *circle;
+  SUCCEEDS(pyraquad_mesh_new_mapped(schemes[1], 2, 4, arcs, map, &one, &circle));
+  pyraquad_mesh_free(circle);
   EXPECT(rounds_upward() && fegetexcept() == traps);
 
   for (int i = 0; i < 2; i++) {

@@ -32,6 +32,28 @@ static inline pyraquad_status cube_mesh(const pyraquad_scheme *scheme, size_t co
   return pyraquad_mesh_new(scheme, 3, 9, nodes, count, cells, offsets, connectivity, mesh);
 }
 
+/* A quarter of the circle whose radius is the double at context. */
+static inline int32_t quarter_circle(void *context, int64_t element, size_t count,
+                                     const double *reference, double *x) {
+  const double radius = *(const double *)context;
+  for (size_t q = 0; q < count; q++) {
+    const double angle = FOUR_PI / 8 * ((double)element + reference[q]);
+    x[q] = radius * cos(angle);
+    x[count + q] = radius * sin(angle);
+  }
+  return 0;
+}
+
+static const pyraquad_cell arcs[4] = {PYRAQUAD_INTERVAL, PYRAQUAD_INTERVAL, PYRAQUAD_INTERVAL,
+                                      PYRAQUAD_INTERVAL};
+
+/* Two quadratic intervals around the region |y| < 1 - x^2, whose area is 8/3. */
+static inline pyraquad_status lens_mesh(const pyraquad_scheme *scheme, pyraquad_mesh **mesh) {
+  const double places[8] = {1, 0, -1, 0, 0, 1, 0, -1};
+  const int64_t starts[3] = {0, 3, 6}, numbers[6] = {0, 1, 2, 1, 0, 3};
+  return pyraquad_mesh_new(scheme, 2, 4, places, 2, arcs, starts, numbers, mesh);
+}
+
 /* Of one component, whose value is the double at context. */
 static inline int32_t constant_batch(void *context, const pyraquad_batch *batch) {
   return constant_kernel(context, batch->count, batch->stride, batch->z, batch->re, batch->im);

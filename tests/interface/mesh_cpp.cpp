@@ -3,22 +3,11 @@
 #include <thread>
 
 #include "mesh.h"
+#include "throws.hpp"
 
 using namespace pyraquad;
 
 namespace {
-
-#define THROWS(call, cause, text) REFUSED(status_of([&] { call; }, text), cause, "")
-
-template <class Call>
-pyraquad_status status_of(Call call, const char *text) {
-  try {
-    call();
-    return PYRAQUAD_OK;
-  } catch (const Error &error) {
-    return strstr(error.what(), text) ? error.status() : PYRAQUAD_ERROR_INTERNAL;
-  }
-}
 
 static_assert(!std::is_copy_constructible_v<Mesh> && std::is_nothrow_move_constructible_v<Mesh>);
 static_assert(!std::is_copy_constructible_v<Operator> && std::is_move_assignable_v<Operator>);

@@ -63,6 +63,8 @@ static void inspect_points(const pyraquad_points *p) {
   EXPECT(sound_rows(p->x, p->space_dim, p->stride) && sound_rows(p->y, p->space_dim, p->stride));
   EXPECT(sound_rows(p->diff, p->space_dim, p->stride));
   EXPECT(sound_rows(p->ref_x, p->dim_x, p->stride) && sound_rows(p->ref_y, p->dim_y, p->stride));
+  EXPECT(!p->normal_x || sound_rows(p->normal_x, p->space_dim, p->stride));
+  EXPECT(!p->normal_y || sound_rows(p->normal_y, p->space_dim, p->stride));
 }
 
 static void inspect_stream(pyraquad_stream *stream, pyraquad_workspace *workspace) {
@@ -230,8 +232,51 @@ static int64_t some_index(int64_t sound) {
   return odd() ? PICK(int64_t, INT64_MIN, -1, 0, 1, 2, 40, 1ll << 32, INT64_MAX) : sound;
 }
 
-/* The two elements, each with nodes of its own. */
+/* Element e is the reference cell, moved by e gaps along the first axis and bent along the last. */
+typedef struct {
+  int32_t space_dim, dims[2], status;
+  double scale, gap, bend;
+} bending;
+
+static int32_t bent(void *context, int64_t e, size_t count, const double *reference, double *x) {
+  const bending *b = context;
+  for (size_t q = 0; q < count; q++) {
+    const double u = b->dims[e] ? reference[q] : 0;
+    for (int32_t c = 0; c < b->space_dim; c++)
+      x[c * count + q] =
+          b->scale * ((c < b->dims[e] ? reference[c * count + q] : 0) + (c == 0) * e * b->gap +
+                      (c + 1 == b->space_dim) * b->bend * u * (1 - u));
+  }
+  return b->status;
+}
+
+static pyraquad_mesh *some_mapped_mesh(const pyraquad_scheme *scheme, pair p) {
+  bending b = {p.space_dim,    {p.x.dim, p.y.dim},        some_int(0),
+               some_double(1), some_double(1 + below(3)), some_double(0.3)};
+  const pyraquad_cell cells[2] = {p.x.cell, p.y.cell};
+  pyraquad_mesh *mesh = stale;
+  (void)CALL(mesh_new_mapped, mesh, OR_NULL(scheme), p.space_dim, some_size(2), OR_NULL(cells),
+             OR_NULL(bent), &b, &mesh);
+  return mesh;
+}
+
+/* A quadratic triangle, and a quadratic interval on one of its edges. */
+static pyraquad_mesh *some_quadratic_mesh(const pyraquad_scheme *scheme) {
+  double nodes[6 * 3] = {0, 0, 0, 1, 0, 0, 0, 1, 0, .5, 0, .1, .5, .5, .1, 0, .5, .1};
+  int64_t connectivity[9] = {0, 1, 2, 3, 4, 5, 0, 1, 3};
+  const int64_t offsets[3] = {0, 6, 9 - odd()};
+  for (size_t i = 0; i < LENGTH(nodes); i++) nodes[i] = below(4) ? nodes[i] : some_double(nodes[i]);
+  const size_t changed = below(9);
+  connectivity[changed] = some_index(connectivity[changed]);
+  const pyraquad_cell cells[2] = {PYRAQUAD_TRIANGLE, PYRAQUAD_INTERVAL};
+  pyraquad_mesh *mesh = stale;
+  (void)CALL(mesh_new, mesh, scheme, 3, 6, nodes, 2, cells, offsets, connectivity, &mesh);
+  return mesh;
+}
+
+/* Mostly the two elements, each with nodes of its own. */
 static pyraquad_mesh *some_mesh(const pyraquad_scheme *scheme, pair p) {
+  if (below(4) == 0) return below(3) ? some_mapped_mesh(scheme, p) : some_quadratic_mesh(scheme);
   const size_t n = p.space_dim < 0 || p.space_dim > 32 ? 0 : p.space_dim;
   const size_t count = p.x.count + p.y.count;
   double *nodes = array(count * n, sizeof *nodes);
@@ -286,6 +331,7 @@ static void drive_mesh_rules(const pyraquad_scheme *scheme, pyraquad_workspace *
   pyraquad_mesh *mesh = some_mesh(scheme, p);
   const pyraquad_points *points = stale;
   const pyraquad_blocks *list = stale;
+  const pyraquad_products *products = stale;
   const int64_t *nodes = stale, x = some_index(0), y = some_index(1);
   (void)CALL(mesh_element_get, nodes, mesh, y, NULL, NULL, &nodes);
   if (CALL(mesh_points_get, points, OR_NULL(workspace), mesh, x, OR_NULL(mesh), y, &points))
@@ -295,6 +341,13 @@ static void drive_mesh_rules(const pyraquad_scheme *scheme, pyraquad_workspace *
       const pyraquad_rule *r = list->blocks[b].rule;
       EXPECT(list->blocks[b].id >= -1 && sound_weights(r->w, r->count, r->stride));
       EXPECT(sound_rows(r->x, r->dim_x, r->stride) && sound_rows(r->y, r->dim_y, r->stride));
+    }
+  if (CALL(mesh_products_get, products, OR_NULL(workspace), mesh, x, OR_NULL(mesh), y, &products))
+    for (size_t k = 0; k < products->count; k++) {
+      const pyraquad_product *r = products->products[k];
+      EXPECT(r->id >= -1 && sound_weights(r->w_x, r->block_count * r->count_x, r->stride_x));
+      EXPECT(sound_weights(r->w_y, r->block_count * r->count_y, r->stride_y));
+      EXPECT(sound_rows(r->x, r->dim_x, r->stride_x) && sound_rows(r->y, r->dim_y, r->stride_y));
     }
   pyraquad_mesh_free(mesh);
 }

@@ -58,7 +58,7 @@ static pyraquad_workspace *workspace;
 static pyraquad_polytope *polytope;
 static pyraquad_stream *stream;
 static pyraquad_pieces *pieces;
-static pyraquad_mesh *mesh;
+static pyraquad_mesh *mesh, *mapped;
 static pyraquad_operator *built_in, *own;
 static const pyraquad_points *points;
 static const int64_t ids[8] = {0, 1, 2, 3, 4, 5, 6, 7};
@@ -132,6 +132,7 @@ static pyraquad_status mesh_job(void) {
   const pyraquad_custom custom = custom_of(constant_batch, &one, 1, &smooth);
   const pyraquad_pairs *pairs;
   const pyraquad_blocks *blocks;
+  const pyraquad_products *products;
   pyraquad_status statuses[CUBE * CUBE];
   double entries[26 * 26];
   size_t size;
@@ -149,7 +150,42 @@ static pyraquad_status mesh_job(void) {
   TRY(pyraquad_mesh_points_get(workspace, mesh, 0, mesh, 3, &points));
   expect_volume(points->w, points->count, 0.5);
   TRY(pyraquad_mesh_rule_get(workspace, mesh, 2, mesh, 3, &blocks));
+  TRY(pyraquad_mesh_products_get(workspace, mesh, 2, mesh, 3, &products));
+  double volume = 0;
+  for (size_t k = 0; k < products->count; k++) {
+    const pyraquad_product *p = products->products[k];
+    for (size_t b = 0; b < p->block_count; b++)
+      volume += total(p->w_x + b * p->count_x, p->count_x, 1) *
+                total(p->w_y + b * p->count_y, p->count_y, 1);
+  }
+  expect_volume(&volume, 1, 1);
   return pyraquad_kernel_check(scheme, 3, 1, constant_kernel, &one, PYRAQUAD_REAL);
+}
+
+/* The cap z = x^2 + y^2 over the unit square. */
+static int32_t paraboloid(void *context, int64_t element, size_t count, const double *reference,
+                          double *x) {
+  (void)context, (void)element;
+  memcpy(x, reference, 2 * count * sizeof *x);
+  for (size_t q = 0; q < count; q++) x[2 * count + q] = pow(x[q], 2) + pow(x[count + q], 2);
+  return 0;
+}
+
+static pyraquad_status curved_job(void) {
+  const pyraquad_options options = mesh_options(1e-6);
+  const pyraquad_pairs *pairs;
+  double entries[4];
+  if (!scheme) TRY(pyraquad_scheme_new(&options, &scheme));
+  if (!workspace) TRY(pyraquad_workspace_new(&workspace));
+  if (!mesh) TRY(lens_mesh(scheme, &mesh));
+  if (!built_in) TRY(pyraquad_operator_new(PYRAQUAD_RIESZ, (double[]){0}, PYRAQUAD_VALUE, &built_in));
+  TRY(pyraquad_mesh_pairs_get(workspace, mesh, 0, 2, mesh, 0, &pairs));
+  TRY(pyraquad_mesh_matrices_get(workspace, built_in, mesh, 0, mesh, 0, pairs, entries, NULL));
+  expect_volume(entries, 4, pow(2 * sqrt(5) + asinh(2), 2));
+  if (!mapped) TRY(pyraquad_mesh_new_mapped(scheme, 3, 1, cells + 2, paraboloid, NULL, &mapped));
+  TRY(pyraquad_mesh_points_get(workspace, mapped, 0, mapped, 0, &points));
+  expect_volume(points->w, points->count, pow(1 + 7 * log(5) / 12 - atan(4. / 3) / 12, 2));
+  return PYRAQUAD_OK;
 }
 
 /* The spatial index outgrows the reserve. It then rests on its trial alone, which a limit on the
@@ -189,6 +225,7 @@ static void free_all(void) {
   pyraquad_operator_free(built_in);
   pyraquad_operator_free(own);
   pyraquad_mesh_free(mesh);
+  pyraquad_mesh_free(mapped);
   pyraquad_pieces_free(pieces);
   pyraquad_stream_free(stream);
   pyraquad_polytope_free(polytope);
@@ -240,6 +277,7 @@ int main(void) {
   sweep("polytope", polytope_job);
   sweep("matrix", matrix_job);
   sweep("mesh", mesh_job);
+  sweep("curved mesh", curved_job);
   sweep("large mesh", large_mesh_job);
   sweep("bad input", bad_input_job);
   return failures > 0;
