@@ -6,7 +6,6 @@
 #include "output.hpp"
 #include "program.hpp"
 
-#include <array>
 #include <cstdio>
 #include <utility>
 
@@ -14,75 +13,46 @@ namespace {
 
 using Complex = std::complex<double>;
 
-// The quadratic triangle through the corners of a face and three more points of the sphere.
-class CurvedTriangle {
-public:
-  struct Point {
-    Vec3 position;
-    double jacobian;
-    std::array<double, 3> basis;
-  };
-
-  CurvedTriangle(const Mesh &mesh, std::size_t face) : origin_(mesh.corner(face, 0)) {
-    const Vec3 a = origin_, b = mesh.corner(face, 1), c = mesh.corner(face, 2);
-    const auto bulge = [](Vec3 p, Vec3 q) { return 4 * (unit(p + q) - 0.5 * (p + q)); };
-    uu_ = -1 * bulge(a, b), vv_ = -1 * bulge(a, c), uv_ = bulge(b, c) + uu_ + vv_;
-    u_ = b - a - uu_, v_ = c - a - vv_;
-  }
-
-  Point at(pyraquad::Column reference) const {
-    const double u = reference[0], v = reference[1];
-    return {origin_ + u * (u_ + u * uu_ + v * uv_) + v * (v_ + v * vv_),
-            norm(cross(u_ + 2 * u * uu_ + v * uv_, v_ + 2 * v * vv_ + u * uv_)),
-            {1 - u - v, u, v}};
-  }
-
-private:
-  Vec3 origin_, u_, v_, uu_, uv_, vv_; // the coefficients of these monomials
-};
-
-Eigen::MatrixXcd single_layer(const pyraquad::Scheme &scheme, const Mesh &mesh, double k) {
-  const std::size_t n = mesh.vertices.size();
-  Eigen::MatrixXcd matrix = Eigen::MatrixXcd::Zero(n, n);
-  const pyraquad::Mesh faces = elements_of(scheme, mesh);
-  // The points are chosen for the straight triangles. Their reference coordinates go through the
-  // curved maps, whose Jacobians take the place of the straight ones in the weights.
-  for_each_row(mesh, Columns::up_to_diagonal, [&](auto &workspace, const pyraquad::Pairs &row) {
-    for (const auto [i, j] : row) {
-      const CurvedTriangle curved_x(mesh, i), curved_y(mesh, j);
-      const double straight = 4 * norm(mesh.area_vector(i)) * norm(mesh.area_vector(j));
-      Complex local[3][3] = {};
-      for (const auto point : faces.points(workspace, i, faces, j)) {
-        const auto x = curved_x.at(point.ref_x), y = curved_y.at(point.ref_y);
-        const double w = point.w / straight * x.jacobian * y.jacobian;
-        const double r = norm(x.position - y.position);
-        const Complex value = std::polar(w / (4 * pi * r), k * r);
-        for (int a = 0; a < 3; ++a)
-          for (int b = 0; b < 3; ++b) local[a][b] += x.basis[a] * y.basis[b] * value;
-      }
-      const auto &rows = mesh.faces[i].ids, &columns = mesh.faces[j].ids;
-#pragma omp critical
-      for (int a = 0; a < 3; ++a)
-        for (int b = 0; b < 3; ++b) {
-          matrix(rows[a], columns[b]) += local[a][b];
-          if (i != j) matrix(columns[b], rows[a]) += local[a][b];
-        }
+// Each face gets three more nodes on the sphere, above the middles of its edges.
+pyraquad::Mesh curved(const pyraquad::Scheme &scheme, const Mesh &mesh) {
+  Mesh quadratic = mesh;
+  for (auto &[ids, line] : quadratic.faces)
+    for (int a = 0; a < 3; ++a) {
+      ids.push_back(quadratic.vertices.size());
+      quadratic.vertices.push_back(unit(mesh.vertices[ids[a]] + mesh.vertices[ids[(a + 1) % 3]]));
     }
+  return elements_of(scheme, quadratic);
+}
+
+Eigen::MatrixXcd single_layer(const Mesh &mesh, const pyraquad::Mesh &faces, double k) {
+  Eigen::MatrixXcd matrix = Eigen::MatrixXcd::Zero(mesh.vertices.size(), mesh.vertices.size());
+  const pyraquad::Operator helmholtz(PYRAQUAD_HELMHOLTZ, PYRAQUAD_VALUE, k);
+  for_each_row(mesh, Columns::up_to_diagonal, [&](auto &workspace, const pyraquad::Pairs &row) {
+    const auto local = faces.matrices<Complex>(workspace, helmholtz, 1, faces, 1, row);
+#pragma omp critical
+    for (const auto [i, j] : row)
+      for (int at = 0; at < 9; ++at) {
+        const auto a = mesh.faces[i].ids[at / 3], b = mesh.faces[j].ids[at % 3];
+        matrix(a, b) += local[j][at];
+        if (i != j) matrix(b, a) += local[j][at];
+      }
   });
   return matrix;
 }
 
-// The integral of exp(i wave . x) times each basis function.
-Eigen::VectorXcd moments(const pyraquad::Rule &rule, const Mesh &mesh, Vec3 wave) {
+// The integral of exp(i wave . y) times each basis function. A face that is paired with a point off
+// it gets a plain rule, of the default degree in a scheme without a tolerance.
+Eigen::VectorXcd moments(const Mesh &mesh, const pyraquad::Mesh &faces, Vec3 wave) {
+  const pyraquad::Scheme plain(mesh_options());
+  const pyraquad::Mesh centre = elements_of(plain, {{{0, 0, 0}}, {{{0}}}});
+  pyraquad::Workspace workspace;
   Eigen::VectorXcd sums = Eigen::VectorXcd::Zero(mesh.vertices.size());
-  for (std::size_t face = 0; face < mesh.faces.size(); ++face) {
-    const CurvedTriangle curved(mesh, face);
-    for (const auto point : rule) {
-      const auto x = curved.at(point.x);
-      const Complex value = std::polar(point.w * x.jacobian, dot(wave, x.position));
-      for (int a = 0; a < 3; ++a) sums[mesh.faces[face].ids[a]] += x.basis[a] * value;
+  for (std::size_t face = 0; face < mesh.faces.size(); ++face)
+    for (const auto p : centre.points(workspace, 0, faces, face)) {
+      const double basis[] = {1 - p.ref_y[0] - p.ref_y[1], p.ref_y[0], p.ref_y[1]};
+      const Complex value = std::polar(p.w, dot(wave, vec3(p.y)));
+      for (int a = 0; a < 3; ++a) sums[mesh.faces[face].ids[a]] += basis[a] * value;
     }
-  }
   return sums;
 }
 
@@ -108,23 +78,19 @@ void solve(const Arguments &arguments) {
     throw std::runtime_error("fewer than two edges to a wavelength: raise --level");
   pyraquad::Options options = mesh_options();
   options.tolerance = arguments.positive("--tolerance");
-  options.wavenumber = k;
-  options.basis_degree = 2; // one more than the basis has, for the curved Jacobian
-  const pyraquad::Scheme scheme(options), plain;
-  // A triangle paired with a point that is not its own gets a plain rule.
-  const std::int64_t ids[] = {0, 1, 2, 3};
-  const pyraquad::Rule rule = plain.rule({PYRAQUAD_TRIANGLE, ids}, {PYRAQUAD_POINT, ids + 3});
+  const pyraquad::Scheme scheme(options);
 
   for (int level = convergence.first_level; level <= convergence.last_level; ++level) {
     const Mesh mesh = sphere(level);
-    Eigen::MatrixXcd matrix = single_layer(scheme, mesh, k);
-    const Eigen::VectorXcd flux = solve_general(matrix, moments(rule, mesh, {0, 0, k}));
+    const pyraquad::Mesh faces = curved(scheme, mesh);
+    Eigen::MatrixXcd matrix = single_layer(mesh, faces, k);
+    const Eigen::VectorXcd flux = solve_general(matrix, moments(mesh, faces, {0, 0, k}));
 
     double error = 0, size = 0;
     for (int degrees = 0; degrees <= 180; degrees += 10) {
       const double angle = degrees * pi / 180;
       const Vec3 wave = -k * Vec3{std::sin(angle), 0, std::cos(angle)};
-      const Complex far_field = moments(rule, mesh, wave).cwiseProduct(flux).sum() / (-4 * pi);
+      const Complex far_field = moments(mesh, faces, wave).cwiseProduct(flux).sum() / (-4 * pi);
       error += std::norm(far_field - series(k, angle));
       size += std::norm(series(k, angle));
     }
@@ -147,7 +113,7 @@ int main(int argc, char **argv) {
              Convergence::with({
                  {"--wavenumber", "2", "away from the sphere's resonances: 3.14, 4.49, 5.76, ..."},
                  {"--level", "2", "the mesh has 20 * 4^level triangles"},
-                 {"--tolerance", "1e-5", "of every pair of straight triangles"},
+                 {"--tolerance", "1e-5", "of every entry of the matrix"},
                  {"--vtk", "", "write the normal derivative of the field to this file"},
              }),
              solve);

@@ -56,7 +56,8 @@ pyraquad::Mesh elements_of(const pyraquad::Scheme &scheme, const Mesh &mesh) try
   Ids offsets{0}, connectivity;
   for (const Vec3 v : mesh.vertices) nodes.insert(nodes.end(), {v.x, v.y, v.z});
   for (const Face &face : mesh.faces) {
-    cells.push_back(face.ids.size() == 3 ? PYRAQUAD_TRIANGLE : PYRAQUAD_QUADRILATERAL);
+    const std::size_t n = face.ids.size();
+    cells.push_back(n == 1 ? PYRAQUAD_POINT : n == 4 ? PYRAQUAD_QUADRILATERAL : PYRAQUAD_TRIANGLE);
     connectivity.insert(connectivity.end(), face.ids.begin(), face.ids.end());
     offsets.push_back(connectivity.size());
   }

@@ -9,7 +9,8 @@
 // Options for faces as a Mesh has them: corners in order around the face, which is VTK's order.
 pyraquad::Options mesh_options();
 
-// The faces as the library takes them. An exception names the face.
+// The faces as the library takes them: with one node a point, and with six a quadratic triangle.
+// An exception names the face.
 pyraquad::Mesh elements_of(const pyraquad::Scheme &scheme, const Mesh &mesh);
 
 enum class Columns { all, up_to_diagonal };
