@@ -72,9 +72,9 @@ fn check(mesh: &Mesh, seen: &mut Seen, tally: &mut Tally, what: &Pair) {
             tally.points += p.block_count * count;
         }
         let (x, y) = (phases(p.x, p.stride_x, 37.0), phases(p.y, p.stride_y, 23.0));
-        for i in 0..p.block_count * p.count_x {
+        for (i, &x) in x[..p.block_count * p.count_x].iter().enumerate() {
             let in_block = (0..p.count_y).map(|j| i / p.count_x * p.count_y + j);
-            terms.extend(in_block.map(|j| p.w_x[i] * p.w_y[j] * f(x[i], y[j])));
+            terms.extend(in_block.map(|j| p.w_x[i] * p.w_y[j] * f(x, y[j])));
         }
         let pairs = p.block_count * p.count_x * p.count_y;
         if let Some(id) = p.id {
