@@ -22,10 +22,13 @@ pub enum Method {
     Swapped,
     Points,
     Zero,
+    Fixed,
+    FixedOnParts,
+    Layers,
 }
 
 /// Each method with its description in tables.
-pub const METHODS: [(Method, &str); 7] = [
+pub const METHODS: [(Method, &str); 10] = [
     (
         Method::Divergence,
         "Divergence theorem in double-double, without the library",
@@ -51,6 +54,18 @@ pub const METHODS: [(Method, &str); 7] = [
         "Points of the swapped pair at a tighter tolerance, with the sweep's kernels and bases",
     ),
     (Method::Zero, "Exactly zero, on a flat element with itself"),
+    (
+        Method::Fixed,
+        "Rules of fixed degrees at two levels, with the sweep's own maps",
+    ),
+    (
+        Method::FixedOnParts,
+        "The same, summed over parts that conform or are well apart",
+    ),
+    (
+        Method::Layers,
+        "The same, by the rule of a cell with itself and a high radial degree",
+    ),
 ];
 
 #[derive(Clone, Copy, Debug)]

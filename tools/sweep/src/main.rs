@@ -4,14 +4,19 @@ use clap::builder::PossibleValuesParser;
 use clap::{Parser, ValueEnum};
 use pyraquad_sweep::case::Case;
 use pyraquad_sweep::check::{Comparison, Outcome, Verdict, check};
+use pyraquad_sweep::curved::{self, CurvedCase, Judge};
 use pyraquad_sweep::mesh::{self, MeshCase, Schemes};
 use pyraquad_sweep::pair::{FAMILIES, Pair};
-use pyraquad_sweep::shape::SHAPES;
+use pyraquad_sweep::shape::{SHAPES, Shape};
 use pyraquad_sweep::suite::{self, Suite};
-use pyraquad_sweep::{curved, report, warps, worst};
+use pyraquad_sweep::{report, warps, worst};
+use std::collections::BTreeSet;
 use std::error::Error;
 use std::process::ExitCode;
 use std::time::Instant;
+
+/// The budget of a single curved case, whose points are stored.
+const MOST_CURVED_POINTS: u64 = 12_000_000;
 
 /// Checks the promise of the tolerance on seeded random pairs. Fails on a miss or a refusal.
 #[derive(Parser)]
@@ -27,7 +32,7 @@ struct Arguments {
     #[arg(long)]
     suite: Option<Suite>,
     /// Only these families of shapes, separated by commas
-    #[arg(long, value_delimiter = ',', value_parser = FAMILIES.map(|family| family.1))]
+    #[arg(long, value_delimiter = ',', value_parser = family_names())]
     family: Vec<String>,
     /// Only pairs with this cell
     #[arg(long, value_parser = PossibleValuesParser::new(SHAPES.iter().map(|shape| shape.name)))]
@@ -48,6 +53,12 @@ struct Arguments {
     /// List the cases with more points than this
     #[arg(long, value_name = "POINTS")]
     large: Option<u64>,
+    /// List the cases that take the library longer than this
+    #[arg(long, value_name = "SECONDS")]
+    slow: Option<f64>,
+    /// Start no case after this time, and report those so far
+    #[arg(long)]
+    seconds: Option<f64>,
     /// List the cases whose reference is too poor to judge them, or that are past rounding
     #[arg(long)]
     unchecked: bool,
@@ -58,17 +69,20 @@ struct Arguments {
     /// print every step
     #[arg(long)]
     case: Option<u64>,
-    /// Measure what curved elements lose, and nothing else
-    #[arg(long)]
-    curved: bool,
     /// Measure what thin and close non-affine elements cost, and nothing else
     #[arg(long)]
     warps: bool,
     /// Search other pairs for the worst cases: at every third of a decade of the tolerance, with
     /// both simplex families, for the worst linear basis functions and the worst normal. With --suite mesh,
     /// affine pairs for the mesh call, and from the worst of them the shapes nearby
-    #[arg(long, conflicts_with_all = ["family", "cell", "trace", "fewest", "large", "curved", "warps"])]
+    #[arg(long, conflicts_with_all = ["family", "cell", "trace", "fewest", "large", "slow", "seconds", "warps"])]
     worst: bool,
+}
+
+fn family_names() -> PossibleValuesParser {
+    let names = FAMILIES.map(|family| family.1).into_iter();
+    let curved = curved::FAMILIES.map(|family| family.1);
+    PossibleValuesParser::new(BTreeSet::from_iter(names.chain(curved)))
 }
 
 fn main() -> ExitCode {
@@ -99,16 +113,16 @@ fn run(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
     let count = arguments.count.unwrap_or(10_000);
     let budget = arguments.budget.unwrap_or(1_000_000);
     let (families, cell) = (&arguments.family, arguments.cell.as_deref());
-    if arguments.curved {
-        print!("{}", curved::table()?);
-        return Ok(true);
-    }
     if arguments.warps {
         print!("{}", warps::table()?);
         return Ok(true);
     }
     if let Some(number) = arguments.case {
         let budget = arguments.budget.unwrap_or(u64::MAX / 100);
+        if Suite::of(number) == Suite::Curved {
+            let budget = arguments.budget.unwrap_or(MOST_CURVED_POINTS);
+            return Ok(show_curved(&CurvedCase::both(seed, number), budget));
+        }
         if Suite::of(number) == Suite::Mesh {
             return Ok(show_mesh(&MeshCase::new(seed, number), budget));
         }
@@ -120,17 +134,32 @@ fn run(arguments: Arguments) -> Result<bool, Box<dyn Error>> {
         pair.dim() <= max_dim
             && cell.is_none_or(|cell| shapes.iter().any(|shape| shape.name == cell))
     };
-    let has_families = |suite: &Suite| {
-        let has = |name| suite.families().iter().any(|family| family.1 == name);
-        families.iter().all(has)
-    };
+    let has_families = |suite: &Suite| families.iter().all(|name| suite.has_family(name));
     let suites = Suite::value_variants().iter().copied();
     let suite = (suites.filter(|&suite| arguments.suite.is_none_or(|wanted| wanted == suite)))
         .find(has_families)
         .ok_or("these families are not all in the suite")?;
     // Bounded, since the filters may exclude each other.
     let numbers = (suite.numbers().take(1000 * count))
-        .filter(|&n| families.is_empty() || families.iter().any(|f| suite::family(n).1 == f));
+        .filter(|&n| families.is_empty() || families.iter().any(|f| suite::family_name(n) == f));
+    if suite == Suite::Curved {
+        let wanted = |case: &CurvedCase| {
+            let has = |shape: &Shape| shape.cell.is_some_and(|own| case.cells().contains(&own));
+            case.cells().iter().all(|cell| cell.dim() <= max_dim)
+                && cell
+                    .is_none_or(|cell| SHAPES.iter().any(|shape| shape.name == cell && has(shape)))
+        };
+        let cases = numbers.flat_map(|number| CurvedCase::both(seed, number));
+        let mut judge = Judge::default();
+        // Each pair is a case for both calls.
+        return sweep(
+            &arguments,
+            (cases.filter(wanted), 2 * count),
+            |case| judge.check(case, budget),
+            CurvedCase::summary,
+            curved::report::tables,
+        );
+    }
     if suite == Suite::Mesh {
         let cases = numbers.map(|number| MeshCase::new(seed, number));
         let schemes = &mut Schemes::default();
@@ -166,7 +195,11 @@ fn sweep<C>(
 ) -> Result<bool, Box<dyn Error>> {
     let (start, mut results, mut done) = (Instant::now(), Vec::new(), 0);
     for case in cases {
-        if done == count {
+        if done == count
+            || arguments
+                .seconds
+                .is_some_and(|most| start.elapsed().as_secs_f64() > most)
+        {
             break;
         }
         if arguments.trace {
@@ -176,6 +209,9 @@ fn sweep<C>(
         let is_large = arguments.large.is_some_and(|most| outcome.points > most);
         if !holds(&outcome)
             || is_large
+            || arguments
+                .slow
+                .is_some_and(|most| outcome.time.as_secs_f64() > most)
             || arguments.unchecked
                 && matches!(
                     outcome.verdict(),
@@ -312,12 +348,25 @@ fn judgement(comparison: &Comparison) -> String {
 
 fn show_mesh(case: &MeshCase, budget: u64) -> bool {
     println!("{case}");
-    let outcome = mesh::check(case, &mut Schemes::default(), budget);
+    show_components(
+        &case.summary(),
+        &mesh::check(case, &mut Schemes::default(), budget),
+    )
+}
+
+fn show_curved(cases: &[CurvedCase; 2], budget: u64) -> bool {
+    println!("{}", cases[0]);
+    let mut judge = Judge::default();
+    let show = |case: &CurvedCase| show_components(&case.summary(), &judge.check(case, budget));
+    cases.each_ref().map(show) == [true; 2]
+}
+
+fn show_components(summary: &str, outcome: &Outcome) -> bool {
     for comparison in &outcome.comparisons {
         println!("{:.16e}  {}", comparison.value, judgement(comparison));
     }
-    println!("\n{}", line(&case.summary(), &outcome));
-    holds(&outcome)
+    println!("\n{}", line(summary, outcome));
+    holds(outcome)
 }
 
 fn show(case: &Case, budget: u64, search_fewest: bool) -> bool {

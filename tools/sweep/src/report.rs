@@ -12,7 +12,7 @@ pub(crate) const VERDICTS: &str =
 type Results<'a> = [&'a (Case, Outcome)];
 
 /// The median, the 90th and 99th percentiles and the maximum, as cells of a table.
-fn spread(mut values: Vec<f64>, show: fn(f64) -> String) -> String {
+pub(crate) fn spread(mut values: Vec<f64>, show: fn(f64) -> String) -> String {
     values.sort_by(f64::total_cmp);
     let cell = |share: f64| {
         let rank = (share * values.len() as f64).ceil() as usize;

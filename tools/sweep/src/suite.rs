@@ -1,6 +1,7 @@
 //! The sets of cases. Each has its own run of numbers, so that a number fixes a case.
 
 use crate::case::generator;
+use crate::curved::{self, CurvedCase};
 use crate::pair::{FAMILIES, Family, Range};
 use crate::random::Draw;
 use clap::ValueEnum;
@@ -30,6 +31,8 @@ pub enum Suite {
     Meeting,
     /// The local matrices of the mesh call, on all of these that are standard cells and on rounded ones
     Mesh,
+    /// Curved elements in any contact, through the points and the matrices of a mesh
+    Curved,
 }
 
 impl Suite {
@@ -39,7 +42,8 @@ impl Suite {
             0 => Self::Moderate,
             1 => Self::Extreme,
             2 => Self::Meeting,
-            _ => Self::Mesh,
+            3 => Self::Mesh,
+            _ => Self::Curved,
         }
     }
 
@@ -48,13 +52,21 @@ impl Suite {
         first..first + NUMBERS
     }
 
-    /// Each with its name. The cases take them in turn.
-    pub fn families(self) -> &'static [(Family, &'static str)] {
+    pub fn has_family(self, name: &str) -> bool {
+        match self {
+            Self::Curved => curved::FAMILIES.iter().any(|family| family.1 == name),
+            _ => self.families().iter().any(|family| family.1 == name),
+        }
+    }
+
+    /// Each with its name. The cases take them in turn. Curved ones have families of their own.
+    fn families(self) -> &'static [(Family, &'static str)] {
         let conforming = FAMILIES.partition_point(|entry| !matches!(entry.0, Family::Meeting(_)));
         match self {
             Self::Moderate | Self::Extreme => &FAMILIES[..conforming],
             Self::Meeting => &FAMILIES[conforming..FAMILIES.len() - 1],
             Self::Mesh => &MESH_FAMILIES,
+            Self::Curved => &[],
         }
     }
 }
@@ -63,6 +75,14 @@ impl Suite {
 pub fn family(number: u64) -> (Family, &'static str) {
     let families = Suite::of(number).families();
     families[(number % NUMBERS) as usize % families.len()]
+}
+
+/// The name of the family of the case with this number, in any suite.
+pub fn family_name(number: u64) -> &'static str {
+    match Suite::of(number) {
+        Suite::Curved => CurvedCase::family_of(number),
+        _ => family(number).1,
+    }
 }
 
 pub(crate) fn range(seed: u64, number: u64) -> Range {

@@ -69,10 +69,7 @@ impl Schemes {
         let operator = case.kernel.operator(space_dim)?;
         let mut values = vec![f64::NAN; x.matrices_len(&operator, y, pairs, &mut [])?];
         x.matrices(workspace, &operator, y, pairs, &mut values, None)?;
-        let entries = values.chunks(1 + usize::from(case.kernel.is_complex()));
-        Ok(entries
-            .map(|parts| Complex::new(parts[0], *parts.get(1).unwrap_or(&0.0)))
-            .collect())
+        Ok(case.kernel.entries(&values))
     }
 }
 

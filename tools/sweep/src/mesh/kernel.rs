@@ -33,7 +33,7 @@ pub enum Kernel {
 
 /// What one component is.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Value,
     /// With the side of the normal.
     Along(usize),
@@ -43,7 +43,7 @@ pub(super) enum Role {
 
 /// One component, whose size is `constant` times `radial`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Term {
+pub(crate) struct Term {
     pub role: Role,
     pub radial: Radial,
     pub constant: f64,
@@ -113,7 +113,7 @@ impl Kernel {
     }
 
     /// The k in its factor exp(ikr).
-    pub(super) fn wavenumber(self) -> Complex {
+    pub(crate) fn wavenumber(self) -> Complex {
         match self {
             Self::BuiltIn(Family::Helmholtz(re, im), _) => Complex::new(re, im),
             Self::Screened(kappa) => Complex::new(0.0, kappa),
@@ -121,11 +121,20 @@ impl Kernel {
         }
     }
 
-    pub(super) fn is_complex(self) -> bool {
+    pub(crate) fn is_complex(self) -> bool {
         matches!(self, Self::BuiltIn(Family::Helmholtz(..), _))
     }
 
-    pub(super) fn terms(self, space_dim: usize) -> Vec<Term> {
+    /// The numbers that the mesh call wrote.
+    pub(crate) fn entries(self, values: &[f64]) -> Vec<Complex> {
+        let entry = |parts: &[f64]| Complex::new(parts[0], *parts.get(1).unwrap_or(&0.0));
+        values
+            .chunks(1 + usize::from(self.is_complex()))
+            .map(entry)
+            .collect()
+    }
+
+    pub(crate) fn terms(self, space_dim: usize) -> Vec<Term> {
         let d = space_dim as f64;
         let tensor =
             |power: f64, [diagonal, other]: [f64; 2], normal_factor, is_symmetric: bool| {
@@ -179,7 +188,7 @@ impl Kernel {
     }
 
     /// Gives each of the `terms`, with its place among them, to `take`.
-    pub(super) fn evaluate(
+    pub(crate) fn evaluate(
         self,
         terms: &[Term],
         (space_dim, z, normals): (usize, Vector, [Vector; 2]),
@@ -230,7 +239,7 @@ impl Kernel {
         }
     }
 
-    pub(super) fn operator(self, space_dim: usize) -> pyraquad::Result<Operator<'static>> {
+    pub(crate) fn operator(self, space_dim: usize) -> pyraquad::Result<Operator<'static>> {
         if let Self::BuiltIn(family, wanted) = self {
             let outputs = (0..4).filter(|&at| wanted[at]).map(|at| OUTPUTS[at]);
             return Operator::new(family, outputs.reduce(|a, b| a | b).expect("an output"));

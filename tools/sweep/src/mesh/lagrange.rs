@@ -4,7 +4,7 @@ use crate::integrate::{BLOCK, Row};
 use pyraquad::{Cell, Convention, Scheme};
 use std::ops::Range;
 
-pub(super) struct Lagrange {
+pub(crate) struct Lagrange {
     degree: u32,
     /// The axes of each simplex whose product the cell is.
     factors: Vec<Range<usize>>,

@@ -3,8 +3,8 @@
 
 mod case;
 mod check;
-mod kernel;
-mod lagrange;
+pub(crate) mod kernel;
+pub(crate) mod lagrange;
 mod reference;
 pub mod report;
 pub mod worst;
