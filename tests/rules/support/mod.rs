@@ -2,6 +2,7 @@
 
 pub mod allocator;
 pub mod cells;
+pub mod curved;
 pub mod exact;
 pub mod meshes;
 pub mod pairs;
