@@ -96,7 +96,10 @@ fn rounded(factor: &Factor, degree: f64) -> u8 {
 
 /// The degree that a factor's is compared with. A table on a simplex may have one more than is asked.
 fn finer(factor: &Factor, degree: u8) -> u8 {
-    rounded(factor, f64::from(degree + 2 + u8::from(factor.dim > 1) + degree / 5))
+    rounded(
+        factor,
+        f64::from(degree + 2 + u8::from(factor.dim > 1) + degree / 5),
+    )
 }
 
 impl<const N: usize> Refiner<'_, N> {

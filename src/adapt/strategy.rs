@@ -148,8 +148,10 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
                 return Ok(Origin::Cells(oriented));
             }
         }
-        if knob(36, 0.0) > 0.0 { return Err(Error::new(ErrorKind::Internal, "measured")); }
-// Subdivision would find an intersection too, but only after all the near misses around it.
+        if knob(36, 0.0) > 0.0 {
+            return Err(Error::new(ErrorKind::Internal, "measured"));
+        }
+        // Subdivision would find an intersection too, but only after all the near misses around it.
         check_separation(self.pair, pieces, &mut scratch.wolfe)?;
         let Some(proxies) = self.find_proxies()? else {
             return Ok(self

@@ -25,7 +25,6 @@ pub struct NormalLift {
     crease: Crease,
     /// The vertex that is on no axis: its coordinates on the crease's axes, and its level above it.
     far: [f64; 3],
-    
 }
 
 impl NormalLift {
@@ -58,7 +57,6 @@ impl NormalLift {
                 height,
             },
             far: [far[a], far[b], level],
-            
         };
         // The projected base has the Jacobians 1 ± these at its corners.
         let skew = along[0].abs().max(along[1].abs());
@@ -117,8 +115,6 @@ impl NormalLift {
             [lift.x.to_array(), lift.apart.to_array()]
         })
     }
-
-    
 
     /// Those of the ends of the crease's diagonal, and of the base's other corners, of which one is
     /// zero.

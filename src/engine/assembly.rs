@@ -20,9 +20,10 @@ use std::ptr::from_ref;
 
 #[derive(Default)]
 pub struct Memory {
-    pub batch: BatchMemory, curved: CurvedMemory,
-/// Pairs that are not as affine as they seemed.
-again: Vec<Entry>,
+    pub batch: BatchMemory,
+    curved: CurvedMemory,
+    /// Pairs that are not as affine as they seemed.
+    again: Vec<Entry>,
     pub single: SingleMemory,
 }
 
@@ -60,7 +61,9 @@ impl<'a> Recent<'a> {
                     u32::from(x.corners[v] == y.corners[w]).wrapping_neg() & 1 << (4 * v + w);
             }
         }
-        let cells = (x.cell.code() << 24 | y.cell.code() << 16) as u32 | u32::from(geometry[0]) << 28 | u32::from(geometry[1]) << 20;
+        let cells = (x.cell.code() << 24 | y.cell.code() << 16) as u32
+            | u32::from(geometry[0]) << 28
+            | u32::from(geometry[1]) << 20;
         let is_small = x.cell.code().max(y.cell.code()) <= Cell::TETRAHEDRON.code();
         is_small.then_some(cells | places[0] | places[1] | places[2] | places[3])
     }
@@ -119,7 +122,12 @@ impl<'a> Assembly<'a, '_> {
     /// of the first pair that failed.
     pub fn run(&mut self, pairs: Pairs<'_>) -> Result<Result<()>> {
         let (problem, mut start) = (self.problem, 0);
-        let queues = &mut Queues { all: Vec::new(), recent: Recent([None; _]), count: pairs.x.len(), failure: None };
+        let queues = &mut Queues {
+            all: Vec::new(),
+            recent: Recent([None; _]),
+            count: pairs.x.len(),
+            failure: None,
+        };
         let (meshes, has_moments) = (problem.meshes, self.kernel.declared.positions.is_none());
         self.memory.again.clear();
         // A bound on the test in each batch, which saves warped pairs the way there.
@@ -131,7 +139,7 @@ impl<'a> Assembly<'a, '_> {
         let is_double_layer = components
             .iter()
             .all(|component| component.normal_factor.is_some());
-        
+
         for (number, (&x, &y)) in pairs.x.iter().zip(pairs.y).enumerate() {
             let elements = [x as u32, y as u32];
             let [x, y] = [
@@ -158,15 +166,33 @@ impl<'a> Assembly<'a, '_> {
             self.enqueue(queues, self.memory.again[at], false)?;
         }
         self.flush_all(queues)?;
-        Ok(queues.failure.take().map_or(Ok(()), |(_, error)| Err(error)))
+        Ok(queues
+            .failure
+            .take()
+            .map_or(Ok(()), |(_, error)| Err(error)))
     }
 
     #[inline(always)]
-    fn enqueue(&mut self, queues: &mut Queues<'a>, entry @ (number, start, elements): Entry, is_affine: bool) -> Result<()> {
+    fn enqueue(
+        &mut self,
+        queues: &mut Queues<'a>,
+        entry @ (number, start, elements): Entry,
+        is_affine: bool,
+    ) -> Result<()> {
         let meshes = self.problem.meshes;
-        let [x, y] = [&meshes[0].records[elements[0] as usize], &meshes[1].records[elements[1] as usize]];
-        let geometry = if is_affine { [0, 0] } else { [x.degree, y.degree] };
-        let (key, mut found) = (Recent::key(x, y, geometry).filter(|_| meshes[0].serial == meshes[1].serial), None);
+        let [x, y] = [
+            &meshes[0].records[elements[0] as usize],
+            &meshes[1].records[elements[1] as usize],
+        ];
+        let geometry = if is_affine {
+            [0, 0]
+        } else {
+            [x.degree, y.degree]
+        };
+        let (key, mut found) = (
+            Recent::key(x, y, geometry).filter(|_| meshes[0].serial == meshes[1].serial),
+            None,
+        );
         if meshes[0].space_dim <= 3 && (is_affine || x.degree.min(y.degree) > 0) {
             found = key.and_then(|key| queues.recent.get(key));
             if found.is_none() {
@@ -174,13 +200,27 @@ impl<'a> Assembly<'a, '_> {
                 queues.recent.set(key, found);
             }
         }
-        let Some((Queue { service: Some(service), capacity, pairs, .. }, arrangement)) = found.map(|(queue, arrangement)| (&mut queues.all[queue], arrangement)) else {
+        let Some((
+            Queue {
+                service: Some(service),
+                capacity,
+                pairs,
+                ..
+            },
+            arrangement,
+        )) = found.map(|(queue, arrangement)| (&mut queues.all[queue], arrangement))
+        else {
             return self.single(entry, &mut queues.failure);
         };
         if pairs.capacity() == 0 {
             pairs.try_reserve_exact((*capacity).min(queues.count))?;
         }
-        pairs.push(Waiting { number, start, elements, arrangement });
+        pairs.push(Waiting {
+            number,
+            start,
+            elements,
+            arrangement,
+        });
         if pairs.len() == *capacity {
             self.flush(service, pairs, &mut queues.failure)?;
             pairs.clear();
@@ -204,7 +244,9 @@ impl<'a> Assembly<'a, '_> {
         &mut self,
         queues: &mut Vec<Queue<'a>>,
         [x, y]: [&Record; 2],
-        elements: [u32; 2], geometry: [u8; 2], ) -> Result<Option<Place<'a>>> {
+        elements: [u32; 2],
+        geometry: [u8; 2],
+    ) -> Result<Option<Place<'a>>> {
         let (
             Problem {
                 store,
@@ -225,27 +267,44 @@ impl<'a> Assembly<'a, '_> {
             let in_y = in_y.insert(ids_by_position(meshes[0].space_dim, cells, vertices));
             ids = [&DISTINCT_IDS[0][..ids[0].len()], &in_y[..ids[1].len()]];
         }
-        let arrangement =
-            match tables.arrangement(store, cells, ids, (degrees, [NodeOrder::Native; 2]), geometry) {
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::NotAFace | ErrorKind::RepeatedId) =>
-                {
-                    return Ok(None);
-                }
-                outcome => outcome?,
-            };
-        let (expansion, curved) = (arrangement.expansion.as_deref(), arrangement.curved.as_deref());
-        let Some(kind) = expansion.map(|own| from_ref(own).cast()).or(curved.map(|own| from_ref(own).cast())) else {
+        let arrangement = match tables.arrangement(
+            store,
+            cells,
+            ids,
+            (degrees, [NodeOrder::Native; 2]),
+            geometry,
+        ) {
+            Err(error) if matches!(error.kind(), ErrorKind::NotAFace | ErrorKind::RepeatedId) => {
+                return Ok(None);
+            }
+            outcome => outcome?,
+        };
+        let (expansion, curved) = (
+            arrangement.expansion.as_deref(),
+            arrangement.curved.as_deref(),
+        );
+        let Some(kind) = expansion
+            .map(|own| from_ref(own).cast())
+            .or(curved.map(|own| from_ref(own).cast()))
+        else {
             return Ok(None);
         };
         let known = queues.iter().position(|queue| queue.kind == kind);
         if known.is_none() {
             let service = match curved {
-                Some(curved) => CurvedRecipe::new(self.problem, self.kernel, curved, (cells, ids))?.map(|recipe| (recipe.capacity, Service::Curved(recipe))),
-                None => expansion.and_then(|expansion| Recipe::new(self.problem, self.kernel, expansion)).map(|recipe| (recipe.capacity, Service::Affine(recipe))),
+                Some(curved) => CurvedRecipe::new(self.problem, self.kernel, curved, (cells, ids))?
+                    .map(|recipe| (recipe.capacity, Service::Curved(recipe))),
+                None => expansion
+                    .and_then(|expansion| Recipe::new(self.problem, self.kernel, expansion))
+                    .map(|recipe| (recipe.capacity, Service::Affine(recipe))),
             };
             let (capacity, service) = service.unzip();
-            queues.push(Queue { kind, service, capacity: capacity.unwrap_or(0), pairs: Vec::new() });
+            queues.push(Queue {
+                kind,
+                service,
+                capacity: capacity.unwrap_or(0),
+                pairs: Vec::new(),
+            });
         }
         Ok(Some((known.unwrap_or(queues.len() - 1), arrangement)))
     }
@@ -253,14 +312,34 @@ impl<'a> Assembly<'a, '_> {
     #[inline(never)]
     fn flush(
         &mut self,
-        service: &Service<'_>, pairs: &[Waiting<'_>], failure: &mut Failure) -> Result<()> {
+        service: &Service<'_>,
+        pairs: &[Waiting<'_>],
+        failure: &mut Failure,
+    ) -> Result<()> {
         let (problem, kernel) = (self.problem, &mut *self.kernel);
         let is_done = match service {
-            Service::Affine(recipe) => Batch { problem, kernel, recipe, pairs, memory: &mut self.memory.batch }.run(self.matrices)?,
-            Service::Curved(recipe) => CurvedBatch { problem, kernel, recipe, pairs, memory: &mut self.memory.curved }.run(self.matrices).map(|()| true)?,
+            Service::Affine(recipe) => Batch {
+                problem,
+                kernel,
+                recipe,
+                pairs,
+                memory: &mut self.memory.batch,
+            }
+            .run(self.matrices)?,
+            Service::Curved(recipe) => CurvedBatch {
+                problem,
+                kernel,
+                recipe,
+                pairs,
+                memory: &mut self.memory.curved,
+            }
+            .run(self.matrices)
+            .map(|()| true)?,
         };
         if !is_done && pairs.len() > 1 {
-            return pairs.chunks(pairs.len().div_ceil(2)).try_for_each(|half| self.flush(service, half, failure));
+            return pairs
+                .chunks(pairs.len().div_ceil(2))
+                .try_for_each(|half| self.flush(service, half, failure));
         }
         for (at, pair) in pairs.iter().enumerate() {
             let refused = match service {
@@ -270,7 +349,9 @@ impl<'a> Assembly<'a, '_> {
             if is_done && !refused[at] {
                 continue;
             }
-            let (entry, warp) = ((pair.number, pair.start, pair.elements), |side: usize| problem.meshes[side].records[pair.elements[side] as usize].warp);
+            let (entry, warp) = ((pair.number, pair.start, pair.elements), |side: usize| {
+                problem.meshes[side].records[pair.elements[side] as usize].warp
+            });
             if matches!(service, Service::Affine(_)) && warp(0) + warp(1) > 0.0 {
                 self.memory.again.try_reserve(1)?;
                 self.memory.again.push(entry);
@@ -282,9 +363,12 @@ impl<'a> Assembly<'a, '_> {
     }
 
     #[inline(never)]
-    fn single(&mut self,
-        (number, start, elements): Entry,
-        failure: &mut Failure, ) -> Result<()> { if crate::tuning::knob(37, 0.0) > 0.0 { self.matrices[start] = f64::NAN; return Ok(()); } let (problem, elements) = (self.problem, elements.map(|element| element as usize));
+    fn single(&mut self, (number, start, elements): Entry, failure: &mut Failure) -> Result<()> {
+        if crate::tuning::knob(37, 0.0) > 0.0 {
+            self.matrices[start] = f64::NAN;
+            return Ok(());
+        }
+        let (problem, elements) = (self.problem, elements.map(|element| element as usize));
 
         let cells = [0, 1].map(|side| problem.meshes[side].records[elements[side]].cell);
         let matrices = &mut self.matrices[start..][..self.sizes.of(cells)];

@@ -21,8 +21,8 @@ pub struct BlockMemory {
     /// Of the two maps, counted from the origin of x. Shape: [term, coordinate].
     pub coefficients: Aligned,
     pub origin: Point,
-/// For each side, -1 where the frame runs against the normal, and else 1.
-pub senses: [F64x8; 2],
+    /// For each side, -1 where the frame runs against the normal, and else 1.
+    pub senses: [F64x8; 2],
     pub sites: Sites,
     /// Shape: [outer function, channel, inner function].
     pub sums: Aligned,
@@ -57,7 +57,10 @@ impl BlockSum<'_, '_> {
     /// The blocks that are mapped at a time, and the rows that are summed at a time.
     fn chunks(&self) -> [usize; 2] {
         let [x, y] = self.blocks.sides.each_ref().map(|side| side.count);
-        [(BLOCK_ROWS / (x * y)).max(1), (BLOCK_ROWS / x.max(y)).max(1)]
+        [
+            (BLOCK_ROWS / (x * y)).max(1),
+            (BLOCK_ROWS / x.max(y)).max(1),
+        ]
     }
 
     /// Makes room for [`Self::run`].
@@ -67,11 +70,20 @@ impl BlockSum<'_, '_> {
         for (mapped, side) in memory.mapped.iter_mut().zip(&self.blocks.sides) {
             mapped.vectors(blocks * side.count * MAPPED)?;
         }
-        memory.sites.reserve(&self.kernel.declared, self.space_dim, sites)?;
+        memory
+            .sites
+            .reserve(&self.kernel.declared, self.space_dim, sites)?;
         memory.values.vectors(sites * channels)?;
-        memory.rows.vectors(rows * channels * self.kind.bases[inner].len())?;
-        memory.sums.vectors(channels * self.kind.bases[0].len() * self.kind.bases[1].len())?;
-        reuse(&mut memory.starts, blocks * self.blocks.sides[1 - inner].count)?;
+        memory
+            .rows
+            .vectors(rows * channels * self.kind.bases[inner].len())?;
+        memory
+            .sums
+            .vectors(channels * self.kind.bases[0].len() * self.kind.bases[1].len())?;
+        reuse(
+            &mut memory.starts,
+            blocks * self.blocks.sides[1 - inner].count,
+        )?;
         for (row, start) in memory.starts.iter_mut().enumerate() {
             *start = row / self.blocks.sides[1 - inner].count * self.blocks.sides[inner].count;
         }
@@ -94,7 +106,11 @@ impl BlockSum<'_, '_> {
                 if !is_inverse {
                     self.fill_sites(rows.clone());
                     let BlockMemory { sites, values, .. } = self.memory;
-                    self.kernel.evaluate(sites, self.members, values.as_mut_slice().as_chunks_mut().0)?;
+                    self.kernel.evaluate(
+                        sites,
+                        self.members,
+                        values.as_mut_slice().as_chunks_mut().0,
+                    )?;
                 }
                 match is_inverse {
                     true => self.sum_inner::<true>(first, rows.clone()),
@@ -109,10 +125,26 @@ impl BlockSum<'_, '_> {
     /// Maps one side's points of some blocks.
     #[inline(never)]
     fn map(&mut self, side: usize, first: usize, blocks: usize) {
-        let (lattice, points, digits) = (&self.kind.maps[side], &self.blocks.sides[side], self.digits);
-        let terms = &self.memory.coefficients.as_slice().as_chunks().0.as_chunks().0[side * self.kind.maps[0].len()..][..lattice.len()];
-        let mapped = &mut self.memory.mapped[side].as_mut_slice().as_chunks_mut().0.as_chunks_mut().0[..blocks * points.count];
-        let (newton, sense) = (&points.newton[first * points.count * lattice.width()..], self.kernel.declared.normals()[side].then_some(&self.memory.senses[side]));
+        let (lattice, points, digits) =
+            (&self.kind.maps[side], &self.blocks.sides[side], self.digits);
+        let terms = &self
+            .memory
+            .coefficients
+            .as_slice()
+            .as_chunks()
+            .0
+            .as_chunks()
+            .0[side * self.kind.maps[0].len()..][..lattice.len()];
+        let mapped = &mut self.memory.mapped[side]
+            .as_mut_slice()
+            .as_chunks_mut()
+            .0
+            .as_chunks_mut()
+            .0[..blocks * points.count];
+        let (newton, sense) = (
+            &points.newton[first * points.count * lattice.width()..],
+            self.kernel.declared.normals()[side].then_some(&self.memory.senses[side]),
+        );
         let moving = lattice.moving.each_ref().map(|terms| &terms[..]);
         vectorized!(R => {
             // The commonest maps get loops of fixed length.
@@ -127,11 +159,29 @@ impl BlockSum<'_, '_> {
     #[inline(never)]
     fn fill_sites(&mut self, rows: std::ops::Range<usize>) {
         let (inner, count) = (self.inner(), self.blocks.sides[self.inner()].count);
-        let BlockMemory { sites, mapped, starts, origin, .. } = self.memory;
-        let mapped: [&[Mapped]; 2] = mapped.each_ref().map(|side| side.as_slice().as_chunks().0.as_chunks().0);
-        let (stride, space_dim, sign) = (sites.stride, self.space_dim, if inner == 1 { 1.0 } else { -1.0 });
+        let BlockMemory {
+            sites,
+            mapped,
+            starts,
+            origin,
+            ..
+        } = self.memory;
+        let mapped: [&[Mapped]; 2] = mapped
+            .each_ref()
+            .map(|side| side.as_slice().as_chunks().0.as_chunks().0);
+        let (stride, space_dim, sign) = (
+            sites.stride,
+            self.space_dim,
+            if inner == 1 { 1.0 } else { -1.0 },
+        );
         sites.len = rows.len() * count;
-        let each_row = || mapped[1 - inner][rows.clone()].iter().zip(starts[rows.clone()].iter().map(|&start| &mapped[inner][start..][..count]));
+        let each_row = || {
+            mapped[1 - inner][rows.clone()].iter().zip(
+                starts[rows.clone()]
+                    .iter()
+                    .map(|&start| &mapped[inner][start..][..count]),
+            )
+        };
         vectorized!(R => {
             for (c, row) in sites.row_mut(Row::Difference).chunks_exact_mut(stride).enumerate().take(3) {
                 for (to, (own, others)) in row.chunks_exact_mut(count).zip(each_row()) {
@@ -162,8 +212,16 @@ impl BlockSum<'_, '_> {
     fn sum_inner<const INVERSE: bool>(&mut self, block: usize, rows: std::ops::Range<usize>) {
         let (inner, channels, digits) = (self.inner(), self.channels(), self.digits);
         let (points, functions) = (&self.blocks.sides[inner], self.kind.bases[inner].len());
-        let BlockMemory { mapped, starts, values, rows: sums, .. } = self.memory;
-        let mapped: [&[Mapped]; 2] = mapped.each_ref().map(|side| side.as_slice().as_chunks().0.as_chunks().0);
+        let BlockMemory {
+            mapped,
+            starts,
+            values,
+            rows: sums,
+            ..
+        } = self.memory;
+        let mapped: [&[Mapped]; 2] = mapped
+            .each_ref()
+            .map(|side| side.as_slice().as_chunks().0.as_chunks().0);
         let sums = sums.as_mut_slice().as_chunks_mut().0;
         vectorized!(R => for (group, weights) in points.weights.chunks_exact(self.blocks.count * points.count).enumerate() {
             let rows = Rows {
@@ -188,9 +246,18 @@ impl BlockSum<'_, '_> {
     #[inline(never)]
     fn sum_outer(&mut self, block: usize, rows: std::ops::Range<usize>) {
         let (inner, channels) = (self.inner(), self.channels());
-        let (points, width) = (&self.blocks.sides[1 - inner], channels * self.kind.bases[inner].len());
+        let (points, width) = (
+            &self.blocks.sides[1 - inner],
+            channels * self.kind.bases[inner].len(),
+        );
         let from = &self.memory.rows.as_slice().as_chunks().0[..rows.len() * width];
-        let groups = self.memory.sums.as_mut_slice().as_chunks_mut().0.chunks_mut(4 * width);
+        let groups = self
+            .memory
+            .sums
+            .as_mut_slice()
+            .as_chunks_mut()
+            .0
+            .chunks_mut(4 * width);
         vectorized!(R => for (sums, weights) in groups.zip(points.weights.chunks_exact(self.blocks.count * points.count)) {
             let weights = &weights[block * points.count..][rows.clone()];
             match sums.len() / width {
@@ -219,11 +286,18 @@ fn map_points<R: Registers>(
     (digits, sense): (Digits, Option<&F64x8>),
     mapped: &mut [Mapped],
 ) {
-    let (zero, width) = (Lanes::<R>::zero(), terms.len() - 1 + moving[0].len() + moving[1].len() + moving[2].len());
+    let (zero, width) = (
+        Lanes::<R>::zero(),
+        terms.len() - 1 + moving[0].len() + moving[1].len() + moving[2].len(),
+    );
     for point in mapped {
         let mut row;
         (row, newton) = newton.split_at(width);
-        let mut position = [Lanes::<R>::new(terms[0][0]), Lanes::new(terms[0][1]), Lanes::new(terms[0][2])];
+        let mut position = [
+            Lanes::<R>::new(terms[0][0]),
+            Lanes::new(terms[0][1]),
+            Lanes::new(terms[0][2]),
+        ];
         for (term, &factor) in terms[1..].iter().zip(row) {
             add_term(&mut position, term, factor);
         }
@@ -235,7 +309,11 @@ fn map_points<R: Registers>(
         for axis in 0..dim {
             // The first is the axis itself, whose derivative is one.
             let first = &terms[moving[axis][0]];
-            tangents[axis] = [Lanes::new(first[0]), Lanes::new(first[1]), Lanes::new(first[2])];
+            tangents[axis] = [
+                Lanes::new(first[0]),
+                Lanes::new(first[1]),
+                Lanes::new(first[2]),
+            ];
             for (&term, &factor) in moving[axis].iter().zip(row).skip(1) {
                 add_term(&mut tangents[axis], &terms[term], factor);
             }
@@ -248,13 +326,18 @@ fn map_points<R: Registers>(
             2 => outer(&a, &b),
             _ => {
                 let face = outer(&a, &b);
-                [face[0].mul_add(c[0], face[1].mul_add(c[1], face[2] * c[2])), zero, zero]
+                [
+                    face[0].mul_add(c[0], face[1].mul_add(c[1], face[2] * c[2])),
+                    zero,
+                    zero,
+                ]
             }
         };
         let size = square(normal);
         let inverse = size.inverse_sqrt(digits);
         point[3] = (size * inverse).to_array();
-        if let Some(&sense) = sense { let inverse = inverse * sense;
+        if let Some(&sense) = sense {
+            let inverse = inverse * sense;
             for c in 0..3 {
                 point[4 + c] = (normal[c] * inverse).to_array();
             }
@@ -280,12 +363,23 @@ impl Rows<'_> {
     fn sum<R: Registers, const INVERSE: bool, const COUNT: usize>(&self, sums: &mut [F64x8]) {
         let ([count, channels, functions], mut to) = (self.sizes, 0);
         for (row, (own, &start)) in self.outer.iter().zip(self.starts).enumerate() {
-            let (others, weights) = (&self.inner[start..][..count], &self.weights[start..][..count]);
+            let (others, weights) = (
+                &self.inner[start..][..count],
+                &self.weights[start..][..count],
+            );
             for channel in 0..if INVERSE { 1 } else { channels } {
-                let (mut totals, mut from) = ([Lanes::<R>::zero(); COUNT], row * count * channels + channel);
+                let (mut totals, mut from) = (
+                    [Lanes::<R>::zero(); COUNT],
+                    row * count * channels + channel,
+                );
                 for (other, weights) in others.iter().zip(weights) {
                     let value = match INVERSE {
-                        true => square([Lanes::<R>::new(own[0]) - other[0], Lanes::new(own[1]) - other[1], Lanes::new(own[2]) - other[2]]).inverse_sqrt(self.digits),
+                        true => square([
+                            Lanes::<R>::new(own[0]) - other[0],
+                            Lanes::new(own[1]) - other[1],
+                            Lanes::new(own[2]) - other[2],
+                        ])
+                        .inverse_sqrt(self.digits),
                         false => Lanes::new(self.values[from]),
                     };
                     accumulate(&mut totals, value * other[3], weights);
@@ -302,7 +396,12 @@ impl Rows<'_> {
 
 /// Adds the rows of `from`, times each of `COUNT` weights, to as many rows of `sums`.
 #[inline(always)]
-fn add_rows<R: Registers, const COUNT: usize>(from: &[F64x8], weights: &[Quad], width: usize, sums: &mut [F64x8]) {
+fn add_rows<R: Registers, const COUNT: usize>(
+    from: &[F64x8],
+    weights: &[Quad],
+    width: usize,
+    sums: &mut [F64x8],
+) {
     for at in 0..width {
         let mut totals = [Lanes::<R>::zero(); COUNT];
         for m in 0..COUNT {

@@ -22,10 +22,20 @@ impl CurvedType {
     pub fn new(frames: &[Frame; 2], shared: usize, geometry: [u8; 2], degrees: [u32; 2]) -> Self {
         let maps = [0, 1].map(|side| Lattice::new(&frames[side], geometry[side].into()));
         let richer = &maps[usize::from(geometry[1] > geometry[0])];
-        let on_face = (1..richer.len()).filter(|&term| richer.steps[term][shared..].iter().all(|&n| n == 0));
-        let twins = |term: usize| maps.each_ref().map(|map| map.steps.iter().position(|&step| step == richer.steps[term]));
+        let on_face =
+            (1..richer.len()).filter(|&term| richer.steps[term][shared..].iter().all(|&n| n == 0));
+        let twins = |term: usize| {
+            maps.each_ref().map(|map| {
+                map.steps
+                    .iter()
+                    .position(|&step| step == richer.steps[term])
+            })
+        };
         // Straight elements agree through their vertices.
-        let common = on_face.filter(|_| richer.degree > 1).map(|term| (twins(term), richer.leverage(term))).collect();
+        let common = on_face
+            .filter(|_| richer.degree > 1)
+            .map(|term| (twins(term), richer.leverage(term)))
+            .collect();
         Self {
             common,
             maps,
@@ -35,13 +45,23 @@ impl CurvedType {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of::<Self>() + self.maps.iter().chain(&self.bases).map(Lattice::bytes).sum::<usize>()
+        size_of::<Self>()
+            + self
+                .maps
+                .iter()
+                .chain(&self.bases)
+                .map(Lattice::bytes)
+                .sum::<usize>()
     }
 
     /// What [`Blocks`] of these sizes take.
     pub fn block_bytes(&self, (blocks, counts): (usize, [usize; 2])) -> usize {
-        let numbers = |side: usize| counts[side] * (self.maps[side].width() + self.bases[side].len().next_multiple_of(4));
-        blocks.saturating_mul((numbers(0) + numbers(1)) * size_of::<f64>()).saturating_add(size_of::<Blocks>())
+        let numbers = |side: usize| {
+            counts[side] * (self.maps[side].width() + self.bases[side].len().next_multiple_of(4))
+        };
+        blocks
+            .saturating_mul((numbers(0) + numbers(1)) * size_of::<f64>())
+            .saturating_add(size_of::<Blocks>())
     }
 }
 
@@ -66,7 +86,11 @@ impl Blocks {
     pub fn fill(&mut self, kind: &CurvedType, rule: &ProductRule) -> Result<()> {
         self.count = rule.blocks;
         for (side, points) in self.sides.iter_mut().enumerate() {
-            let (map, basis, all) = (&kind.maps[side], &kind.bases[side], rule.weights[side].len());
+            let (map, basis, all) = (
+                &kind.maps[side],
+                &kind.bases[side],
+                rule.weights[side].len(),
+            );
             points.count = rule.counts[side];
             points.newton.clear();
             points.newton.try_reserve_exact(all * map.width())?;

@@ -15,7 +15,10 @@ use crate::polytope::Cell;
 use crate::rule::{FactorDegrees, ProductRule, Singularity};
 use crate::simd::{Digits, F32_LANES, LANES, Lanes, Quad, vectorized};
 use crate::store::{Oriented, Store};
-use crate::tuning::{CURVED_BATCH, CURVED_CACHE_BYTES, LANE_MISMATCH, LANE_PHASE, LANE_SIZES, LEAST_RISE, MOST_BATCH_BYTES, SUBTRACTION_ROUNDING};
+use crate::tuning::{
+    CURVED_BATCH, CURVED_CACHE_BYTES, LANE_MISMATCH, LANE_PHASE, LANE_SIZES, LEAST_RISE,
+    MOST_BATCH_BYTES, SUBTRACTION_ROUNDING,
+};
 use tinyvec::TinyVec;
 
 #[derive(Default)]
@@ -55,26 +58,44 @@ pub struct CurvedRecipe<'a> {
 
 impl<'a> CurvedRecipe<'a> {
     /// From any pair of the type. `None` if they do not.
-    pub fn new(problem: &Problem<'a>, kernel: &Kernel<'_>, kind: &'a CurvedType, (cells, ids): ([Cell; 2], [&[i64]; 2])) -> Result<Option<Self>> {
-        let (oriented, declared) = (problem.store.oriented(cells[0], ids[0], cells[1], ids[1])?, &kernel.declared);
+    pub fn new(
+        problem: &Problem<'a>,
+        kernel: &Kernel<'_>,
+        kind: &'a CurvedType,
+        (cells, ids): ([Cell; 2], [&[i64]; 2]),
+    ) -> Result<Option<Self>> {
+        let (oriented, declared) = (
+            problem.store.oriented(cells[0], ids[0], cells[1], ids[1])?,
+            &kernel.declared,
+        );
         let (layout, common_dim) = (&oriented.kind.layout, oriented.orientation.common_dim);
         let is_one = layout.dims == [layout.shared; 2];
         let is_weaker = |component: &Component| is_one && component.normal_factor.is_some();
         let mut passes = Vec::new();
-        for pass in Pass::all(declared, |own| Some(if is_weaker(&own) { own.weakened() } else { own })) {
+        for pass in Pass::all(declared, |own| {
+            Some(if is_weaker(&own) { own.weakened() } else { own })
+        }) {
             let [least, mut most] = pass.exponents;
             // Nearer to the limit, the first radial node is too small for x - y to be a difference.
-            let steeper = pass.singularity.power().map_or(pass.singularity, |alpha| Singularity::Power(alpha + LEAST_RISE));
+            let steeper = pass.singularity.power().map_or(pass.singularity, |alpha| {
+                Singularity::Power(alpha + LEAST_RISE)
+            });
             if steeper.check_integrable(layout, common_dim).is_err() {
                 return Ok(None);
             }
             // What is weaker along λ has a pole of a higher order across it.
-            if pass.members.iter().any(|&member| is_weaker(&declared.components[member])) {
+            if pass
+                .members
+                .iter()
+                .any(|&member| is_weaker(&declared.components[member]))
+            {
                 most += 2.0;
             }
             // A Lagrange function is small on most of its element, and rises by only half of what it might.
-            let gain = (problem.target(layout.dims, false) / problem.tolerance).powf(crate::tuning::knob(27, 1.0));
-            let mut target = ErrorTarget::between(problem.tolerance * gain, [least, most], declared.wavenumber);
+            let gain = (problem.target(layout.dims, false) / problem.tolerance)
+                .powf(crate::tuning::knob(27, 1.0));
+            let mut target =
+                ErrorTarget::between(problem.tolerance * gain, [least, most], declared.wavenumber);
             if declared.positions.is_none() {
                 target.steepness = crate::tuning::knob(28, 0.5);
             }
@@ -87,13 +108,29 @@ impl<'a> CurvedRecipe<'a> {
             let Some(predictor) = store.predictor(oriented, &own)? else {
                 return Ok(None);
             };
-            passes.push(CurvedPass { members: pass.members, store, oriented, predictor, target });
+            passes.push(CurvedPass {
+                members: pass.members,
+                store,
+                oriented,
+                predictor,
+                target,
+            });
         }
-        let bytes = (kind.maps[0].len() + kind.maps[1].len()) * size_of::<Quad>() + oriented.kind.pieces.len() * size_of::<u64>();
-        let sums = kind.bases[0].len() * kind.bases[1].len() * declared.components.len() * declared.parts() * LANES * size_of::<f64>();
+        let bytes = (kind.maps[0].len() + kind.maps[1].len()) * size_of::<Quad>()
+            + oriented.kind.pieces.len() * size_of::<u64>();
+        let sums = kind.bases[0].len()
+            * kind.bases[1].len()
+            * declared.components.len()
+            * declared.parts()
+            * LANES
+            * size_of::<f64>();
         let room = MOST_BATCH_BYTES.min(problem.store.budget.limit());
         let capacity = (room / bytes).clamp(LANES, CURVED_BATCH);
-        Ok((sums <= room).then_some(Self { kind, passes, capacity }))
+        Ok((sums <= room).then_some(Self {
+            kind,
+            passes,
+            capacity,
+        }))
     }
 
     /// Whether an element with this distortion may be served.
@@ -117,7 +154,9 @@ impl CurvedBatch<'_, '_> {
         let (declared, kind) = (&self.kernel.declared, self.recipe.kind);
         let width = kind.bases[0].len() * kind.bases[1].len() * declared.parts();
         let len = width * declared.components.len();
-        self.pairs.iter().for_each(|pair| matrices[pair.start..][..len].fill(0.0));
+        self.pairs
+            .iter()
+            .for_each(|pair| matrices[pair.start..][..len].fill(0.0));
         self.gather()?;
         for pass in &self.recipe.passes {
             self.predict(pass)?;
@@ -128,8 +167,17 @@ impl CurvedBatch<'_, '_> {
         for (pair, refused) in self.pairs.iter().zip(&mut self.memory.refused) {
             let own = &mut matrices[pair.start..][..len];
             *refused |= !own.iter().sum::<f64>().is_finite();
-            for (component, matrix) in self.kernel.declared.components.iter().zip(own.chunks_exact_mut(width)) {
-                if component.normal_factor.is_some_and(|side| self.problem.is_in_plane_of(side as usize, pair.elements.map(|e| e as usize))) {
+            for (component, matrix) in self
+                .kernel
+                .declared
+                .components
+                .iter()
+                .zip(own.chunks_exact_mut(width))
+            {
+                if component.normal_factor.is_some_and(|side| {
+                    self.problem
+                        .is_in_plane_of(side as usize, pair.elements.map(|e| e as usize))
+                }) {
                     matrix.fill(0.0);
                 }
             }
@@ -141,29 +189,44 @@ impl CurvedBatch<'_, '_> {
     fn gather(&mut self) -> Result<()> {
         let (problem, kind, memory) = (self.problem, self.recipe.kind, &mut *self.memory);
         let (first, stride) = (kind.maps[0].len(), kind.maps[0].len() + kind.maps[1].len());
-        let all = reuse(&mut memory.coefficients, self.pairs.len() * stride)?.chunks_exact_mut(stride);
+        let all =
+            reuse(&mut memory.coefficients, self.pairs.len() * stride)?.chunks_exact_mut(stride);
         refill(&mut memory.refused, self.pairs.len(), false)?;
-        let alpha = self.recipe.passes.iter().fold(1.0, |most, pass| pass.target.alpha.abs().max(most));
+        let alpha = self
+            .recipe
+            .passes
+            .iter()
+            .fold(1.0, |most, pass| pass.target.alpha.abs().max(most));
         for ((pair, terms), refused) in self.pairs.iter().zip(all).zip(&mut memory.refused) {
-            let records = [0, 1].map(|side| &problem.meshes[side].records[pair.elements[side] as usize]);
+            let records =
+                [0, 1].map(|side| &problem.meshes[side].records[pair.elements[side] as usize]);
             let (x, y) = terms.split_at_mut(first);
             for (side, terms) in [&mut *x, &mut *y].into_iter().enumerate() {
                 problem.meshes[side].lattice(records[side], &pair.arrangement.nodes[side], terms);
                 kind.maps[side].divide_differences(terms);
             }
-            let origins = [0, 1].map(|side| problem.meshes[side].vertex(records[side], pair.arrangement.origins[side]));
+            let origins = [0, 1].map(|side| {
+                problem.meshes[side].vertex(records[side], pair.arrangement.origins[side])
+            });
             (x[0], y[0]) = ([0.0; 4], difference(origins[1], origins[0]));
 
-            let (larger, thickness) = (records[0].diameter.max(records[1].diameter), records[0].thickness.min(records[1].thickness));
+            let (larger, thickness) = (
+                records[0].diameter.max(records[1].diameter),
+                records[0].thickness.min(records[1].thickness),
+            );
             let is_apart = |&([a, b], leverage): &([Option<usize>; 2], f64)| {
-                let apart = difference(&a.map_or([0.0; 4], |a| x[a]), &b.map_or([0.0; 4], |b| y[b]));
-                (apart[0].abs() + apart[1].abs() + apart[2].abs()) * leverage > LANE_MISMATCH * problem.tolerance * thickness
+                let apart =
+                    difference(&a.map_or([0.0; 4], |a| x[a]), &b.map_or([0.0; 4], |b| y[b]));
+                (apart[0].abs() + apart[1].abs() + apart[2].abs()) * leverage
+                    > LANE_MISMATCH * problem.tolerance * thickness
             };
             *refused = SUBTRACTION_ROUNDING * alpha * larger > problem.tolerance * thickness
                 || larger * self.kernel.declared.wavenumber > LANE_PHASE
                 || larger.max(unit_for(&y[0])) > LANE_SIZES
                 || thickness * LANE_SIZES < 1.0
-                || !self.recipe.serves(records[0].distortion.max(records[1].distortion))
+                || !self
+                    .recipe
+                    .serves(records[0].distortion.max(records[1].distortion))
                 || kind.common.iter().any(is_apart);
         }
         Ok(())
@@ -171,25 +234,54 @@ impl CurvedBatch<'_, '_> {
 
     /// Finds the keys of all pieces.
     fn predict(&mut self, pass: &CurvedPass<'_>) -> Result<()> {
-        let (problem, CurvedMemory { refused, prediction, keys, .. }) = (self.problem, &mut *self.memory);
+        let (
+            problem,
+            CurvedMemory {
+                refused,
+                prediction,
+                keys,
+                ..
+            },
+        ) = (self.problem, &mut *self.memory);
         let (count, lanes) = (self.pairs.len(), prediction.get_or_insert_default());
         let keys = reuse(keys, pass.oriented.kind.pieces.len() * count)?;
         let own = self.kernel.declared.positions.unwrap_or(0);
         for (first, pairs) in (0..).step_by(F32_LANES).zip(self.pairs.chunks(F32_LANES)) {
             for (lane, pair) in pairs.iter().enumerate() {
-                let records = [0, 1].map(|side| &problem.meshes[side].records[pair.elements[side] as usize]);
-                let vertices = |side: usize| pair.arrangement.labels[side].iter().map(move |&v| problem.meshes[side].vertex(records[side], v));
-                let [origin, other] = [0, 1].map(|side| problem.meshes[side].vertex(records[side], pair.arrangement.origins[side]));
-                let size = records[0].diameter.max(records[1].diameter).max(unit_for(&difference(origin, other)));
+                let records =
+                    [0, 1].map(|side| &problem.meshes[side].records[pair.elements[side] as usize]);
+                let vertices = |side: usize| {
+                    pair.arrangement.labels[side]
+                        .iter()
+                        .map(move |&v| problem.meshes[side].vertex(records[side], v))
+                };
+                let [origin, other] = [0, 1].map(|side| {
+                    problem.meshes[side].vertex(records[side], pair.arrangement.origins[side])
+                });
+                let size = records[0]
+                    .diameter
+                    .max(records[1].diameter)
+                    .max(unit_for(&difference(origin, other)));
                 let scale = 1.0 / size;
-                for (to, vertex) in lanes.vertices.iter_mut().zip(vertices(0).chain(vertices(1))) {
+                for (to, vertex) in lanes
+                    .vertices
+                    .iter_mut()
+                    .zip(vertices(0).chain(vertices(1)))
+                {
                     (0..3).for_each(|c| to[c].set(lane, (vertex[c] - origin[c]) * scale));
                 }
                 (0..2).for_each(|side| lanes.distortions[side].set(lane, records[side].distortion));
-                lanes.phase.set(lane, self.kernel.declared.wavenumber * size);
+                lanes
+                    .phase
+                    .set(lane, self.kernel.declared.wavenumber * size);
             }
             for (piece, keys) in keys.chunks_exact_mut(count).enumerate() {
-                pass.predictor.predict(piece, &pass.target, problem.degrees.map(|degree| degree + own), lanes)?;
+                pass.predictor.predict(
+                    piece,
+                    &pass.target,
+                    problem.degrees.map(|degree| degree + own),
+                    lanes,
+                )?;
                 for lane in 0..pairs.len() {
                     match pass.predictor.degrees(piece, lanes, lane) {
                         Some(degrees) => keys[first + lane] = degrees.0 as u64,
@@ -202,33 +294,70 @@ impl CurvedBatch<'_, '_> {
     }
 
     /// Adds one piece of each pair to its matrices.
-    fn sum_piece(&mut self, pass: &CurvedPass<'_>, piece: usize, matrices: &mut [f64]) -> Result<()> {
-        let (problem, kind, pairs, store) = (self.problem, self.recipe.kind, self.pairs, pass.store);
-        let CurvedMemory { refused, coefficients, keys, numbers, buckets, rule, spare, summing, .. } = self.memory;
+    fn sum_piece(
+        &mut self,
+        pass: &CurvedPass<'_>,
+        piece: usize,
+        matrices: &mut [f64],
+    ) -> Result<()> {
+        let (problem, kind, pairs, store) =
+            (self.problem, self.recipe.kind, self.pairs, pass.store);
+        let CurvedMemory {
+            refused,
+            coefficients,
+            keys,
+            numbers,
+            buckets,
+            rule,
+            spare,
+            summing,
+            ..
+        } = self.memory;
         buckets.clear()?;
         let numbers = reuse(numbers, pairs.len())?;
-        for ((number, &key), &refused) in numbers.iter_mut().zip(&keys[piece * pairs.len()..]).zip(&*refused) {
+        for ((number, &key), &refused) in numbers
+            .iter_mut()
+            .zip(&keys[piece * pairs.len()..])
+            .zip(&*refused)
+        {
             *number = if refused { NONE } else { buckets.find(key)? };
         }
         buckets.sort(numbers)?;
-        let (layout, patch) = (&pass.oriented.kind.layout, pass.oriented.kind.pieces.get(piece));
+        let (layout, patch) = (
+            &pass.oriented.kind.layout,
+            pass.oriented.kind.pieces.get(piece),
+        );
         for (degrees, vectors) in buckets.iter() {
             let degrees = FactorDegrees(u64::from_le_bytes(degrees).into());
-            let key = u128::from(store.rules.singularity.key()) << 64 | (piece as u128) << 48 | degrees.0;
+            let key =
+                u128::from(store.rules.singularity.key()) << 64 | (piece as u128) << 48 | degrees.0;
             let mut blocks = kind.blocks.get(&key);
             if blocks.is_none() {
-                let bytes = kind.block_bytes(ProductRule::sizes(&store.rules, layout, patch, degrees));
+                let bytes =
+                    kind.block_bytes(ProductRule::sizes(&store.rules, layout, patch, degrees));
                 if bytes > MOST_BATCH_BYTES.min(store.budget.limit()) {
-                    vectors.as_flattened().iter().for_each(|&pair| refused[pair as usize] = true);
+                    vectors
+                        .as_flattened()
+                        .iter()
+                        .for_each(|&pair| refused[pair as usize] = true);
                     continue;
                 }
                 rule.fill((&store.rules, &store.budget), layout, patch, degrees)?;
-                if store.budget.used() + bytes <= CURVED_CACHE_BYTES && store.budget.allows(bytes, Need::Optional) {
+                if store.budget.used() + bytes <= CURVED_CACHE_BYTES
+                    && store.budget.allows(bytes, Need::Optional)
+                {
                     let make = || {
                         let mut blocks = Blocks::default();
                         blocks.fill(kind, rule).map(|()| blocks)
                     };
-                    blocks = kind.blocks.get_or_build(&key, || store.budget.spend(bytes, Need::Optional, format_args!("a piece"), make)).ok();
+                    blocks = kind
+                        .blocks
+                        .get_or_build(&key, || {
+                            store
+                                .budget
+                                .spend(bytes, Need::Optional, format_args!("a piece"), make)
+                        })
+                        .ok();
                 }
                 if blocks.is_none() {
                     spare.fill(kind, rule)?;
@@ -247,10 +376,23 @@ impl CurvedBatch<'_, '_> {
             for vector in vectors {
                 let lanes = vector.map(|pair| &pairs[pair as usize]);
                 load(problem, &mut sum, coefficients, (vector, lanes))?;
-                if crate::tuning::knob(35, 0.0) > 0.0 { for (l, p) in lanes.iter().enumerate() { if l == 0 || vector[l] != vector[l-1] { matrices[p.start] += (sum.blocks.count * sum.blocks.sides[0].count * sum.blocks.sides[1].count) as f64; } } continue; }
-sum.run()?;
+                if crate::tuning::knob(35, 0.0) > 0.0 {
+                    for (l, p) in lanes.iter().enumerate() {
+                        if l == 0 || vector[l] != vector[l - 1] {
+                            matrices[p.start] += (sum.blocks.count
+                                * sum.blocks.sides[0].count
+                                * sum.blocks.sides[1].count)
+                                as f64;
+                        }
+                    }
+                    continue;
+                }
+                sum.run()?;
                 // The last pair fills the lanes that are left.
-                let count = 1 + (1..LANES).take_while(|&lane| vector[lane] != vector[lane - 1]).count();
+                let count = 1
+                    + (1..LANES)
+                        .take_while(|&lane| vector[lane] != vector[lane - 1])
+                        .count();
                 store_sums(&sum, &lanes[..count], matrices);
             }
         }
@@ -259,40 +401,85 @@ sum.run()?;
 }
 
 /// Puts a vector of pairs, given with their numbers, into the lanes.
-fn load(problem: &Problem<'_>, sum: &mut BlockSum<'_, '_>, coefficients: &[Quad], (numbers, pairs): (&[u32; LANES], [&Waiting<'_>; LANES])) -> Result<()> {
-    let (stride, declared, memory) = (sum.kind.maps[0].len() + sum.kind.maps[1].len(), &sum.kernel.declared, &mut *sum.memory);
-    let terms = memory.coefficients.vectors(3 * stride)?.as_chunks_mut::<3>().0;
+fn load(
+    problem: &Problem<'_>,
+    sum: &mut BlockSum<'_, '_>,
+    coefficients: &[Quad],
+    (numbers, pairs): (&[u32; LANES], [&Waiting<'_>; LANES]),
+) -> Result<()> {
+    let (stride, declared, memory) = (
+        sum.kind.maps[0].len() + sum.kind.maps[1].len(),
+        &sum.kernel.declared,
+        &mut *sum.memory,
+    );
+    let terms = memory
+        .coefficients
+        .vectors(3 * stride)?
+        .as_chunks_mut::<3>()
+        .0;
     vectorized!(R => for (term, to) in terms.iter_mut().enumerate() {
         let [x, y, z, _] = Lanes::<R>::gather(each_lane(0, LANES, #[inline(always)] |lane| coefficients[numbers[lane] as usize * stride + term]));
         *to = [x.to_array(), y.to_array(), z.to_array()];
     });
-    for (side, mesh) in problem.meshes.into_iter().enumerate().filter(|&(side, _)| declared.normals()[side]) {
-        let is_reversed = |pair: &Waiting<'_>| pair.arrangement.is_mirrored[side] != mesh.records[pair.elements[side] as usize].is_reversed;
+    for (side, mesh) in problem
+        .meshes
+        .into_iter()
+        .enumerate()
+        .filter(|&(side, _)| declared.normals()[side])
+    {
+        let is_reversed = |pair: &Waiting<'_>| {
+            pair.arrangement.is_mirrored[side]
+                != mesh.records[pair.elements[side] as usize].is_reversed
+        };
         memory.senses[side] = pairs.map(|pair| if is_reversed(pair) { -1.0 } else { 1.0 });
     }
     if declared.positions.is_some() {
-        let origins = pairs.map(|pair| problem.meshes[0].vertex(&problem.meshes[0].records[pair.elements[0] as usize], pair.arrangement.origins[0]));
+        let origins = pairs.map(|pair| {
+            problem.meshes[0].vertex(
+                &problem.meshes[0].records[pair.elements[0] as usize],
+                pair.arrangement.origins[0],
+            )
+        });
         memory.origin = [0, 1, 2].map(|c| origins.map(|origin| origin[c]));
     }
     if declared.elements {
-        memory.sites.fill_elements([0, 1].map(|side| pairs.map(|pair| pair.elements[side].into())));
+        memory
+            .sites
+            .fill_elements([0, 1].map(|side| pairs.map(|pair| pair.elements[side].into())));
     }
     Ok(())
 }
 
 /// Adds the sums in the first lanes to the matrices of these pairs.
 fn store_sums(sum: &BlockSum<'_, '_>, pairs: &[&Waiting<'_>], matrices: &mut [f64]) {
-    let ([rows, columns], parts, inner) = (sum.kind.bases.each_ref().map(|basis| basis.len()), sum.kernel.declared.parts(), sum.inner());
+    let ([rows, columns], parts, inner) = (
+        sum.kind.bases.each_ref().map(|basis| basis.len()),
+        sum.kernel.declared.parts(),
+        sum.inner(),
+    );
     let (steps, counts) = ([columns, 1], [rows, columns]);
-    let mut sums = sum.memory.sums.as_slice().as_chunks::<LANES>().0.chunks_exact(counts[inner]);
+    let mut sums = sum
+        .memory
+        .sums
+        .as_slice()
+        .as_chunks::<LANES>()
+        .0
+        .chunks_exact(counts[inner]);
     for outer in 0..counts[1 - inner] {
         for &member in sum.members {
             for part in 0..parts {
-                let (row, first) = (sums.next().expect("each channel has a row"), member * rows * columns * parts + part);
+                let (row, first) = (
+                    sums.next().expect("each channel has a row"),
+                    member * rows * columns * parts + part,
+                );
                 for (lane, pair) in pairs.iter().enumerate() {
-                    let (places, matrix) = (&pair.arrangement.places[outer * steps[1 - inner]..], &mut matrices[pair.start + first..]);
+                    let (places, matrix) = (
+                        &pair.arrangement.places[outer * steps[1 - inner]..],
+                        &mut matrices[pair.start + first..],
+                    );
                     for (at, lanes) in row.iter().enumerate() {
-                        matrix[places[at * steps[inner]] as usize * parts] += lanes[lane % LANES] * sum.kernel.factor;
+                        matrix[places[at * steps[inner]] as usize * parts] +=
+                            lanes[lane % LANES] * sum.kernel.factor;
                     }
                 }
             }

@@ -34,7 +34,8 @@ pub fn lone_matrix(
         store,
         [x.cell, y.cell],
         [pair.ids(x), pair.ids(y)],
-        (degrees, [order_x, order_y]), [0, 0],
+        (degrees, [order_x, order_y]),
+        [0, 0],
     )?;
     let recipe = arrangement
         .expansion

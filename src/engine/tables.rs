@@ -41,21 +41,23 @@ pub struct Tables {
     arrangements: Table<u128, Arrangement, 256>,
     expansions: Table<u128, Option<Arc<Expansion>>, 16>,
     curved: Table<u128, Arc<CurvedType>, 16>,
-nodes: Table<u128, Nodes, 64>,
+    nodes: Table<u128, Nodes, 64>,
     halvings: Table<u128, Vec<Term>, 16>,
 }
 
 impl Tables {
-/// `geometry` has the degrees of the maps, or zeros for an affine pair.
-#[inline(always)]
+    /// `geometry` has the degrees of the maps, or zeros for an affine pair.
+    #[inline(always)]
     pub fn arrangement(
         &self,
         store: &Store,
         cells: [Cell; 2],
         ids: [&[i64]; 2],
-        (degrees, orders): ([u32; 2], [NodeOrder; 2]), geometry: [u8; 2], ) -> Result<&Arrangement> {
-let [x, y] = [0, 1].map(|side| u32::from(geometry[side]) << 4 | degrees[side]);
-let bases = u128::from(x << 8 | y) << 112;
+        (degrees, orders): ([u32; 2], [NodeOrder; 2]),
+        geometry: [u8; 2],
+    ) -> Result<&Arrangement> {
+        let [x, y] = [0, 1].map(|side| u32::from(geometry[side]) << 4 | degrees[side]);
+        let bases = u128::from(x << 8 | y) << 112;
         let key = Matching::new(cells[0], ids[0], cells[1], ids[1])?.key()
             | bases
             | (2 * orders[0] as u128 + orders[1] as u128) << 104;
@@ -76,36 +78,77 @@ let bases = u128::from(x << 8 | y) << 112;
         store: &Store,
         oriented: &Oriented,
         (degrees, orders): ([u32; 2], [NodeOrder; 2]),
-        geometry: [u8; 2], bases: u128, ) -> Result<Arrangement> {
+        geometry: [u8; 2],
+        bases: u128,
+    ) -> Result<Arrangement> {
         let (kind, frames) = (&oriented.kind, &oriented.orientation.frames);
         let (key, mut expansion, mut curved) = (bases | u128::from(kind.id), None, None);
         if geometry == [0, 0] {
-            expansion = self.expansions.get_or_build(&key, || {
-                Budget::check_headroom(EXPANSION_HEADROOM)?;
-                let made = Expansion::new(&oriented.orientation, &kind.layout, &kind.pieces, degrees.map(|p| p as usize));
-                store.keep(made.as_ref().map_or(0, Expansion::bytes), "a pair of bases", made.map(Arc::new))
-            })?.clone();
+            expansion = self
+                .expansions
+                .get_or_build(&key, || {
+                    Budget::check_headroom(EXPANSION_HEADROOM)?;
+                    let made = Expansion::new(
+                        &oriented.orientation,
+                        &kind.layout,
+                        &kind.pieces,
+                        degrees.map(|p| p as usize),
+                    );
+                    store.keep(
+                        made.as_ref().map_or(0, Expansion::bytes),
+                        "a pair of bases",
+                        made.map(Arc::new),
+                    )
+                })?
+                .clone();
         } else {
-            curved = Some(self.curved.get_or_build(&key, || {
-                Budget::check_headroom(1 << 20)?;
-                let made = CurvedType::new(frames, kind.layout.shared, geometry, degrees);
-                store.keep(made.bytes(), "a pair of bases", Arc::new(made))
-            })?.clone());
+            curved = Some(
+                self.curved
+                    .get_or_build(&key, || {
+                        Budget::check_headroom(1 << 20)?;
+                        let made = CurvedType::new(frames, kind.layout.shared, geometry, degrees);
+                        store.keep(made.bytes(), "a pair of bases", Arc::new(made))
+                    })?
+                    .clone(),
+            );
         }
         // The Lagrange function at each of some points of a frame.
-        let numbers = |side: usize, (degree, order), points: &mut dyn Iterator<Item = Vec<f64>>| -> Result<Vec<u32>> {
+        let numbers = |side: usize,
+                       (degree, order),
+                       points: &mut dyn Iterator<Item = Vec<f64>>|
+         -> Result<Vec<u32>> {
             let basis = store.lagrange(frames[side].cell, degree, order)?;
-            let at = |point: Vec<f64>| if basis.size() == 1 { 0 } else { basis.function_at(&oriented.placements[side].image(&point)) as u32 };
+            let at = |point: Vec<f64>| {
+                if basis.size() == 1 {
+                    0
+                } else {
+                    basis.function_at(&oriented.placements[side].image(&point)) as u32
+                }
+            };
             Ok(points.map(at).collect())
         };
         let on = |lattice: &Lattice| Vec::from_iter(lattice.points().map(Vec::from));
         let functions = |side: usize| {
-            let nodes = expansion.iter().flat_map(|expansion| &expansion.sides[side].monomials.0);
-            let points = nodes.map(|node| node.to_le_bytes().map(|steps| f64::from(steps) / f64::from(degrees[side])).to_vec());
-            numbers(side, (degrees[side], orders[side]), &mut points.chain(curved.iter().flat_map(|curved| on(&curved.bases[side]))))
+            let nodes = expansion
+                .iter()
+                .flat_map(|expansion| &expansion.sides[side].monomials.0);
+            let points = nodes.map(|node| {
+                node.to_le_bytes()
+                    .map(|steps| f64::from(steps) / f64::from(degrees[side]))
+                    .to_vec()
+            });
+            numbers(
+                side,
+                (degrees[side], orders[side]),
+                &mut points.chain(curved.iter().flat_map(|curved| on(&curved.bases[side]))),
+            )
         };
         let nodes = |side: usize| match &curved {
-            Some(curved) => numbers(side, (geometry[side].into(), NodeOrder::Native), &mut on(&curved.maps[side]).into_iter()),
+            Some(curved) => numbers(
+                side,
+                (geometry[side].into(), NodeOrder::Native),
+                &mut on(&curved.maps[side]).into_iter(),
+            ),
             None => Ok(Vec::new()),
         };
         let (rows, columns, nodes) = (functions(0)?, functions(1)?, [nodes(0)?, nodes(1)?]);
@@ -121,9 +164,14 @@ let bases = u128::from(x << 8 | y) << 112;
                 .map(move |&label| frames[side].order[usize::from(label)])
         };
         let arrangement = Arrangement {
-            expansion, curved, nodes,
+            expansion,
+            curved,
+            nodes,
             labels: frames.each_ref().map(|frame| frame.order),
-            is_mirrored: oriented.placements.each_ref().map(|placement| placement.is_mirrored()),
+            is_mirrored: oriented
+                .placements
+                .each_ref()
+                .map(|placement| placement.is_mirrored()),
             origins: [frames[0].order[0], frames[1].order[0]],
             axes: ends(0, 0).chain(ends(1, kind.layout.shared)).collect(),
             own_axes: kind.layout.dims[0],

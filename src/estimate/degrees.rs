@@ -34,7 +34,7 @@ impl DegreeBounds {
     pub fn set(&mut self, lane: usize, rules: &FactorRules, factor: &Factor, is_affine: bool) {
         // The weaker power is one more factor λ. For waves that is paid only if it is singular.
         let is_exact = factor.is_singular() && is_affine;
-let weaker = is_exact && rules.singularity.power().is_some_and(|alpha| alpha > 1.0);
+        let weaker = is_exact && rules.singularity.power().is_some_and(|alpha| alpha > 1.0);
         self.added
             .set(lane, factor.own_degree() as u8 + u8::from(weaker));
         self.least.set(lane, least_degree(rules, factor));

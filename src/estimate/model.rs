@@ -34,7 +34,7 @@ const PHASES: [[f64; 2]; 6] = [
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sums {
     /// For each kernel: by itself, and times the two parts of the function.
- integrals: [[f64; 3]; KERNELS],
+    integrals: [[f64; 3]; KERNELS],
     /// What the errors of the strong and the weak kernels count against.
     pub scales: [f64; 2],
     pub volume: f64,
@@ -143,48 +143,48 @@ impl<const N: usize> Model<'_, N> {
         );
         let is_singular = patch.shape.singular().is_some();
         vectorized!(R if N == 3 => for at in 0..block.vectors().len() {
-            let (columns, weight) = (block.vectors().get(at), Lanes::<R>::new(rows[at]) * per_measure);
-            let (mut apart, mut square) = ([Lanes::<R>::zero(); 3], Lanes::<R>::splat(f64::MIN_POSITIVE));
-            for c in 0..pair.space_dim {
-                let part = Lanes::<R>::new(rows[(c + 1) * stride + at]) * scale;
-                apart[c % 3] += part;
-                square += part * part;
-            }
-            let distance = square.sqrt();
-            let inverse = Lanes::<R>::one() / distance;
-            let value = weight * match strong as u8 {
-                whole if f64::from(whole) == strong => inverse.powi(whole),
-                _ => (distance.ln() * -strong).exp(Digits::All),
-            };
-            let mut kernels = [value; KERNELS];
-            for c in 0..3 {
-                kernels[1 + c] = value * inverse * apart[c];
-            }
-            if phase > 0.0 {
-                let [cos, sin] = (distance * phase).cos_sin(Digits::All);
-                (kernels[4], kernels[5]) = (value * cos, value * sin);
-            }
-            kernels[6] = match weak {
-                None => weight * distance.ln(),
-                Some(0.0) => weight,
-                Some(_) => value * distance,
-            };
-            let function = self.function::<R>(columns);
-            let mut terms = [weight; 3 * KERNELS + 5];
-            for kernel in 0..KERNELS {
-                terms[3 * kernel] = kernels[kernel];
-terms[3 * kernel + 1] = kernels[kernel] * function[0];
-terms[3 * kernel + 2] = kernels[kernel] * function[1];
-            }
-            let near = if is_singular { inverse * columns.get::<R>(patch.shape.width) } else { inverse };
-            terms[3 * KERNELS] = value;
-            terms[3 * KERNELS + 1] = if weak.is_some() { kernels[6] } else { weight };
-            terms[3 * KERNELS + 3] = value * near;
-            terms[3 * KERNELS + 4] = weight * near.powi(self.target.power);
-            for (sum, term) in sums.iter_mut().zip(terms) {
-                *sum = (term + *sum).to_array();
-            }
-        })
+                    let (columns, weight) = (block.vectors().get(at), Lanes::<R>::new(rows[at]) * per_measure);
+                    let (mut apart, mut square) = ([Lanes::<R>::zero(); 3], Lanes::<R>::splat(f64::MIN_POSITIVE));
+                    for c in 0..pair.space_dim {
+                        let part = Lanes::<R>::new(rows[(c + 1) * stride + at]) * scale;
+                        apart[c % 3] += part;
+                        square += part * part;
+                    }
+                    let distance = square.sqrt();
+                    let inverse = Lanes::<R>::one() / distance;
+                    let value = weight * match strong as u8 {
+                        whole if f64::from(whole) == strong => inverse.powi(whole),
+                        _ => (distance.ln() * -strong).exp(Digits::All),
+                    };
+                    let mut kernels = [value; KERNELS];
+                    for c in 0..3 {
+                        kernels[1 + c] = value * inverse * apart[c];
+                    }
+                    if phase > 0.0 {
+                        let [cos, sin] = (distance * phase).cos_sin(Digits::All);
+                        (kernels[4], kernels[5]) = (value * cos, value * sin);
+                    }
+                    kernels[6] = match weak {
+                        None => weight * distance.ln(),
+                        Some(0.0) => weight,
+                        Some(_) => value * distance,
+                    };
+                    let function = self.function::<R>(columns);
+                    let mut terms = [weight; 3 * KERNELS + 5];
+                    for kernel in 0..KERNELS {
+                        terms[3 * kernel] = kernels[kernel];
+        terms[3 * kernel + 1] = kernels[kernel] * function[0];
+        terms[3 * kernel + 2] = kernels[kernel] * function[1];
+                    }
+                    let near = if is_singular { inverse * columns.get::<R>(patch.shape.width) } else { inverse };
+                    terms[3 * KERNELS] = value;
+                    terms[3 * KERNELS + 1] = if weak.is_some() { kernels[6] } else { weight };
+                    terms[3 * KERNELS + 3] = value * near;
+                    terms[3 * KERNELS + 4] = weight * near.powi(self.target.power);
+                    for (sum, term) in sums.iter_mut().zip(terms) {
+                        *sum = (term + *sum).to_array();
+                    }
+                })
     }
 
     /// What stands for the product of two basis functions. On each factor of a cell it is one, plus a
@@ -226,7 +226,8 @@ terms[3 * kernel + 2] = kernels[kernel] * function[1];
         let apart: [f64; KERNELS] = std::array::from_fn(|kernel| {
             let [plain, re, im] = difference(&low.integrals[kernel], &high.integrals[kernel]);
             norm(&[re, im]).max(plain.abs())
-        }); let strong = apart[0]
+        });
+        let strong = apart[0]
             .max(norm(&[apart[1], apart[2], apart[3]]))
             .max(norm(&[apart[4], apart[5]]) / 2f64.sqrt());
         let steepness = high.steepness / (high.scales[0] + f64::MIN_POSITIVE)

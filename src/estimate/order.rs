@@ -40,12 +40,12 @@ pub struct ErrorTarget {
     /// The order a of the strongest pole, whose Chebyshev coefficients grow like k^(a-1) / Γ(a).
     pole_order: f64,
     /// Past this eccentricity a factor is subdivided.
- pub most_eccentricity: f64,
+    pub most_eccentricity: f64,
     /// How steep the basis functions are, over the steepest that are bounded by one.
     pub steepness: f64,
     /// What a weaker power adds to the radial degree of a pair that is not affine.
     pub weaker: f64,
-/// The part of ln(C M / tolerance) that all factors share.
+    /// The part of ln(C M / tolerance) that all factors share.
     offset: f64,
 }
 
@@ -65,8 +65,8 @@ pub struct FactorConstants {
     rise: F32x16,
     fall: F32x16,
     /// One on the radial factor of a pair that is not affine.
- pub is_curved_radial: F32x16,
-pub bounds: DegreeBounds,
+    pub is_curved_radial: F32x16,
+    pub bounds: DegreeBounds,
 }
 
 /// What was measured on a vector of factors.
@@ -186,7 +186,10 @@ impl ErrorTarget {
             power: order.ceil() as u8,
             alpha,
             least_alpha,
-            pole_order: order, most_eccentricity: MAX_ECCENTRICITY, steepness: 1.0, weaker: crate::tuning::knob(26, 0.7),
+            pole_order: order,
+            most_eccentricity: MAX_ECCENTRICITY,
+            steepness: 1.0,
+            weaker: crate::tuning::knob(26, 0.7),
             offset,
         }
     }
@@ -246,9 +249,11 @@ impl ErrorTarget {
         let order = self.order(&smooth, needed, square, rates.share);
         let excess = square - self.most_eccentricity.powi(2);
         // Truncating this gives the least whole degree below which there is no miss.
-        constants
-            .bounds
-            .degrees(Lanes::singles(&constants.is_curved_radial).mul_add(self.weaker, order.max(0.0)), excess, degrees[0] + degrees[1])
+        constants.bounds.degrees(
+            Lanes::singles(&constants.is_curved_radial).mul_add(self.weaker, order.max(0.0)),
+            excess,
+            degrees[0] + degrees[1],
+        )
     }
 
     /// The k at which the error bound falls to exp(-needed), given the square of the eccentricity.

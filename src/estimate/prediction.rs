@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::polytope::Cell;
 use crate::rule::{FactorDegrees, FactorRules};
 use crate::simd::{F32_LANES, F32x16, Lanes, Registers, SimdF32, inner, vectorized};
-use crate::tuning::{F32_HIGHEST_POWER, F32_NEAREST, CLEARANCE_STEPS, SUSPECT_ECCENTRICITY, knob};
+use crate::tuning::{CLEARANCE_STEPS, F32_HIGHEST_POWER, F32_NEAREST, SUSPECT_ECCENTRICITY, knob};
 
 /// The most vertices of two cells in three dimensions.
 const MOST_VERTICES: usize = 16;
@@ -38,8 +38,8 @@ struct PieceLines {
     /// x - y at the first corner of the base, and then its edges: the multiples of the vertices in each.
     vectors: Vec<Vec<(usize, f32)>>,
     /// Those of the angular factors.
- dims: Vec<usize>,
-/// For every factor.
+    dims: Vec<usize>,
+    /// For every factor.
     constants: Vec<FactorConstants>,
     /// Whether each factor before the angular ones is the radial one.
     are_radial: Vec<bool>,
@@ -134,7 +134,10 @@ impl PieceLines {
             let mut constants = FactorConstants::default();
             for lane in 0..F32_LANES {
                 constants.set(lane, target, shape, f);
-constants.is_curved_radial.set(lane, shape.factors[f].is_singular() && rules.singularity.power().is_some());
+                constants.is_curved_radial.set(
+                    lane,
+                    shape.factors[f].is_singular() && rules.singularity.power().is_some(),
+                );
                 constants.bounds.set(lane, rules, &shape.factors[f], false);
             }
             constants
@@ -148,8 +151,11 @@ constants.is_curved_radial.set(lane, shape.factors[f].is_singular() && rules.sin
             vectors: std::iter::once(sparse(at(base).collect()))
                 .chain(edges)
                 .collect(),
-            dims: shape.factors[first..].iter().map(|factor| factor.dim.into()).collect(),
-constants: (0..shape.factors.len()).map(constants).collect(),
+            dims: shape.factors[first..]
+                .iter()
+                .map(|factor| factor.dim.into())
+                .collect(),
+            constants: (0..shape.factors.len()).map(constants).collect(),
             are_radial: shape.factors[..first]
                 .iter()
                 .map(|factor| factor.is_singular())
@@ -220,11 +226,24 @@ impl Predictor {
         basis_degrees: [u32; 2],
         pairs: &mut Prediction,
     ) -> Result<()> {
-        let PieceLines { lines, vectors, dims, constants, are_radial,
+        let PieceLines {
+            lines,
+            vectors,
+            dims,
+            constants,
+            are_radial,
             ..
         } = &self.pieces[piece];
         lines.reserve(&mut pairs.memory)?;
-        let [moved, own, own_near, share, moved_near, radial, apex] = [knob(2, 0.2), knob(3, 0.55), knob(4, 0.2), knob(5, 0.3), knob(6, 0.2), knob(7, 1.0), knob(24, 1.0)];
+        let [moved, own, own_near, share, moved_near, radial, apex] = [
+            knob(2, 0.2),
+            knob(3, 0.55),
+            knob(4, 0.2),
+            knob(5, 0.3),
+            knob(6, 0.2),
+            knob(7, 1.0),
+            knob(24, 1.0),
+        ];
         let mut target = *target;
         target.most_eccentricity = knob(23, 0.95);
         let target = &target;
@@ -305,8 +324,14 @@ fn clearance<S: SimdF32>(vectors: &[[Lanes<S>; 3]], dims: &[usize]) -> Lanes<S> 
         }
         let (height, square) = (inner(&corner, &point, 3), inner(&point, &point, 3) + 1e-20);
         bound = bound.max(height / square.sqrt());
-        let step = [corner[0] - point[0], corner[1] - point[1], corner[2] - point[2]];
-        let share = ((square - height) / (inner(&step, &step, 3) + 1e-20)).max(0.0).min(1.0);
+        let step = [
+            corner[0] - point[0],
+            corner[1] - point[1],
+            corner[2] - point[2],
+        ];
+        let share = ((square - height) / (inner(&step, &step, 3) + 1e-20))
+            .max(0.0)
+            .min(1.0);
         for c in 0..3 {
             point[c] += step[c] * share;
         }

@@ -32,13 +32,21 @@ impl Component {
         Self {
             singularity,
             homogeneous: false,
-            normal_factor: None, } }
+            normal_factor: None,
+        }
+    }
 
     /// What it is where both points lie in one surface, if it has a normal factor: (x - y) · n is then of
     /// the order of r².
     pub(crate) fn weakened(self) -> Self {
-        let singularity = self.singularity.power().map_or(self.singularity, |alpha| Singularity::Power(alpha - 1.0));
-        Self { singularity, ..self }
+        let singularity = self
+            .singularity
+            .power()
+            .map_or(self.singularity, |alpha| Singularity::Power(alpha - 1.0));
+        Self {
+            singularity,
+            ..self
+        }
     }
 }
 

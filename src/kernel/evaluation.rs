@@ -43,7 +43,10 @@ impl<'a> Kernel<'a> {
     /// Whether these components are just 1 / r.
     #[inline]
     pub fn is_inverse_distance(&self, members: &[usize]) -> bool {
-        let is_it = |kernel: &BuiltIn| kernel.family == Family::Laplace && matches!(members, &[member] if !kernel.is_derivative(member));
+        let is_it = |kernel: &BuiltIn| {
+            kernel.family == Family::Laplace
+                && matches!(members, &[member] if !kernel.is_derivative(member))
+        };
         self.with_powers().is_some_and(is_it)
     }
 

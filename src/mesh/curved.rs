@@ -166,7 +166,10 @@ impl Curver<'_> {
         let (fit, origin) = (&self.fits[fit].1, vertex(0));
         let noise = ROUNDING * largest_coordinate(self.images.as_flattened()).unwrap_or_default();
         for (image, point) in self.images.iter_mut().zip(&fit.points) {
-            *image = difference(&difference(image, &origin), &straight(fit.cell, self.convention, &vertex, point));
+            *image = difference(
+                &difference(image, &origin),
+                &straight(fit.cell, self.convention, &vertex, point),
+            );
         }
         Ok((fit.bubble(&self.images, noise)?, noise))
     }

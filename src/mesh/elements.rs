@@ -16,8 +16,8 @@ use crate::polytope::{Cell, Convention, MAX_CELL_VERTICES};
 use crate::simd::Quad;
 use crate::store::Store;
 use crate::tuning::{
-    FLAT_CORNER, LANE_SLOPE, LEAST_JACOBIAN, MAPPED_VERTEX, MOST_REACH, NOISE_TERM, RESOLUTION_SAMPLE,
-    RESOLVED_REACH, ROUNDING, SLIVER, ZERO_GAP,
+    FLAT_CORNER, LANE_SLOPE, LEAST_JACOBIAN, MAPPED_VERTEX, MOST_REACH, NOISE_TERM,
+    RESOLUTION_SAMPLE, RESOLVED_REACH, ROUNDING, SLIVER, ZERO_GAP,
 };
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -52,14 +52,18 @@ pub struct Record {
     pub bulge: f64,
     /// See [`ElementMap::distortion`].
     pub distortion: f64,
-/// Where the values of its map at that degree start, if that is above one.
-lattice: usize, }
+    /// Where the values of its map at that degree start, if that is above one.
+    lattice: usize,
+}
 
 impl Record {
     fn new(cell: Cell, start: usize, corners: [u32; 4]) -> Self {
         Self {
             cell,
-            is_flat: false, is_reversed: false, degree: u8::from(cell != Cell::PYRAMID), lattice: 0,
+            is_flat: false,
+            is_reversed: false,
+            degree: u8::from(cell != Cell::PYRAMID),
+            lattice: 0,
             start: start as u32,
             corners,
             diameter: 0.0,
@@ -109,8 +113,8 @@ pub struct Elements {
     pub records: Vec<Record>,
     /// For the elements up to the last that is curved.
     bubbles: Vec<Option<Arc<Bubble>>>,
-/// The maps of the curved elements at the Lagrange nodes, from their first vertices.
-lattices: Vec<Quad>,
+    /// The maps of the curved elements at the Lagrange nodes, from their first vertices.
+    lattices: Vec<Quad>,
     /// The coordinates of each node, padded to at least a [`Quad`].
     nodes: Vec<f64>,
     /// The nodes of all elements as they were given, and with one number for all that coincide.
@@ -144,7 +148,8 @@ impl Elements {
             space_dim,
             convention: store.options.convention,
             records: with_room(data.cells.len())?,
-            bubbles: Vec::new(), lattices: Vec::new(),
+            bubbles: Vec::new(),
+            lattices: Vec::new(),
             nodes: with_room(twins.len() * space_dim.max(4))?,
             given: with_room(entries)?,
             ids: with_room(entries)?,
@@ -192,7 +197,11 @@ impl Elements {
                     .central()
                     .map(|c| if is_reversed { -c } else { c }),
             );
-            mesh.records[e] = Record { is_reversed, ..record }; mesh.records[e].is_flat = record.normal != [0.0; 4]
+            mesh.records[e] = Record {
+                is_reversed,
+                ..record
+            };
+            mesh.records[e].is_flat = record.normal != [0.0; 4]
                 && (record.warp == 0.0 || mesh.holds_in_plane(&record, (&mesh, e), tolerance));
         }
         mesh.fill_lattices(curver.sampler.is_some(), tolerance)?;
@@ -202,25 +211,51 @@ impl Elements {
     /// Lagrange elements keep their degree. Those of a map all get one, so that they agree on their edges.
     fn fill_lattices(&mut self, is_mapped: bool, tolerance: f64) -> Result<()> {
         for (e, bubble) in self.bubbles.iter().enumerate() {
-            let (record, Some(bubble)) = (&self.records[e], bubble) else { continue };
+            let (record, Some(bubble)) = (&self.records[e], bubble) else {
+                continue;
+            };
             self.records[e].degree = match is_mapped {
-                true => interpolating_degree(bubble, record.cell, LANE_SLOPE * tolerance * record.thickness),
+                true => interpolating_degree(
+                    bubble,
+                    record.cell,
+                    LANE_SLOPE * tolerance * record.thickness,
+                ),
                 false => geometry_degree(record.cell, self.given(e).len()),
-            }.unwrap_or(0) as u8;
+            }
+            .unwrap_or(0) as u8;
         }
-        let highest = self.records.iter().map(|record| record.degree).max().unwrap_or(0);
+        let highest = self
+            .records
+            .iter()
+            .map(|record| record.degree)
+            .max()
+            .unwrap_or(0);
         let mut points = (None, Vec::new());
         for e in 0..self.bubbles.len() {
-            let (mut record, Some(bubble)) = (self.records[e], &self.bubbles[e]) else { continue };
+            let (mut record, Some(bubble)) = (self.records[e], &self.bubbles[e]) else {
+                continue;
+            };
             if record.degree > 0 {
-                (record.degree, record.lattice) = (if is_mapped { highest } else { record.degree }, self.lattices.len());
+                (record.degree, record.lattice) = (
+                    if is_mapped { highest } else { record.degree },
+                    self.lattices.len(),
+                );
                 if points.0 != Some((record.cell, record.degree)) {
-                    points = (Some((record.cell, record.degree)), lattice(record.cell, self.convention, record.degree.into()));
+                    points = (
+                        Some((record.cell, record.degree)),
+                        lattice(record.cell, self.convention, record.degree.into()),
+                    );
                 }
                 self.lattices.try_reserve(points.1.len())?;
                 for (point, value) in points.1.iter().zip(values(bubble, &points.1)) {
-                    let straight = straight(record.cell, self.convention, |v| embed(self.vertex(&record, v as u8)), point);
-                    self.lattices.push(embed(&[0, 1, 2].map(|c| straight[c] + value[c])));
+                    let straight = straight(
+                        record.cell,
+                        self.convention,
+                        |v| embed(self.vertex(&record, v as u8)),
+                        point,
+                    );
+                    self.lattices
+                        .push(embed(&[0, 1, 2].map(|c| straight[c] + value[c])));
                 }
                 self.records[e] = record;
             }

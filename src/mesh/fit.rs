@@ -235,14 +235,29 @@ pub fn distortion(bubble: &Bubble, steepness: [f64; 3], tolerance: f64) -> f64 {
 
 /// The least degree above one at which Lagrange interpolation leaves a slope below `most`, if there is one.
 pub fn interpolating_degree(bubble: &Bubble, cell: Cell, most: f64) -> Option<usize> {
-    let degree_of = |term: &Exponents| if cell.is_simplex() { total(term) } else { term[0].max(term[1]).into() };
-    (2..=MAX_GEOMETRY_DEGREES[0] as usize).find(|&degree| bubble.slope(|term| degree_of(term) > degree) <= most)
+    let degree_of = |term: &Exponents| {
+        if cell.is_simplex() {
+            total(term)
+        } else {
+            term[0].max(term[1]).into()
+        }
+    };
+    (2..=MAX_GEOMETRY_DEGREES[0] as usize)
+        .find(|&degree| bubble.slope(|term| degree_of(term) > degree) <= most)
 }
 
 /// The multilinear map through some vertices at a point, from the first of them.
-pub fn straight(cell: Cell, convention: Convention, vertex: impl Fn(usize) -> Point, point: &Point) -> Point {
+pub fn straight(
+    cell: Cell,
+    convention: Convention,
+    vertex: impl Fn(usize) -> Point,
+    point: &Point,
+) -> Point {
     (1..cell.vertex_count()).fold([0.0; 3], |sum, v| {
-        let (share, edge) = (vertex_function(cell, convention, v, point), difference(&vertex(v), &vertex(0)));
+        let (share, edge) = (
+            vertex_function(cell, convention, v, point),
+            difference(&vertex(v), &vertex(0)),
+        );
         [0, 1, 2].map(|c| sum[c] + share * edge[c])
     })
 }

@@ -74,7 +74,11 @@ impl Placement {
     /// Whether it reverses the sense of a curve or a surface.
     pub fn is_mirrored(&self) -> bool {
         let [[a, b, ..], [c, d, ..], ..] = self.matrix;
-        if self.dim == 1 { a < 0.0 } else { a * d < b * c }
+        if self.dim == 1 {
+            a < 0.0
+        } else {
+            a * d < b * c
+        }
     }
 
     /// The image of one point, before any collapse.

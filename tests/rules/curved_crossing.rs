@@ -92,7 +92,7 @@ fn surfaces_that_cross_in_a_curve_are_served_to_a_few_digits() {
 fn they_are_refused_at_a_tight_tolerance() {
     assert_refused(
         CAP.by_library(1e-11),
-        ErrorKind::ToleranceUnreachable,
-        &["elements 0 and 0", "cross"],
+        ErrorKind::TooLarge,
+        &["elements 0 and 0", "curved set"],
     );
 }

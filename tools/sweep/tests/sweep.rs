@@ -3,6 +3,7 @@
 use pyraquad::Singularity;
 use pyraquad_sweep::case::Case;
 use pyraquad_sweep::check::{Verdict, check};
+use pyraquad_sweep::curved::{self, CurvedCase, Judge};
 use pyraquad_sweep::mesh::{self, MeshCase, Schemes};
 use pyraquad_sweep::suite::Suite;
 use pyraquad_sweep::worst;
@@ -153,4 +154,42 @@ fn the_matrices_of_a_mesh_meet_the_tolerance_on_the_worst_affine_pairs() {
         worst = worst.max(summit.ratio.unwrap_or(0.0));
     }
     assert!(worst > 0.1, "the search is blind: its worst is {worst:e}");
+}
+
+/// A pair whose points or reference are past the budget passes at a looser tolerance, or is left out.
+#[test]
+fn the_points_and_matrices_of_curved_elements_meet_the_tolerance() {
+    const COUNT: usize = 4 * curved::FAMILIES.len();
+    let (mut judge, mut passed, mut worst) = (Judge::default(), Vec::new(), 0f64);
+    for number in Suite::Curved.numbers().take(COUNT) {
+        for loosest in [1e-7, 1e-3] {
+            let verdicts = CurvedCase::both(1, number).map(|mut case| {
+                case.tolerance = case.tolerance.max(loosest);
+                let outcome = judge.check(&case, 30_000);
+                let is_wrong = matches!(outcome.verdict(), Verdict::Missed | Verdict::Refused);
+                assert!(!is_wrong, "{}\n{case}{outcome:?}", case.summary());
+                worst = worst.max(outcome.ratio().unwrap_or(0.0));
+                outcome.verdict()
+            });
+            if verdicts == [Verdict::Passed; 2] {
+                passed.push(CurvedCase::family_of(number));
+                break;
+            }
+        }
+    }
+    assert!(
+        6 * passed.len() >= 5 * COUNT,
+        "only {} of {COUNT} were judged",
+        passed.len()
+    );
+    for (_, name) in curved::FAMILIES {
+        assert!(
+            passed.contains(&name),
+            "no pair of the family {name} was judged"
+        );
+    }
+    assert!(
+        worst > 0.01,
+        "the references are blind: the worst is {worst:e}"
+    );
 }
