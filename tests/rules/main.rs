@@ -10,6 +10,7 @@ mod cache;
 mod cells;
 mod convergence;
 mod exactness;
+mod gmsh_meshes;
 mod kernels;
 mod log;
 mod mesh_matrices;
