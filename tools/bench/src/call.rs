@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::kernel::{Arithmetic, Kernel, Kind};
-use crate::mesh::{Mesh, Vector};
+use crate::mesh::{Mesh, TRIANGLE_EDGES, Vector};
 use crate::problem::{Method, Problem, vanishes};
 use pyraquad::{
     Cell, Component, Custom, Family, MeshData, Operator, Options, Outputs, Pairs, Scheme,
@@ -31,9 +31,18 @@ impl Arrays {
         let (mut arrays, mut numbers) = (Self::default(), HashMap::new());
         arrays.offsets.push(0);
         for element in &mesh.elements {
-            for (id, vertex) in element.ids.iter().zip(element.vertices.chunks(3)) {
-                let number = numbers.entry(id).or_insert_with(|| {
-                    arrays.nodes.extend(vertex);
+            // A node is known by the two vertices that it lies between.
+            let vertices = element
+                .corners()
+                .enumerate()
+                .map(|(v, node)| ([v, v], node));
+            let middles = TRIANGLE_EDGES
+                .into_iter()
+                .zip(element.middles.iter().copied());
+            for (ends, node) in vertices.chain(middles) {
+                let [a, b] = ends.map(|v| element.ids[v]);
+                let number = numbers.entry([a.min(b), a.max(b)]).or_insert_with(|| {
+                    arrays.nodes.extend(&node);
                     arrays.nodes.len() as i64 / 3 - 1
                 });
                 arrays.connectivity.push(*number);

@@ -14,6 +14,12 @@ pub struct Effort {
     pub points: usize,
 }
 
+/// What a job returns, and the processor time of this thread, in seconds, that its one run took.
+pub fn timed<T>(job: impl FnOnce() -> T) -> (T, f64) {
+    let start = ThreadTime::now();
+    (job(), start.elapsed().as_secs_f64())
+}
+
 /// Short jobs are repeated for this many seconds, to drown the cost of reading the clock.
 const SHORTEST: f64 = 3e-3;
 /// A job is not run again once it has had this many seconds.

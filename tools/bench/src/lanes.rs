@@ -65,7 +65,7 @@ impl<S: Simd> Lanes<S> {
 
     /// By Horner's rule, from every `STEP`th coefficient.
     #[inline(always)]
-    fn polynomial<const STEP: usize>(self, coefficients: &[f64]) -> Self {
+    pub fn polynomial<const STEP: usize>(self, coefficients: &[f64]) -> Self {
         let last = (coefficients.len() - 1) / STEP;
         let mut sum = Self::splat(self.0, coefficients[last * STEP]);
         for n in (0..last).rev() {

@@ -16,6 +16,7 @@ mod obj;
 mod overhead;
 mod page;
 mod problem;
+mod quadratic;
 mod real;
 mod report;
 mod sauter_schwab;
@@ -45,7 +46,8 @@ const ACCURACIES: [f64; 3] = [1e-3, 1e-6, 1e-10];
 
 type Part = fn(Effort) -> Result<Vec<Target>>;
 /// The targets of the mesh call that the comparison on meshes does not decide.
-const MESH_PARTS: [(&str, Part); 5] = [
+const MESH_PARTS: [(&str, Part); 6] = [
+    ("curved", assembly::curved),
     ("layers", assembly::layers),
     ("near", assembly::near),
     ("cache", |_| assembly::cache()),
@@ -53,7 +55,7 @@ const MESH_PARTS: [(&str, Part); 5] = [
     ("threads", assembly::threads),
 ];
 /// The same for the calls on one pair.
-const PARTS: [(&str, Part); 7] = [
+const PARTS: [(&str, Part); 9] = [
     ("hit", hit::targets),
     ("building", overhead::building),
     ("choosing", choosing::targets),
@@ -61,13 +63,21 @@ const PARTS: [(&str, Part); 7] = [
     ("nonconforming", real::nonconforming),
     ("conforming", real::conforming),
     ("rounded", real::rounded),
+    ("gmsh", real::gmsh),
+    ("refusals", real::refusals),
 ];
 
+/// The parts that `mesh` stands for.
+fn mesh_part_names() -> impl Iterator<Item = &'static str> {
+    let gains = assembly::GAIN_PARTS.map(|part| part.0);
+    gains.into_iter().chain(MESH_PARTS.map(|part| part.0))
+}
+
 fn part_names() -> impl Iterator<Item = &'static str> {
-    let listed = MESH_PARTS.into_iter().chain(PARTS).map(|part| part.0);
-    ["meshes", "mesh", "gains"]
+    ["meshes", "mesh"]
         .into_iter()
-        .chain(listed)
+        .chain(mesh_part_names())
+        .chain(PARTS.map(|part| part.0))
         .chain(["file", "slowest"])
 }
 
@@ -125,8 +135,7 @@ impl Request {
             request.parts.push("meshes".into());
         }
         if request.names("mesh") {
-            let parts = ["gains"].into_iter().chain(MESH_PARTS.map(|part| part.0));
-            request.parts.extend(parts.map(String::from));
+            request.parts.extend(mesh_part_names().map(String::from));
         }
         if !has_files && (request.names("file") || request.names("slowest")) {
             return Err("the parts `file` and `slowest` need --obj".into());
@@ -282,11 +291,16 @@ fn run() -> Result<()> {
         return request.profile();
     }
     let (compares, effort) = (request.runs("meshes"), request.effort());
-    let all = match (compares, request.runs("gains")) {
-        (true, _) => request.rows()?,
-        (_, true) => assembly::rows(effort)?,
-        _ => Vec::new(),
+    let mut all = if compares {
+        request.rows()?
+    } else {
+        Vec::new()
     };
+    for part in assembly::GAIN_PARTS {
+        if !compares && request.runs(part.0) {
+            all.extend(assembly::rows(part, effort)?);
+        }
+    }
     let rows: Vec<&Row> = all
         .iter()
         .filter(|row| request.accuracies().contains(&row.accuracy))

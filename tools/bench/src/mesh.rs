@@ -32,7 +32,10 @@ pub const MESHES: [Entry; 7] = [
     }),
 ];
 
-/// Affine, or a flat quadrilateral. The vertices are in Basix order.
+/// In Basix order, where each is opposite the vertex of its number.
+pub const TRIANGLE_EDGES: [[usize; 2]; 3] = [[1, 2], [0, 2], [0, 1]];
+
+/// The vertices are in Basix order. Sauter-Schwab needs quadrilaterals to be flat.
 pub struct Element {
     pub cell: Cell,
     pub ids: Vec<i64>,
@@ -40,6 +43,8 @@ pub struct Element {
     pub vertices: Vec<f64>,
     /// Of the plane of the first three vertices.
     pub normal: Vector,
+    /// On a quadratic triangle, the node on the edge opposite each vertex. Otherwise empty.
+    pub middles: Vec<Vector>,
 }
 
 impl Element {
@@ -52,6 +57,7 @@ impl Element {
             ids,
             vertices: corners.iter().flatten().copied().collect(),
             normal,
+            middles: Vec::new(),
         }
     }
 
@@ -187,6 +193,16 @@ impl Mesh {
         Self::on_lattice(cell, elements, |node| node / f64::from(n))
     }
 
+    /// The triangles of `sphere`, with the middles of their edges projected onto the unit sphere.
+    pub fn quadratic_sphere() -> Self {
+        let mut mesh = Self::named("sphere");
+        for element in &mut mesh.elements {
+            let middle = |[a, b]: [usize; 2]| (element.vertex(a) + element.vertex(b)).normalize();
+            element.middles = TRIANGLE_EDGES.map(middle).into();
+        }
+        mesh
+    }
+
     fn torus() -> Self {
         let (long, short) = (30, 10);
         let corners = |q: i32| {
@@ -266,6 +282,12 @@ impl Mesh {
 
     pub fn is_surface(&self) -> bool {
         self.elements[0].cell.dim() == 2
+    }
+
+    pub fn is_curved(&self) -> bool {
+        self.elements
+            .iter()
+            .any(|element| !element.middles.is_empty())
     }
 
     /// Each row's element with all that touch it, in the order of an assembly loop.

@@ -4,11 +4,13 @@ use crate::Result;
 use crate::kernel::{Arithmetic, Kernel, Kind};
 use crate::library::{self, Source};
 use crate::mesh::{Contact, Element, Mesh};
-use crate::sauter_schwab::Prepared;
+use crate::sauter_schwab::{self, Prepared};
 use crate::sum::{Geometry, MAX_ENTRIES};
 use std::hint::black_box;
 
 const ELEMENTS_PER_WAVELENGTH: f64 = 10.0;
+/// On the quadratic sphere, Sauter-Schwab's error at this order is below 1e-12.
+const CURVED_REFERENCE_ORDER: usize = 14;
 
 /// Writes the local matrix of the pair with this number, and returns the points that it took.
 pub type Method<'a> = Box<dyn FnMut(usize, &mut [f64]) -> Result<usize> + 'a>;
@@ -101,6 +103,9 @@ pub struct Reference {
 impl Reference {
     /// Good enough to measure errors down to `accuracy`.
     pub fn new(problem: &Problem, accuracy: f64) -> Result<Self> {
+        if problem.mesh.is_curved() {
+            return Self::by_sauter_schwab(problem, CURVED_REFERENCE_ORDER);
+        }
         let tolerance = (1e-3 * accuracy).max(pyraquad::limits::MIN_TOLERANCE);
         let mut method = library::points(problem, library::options(problem, tolerance), true)?;
         let mut rough = Source::new(library::options(problem, 1e-2), true)?;
@@ -127,6 +132,24 @@ impl Reference {
             matrices,
             scales,
             width: problem.kind.width(),
+        })
+    }
+
+    /// For curved elements, which the calls on one pair do not take. The kernel is 1/r, so the entries
+    /// of a matrix add up to its scale.
+    pub fn by_sauter_schwab(problem: &Problem, order: usize) -> Result<Self> {
+        let mut matrices = vec![[0.0; MAX_ENTRIES]; problem.pairs.len()];
+        for (contact, pairs) in &problem.contacts {
+            let mut methods =
+                sauter_schwab::methods(problem, *contact, order, &[Arithmetic::EXACT])?;
+            for &pair in pairs {
+                methods[0](pair, &mut matrices[pair])?;
+            }
+        }
+        Ok(Self {
+            scales: matrices.iter().map(|matrix| matrix.iter().sum()).collect(),
+            matrices,
+            width: 1,
         })
     }
 

@@ -8,6 +8,7 @@ use crate::kernel::Arithmetic;
 use crate::lanes::{PADDING, Table};
 use crate::mesh::{Contact, Element, Vector};
 use crate::problem::{Method, Problem};
+use crate::quadratic::Quadratics;
 use crate::sum::{self, Geometry, MAX_ENTRIES, Maps, Rows};
 use bempp_quadrature::duffy;
 use bempp_quadrature::types::{
@@ -20,6 +21,8 @@ use std::rc::Rc;
 pub struct Prepared {
     order: [[usize; 8]; 2],
     maps: Maps,
+    /// In place of the flat maps.
+    curved: Option<Box<Quadratics>>,
 }
 
 impl Prepared {
@@ -62,7 +65,13 @@ impl Prepared {
             maps.jacobians[side] =
                 [s.cross(&t), s.cross(&twist), twist.cross(&t)].map(|area| area.dot(&normal));
         }
-        Self { order, maps }
+        let is_curved = !pair[0].middles.is_empty();
+        let curved = is_curved.then(|| Box::new(Quadratics::new(pair, &order)));
+        Self {
+            order,
+            maps,
+            curved,
+        }
     }
 }
 
@@ -152,7 +161,10 @@ fn method<'a>(
             stride,
             reference,
             w: &values[4 * stride..],
-            geometry: Geometry::Maps(&prepared.maps),
+            geometry: match &prepared.curved {
+                Some(maps) => Geometry::Quadratics(maps),
+                None => Geometry::Maps(&prepared.maps),
+            },
         };
         let mut moments = [0.0; MAX_ENTRIES];
         let n = sum::add_moments(&kernel, contact.cells, problem.linear, &rows, &mut moments);

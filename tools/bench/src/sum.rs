@@ -9,6 +9,7 @@
 
 use crate::kernel::{Kernel, Kind, with_arithmetic, with_kind};
 use crate::lanes::{Digits, Lanes, dispatch, registers, rows};
+use crate::quadratic::Quadratics;
 use pulp::{Simd, WithSimd};
 use pyraquad::Cell;
 
@@ -28,6 +29,8 @@ pub enum Geometry<'a> {
     Mapped(&'a [f64]),
     /// The points are on the reference cells, and are mapped inside the loop.
     Maps(&'a Maps),
+    /// The same on curved triangles.
+    Quadratics(&'a Quadratics),
 }
 
 /// The maps of two flat surface elements whose first vertices coincide.
@@ -62,6 +65,17 @@ pub fn add_moments(
     }
     let triangles = cells == [Cell::TRIANGLE; 2];
     match (rows.geometry, linear, cells[0]) {
+        (Geometry::Quadratics(_), ..) => {
+            const KIND: u8 = Quadratics::KIND as u8;
+            assert!(
+                linear && kernel.kind == Quadratics::KIND,
+                "curved triangles have one problem"
+            );
+            with_arithmetic!(kernel, KIND, DIGITS, DIVIDES => {
+                dispatch(Sum::<KIND, DIGITS, DIVIDES, 2, 3, QUADRATIC>(kernel, rows, out))
+            });
+            3
+        }
         (Geometry::Maps(_), false, _) if triangles => run!(2, 1, 2),
         (Geometry::Maps(_), true, _) if triangles => run!(2, 3, 2),
         (Geometry::Maps(_), false, _) => run!(2, 1, 3),
@@ -72,14 +86,19 @@ pub fn add_moments(
         (.., cell) => {
             const SINGLE: u8 = Kind::Single as u8;
             assert_eq!(kernel.kind, Kind::Single, "volumes have only this kernel");
-            match cell {
-                Cell::TETRAHEDRON => dispatch(Sum::<SINGLE, ALL, true, 3, 4, 0>(kernel, rows, out)),
-                _ => dispatch(Sum::<SINGLE, ALL, true, 3, 8, 0>(kernel, rows, out)),
+            if let Cell::TETRAHEDRON | Cell::PYRAMID = cell {
+                dispatch(Sum::<SINGLE, ALL, true, 3, 4, 0>(kernel, rows, out));
+                4
+            } else {
+                dispatch(Sum::<SINGLE, ALL, true, 3, 8, 0>(kernel, rows, out));
+                8
             }
-            cell.vertex_count()
         }
     }
 }
+
+/// The terms of a quadratic triangle's map.
+const QUADRATIC: usize = 5;
 
 /// `DIM` reference coordinates give `N` monomials. Each map has `MAP` terms; none if already mapped.
 struct Sum<
@@ -159,12 +178,25 @@ impl<
                 Default::default(),
             ),
             Geometry::Maps(maps) => ([weights; 3], maps.edges, maps.jacobians),
+            Geometry::Quadratics(_) => ([weights; 3], Default::default(), Default::default()),
         };
         let fits = N * N * width <= 18;
         let (mut sums, mut stored) = ([[[zero; N]; N]; 2], [[zero; 2]; CHUNK]);
-        let step = if fits { len.max(1) } else { CHUNK };
+        let step = if fits && MAP != QUADRATIC {
+            len.max(1)
+        } else {
+            CHUNK
+        };
         for start in (0..len).step_by(step) {
             let chunk = start..len.min(start + step);
+            if let (QUADRATIC, Geometry::Quadratics(maps)) = (MAP, points.geometry) {
+                maps.squares(
+                    simd,
+                    [&reference[0], &reference[1]],
+                    start,
+                    &mut stored[..chunk.len()],
+                );
+            }
             for q in chunk.clone() {
                 let t = [
                     coordinates(simd, &reference[0], q),
@@ -173,7 +205,7 @@ impl<
                 let (mut z, mut w) = ([zero; 3], Lanes(simd, weights[q]));
                 if MAP == 0 {
                     z = coordinates(simd, &diff, q);
-                } else {
+                } else if MAP != QUADRATIC {
                     for side in 0..2 {
                         let terms = monomials::<S, DIM, 4>(simd, t[side]);
                         let mut jacobian = Lanes::splat(simd, jacobians[side][0]);
@@ -191,7 +223,13 @@ impl<
                     }
                 }
 
-                let value = kernel.at::<S, KIND, DIGITS, DIVIDES>(z, w);
+                let value = match MAP {
+                    QUADRATIC => [
+                        Quadratics::value::<S, DIGITS, DIVIDES>(stored[q - start], w),
+                        zero,
+                    ],
+                    _ => kernel.at::<S, KIND, DIGITS, DIVIDES>(z, w),
+                };
                 if !fits {
                     stored[q - start] = value;
                     continue;
@@ -240,7 +278,7 @@ impl<
 pub const MAX_ENTRIES: usize = 64;
 
 /// Turns `n` by `n` moments into the matrix of the Lagrange bases. Vertex v of side s is the
-/// caller's vertex `order[s][v]`.
+/// caller's vertex `order[s][v]`. A pyramid has the constant alone.
 pub fn to_lagrange(
     moments: &mut [f64],
     n: usize,
@@ -275,6 +313,8 @@ fn convert(
         let steps: &[[usize; 2]] = match cell {
             Cell::TRIANGLE => &[[0, 1], [0, 2]],
             Cell::TETRAHEDRON => &[[0, 1], [0, 2], [0, 3]],
+            Cell::PYRAMID => &[],
+            Cell::PRISM => &[[0, 1], [0, 2], [4, 5], [4, 6], [0, 4], [1, 5], [2, 6]],
             Cell::QUADRILATERAL => &[[0, 1], [2, 3], [0, 2], [1, 3]],
             _ => &[
                 [0, 1],
@@ -299,12 +339,19 @@ fn convert(
             }
         }
     }
-    let [count_x, count_y] = cells.map(|cell| if cell == Cell::TRIANGLE { 3 } else { n });
+    let [count_x, count_y] = cells.map(|cell| match cell {
+        Cell::PYRAMID => 1,
+        Cell::TRIANGLE => 3,
+        Cell::PRISM => 6,
+        _ => n,
+    });
+    // A prism has no use for the monomial st.
+    let place = |side: usize, v: usize| v + usize::from(cells[side] == Cell::PRISM && v >= 3);
     for a in 0..count_x {
         for b in 0..count_y {
             for part in 0..width {
                 out[(order[0][a] * count_y + order[1][b]) * width + part] =
-                    moments[(a * n + b) * width + part];
+                    moments[(place(0, a) * n + place(1, b)) * width + part];
             }
         }
     }

@@ -71,9 +71,15 @@ impl Target {
         let verdict = match shortfall {
             None => "**failed**".into(),
             Some(..=1.0) => "met".into(),
+            // Nothing is a multiple of a bound of zero.
+            Some(_) if *value == Some(bound) => "met".into(),
+            Some(f64::INFINITY) => "**missed**".into(),
             Some(shortfall) => format!("**missed by {}×**", number(shortfall)),
         };
-        let value = value.map_or(String::new(), |value| number(value) + unit);
+        let value = value.map_or(String::new(), |value| match bound {
+            0.0 => format!("{value}{unit}"),
+            _ => number(value) + unit,
+        });
         let bound = if bound < 100.0 {
             bound.to_string()
         } else {

@@ -67,6 +67,28 @@ fn every_method_gives_the_same_matrices() {
 }
 
 #[test]
+fn the_curved_baseline_and_the_mesh_call_agree() {
+    let mut mesh = Mesh::quadratic_sphere();
+    mesh.rows = mesh.rows.into_iter().step_by(181).collect();
+    let (problem, accuracy) = (Problem::new(&mesh, Kind::Single, true), 1e-8);
+    let reference = Reference::new(&problem, accuracy).unwrap();
+    let scheme = call::scheme(accuracy).unwrap();
+    let whole = scheme.mesh(Arrays::of(&mesh).lend()).unwrap();
+    let list = List::new(&mesh.touching(&mesh.rows));
+    let call = Call::new(whole.space(1), call::built_in(&problem).unwrap(), &list).unwrap();
+    let error = reference.worst(&mut call.results(&problem), 0..problem.pairs.len());
+    assert!(error.unwrap() <= accuracy);
+    for (contact, pairs) in &problem.contacts {
+        for mut method in
+            baseline::methods(&problem, *contact, 12, &Arithmetic::choices(accuracy)).unwrap()
+        {
+            let error = reference.worst(&mut method, pairs.iter().copied());
+            assert!(error.unwrap() <= accuracy, "{}", contact.name());
+        }
+    }
+}
+
+#[test]
 fn the_baselines_arithmetic_spends_little_of_the_tolerance() {
     let mut mesh = Mesh::named("mixed");
     mesh.rows = mesh.rows.into_iter().step_by(41).collect();

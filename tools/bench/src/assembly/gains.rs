@@ -12,18 +12,26 @@ use crate::{ACCURACIES, Result};
 use std::time::Instant;
 
 const SURFACES: [&str; 2] = ["sphere", "squares"];
+const WARPED: [&str; 2] = ["torus", "mixed"];
 const VOLUMES: [&str; 2] = ["tetrahedra", "hexahedra"];
 const VOLUME_ACCURACY: f64 = 1e-6;
 
-/// Just the rows that the targets need, for a run without the whole comparison. The baseline's search
-/// follows fewer pairs, which can only favour it.
-pub fn rows(effort: Effort) -> Result<Vec<Row>> {
-    let effort = Effort {
+/// The parts whose targets come from rows of the comparison, each with its meshes.
+pub const GAIN_PARTS: [(&str, &[[&str; 2]]); 2] =
+    [("gains", &[SURFACES, VOLUMES]), ("warped", &[WARPED])];
+
+/// The baseline's search follows fewer pairs, which can only favour it.
+pub fn shortened(effort: Effort) -> Effort {
+    Effort {
         points: effort.points.min(8_000_000),
         ..effort
-    };
-    let (mut rows, start) = (Vec::new(), Instant::now());
-    for name in SURFACES.into_iter().chain(VOLUMES) {
+    }
+}
+
+/// Just the rows that one of those parts needs, for a run without the whole comparison.
+pub fn rows((part, meshes): (&str, &[[&'static str; 2]]), effort: Effort) -> Result<Vec<Row>> {
+    let (mut rows, effort, start) = (Vec::new(), shortened(effort), Instant::now());
+    for &name in meshes.as_flattened() {
         let mesh = Mesh::named(name);
         let (kinds, bases, accuracies) = match mesh.is_surface() {
             true => (&KINDS[..], &[false, true][..], &ACCURACIES[..]),
@@ -44,11 +52,11 @@ pub fn rows(effort: Effort) -> Result<Vec<Row>> {
             }
         }
     }
-    eprintln!("gains: done in {:.1?}", start.elapsed());
+    eprintln!("{part}: done in {:.1?}", start.elapsed());
     Ok(rows)
 }
 
-fn note(row: &Row, ours: Figures) -> String {
+pub fn note(row: &Row, ours: Figures) -> String {
     let [time, theirs, set_up, search] =
         [ours.seconds, row.baseline.seconds, row.set_up, row.search].map(microseconds);
     let overshoot = number(row.accuracy / ours.error);
@@ -84,17 +92,41 @@ pub fn targets(rows: &[&Row]) -> Vec<Target> {
         let (title, key) = ("Gain with a callback", Key::WITH_CALLBACK);
         targets.extend(gain(title, key, accuracy, least, |row| row.callback));
     }
-    for accuracy in ACCURACIES {
-        let among = |row: &&&Row| SURFACES.contains(&row.key.mesh) && row.accuracy == accuracy;
-        let by_gain = |a: &&&Row, b: &&&Row| a.gain(a.mesh).total_cmp(&b.gain(b.mesh));
-        targets.extend(rows.iter().filter(among).min_by(by_gain).map(|row| {
-            let measure = format!("Least gain on sphere and squares, {accuracy:.0e}");
-            let note = format!("{}: {}", row.key, note(row, row.mesh));
-            Target::new(measure, Bound::AtLeast(1.5), row.gain(row.mesh), "×", note)
-        }));
-    }
+    let among = |key: Key| SURFACES.contains(&key.mesh);
+    targets.extend(least_gains(rows, "on sphere and squares", among, 1.5));
     for key in VOLUMES.map(|name| Key::linear(name, Kind::Single)) {
         targets.extend(gain("Gain", key, VOLUME_ACCURACY, 50.0, |row| row.mesh));
     }
+    let torus = Key::linear("torus", Kind::Single);
+    for (accuracy, least) in ACCURACIES.into_iter().zip([1.5, 1.0, 2.5]) {
+        targets.extend(gain("Gain", torus, accuracy, least, |row| row.mesh));
+    }
+    let among = |key: Key| WARPED.contains(&key.mesh) && key != torus;
+    targets.extend(least_gains(
+        rows,
+        "of the other rows of torus and mixed",
+        among,
+        1.0,
+    ));
     targets
+}
+
+/// For each accuracy, the row with the least gain among some problems.
+fn least_gains(rows: &[&Row], which: &str, among: impl Fn(Key) -> bool, least: f64) -> Vec<Target> {
+    let target = |accuracy: f64| {
+        let rows = rows
+            .iter()
+            .filter(|row| among(row.key) && row.accuracy == accuracy);
+        let row = rows.min_by(|a, b| a.gain(a.mesh).total_cmp(&b.gain(b.mesh)))?;
+        let measure = format!("Least gain {which}, {accuracy:.0e}");
+        let note = format!("{}: {}", row.key, note(row, row.mesh));
+        Some(Target::new(
+            measure,
+            Bound::AtLeast(least),
+            row.gain(row.mesh),
+            "×",
+            note,
+        ))
+    };
+    ACCURACIES.into_iter().filter_map(target).collect()
 }

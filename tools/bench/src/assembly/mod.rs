@@ -1,6 +1,7 @@
 //! The targets of the mesh call. Unless a target says otherwise, the kernel is 1/r and the basis linear.
 
 mod cache;
+mod curved;
 mod file;
 mod gains;
 mod layers;
@@ -9,8 +10,9 @@ mod product;
 mod scaling;
 
 pub use cache::targets as cache;
+pub use curved::targets as curved;
 pub use file::target as file;
-pub use gains::{rows, targets as gains};
+pub use gains::{GAIN_PARTS, rows, targets as gains};
 pub use layers::targets as layers;
 pub use near::targets as near;
 pub use scaling::{growth, threads};

@@ -1,12 +1,18 @@
-//! What real meshes cost: elements that meet in any way, and coordinates that were rounded.
-//! The kernel is 1/r and the basis constant, so that little else hides the library's own work.
+//! What real meshes cost: elements that are warped or meet in any way, and coordinates that were
+//! rounded. The kernel is 1/r. But on the meshes from Gmsh the basis is constant, so that little else
+//! hides the library's own work.
 
+mod fewest;
+mod gmsh;
 mod nonconforming;
 mod placement;
+mod refusals;
 mod slowest;
 mod times;
 
+pub use gmsh::targets as gmsh;
 pub use nonconforming::targets as nonconforming;
+pub use refusals::targets as refusals;
 pub use slowest::Files;
 pub use times::{conforming, rounded};
 

@@ -1,13 +1,12 @@
 //! The slowest near pairs of the meshes in OBJ files.
 
-use super::{options, problem_on};
+use super::{options, problem_on, refusals};
 use crate::clock::{self, Job};
 use crate::mesh::{Element, Mesh, Vector};
 use crate::problem::{Method, assemble};
 use crate::targets::{Bound, Target};
 use crate::text::{self, number};
 use crate::{Result, library, obj};
-use cpu_time::ThreadTime;
 use pyraquad::Contacts;
 use std::path::{Path, PathBuf};
 
@@ -39,16 +38,17 @@ struct Outcome {
 }
 
 impl Files {
-    /// Prints each file's list as soon as it is known, and returns a target for each file.
+    /// Prints each file's list as soon as it is known, and returns the targets of all files.
     pub fn targets(&self, tolerance: Option<f64>) -> Result<Vec<Target>> {
-        let of_file = |path: &PathBuf| {
-            self.target(path, tolerance.unwrap_or(TOLERANCE))
-                .map_err(|error| format!("{}: {error}", path.display()).into())
-        };
-        self.paths.iter().map(of_file).collect()
+        let mut targets = Vec::new();
+        for path in &self.paths {
+            let new = self.of_file(path, tolerance.unwrap_or(TOLERANCE));
+            targets.extend(new.map_err(|error| format!("{}: {error}", path.display()))?);
+        }
+        Ok(targets)
     }
 
-    fn target(&self, path: &Path, tolerance: f64) -> Result<Target> {
+    fn of_file(&self, path: &Path, tolerance: f64) -> Result<Vec<Target>> {
         let (mesh, lines) = obj::read(&String::from_utf8_lossy(&std::fs::read(path)?))?;
         let pairs = near_pairs(&mesh);
         let elements = |pair: &[usize; 2]| pair.map(|e| &mesh.elements[e]);
@@ -79,12 +79,24 @@ impl Files {
             (_, refused) => Err(format!("{refused} of {count} pairs are refused").into()),
         };
         let measure = format!("Slowest near pair: {name}, {tolerance:.0e}");
-        Ok(Target::or_failed(
+        let mut targets = vec![Target::or_failed(
             measure,
             Bound::AtMost(50.0),
             " ms",
             measured,
-        ))
+        )];
+        if let Some(worst) = refused
+            .iter()
+            .max_by(|a, b| a.seconds.total_cmp(&b.seconds))
+        {
+            let measure = format!("Slowest refusal: {name}, {tolerance:.0e}");
+            let (bound, note) = (
+                Bound::AtMost(refusals::SECONDS),
+                format!("lines {}", label(worst)),
+            );
+            targets.push(Target::new(measure, bound, worst.seconds, " s", note));
+        }
+        Ok(targets)
     }
 }
 
@@ -118,12 +130,12 @@ fn near_pairs(mesh: &Mesh) -> Vec<[usize; 2]> {
 }
 
 fn attempt(method: &mut Method, pair: usize) -> Outcome {
-    let (start, mut value) = (ThreadTime::now(), [0.0]);
-    let points = method(pair, &mut value).and_then(|points| match value[0] {
+    let mut value = [0.0];
+    let (points, seconds) = clock::timed(|| method(pair, &mut value));
+    let points = points.and_then(|points| match value[0] {
         value if value > 0.0 && value.is_finite() => Ok(points),
         value => Err(format!("status OK, but the integral is {value}").into()),
     });
-    let seconds = start.elapsed().as_secs_f64();
     Outcome {
         pair,
         first_seconds: seconds,
