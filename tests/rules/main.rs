@@ -15,6 +15,7 @@ mod curved_meshes;
 mod curved_streams;
 mod curved_values;
 mod exactness;
+mod gmsh_meshes;
 mod kernels;
 mod log;
 mod mesh_matrices;
