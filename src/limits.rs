@@ -39,3 +39,5 @@ pub const MAX_COMPONENTS: usize = 1024;
 pub const MAX_MEASURED_POINTS: u64 = 60_000_000;
 /// The highest degree of Lagrange geometry, on curves and surfaces and on solids.
 pub const MAX_GEOMETRY_DEGREES: [u32; 2] = [10, 4];
+/// The highest degree of the polynomials that follow the caller's own map.
+pub const MAX_MAP_DEGREE: usize = 32;

@@ -302,7 +302,7 @@ pub const BULGE_MARGIN: f64 = 1.15;
 /// A term whose slope is below this part of the tolerance adds nothing to the distortion.
 pub const UNSEEN_SLOPE: f64 = 0.02;
 /// The degrees that are tried on the caller's map. The last follows an eighth of a sphere to 1e-12.
-pub const FIT_DEGREES: [usize; 6] = [3, 7, 11, 16, 23, 32];
+pub const FIT_DEGREES: [usize; 6] = [3, 7, 11, 16, 23, crate::limits::MAX_MAP_DEGREE];
 /// A fit is done at this many times the rounding of the coordinates, or when the next degree leaves
 /// more than this part of its residual.
 pub const FIT_NOISE: f64 = 4.0;

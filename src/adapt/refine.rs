@@ -237,7 +237,7 @@ impl<const N: usize> Refiner<'_, N> {
         let mut candidates = std::mem::take(&mut self.memory.candidates);
         let (parts, allowed) = (
             &self.memory.parts,
-            knob(11, 0.7) * self.model.target.tolerance,
+            knob(11, 0.6) * self.model.target.tolerance,
         );
         let scales = [0, 1].map(|kind| {
             parts.iter().map(|part| part.sums.scales[kind]).sum::<f64>() + f64::MIN_POSITIVE
@@ -252,7 +252,9 @@ impl<const N: usize> Refiner<'_, N> {
             candidates.try_reserve(factors.len())?;
             for (f, factor) in factors.iter().enumerate() {
                 let Measure { errors, rate, .. } = part.measures[f];
-                let error = (errors[0] / scales[0]).max(errors[1] / scales[1]);
+                // Where it falls slowly, the finer rule has a part of it left.
+                let left = (f64::from(rate) * (f64::from(part.degrees[f]) - f64::from(finer(factor, part.degrees[f])))).exp();
+                let error = (errors[0] / scales[0]).max(errors[1] / scales[1]) / (1.0 - left.min(0.7));
                 let share = count * f64::from(factor.dim)
                     / (f64::from(part.degrees[f] + 2) * f64::from(rate).max(0.3));
                 (total, costs) = (total + error, costs + share);

@@ -1,6 +1,7 @@
 //! The *bubble* of a curved element: what its map adds to the multilinear one through its vertices.
 
 use crate::contact::Frame;
+use crate::limits::{MAX_MAP_DEGREE, MAX_GEOMETRY_DEGREES};
 use crate::numeric::{dot, norm};
 use crate::polytope::Convention;
 use crate::rule::Columns;
@@ -24,104 +25,100 @@ pub struct Bubble {
     pub residual: f64,
     /// See [`ElementMap::distortion`](super::ElementMap::distortion).
     pub distortion: f64,
+    /// The polynomials along each axis, and the terms in each run along the first.
+    counts: [usize; 3],
+    rows: Vec<u8>,
 }
 
-/// The Chebyshev polynomials at a point, one after another, each with its change over a step.
-#[derive(Clone, Copy)]
-struct Recurrence<R> {
-    /// Twice the point, its end and the step, on [-1, 1].
-    twice: [Lanes<R>; 3],
-    /// The last two of each.
-    values: [Lanes<R>; 2],
-    changes: [Lanes<R>; 2],
-}
-
-impl<R: Registers> Recurrence<R> {
-    #[inline(always)]
-    fn new(from: F64x8, step: F64x8, reach: f64) -> Self {
-        let (t, step) = (
-            Lanes::<R>::new(from) * 2.0 - 1.0,
-            Lanes::<R>::new(step) * 2.0,
-        );
-        Self {
-            twice: [t * 2.0, (t + step * reach) * 2.0, step * 2.0],
-            values: [Lanes::one(), t],
-            changes: [Lanes::zero(), step],
-        }
-    }
-
-    /// The value and the change of the next.
-    #[inline(always)]
-    fn next(&mut self) -> [Lanes<R>; 2] {
-        let ([value, before], [change, earlier]) = (self.values, self.changes);
-        self.values = [self.twice[0] * value - before, value];
-        self.changes = [
-            self.twice[1] * change + self.twice[2] * value - earlier,
-            change,
-        ];
-        [value, change]
-    }
-}
-
-/// Adds the terms with one polynomial of `axis`, given the value and the changes of their other factors.
+/// Writes the first Chebyshev polynomials at a point of [0, 1], each with its change over `reach` times a
+/// step, divided by `reach`.
 #[inline(always)]
-fn extend<R: Registers>(
-    sums: &mut [[Lanes<R>; 3]; 4],
-    inner: &[[Lanes<R>; 3]; 4],
-    (axis, reach): (usize, f64),
-    [value, change]: [Lanes<R>; 2],
-) {
+fn chebyshev<R: Registers>(from: F64x8, step: F64x8, reach: f64, table: &mut [[F64x8; 2]]) {
+    let (t, step) = (Lanes::<R>::new(from).mul_add(2.0, -1.0), Lanes::<R>::new(step) * 2.0);
+    let twice = [t + t, step.mul_add(reach, t) * 2.0, step + step];
+    let (mut values, mut changes) = ([Lanes::<R>::one(), t], [Lanes::<R>::zero(), step]);
+    for entry in table {
+        *entry = [values[0].to_array(), changes[0].to_array()];
+        changes = [twice[1].mul_add(changes[0], twice[2] * values[0] - changes[1]), changes[0]];
+        values = [twice[0] * values[0] - values[1], values[0]];
+    }
+}
+
+/// Adds the terms with one polynomial of `AXIS`, given the value and the changes of their other factors.
+#[inline(always)]
+fn extend<R: Registers, const AXIS: usize>(sums: &mut [Triple; 4], inner: &[[Lanes<R>; 3]; 3], reach: f64, [value, change]: &[F64x8; 2]) {
     for c in 0..3 {
         let mut end = inner[0][c];
-        sums[0][c] += end * value;
-        for before in 1..=axis {
-            sums[before][c] += inner[before][c] * value;
-            end += inner[before][c] * reach;
+        sums[0][c] = end.mul_add(*value, sums[0][c]).to_array();
+        for before in 1..=AXIS {
+            sums[before][c] = inner[before][c].mul_add(*value, sums[before][c]).to_array();
+            end = inner[before][c].mul_add(reach, end);
         }
-        sums[axis + 1][c] += end * change;
+        sums[AXIS + 1][c] = end.mul_add(*change, sums[AXIS + 1][c]).to_array();
     }
 }
 
 impl Bubble {
+    /// Its size, residual and distortion are not yet set.
+    pub fn new(terms: Vec<(Exponents, [f64; 3])>) -> Self {
+        let counts = [0, 1, 2].map(|axis| terms.iter().map(|term| usize::from(term.0[axis]) + 1).max().unwrap_or(1));
+        let rows = terms.chunk_by(|a, b| a.0[1..] == b.0[1..]).map(|row| row.len() as u8).collect();
+        Self { terms, size: 0.0, residual: 0.0, distortion: 0.0, counts, rows }
+    }
+
     /// Its value at `from`, and what it gains as each coordinate in turn moves by `reach` times its
     /// step, over `reach`. With a reach of zero those are derivatives. Nothing cancels in them.
     #[inline(never)]
-    pub fn expand(&self, from: &Triple, step: &Triple, reach: f64) -> [Triple; 4] {
+    pub fn expand(&self, from: &Triple, step: &Triple, reach: f64, parts: &mut [Triple; 4]) {
+        // The tables are cleared at each call, so the commonest degrees get short ones.
+        match self.counts[0].max(self.counts[1]).max(self.counts[2]) {
+            ..=3 => self.sum::<3>(from, step, reach, parts),
+            4..=9 => self.sum::<9>(from, step, reach, parts),
+            _ => self.sum::<{ MAX_MAP_DEGREE + 1 }>(from, step, reach, parts),
+        }
+    }
+
+    #[inline(never)]
+    fn sum<const MOST: usize>(&self, from: &Triple, step: &Triple, reach: f64, parts: &mut [Triple; 4]) {
         vectorized!(R => {
-            let zero = [[Lanes::<R>::zero(); 3]; 4];
-            let along = [Recurrence::<R>::new(from[0], step[0], reach), Recurrence::new(from[1], step[1], reach)];
-            let (mut all, mut third) = (zero, Recurrence::<R>::new(from[2], step[2], reach));
-            for layer in self.terms.chunk_by(|a, b| a.0[2] == b.0[2]) {
-                let (mut plane, mut second) = (zero, along[1]);
-                for row in layer.chunk_by(|a, b| a.0[1] == b.0[1]) {
-                    let (mut line, mut first) = (zero, along[0]);
-                    for (_, vector) in row {
-                        let [value, change] = first.next();
-                        add_scaled(&mut line[0], value, vector, 3);
-                        add_scaled(&mut line[1], change, vector, 3);
+            let (mut first, mut second) = ([[[0.0; LANES]; 2]; MOST], [[[0.0; LANES]; 2]; MOST]);
+            let mut third = [[[0.0; LANES]; 2]; MAX_GEOMETRY_DEGREES[1] as usize + 1];
+            chebyshev::<R>(from[0], step[0], reach, &mut first[..self.counts[0]]);
+            chebyshev::<R>(from[1], step[1], reach, &mut second[..self.counts[1]]);
+            let (mut terms, is_solid) = (&self.terms[..], self.counts[2] > 1);
+            *parts = [[[0.0; LANES]; 3]; 4];
+            if is_solid {
+                chebyshev::<R>(from[2], step[2], reach, &mut third[..self.counts[2]]);
+            }
+            for &len in &self.rows {
+                let (row, mut line) = (terms.split_off(..usize::from(len)).unwrap_or_default(), [[Lanes::<R>::zero(); 3]; 3]);
+                for ((_, vector), &[value, change]) in row.iter().zip(&first) {
+                    for c in 0..3 {
+                        line[0][c] = Lanes::<R>::new(value).mul_add(vector[c], line[0][c]);
+                        line[1][c] = Lanes::<R>::new(change).mul_add(vector[c], line[1][c]);
                     }
-                    extend(&mut plane, &line, (1, reach), second.next());
                 }
-                if layer.len() == self.terms.len() {
-                    all = plane;
-                } else {
-                    extend(&mut all, &plane, (2, reach), third.next());
+                let [_, j, k] = row[0].0.map(usize::from);
+                if !is_solid {
+                    extend::<R, 1>(parts, &line, reach, &second[j]);
+                    continue;
                 }
-            }
-            let mut parts = [[[0.0; LANES]; 3]; 4];
-            for part in 0..4 {
+                let [value, change] = second[j];
                 for c in 0..3 {
-                    parts[part][c] = all[part][c].to_array();
+                    line[2][c] = line[1][c].mul_add(reach, line[0][c]) * change;
+                    (line[0][c], line[1][c]) = (line[0][c] * value, line[1][c] * value);
                 }
+                extend::<R, 2>(parts, &line, reach, &third[k]);
             }
-            parts
         })
     }
 
     /// Its value, and its derivative along each axis.
     #[inline(always)]
     pub fn with_tangents(&self, point: &Triple) -> [Triple; 4] {
-        self.expand(point, &[[1.0; LANES]; 3], 0.0)
+        let mut parts = [[[0.0; LANES]; 3]; 4];
+self.expand(point, &[[1.0; LANES]; 3], 0.0, &mut parts);
+parts
     }
 
     /// A bound on its part along a unit vector.
@@ -220,7 +217,9 @@ impl PlacedBubble {
         sum: &mut [Lanes<R>],
     ) {
         let (from, step) = (self.on_cell::<R>(from, 1.0), self.on_cell::<R>(step, 0.0));
-        let [value, a, b, d] = self.bubble.expand(&from, &step, 1.0);
+        let mut parts = [[[0.0; LANES]; 3]; 4];
+self.bubble.expand(&from, &step, 1.0, &mut parts);
+let [value, a, b, d] = &parts;
         for c in 0..3 {
             sum[c] += (Lanes::<R>::new(a[c]) + b[c] + d[c] + share * value[c]) * sign;
         }

@@ -97,7 +97,7 @@ impl<'a> CurvedRecipe<'a> {
             let mut target =
                 ErrorTarget::between(problem.tolerance * gain, [least, most], declared.wavenumber);
             if declared.positions.is_none() {
-                target.steepness = crate::tuning::knob(28, 0.5);
+                target.steepness = 0.5f64.powf(1.0 / f64::from(problem.degrees[0].max(problem.degrees[1]).max(1)));
             }
             if pass.exponents[0] == pass.exponents[1] {
                 target.weaker = 0.0;

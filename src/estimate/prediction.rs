@@ -50,7 +50,9 @@ struct PieceLines {
 /// The sample lines of a contact type.
 pub struct Predictor {
     pieces: Vec<PieceLines>,
-    most_distortion: f32,
+    /// Of the pair.
+dim: usize,
+most_distortion: f32,
 }
 
 /// The multilinear function of a vertex, at a point of its frame.
@@ -186,7 +188,7 @@ impl Predictor {
             .map(|piece| PieceLines::new((frames, layout), piece, target, rules));
         Some(Self {
             pieces: pieces.collect::<Option<_>>()?,
-            most_distortion: [knob(0, 0.5), knob(1, 0.1)][usize::from(layout.difference() > 4)]
+            dim: layout.difference(), most_distortion: [knob(0, 0.7), knob(1, 0.1)][usize::from(layout.difference() > 4)]
                 as f32,
         })
     }
@@ -244,7 +246,8 @@ impl Predictor {
             knob(7, 1.0),
             knob(24, 1.0),
         ];
-        let mut target = *target;
+        let [own, share] = [[0.9, 1.0], [0.7, 0.6], [own, share]][ self.dim.clamp(2, 4) - 2];
+let mut target = *target;
         target.most_eccentricity = knob(23, 0.95);
         let target = &target;
         vectorized!(R => {

@@ -181,12 +181,7 @@ impl Fit {
             }
             terms.retain(|term| total(&term.0) < degree);
         }
-        let mut bubble = Bubble {
-            terms,
-            size: 0.0,
-            residual: 0.0,
-            distortion: 0.0,
-        };
+        let mut bubble = Bubble::new(terms);
         let misses = values(&bubble, &self.points)
             .zip(given)
             .map(|(own, given)| norm(&difference(&own, given)));
