@@ -155,7 +155,7 @@ fn warped_solids_agree_with_their_faces() {
 #[test]
 fn the_thinnest_layers_agree_with_their_faces() {
     check_solid("layer_hexahedra", 204, 1e-12);
-    check_solid("layer_prisms", 36, 1e-12);
+    check_solid("layer_prisms", 294, 1e-12);
 }
 
 #[test]
