@@ -13,6 +13,7 @@ mod cutting;
 mod duffy;
 mod error_budget;
 mod join;
+mod parts;
 mod planner;
 mod planning;
 mod refine;

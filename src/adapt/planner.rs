@@ -3,7 +3,8 @@
 use super::bisect::bisect;
 use super::duffy::Splitter;
 use super::error_budget::ErrorBudget;
-use super::refine::{Refinement, Refiner};
+use super::parts::Refinement;
+use super::refine::{Candidate, Refiner};
 use super::rounding::Sensitivity;
 
 use super::snap_error::SnapError;
@@ -11,7 +12,7 @@ use crate::cache::Budget;
 use crate::decomposition::{Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::estimate::{
-    Estimate, Estimator, Measured, Model, Prediction, Predictor, SampleLines, model_powers,
+    Estimate, Estimator, Measured, Model, ModelMemory, Prediction, Predictor, SampleLines, model_powers,
     patch_degrees,
 };
 use crate::limits::MAX_PHASE;
@@ -33,7 +34,10 @@ pub struct Scratch {
     current: Patches,
     /// For pairs that are not affine.
     pub prediction: Option<Box<Prediction>>,
-    pub refinement: Refinement,
+    pub model: ModelMemory,
+/// One for each kind of coordinates.
+pub refinements: [Refinement; 2],
+candidates: Vec<Candidate>,
 }
 
 /// What the subregions of one plan have in common.
@@ -46,6 +50,20 @@ pub struct PlanState {
     budget: Option<ErrorBudget>,
 }
 
+/// A stretch of measuring, in one of two kinds of coordinates.
+#[derive(Clone, Copy)]
+pub struct Turn {
+    pub kind: usize,
+    /// Whether it goes on from the last turn of its kind.
+    pub resumes: bool,
+    /// See [`Refiner::run`].
+    pub patience: u64,
+}
+
+impl Turn {
+    pub const ONLY: Self = Self { kind: 0, resumes: false, patience: u64::MAX };
+}
+
 /// Plans the rule for one pair.
 pub struct Planner<'a, const N: usize> {
     pub estimator: Estimator<'a, N>,
@@ -53,8 +71,7 @@ pub struct Planner<'a, const N: usize> {
     pub most: u64,
     /// Its limit bounds the bytes of subregions.
     pub budget: &'a Budget,
-    /// See [`Refiner::patience`].
-    pub patience: u64,
+    pub turn: Turn,
     /// Those with fixed degrees, which no factor of a tile's piece falls below.
     pub fixed: Option<&'a Options>,
 }
@@ -180,34 +197,31 @@ impl<const N: usize> Planner<'_, N> {
             basis_degrees,
             powers,
         };
-        let (memory, wolfe) = (&mut scratch.refinement, &mut scratch.wolfe);
-        if !(Refiner {
-            model,
-            samples,
-            most: self.most,
-            patience: self.patience,
-            memory,
-            wolfe,
-        })
-        .run(pieces)?
-        {
+        let Scratch { model: memory, refinements, candidates, wolfe, .. } = scratch;
+        let refined = &mut refinements[self.turn.kind];
+        if !self.turn.resumes {
+            refined.start(pieces, pair.layout.difference())?;
+            // Other coordinates must earn their pieces from the start.
+            refined.is_halved = self.turn.kind > 0;
+        }
+        if !(Refiner { model, samples, state: refined, candidates, memory, wolfe }).run(self.most, self.turn.patience)? {
             return Ok(false);
         }
-        for part in &memory.parts {
+        for part in &refined.parts {
             let (patch, sampled) = (
-                memory.patch(part),
+                refined.patch(part),
                 [part.sums.volume, model.nearness(&part.sums)],
             );
             match (moves.get(part.piece as usize), &mut state.snap_error) {
                 (Some(&moved), Some(error)) => error.moved = moved,
                 _ if part.is_whole => {
                     state.sensitivity.add(target, sampled);
-                    self.push(plan, Some(part.piece as usize), patch.shape, part.degrees())?;
+                    self.push(plan, Some(part.piece as usize), patch.shape, part.all_degrees())?;
                     continue;
                 }
                 _ => {}
             }
-            self.push_subregion(plan, patch, part.degrees(), Some(sampled), state)?;
+            self.push_subregion(plan, patch, part.all_degrees(), Some(sampled), state)?;
         }
         Ok(true)
     }

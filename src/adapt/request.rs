@@ -1,6 +1,6 @@
 //! What a call asks for, and the plan that gives it on pieces that are already made.
 
-use super::planner::{Planner, Scratch};
+use super::planner::{Planner, Scratch, Turn};
 use crate::decomposition::Patches;
 use crate::error::{Result, fail};
 use crate::estimate::{ErrorTarget, Estimator};
@@ -58,7 +58,7 @@ impl<'s: 'a, 'a> Request<'s, 'a> {
             },
             most: self.most,
             budget: &self.store.budget,
-            patience: u64::MAX,
+            turn: Turn::ONLY,
             fixed: None,
         }
     }

@@ -1,5 +1,6 @@
 //! The plan for two elements, in the coordinates that serve them best.
 
+use super::planner::Turn;
 use super::planning::Planning;
 use super::request::Request;
 use crate::decomposition::Patches;
@@ -154,8 +155,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         // Subdivision would find an intersection too, but only after all the near misses around it.
         check_separation(self.pair, pieces, &mut scratch.wolfe)?;
         let Some(proxies) = self.find_proxies()? else {
-            return Ok(self
-                .as_given(target, u64::MAX)?
+            return Ok(self.as_given(target, Turn::ONLY)?
                 .expect("its patience has no end"));
         };
         // Every call chooses as that for the points does, so that all have the same rule.
@@ -189,49 +189,43 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
 
     /// Affine coordinates have a cost of their own: more pieces, and the branch points of the inverse
     /// map. They do not pay where the close points have matching reference coordinates, as on the two
-    /// sides of a shell. So the two take turns, with a growing bound on the points, until one finishes.
+    /// sides of a shell. So the two take turns of growing length, the longer for that with the lower error, until
+    /// one finishes.
     fn deepen(&mut self, target: &ErrorTarget, proxies: Proxies) -> Result<Origin<'a>> {
-        let (most, digits) = (self.request.most, -target.tolerance.log10());
-        let mut bound = (knob(21, 20.0)
-            * (knob(22, 0.7) * digits + 1.0).powi(self.pair.layout.difference() as i32))
-            as u64;
-        let mut is_too_large = false;
-        loop {
-            if !is_too_large {
-                self.cells.place(self.request.options, self.pair)?;
-                match self.as_given(target, if bound < most { bound } else { u64::MAX }) {
-                    Ok(Some(origin)) => return Ok(origin),
-                    Err(error)
-                        if !matches!(
-                            error.kind(),
-                            ErrorKind::MemoryLimit | ErrorKind::TooLarge
-                        ) =>
-                    {
-                        return Err(error);
-                    }
-                    // The other may yet fit.
-                    Err(_) => (is_too_large, bound) = (true, most),
-                    Ok(None) => {}
-                }
-            }
+        let digits = -target.tolerance.log10();
+        let mut length = (knob(21, 40.0) * (knob(22, 0.7) * digits + 1.0).powi(self.pair.layout.difference() as i32)) as u64;
+        let (mut is_out, mut excesses) = ([false; 2], [f64::NAN; 2]);
+        for (round, kind) in (0..).flat_map(|round| [(round, 0), (round, 1)]) {
+            length = length.saturating_mul(if kind == 0 && round > 0 { 2 } else { 1 });
+            let patience = match excesses[kind] > excesses[1 - kind] {
+                _ if is_out[kind] => continue,
+                _ if is_out[1 - kind] => u64::MAX,
+                true => length / knob(33, 8.0) as u64,
+                false => length,
+            };
+            let turn = Turn { kind, resumes: round > 0, patience };
             self.cells.place(self.request.options, self.pair)?;
-            // The two-tetrahedron map may have put its own vertices in their place.
-            self.find_proxies()?;
-            self.request.most = bound.min(most);
-            let outcome = self.reparametrized(target, proxies);
-            self.request.most = most;
+            let outcome = match kind {
+                0 => self.as_given(target, turn),
+                _ => self.reparametrized(target, proxies, turn),
+            };
             match outcome {
-                Err(error) if error.kind() == ErrorKind::MemoryLimit && !is_too_large => {
-                    bound = bound.saturating_mul(4)
-                }
-                outcome => return outcome,
+                Ok(Some(origin)) => return Ok(origin),
+                // Its error is not measured, so neither leads.
+Ok(None) if self.pair.is_affine() => excesses = [f64::NAN; 2],
+                Ok(None) => excesses[kind] = self.planning.scratch.refinements[kind].excess,
+                // The other may yet fit.
+                Err(error) if matches!(error.kind(), ErrorKind::MemoryLimit | ErrorKind::TooLarge) && !is_out[1 - kind] => is_out[kind] = true,
+                Err(error) => return Err(error),
             }
+            
         }
+        unreachable!("the limits end the turns")
     }
 
     /// In the reference coordinates, or for a rational pyramid in those of its two-tetrahedron map.
-    /// `None` if it runs out of `patience`.
-    fn as_given(&mut self, target: &ErrorTarget, patience: u64) -> Result<Option<Origin<'a>>> {
+    /// This and the next give `None` if their turn ends first.
+    fn as_given(&mut self, target: &ErrorTarget, turn: Turn) -> Result<Option<Origin<'a>>> {
         let (oriented, request) = (self.cells.oriented, self.request);
         let Planning {
             locals, scratch, ..
@@ -241,16 +235,18 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
             let degrees =
                 self.pair
                     .halve_pyramids(&oriented.orientation, request.basis_degrees, locals)?;
-            return self.substituted(target, halved, degrees, patience);
+            return self.substituted(target, halved, degrees, turn);
         }
         let mut planner = request.planner(self.pair, target);
-        planner.patience = patience;
+        planner.turn = turn;
         let is_done = planner.plan(&oriented.kind.pieces, None, self.plan, scratch)?;
         Ok(is_done.then_some(Origin::Cells(oriented)))
     }
 
-    fn reparametrized(&mut self, target: &ErrorTarget, proxies: Proxies) -> Result<Origin<'a>> {
-        let (orientation, locals) = (&self.cells.oriented.orientation, &self.planning.locals);
+    fn reparametrized(&mut self, target: &ErrorTarget, proxies: Proxies, turn: Turn) -> Result<Option<Origin<'a>>> {
+// The two-tetrahedron map may have put its own vertices in their place.
+self.find_proxies()?;
+let (orientation, locals) = (&self.cells.oriented.orientation, &self.planning.locals);
         let degrees = self.request.basis_degrees;
         let degrees = self
             .pair
@@ -258,9 +254,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         let halved = proxies
             .sides
             .map(|proxy| matches!(proxy, Some(Proxy::Halves(..))));
-        Ok(self
-            .substituted(target, halved, degrees, u64::MAX)?
-            .expect("its patience has no end"))
+        self.substituted(target, halved, degrees, turn)
     }
 
     /// Plans the cells, some of them `halved`, in the coordinates that the pair has been given.
@@ -269,7 +263,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         target: &ErrorTarget,
         halved: [bool; 2],
         basis_degrees: [u32; 2],
-        patience: u64,
+        turn: Turn,
     ) -> Result<Option<Origin<'a>>> {
         let (oriented, store) = (self.cells.oriented, self.request.store);
         let pyramidals = match halved {
@@ -277,13 +271,20 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
             _ => store.half_pyramidals(oriented, halved)?,
         };
         let mut planner = self.request.planner(self.pair, target);
-        (planner.estimator.basis_degrees, planner.patience) = (basis_degrees, patience);
+        (planner.estimator.basis_degrees, planner.turn) = (basis_degrees, turn);
+        // A prediction is not resumed, and its turn is counted in points.
+        let is_bounded = self.pair.is_affine() && turn.patience / 2 < planner.most;
+        if is_bounded {
+            planner.most = turn.patience / 2;
+        }
         let (layout, locals) = (&self.pair.layout, &self.planning.locals);
         self.pieces.truncate(0);
         for pyramidal in pyramidals {
             pyramidal.push_pieces(self.pieces, layout, locals, store.budget.limit())?;
         }
-        let is_done = planner.plan(self.pieces, None, self.plan, &mut self.planning.scratch)?;
-        Ok(is_done.then_some(Origin::Substituted(oriented)))
+        match planner.plan(self.pieces, None, self.plan, &mut self.planning.scratch) {
+            Err(error) if is_bounded && error.kind() == ErrorKind::MemoryLimit => Ok(None),
+            outcome => Ok(outcome?.then_some(Origin::Substituted(oriented))),
+        }
     }
 }

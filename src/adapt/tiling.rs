@@ -87,7 +87,9 @@ impl<const N: usize> Tiling<'_, N> {
                 let edge = warped_edge(self.pair, current.get(0));
                 let leeway = edge.map_or(1.0, |edge| edge.size.min(1.0).powf(-growth));
 
-                let edge = match (self.plan_current(leeway, &mut state), edge) {
+                let outcome = self.plan_current(leeway, &mut state);
+if knob(39,0.0)>0.0 { eprintln!("tile thorough {is_thorough} reach {:e} {:?} pieces {}", self.snapping.reach, outcome.as_ref().map(|o| match o { Outcome::Planned => 0.0, Outcome::Curved(e) => *e }), self.tiles.pieces.len()); }
+let edge = match (outcome, edge) {
                     (Ok(Outcome::Planned), _) => continue,
                     // Only a curve can be followed. A surface or a solid takes about this many flat tiles.
                     (Ok(Outcome::Curved(excess)), _)
@@ -131,7 +133,7 @@ impl<const N: usize> Tiling<'_, N> {
                 .iter()
                 .any(|map| map.dim == 2 && !map.terms().is_empty())
         {
-            planner.patience = (knob(20, 1000.0) * self.target.tolerance.log10().powi(2)) as u64;
+            planner.turn.patience = (knob(20, 20000.0) * self.target.tolerance.log10().powi(2)) as u64;
         }
         let is_done = planner.measure(
             (&self.tiles.gathered, &self.tiles.moves),

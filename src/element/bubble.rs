@@ -66,7 +66,7 @@ impl Bubble {
         Self { terms, size: 0.0, residual: 0.0, distortion: 0.0, counts, rows }
     }
 
-    /// Its value at `from`, and what it gains as each coordinate in turn moves by `reach` times its
+    /// Adds to `parts` its value at `from`, and what it gains as each coordinate in turn moves by `reach` times its
     /// step, over `reach`. With a reach of zero those are derivatives. Nothing cancels in them.
     #[inline(never)]
     pub fn expand(&self, from: &Triple, step: &Triple, reach: f64, parts: &mut [Triple; 4]) {
@@ -82,13 +82,14 @@ impl Bubble {
     fn sum<const MOST: usize>(&self, from: &Triple, step: &Triple, reach: f64, parts: &mut [Triple; 4]) {
         vectorized!(R => {
             let (mut first, mut second) = ([[[0.0; LANES]; 2]; MOST], [[[0.0; LANES]; 2]; MOST]);
-            let mut third = [[[0.0; LANES]; 2]; MAX_GEOMETRY_DEGREES[1] as usize + 1];
+            let mut third = None;
             chebyshev::<R>(from[0], step[0], reach, &mut first[..self.counts[0]]);
             chebyshev::<R>(from[1], step[1], reach, &mut second[..self.counts[1]]);
-            let (mut terms, is_solid) = (&self.terms[..], self.counts[2] > 1);
-            *parts = [[[0.0; LANES]; 3]; 4];
-            if is_solid {
-                chebyshev::<R>(from[2], step[2], reach, &mut third[..self.counts[2]]);
+            let mut terms = &self.terms[..];
+            
+            if self.counts[2] > 1 {
+let third = third.insert([[[0.0; LANES]; 2]; MAX_GEOMETRY_DEGREES[1] as usize + 1]);
+chebyshev::<R>(from[2], step[2], reach, &mut third[..self.counts[2]]);
             }
             for &len in &self.rows {
                 let (row, mut line) = (terms.split_off(..usize::from(len)).unwrap_or_default(), [[Lanes::<R>::zero(); 3]; 3]);
@@ -99,10 +100,7 @@ impl Bubble {
                     }
                 }
                 let [_, j, k] = row[0].0.map(usize::from);
-                if !is_solid {
-                    extend::<R, 1>(parts, &line, reach, &second[j]);
-                    continue;
-                }
+                let Some(third) = &third else { extend::<R, 1>(parts, &line, reach, &second[j]); continue; };
                 let [value, change] = second[j];
                 for c in 0..3 {
                     line[2][c] = line[1][c].mul_add(reach, line[0][c]) * change;

@@ -60,8 +60,8 @@ impl<const N: usize> ElementMap<N> {
             };
             let (point, value) =
                 self.least_jacobian(frame, 3, (0..(steps + 1).pow(self.dim as u32)).map(place));
-            // It does not fall by a half between two samples.
-            if value <= least || value > 0.5 {
+            // On a gentle map it does not fall by a half between two samples.
+if value <= least || value > 0.5 && self.distortion(frame) < 0.5 {
                 return (value <= least).then_some(point);
             }
             (first, step, steps) = (point.map(|c| c - step), 0.5 * step, 4);

@@ -2,7 +2,7 @@
 //! of the lower one. It needs nothing of the maps but their values.
 //!
 //! Its kernels are the strongest power of 1 / r by itself, times each component of (x - y) / r and
-//! times the wave, and the weakest power or the logarithm. Each is taken by itself, and times one complex
+//! times the wave, and the weakest power or the logarithm times the wave. Each is taken by itself, and times one complex
 //! function that has the full degree of the bases along every edge of the two cells.
 
 use super::order::ErrorTarget;
@@ -15,10 +15,11 @@ use crate::numeric::{difference, norm};
 use crate::pair::{Pair, PullBack};
 use crate::rule::{Block, Columns, FactorDegrees, FactorRules, Sampler, Singularity, Sink, Tables};
 use crate::simd::{Aligned, Digits, F64x8, LANES, Lanes, Registers, vectorized};
-use crate::tuning::{CHUNK, DIFFERENCE_ROUNDING, MEASURING_OVERHEAD, MODEL_ROUNDING};
+use crate::tuning::{CHUNK, DIFFERENCE_ROUNDING, MEASURING_OVERHEAD, MODEL_ROUNDING, knob};
 
-/// The power, its three directions, the two parts of the wave, and the weak kernel.
-const KERNELS: usize = 7;
+/// The power, its three directions, and its two parts with the wave; then those of the weak kernel.
+const KERNELS: usize = 8;
+const STRONG: usize = 6;
 
 /// The multiple of each axis's polynomial within a factor of a cell. No two are parallel.
 const PHASES: [[f64; 2]; 6] = [
@@ -43,8 +44,25 @@ pub struct Sums {
     nearness: f64,
 }
 
-#[derive(Debug, Default)]
-pub struct ModelMemory {
+/// The errors of a rule on the integrals of [`Sums`], with their signs.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Errors([[f64; 3]; KERNELS]);
+
+impl Errors {
+    pub fn add(&mut self, times: f64, other: &Self) {
+        for (sum, term) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
+            *sum += times * term;
+        }
+    }
+
+    /// The worst for the strong kernels, and for the weak one.
+    pub fn sizes(&self) -> [f64; 2] {
+        let [power, x, y, z, cos, sin, weak_cos, weak_sin] = self.0.map(|[plain, re, im]| (re * re + im * im).max(plain * plain));
+        [power.max(x + y + z).max(cos + sin), weak_cos + weak_sin].map(f64::sqrt)
+    }
+}
+
+#[derive(Debug, Default)] pub struct ModelMemory {
     tables: Tables,
     block: Block,
     rows: Aligned,
@@ -160,15 +178,13 @@ impl<const N: usize> Model<'_, N> {
                     for c in 0..3 {
                         kernels[1 + c] = value * inverse * apart[c];
                     }
-                    if phase > 0.0 {
-                        let [cos, sin] = (distance * phase).cos_sin(Digits::All);
-                        (kernels[4], kernels[5]) = (value * cos, value * sin);
-                    }
-                    kernels[6] = match weak {
-                        None => weight * distance.ln(),
-                        Some(0.0) => weight,
-                        Some(_) => value * distance,
-                    };
+                    let weaker = match weak {
+                None => weight * distance.ln(),
+                Some(0.0) => weight,
+                Some(_) => value * distance,
+            };
+            let [cos, sin] = if phase > 0.0 { (distance * phase).cos_sin(Digits::All) } else { [Lanes::one(), Lanes::zero()] };
+            [kernels[4], kernels[5], kernels[6], kernels[7]] = [value * cos, value * sin, weaker * cos, weaker * sin];
                     let function = self.function::<R>(columns);
                     let mut terms = [weight; 3 * KERNELS + 5];
                     for kernel in 0..KERNELS {
@@ -178,7 +194,7 @@ impl<const N: usize> Model<'_, N> {
                     }
                     let near = if is_singular { inverse * columns.get::<R>(patch.shape.width) } else { inverse };
                     terms[3 * KERNELS] = value;
-                    terms[3 * KERNELS + 1] = if weak.is_some() { kernels[6] } else { weight };
+                    terms[3 * KERNELS + 1] = if weak.is_some() { weaker } else { weight };
                     terms[3 * KERNELS + 3] = value * near;
                     terms[3 * KERNELS + 4] = weight * near.powi(self.target.power);
                     for (sum, term) in sums.iter_mut().zip(terms) {
@@ -200,7 +216,8 @@ impl<const N: usize> Model<'_, N> {
             }
             let factors = &pair.cell_factors[start..][..dim];
             for first in (0..dim).filter(|&axis| !factors[..axis].contains(&factors[axis])) {
-                let mut sum = [Lanes::<R>::one(), Lanes::zero()];
+                let size = knob(29, 0.88);
+let mut sum = [Lanes::<R>::splat(size), Lanes::zero()];
                 for (axis, [re, im]) in (first..dim)
                     .filter(|&axis| factors[axis] == factors[first])
                     .zip(PHASES)
@@ -210,7 +227,7 @@ impl<const N: usize> Model<'_, N> {
                     for _ in 1..self.basis_degrees[side] {
                         (before, value) = (value, t * value * 2.0 - before);
                     }
-                    sum = [sum[0] + value * re, sum[1] + value * im];
+                    sum = [sum[0] + value * (size * re), sum[1] + value * (size * im)];
                 }
                 product = [
                     product[0] * sum[0] - product[1] * sum[1],
@@ -221,24 +238,17 @@ impl<const N: usize> Model<'_, N> {
         product
     }
 
-    /// How far two rules are apart on the strong and the weak kernels, less what rounding explains.
-    pub fn errors(&self, low: &Sums, high: &Sums) -> [f64; 2] {
-        let apart: [f64; KERNELS] = std::array::from_fn(|kernel| {
-            let [plain, re, im] = difference(&low.integrals[kernel], &high.integrals[kernel]);
-            norm(&[re, im]).max(plain.abs())
-        });
-        let strong = apart[0]
-            .max(norm(&[apart[1], apart[2], apart[3]]))
-            .max(norm(&[apart[4], apart[5]]) / 2f64.sqrt());
-        let steepness = high.steepness / (high.scales[0] + f64::MIN_POSITIVE)
-            * self.pair.cancelling_length()
-            / self.pair.extent();
-        let noise = MODEL_ROUNDING + DIFFERENCE_ROUNDING * steepness;
-        [
-            strong - noise * high.scales[0],
-            apart[6] - noise * high.scales[1],
-        ]
-        .map(|error| if error < 0.0 { 0.0 } else { error })
+    /// How far two rules are apart, less what rounding explains.
+    pub fn errors(&self, low: &Sums, high: &Sums) -> Errors {
+        let mut errors = Errors(std::array::from_fn(|kernel| difference(&low.integrals[kernel], &high.integrals[kernel])));
+        let steepness = high.steepness / (high.scales[0] + f64::MIN_POSITIVE) * self.pair.cancelling_length() / self.pair.extent();
+        let (noise, sizes) = (MODEL_ROUNDING + DIFFERENCE_ROUNDING * steepness, errors.sizes());
+        for (kernel, parts) in errors.0.iter_mut().enumerate() {
+            let kind = usize::from(kernel >= STRONG);
+            let share = (1.0 - noise * high.scales[kind] / (sizes[kind] + f64::MIN_POSITIVE)).max(0.0);
+            *parts = parts.map(|part| share * part);
+        }
+        errors
     }
 
     /// The pair's extent over |x - y| at the end of the radial variable, as a power mean.

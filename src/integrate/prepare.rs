@@ -66,7 +66,7 @@ impl Prepared {
         domain: &Domain<'_>,
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
-        planning.scratch.refinement.model.work = 0;
+        planning.scratch.model.work = 0;
         if request.options.contacts == Contacts::ByGeometry
             && !matches!(domain, Domain::Singular { .. })
         {

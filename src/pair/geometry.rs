@@ -180,7 +180,7 @@ impl<const N: usize> Pair<N> {
         let moving = self.pull_back.as_ref().is_some_and(PullBack::moves_points) || self.is_bent;
         (1 + usize::from(moving)
             + usize::from(self.layout.is_tiled())
-            + terms.sum::<usize>() / 16
+            + terms.sum::<usize>() / 32
             + self.len() / 4) as u64
     }
 
