@@ -4,6 +4,7 @@
 //! about one too, and a row may err by the tolerance times the area of its own element.
 
 use crate::common::{dot, sum};
+use crate::support::cells::corners;
 use crate::support::curved::{Curved, sum_with_normals};
 use crate::support::exact::unit;
 use crate::support::meshes::{
@@ -40,9 +41,49 @@ fn angles(count: usize) -> Vec<Shape> {
         .collect()
 }
 
+/// Takes two angles, in turns, to a ring.
+fn torus(p: &[f64]) -> Point {
+    let [(sin, cos), (up, out)] = [0, 1].map(|c| (TAU * p[c]).sin_cos());
+    vec![(1.0 + 0.4 * out) * cos, (1.0 + 0.4 * out) * sin, 0.4 * up]
+}
+
+/// The unit square in 5 by 4 cells. The third row has triangles, and the second cell is quartered.
+fn turns() -> Vec<Shape> {
+    let mut shapes = Vec::new();
+    for cell in 0..20u8 {
+        let (i, j) = (f64::from(cell % 5), f64::from(cell / 5));
+        let square = |from: &[f64], size: f64| {
+            let corner = |u: &Point| {
+                vec![
+                    (i + (from[0] + u[0]) * size) / 5.0,
+                    (j + (from[1] + u[1]) * size) / 4.0,
+                ]
+            };
+            (
+                Cell::QUADRILATERAL,
+                corners(Cell::QUADRILATERAL).iter().map(corner).collect(),
+            )
+        };
+        let whole: Shape = square(&[0.0; 2], 1.0);
+        match cell {
+            1 => shapes.extend(
+                corners(Cell::QUADRILATERAL)
+                    .iter()
+                    .map(|from| square(from, 0.5)),
+            ),
+            10..15 => shapes.extend(
+                [[0, 1, 3], [0, 3, 2]]
+                    .map(|t| (Cell::TRIANGLE, t.map(|v| whole.1[v].clone()).into())),
+            ),
+            _ => shapes.push(whole),
+        }
+    }
+    shapes
+}
+
 /// Those that are given by their map are smooth.
 fn closed() -> Vec<(&'static str, Curved<'static>)> {
-    let (mixed, hanging) = (cube_surface([2; 6], 3), cube_surface([2, 4, 2, 2, 2, 2], 1));
+    let hanging = cube_surface([1, 2, 1, 3, 1, 1], 2);
     vec![
         (
             "quadratic triangles",
@@ -50,17 +91,19 @@ fn closed() -> Vec<(&'static str, Curved<'static>)> {
         ),
         (
             "cubic mixed cells",
-            Curved::new(&mixed, &ellipsoid, Some(3)),
+            Curved::new(&cube_surface([2; 6], 3), &ellipsoid, Some(3)),
         ),
         (
             "quartic quadrilaterals",
             Curved::new(&cube_surface([1; 6], 0), &unit, Some(4)),
         ),
-        ("mapped mixed cells", Curved::new(&mixed, &ellipsoid, None)),
-        ("mapped, hanging nodes", Curved::new(&hanging, &unit, None)),
         (
             "quadratic, hanging nodes",
-            Curved::new(&cube_surface([1, 2, 1, 3, 1, 1], 2), &bent, Some(2)),
+            Curved::new(&hanging, &bent, Some(2)),
+        ),
+        (
+            "mapped mixed cells, hanging nodes",
+            Curved::new(&turns(), &torus, None),
         ),
         (
             "quadratic curve",
@@ -259,7 +302,7 @@ fn a_constant_is_an_eigenfunction_of_the_helmholtz_single_layer_on_the_sphere() 
     const TOLERANCE: f64 = 1e-8;
     let (scheme, k) = (for_meshes(TOLERANCE, Convention::Basix), 4f64);
     let operator = Operator::new(Family::Helmholtz(k, 0.0), Outputs::VALUE).unwrap();
-    let sphere = Curved::new(&cube_surface([2; 6], 3), &unit, None);
+    let sphere = Curved::new(&cube_surface([3; 6], 1), &unit, None);
     let mesh = sphere.on(&scheme).unwrap();
     for e in some_elements(&sphere) {
         let (sums, area) = (
