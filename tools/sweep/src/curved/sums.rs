@@ -38,8 +38,8 @@ impl<'a> Sums<'a> {
     pub fn add(&mut self, block: &Block, count: usize, normals: impl Fn(usize) -> [Vector; 2]) {
         let (kernel, space_dim) = (self.case.kernel, self.case.pair.space_dim());
         let mut weighted: Vec<[Row; 2]> = vec![[[0.0; BLOCK]; 2]; self.terms.len()];
-        for q in 0..count {
-            let (z, w) = (Vector::from_fn(|c, _| block.z[c][q]), block.w[q]);
+        for (q, &w) in block.w[..count].iter().enumerate() {
+            let z = Vector::from_fn(|c, _| block.z[c][q]);
             kernel.evaluate(&self.terms, (space_dim, z, normals(q)), |at, value| {
                 (weighted[at][0][q], weighted[at][1][q]) = (w * value.re, w * value.im);
             });
