@@ -36,7 +36,7 @@ pub const MAX_MESH_SIZE: usize = i32::MAX as usize;
 pub const MAX_COMPONENTS: usize = 1024;
 /// The most points at which the error of one warped or curved pair is measured while it is still being
 /// cut. A point on curved elements counts as several.
-pub const MAX_MEASURED_POINTS: u64 = 60_000_000;
+pub const MAX_MEASURED_POINTS: u64 = 25_000_000;
 /// The highest degree of Lagrange geometry, on curves and surfaces and on solids.
 pub const MAX_GEOMETRY_DEGREES: [u32; 2] = [10, 4];
 /// The highest degree of the polynomials that follow the caller's own map.

@@ -329,3 +329,7 @@ pub const LEAST_RISE: f64 = 0.2;
 /// The lanes interpolate the caller's map at a degree whose slope errs by this part of the tolerance.
 pub const LANE_SLOPE: f64 = 0.1;
 pub const CLEARANCE_STEPS: usize = 6;
+/// The part of the tolerance that is left where a double layer is weakly singular.
+pub const WEAK_DOUBLE_LAYER: f64 = 0.4;
+/// Below this distortion a curved element cannot fold.
+pub const GENTLE_DISTORTION: f64 = 0.3;

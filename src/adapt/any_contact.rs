@@ -8,7 +8,7 @@ use super::planner::PlanState;
 use super::planning::Planning;
 use super::request::Request;
 use super::strategy::ElementPair;
-use super::tiling::{Snapping, Tiling};
+use super::tiling::{Attempt, Effort, Snapping, Tiling};
 use crate::decomposition::{Difference, PyramidalDecomposition};
 use crate::error::{ErrorKind, Result, fail};
 use crate::estimate::ErrorTarget;
@@ -104,8 +104,21 @@ impl<const N: usize> AnyContact<'_, N> {
         mut snapping: Snapping,
         moved: &mut f64,
     ) -> Result<PlanState> {
-        for is_thorough in [false, true] {
-            let basis_degrees = self.tile(snapping, is_thorough)?;
+        self.place(snapping.reach)?;
+        let has_choice = self
+            .pair
+            .maps
+            .iter()
+            .any(|map| map.dim == 2 && !map.terms().is_empty());
+        let (mut may_project, mut effort) = (
+            false,
+            Effort {
+                may_halve: !has_choice,
+                is_patient: !has_choice,
+            },
+        );
+        loop {
+            let basis_degrees = self.tile(snapping, may_project)?;
             if self.pair.layout.apart == Difference::Anchored {
                 snapping.free = snapping.free.max(WARPED_ZERO_GAP * self.pair.extent());
                 snapping.reach = snapping.reach.max(snapping.free);
@@ -130,11 +143,16 @@ impl<const N: usize> AnyContact<'_, N> {
                 scratch,
                 moved,
             };
-            if let Some(state) = tiling.plan(is_thorough)? {
-                return Ok(state);
-            }
+            (may_project, effort.may_halve) = match tiling.plan(effort)? {
+                Attempt::Planned(state) => return Ok(state),
+                Attempt::Curved if effort.may_halve => return too_curved(target),
+                // Only in the reference coordinates is the set flat.
+                Attempt::Curved if may_project => (false, true),
+                Attempt::Curved => (true, true),
+                Attempt::Slow => (true, false),
+            };
+            effort.is_patient = true;
         }
-        too_curved(target)
     }
 
     /// Gives the pair its geometry, without the product terms that are well within `reach`.

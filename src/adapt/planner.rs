@@ -12,15 +12,15 @@ use crate::cache::Budget;
 use crate::decomposition::{Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::estimate::{
-    Estimate, Estimator, Measured, Model, ModelMemory, Prediction, Predictor, SampleLines, model_powers,
-    patch_degrees,
+    ErrorTarget, Estimate, Estimator, Measured, Model, ModelMemory, Prediction, Predictor,
+    SampleLines, model_powers, patch_degrees,
 };
 use crate::limits::MAX_PHASE;
 use crate::numeric::{difference, unit_for};
 use crate::options::Options;
 use crate::proximity::{WolfeScratch, check_separation};
 use crate::rule::{FactorDegrees, Plan};
-use crate::tuning::{MOST_CUTS, SUSPECT_ECCENTRICITY};
+use crate::tuning::{MOST_CUTS, SUSPECT_ECCENTRICITY, WEAK_DOUBLE_LAYER};
 
 /// The memory of a planner.
 #[derive(Default)]
@@ -35,9 +35,9 @@ pub struct Scratch {
     /// For pairs that are not affine.
     pub prediction: Option<Box<Prediction>>,
     pub model: ModelMemory,
-/// One for each kind of coordinates.
-pub refinements: [Refinement; 2],
-candidates: Vec<Candidate>,
+    /// One for each kind of coordinates.
+    pub refinements: [Refinement; 2],
+    candidates: Vec<Candidate>,
 }
 
 /// What the subregions of one plan have in common.
@@ -61,7 +61,11 @@ pub struct Turn {
 }
 
 impl Turn {
-    pub const ONLY: Self = Self { kind: 0, resumes: false, patience: u64::MAX };
+    pub const ONLY: Self = Self {
+        kind: 0,
+        resumes: false,
+        patience: u64::MAX,
+    };
 }
 
 /// Plans the rule for one pair.
@@ -121,6 +125,19 @@ impl<const N: usize> Planner<'_, N> {
         Ok(true)
     }
 
+    /// The target for these pieces of a pair that is not affine. Where two curves or surfaces lie in each other,
+    /// their double layer is weakly singular, but has a pole of a higher order than other such kernels.
+    fn target_on(&self, pieces: &Patches) -> ErrorTarget {
+        let Estimator { pair, target, .. } = self.estimator;
+        let (dim, mut radials) = (
+            pair.layout.dims[0].max(pair.layout.dims[1]),
+            pieces.iter().filter_map(|piece| piece.shape.singular()),
+        );
+        let is_within = dim + 1 == pair.space_dim
+            && radials.any(|radial| usize::from(radial.powers[1]) + 1 == dim);
+        target.loosened(if is_within { WEAK_DOUBLE_LAYER } else { 1.0 })
+    }
+
     /// Plans the pieces of a nearly affine pair without measuring. Returns false if that does not serve.
     pub fn predict(
         &self,
@@ -154,8 +171,9 @@ impl<const N: usize> Planner<'_, N> {
         (0..2).for_each(|side| pairs.distortions[side].0.fill(distortions[side] as f32));
         pairs.phase.0.fill((target.wavenumber * size) as f32);
         plan.clear();
+        let aim = &self.target_on(pieces);
         for (index, piece) in pieces.iter().enumerate() {
-            predictor.predict(index, target, basis_degrees, pairs)?;
+            predictor.predict(index, aim, basis_degrees, pairs)?;
             let Some(degrees) = predictor.degrees(index, pairs, 0) else {
                 return Ok(false);
             };
@@ -191,20 +209,35 @@ impl<const N: usize> Planner<'_, N> {
         let powers = model_powers(pair, rules.singularity, pieces);
         let model = Model {
             pair,
-            target,
+            target: &self.target_on(pieces),
             rules,
             budget: self.budget,
             basis_degrees,
             powers,
         };
-        let Scratch { model: memory, refinements, candidates, wolfe, .. } = scratch;
+        let Scratch {
+            model: memory,
+            refinements,
+            candidates,
+            wolfe,
+            ..
+        } = scratch;
         let refined = &mut refinements[self.turn.kind];
         if !self.turn.resumes {
             refined.start(pieces, pair.layout.difference())?;
             // Other coordinates must earn their pieces from the start.
             refined.is_halved = self.turn.kind > 0;
         }
-        if !(Refiner { model, samples, state: refined, candidates, memory, wolfe }).run(self.most, self.turn.patience)? {
+        if !(Refiner {
+            model,
+            samples,
+            state: refined,
+            candidates,
+            memory,
+            wolfe,
+        })
+        .run(self.most, self.turn.patience)?
+        {
             return Ok(false);
         }
         for part in &refined.parts {
@@ -216,7 +249,12 @@ impl<const N: usize> Planner<'_, N> {
                 (Some(&moved), Some(error)) => error.moved = moved,
                 _ if part.is_whole => {
                     state.sensitivity.add(target, sampled);
-                    self.push(plan, Some(part.piece as usize), patch.shape, part.all_degrees())?;
+                    self.push(
+                        plan,
+                        Some(part.piece as usize),
+                        patch.shape,
+                        part.all_degrees(),
+                    )?;
                     continue;
                 }
                 _ => {}

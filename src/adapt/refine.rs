@@ -48,7 +48,18 @@ impl<const N: usize> Refiner<'_, N> {
             }
             self.state.measure(&self.model, self.memory)?;
             let mut excess = self.list_candidates()?;
-            if knob(39, 0.0) > 0.0 { eprintln!("parts {} count {count} work {} {} excess {:.1e} {:?}", self.state.parts.len(), self.state.work, self.memory.work, self.state.excess, self.candidates.first().map(|c| (c.factor, &self.state.parts[c.part as usize].degrees[..6]))); }
+            if knob(39, 0.0) > 0.0 {
+                eprintln!(
+                    "parts {} count {count} work {} {} excess {:.1e} {:?}",
+                    self.state.parts.len(),
+                    self.state.work,
+                    self.memory.work,
+                    self.state.excess,
+                    self.candidates
+                        .first()
+                        .map(|c| (c.factor, &self.state.parts[c.part as usize].degrees[..6]))
+                );
+            }
             if self.state.excess <= 1.0 {
                 return Ok(true);
             }
@@ -61,7 +72,10 @@ impl<const N: usize> Refiner<'_, N> {
                 excess -= self.refine(candidate)?;
             }
             self.state.note_work(self.memory.work - before);
-            if self.state.parts.len() > parts && self.memory.work > MAX_MEASURED_POINTS * knob(38, 1.0) as u64 && !self.state.is_in_reach(self.memory.work) {
+            if self.state.parts.len() > parts
+                && self.memory.work > MAX_MEASURED_POINTS * knob(38, 1.0) as u64
+                && !self.state.is_in_reach(self.memory.work)
+            {
                 fail!(
                     TooLarge,
                     "after {MAX_MEASURED_POINTS} measured points the error is {:.0e} times the tolerance and falls slowly, since \
@@ -75,52 +89,105 @@ impl<const N: usize> Refiner<'_, N> {
     /// Lists all factors, the most urgent first, and sets the excess. Returns how far the sum of their errors
     /// must fall.
     fn list_candidates(&mut self) -> Result<f64> {
-        let (state, allowed) = (&*self.state, knob(11, 0.6) * self.model.target.tolerance);
-        let scales = [0, 1].map(|kind| state.parts.iter().map(|part| part.sums.scales[kind]).sum::<f64>() + f64::MIN_POSITIVE);
+        let (state, allowed) = (
+            &*self.state,
+            [knob(11, 0.45), knob(34, 0.7)][usize::from(self.model.pair.layout.difference() > 4)]
+                * self.model.target.tolerance,
+        );
+        let scales = [0, 1].map(|kind| {
+            state
+                .parts
+                .iter()
+                .map(|part| part.sums.scales[kind])
+                .sum::<f64>()
+                + f64::MIN_POSITIVE
+        });
         let relative = |errors: &Errors| {
             let [strong, weak] = errors.sizes();
             (strong / scales[0]).max(weak / scales[1])
         };
-        let (mut signed, mut sum, mut squares, mut costs) = (Errors::default(), 0.0 * scales[0], 0.0, 0.0);
+        let (mut signed, mut sum, mut squares, mut costs) =
+            (Errors::default(), 0.0 * scales[0], 0.0, 0.0);
         self.candidates.clear();
         for (part, number) in state.parts.iter().zip(0..) {
-            let (count, factors) = (state.points(part, &self.model) as f64, &state.patch(part).shape.factors);
+            let (count, factors) = (
+                state.points(part, &self.model) as f64,
+                &state.patch(part).shape.factors,
+            );
             self.candidates.try_reserve(factors.len())?;
             for (f, (factor, measure)) in factors.iter().zip(state.measures(part)).enumerate() {
                 let (degree, rate) = (part.degrees[f], measure.rate);
                 // Where the error falls slowly, the finer rule has a part of it left.
-                let whole = 1.0 / (1.0 - (-rate * f64::from(finer(factor, degree) - degree)).exp().min(0.7));
-                let (error, share) = (whole * relative(&measure.errors), count * f64::from(factor.dim) / (f64::from(degree + 2) * rate.max(0.3)));
+                let whole = 1.0
+                    / (1.0
+                        - (-rate * f64::from(finer(factor, degree) - degree))
+                            .exp()
+                            .min(0.7));
+                let (error, share) = (
+                    whole * relative(&measure.errors),
+                    count * f64::from(factor.dim) / (f64::from(degree + 2) * rate.max(0.3)),
+                );
                 signed.add(whole, &measure.errors);
                 (sum, squares, costs) = (sum + error, squares + error * error, costs + share);
-                self.candidates.push(Candidate { part: number, factor: f as u8, error, share });
+                self.candidates.push(Candidate {
+                    part: number,
+                    factor: f as u8,
+                    error,
+                    share,
+                });
             }
         }
         if !sum.is_finite() {
-            fail!(ToleranceUnreachable, "the elements are so close that the kernel does not fit a double");
+            fail!(
+                ToleranceUnreachable,
+                "the elements are so close that the kernel does not fit a double"
+            );
         }
         // The errors partly cancel. But each is known only roughly, and so is how far they do.
         let total = sum.min(relative(&signed) + knob(30, 1.0) * squares.sqrt());
         let goal = allowed * sum / (total + f64::MIN_POSITIVE);
         self.candidates.retain(|candidate| candidate.error > 0.0);
-        self.candidates.iter_mut().for_each(|candidate| candidate.share *= goal / costs);
-        self.candidates.sort_unstable_by(|a, b| (b.error / b.share).total_cmp(&(a.error / a.share)));
+        self.candidates
+            .iter_mut()
+            .for_each(|candidate| candidate.share *= goal / costs);
+        self.candidates
+            .sort_unstable_by(|a, b| (b.error / b.share).total_cmp(&(a.error / a.share)));
         self.state.excess = total / allowed;
         // Aiming a little lower saves a round for the last few percent.
         Ok(sum - 0.8 * goal)
     }
 
     /// Raises a factor's degree or cuts its patch. Returns what that should gain.
-    fn refine(&mut self, Candidate { part: at, factor: f, error, share }: Candidate) -> Result<f64> {
+    fn refine(
+        &mut self,
+        Candidate {
+            part: at,
+            factor: f,
+            error,
+            share,
+        }: Candidate,
+    ) -> Result<f64> {
         let (at, f, model) = (at as usize, usize::from(f), &self.model);
         let part: Part = self.state.parts[at];
-        let Some(measure) = self.state.measures(&part).get(f).filter(|measure| measure.is_known()) else {
+        let Some(measure) = self
+            .state
+            .measures(&part)
+            .get(f)
+            .filter(|measure| measure.is_known())
+        else {
             // It has been cut in this round.
             return Ok(0.5 * error);
         };
-        let (factor, degree, rate) = (self.state.patch(&part).shape.factors[f], f64::from(part.degrees[f]), measure.rate);
+        let (factor, degree, rate) = (
+            self.state.patch(&part).shape.factors[f],
+            f64::from(part.degrees[f]),
+            measure.rate,
+        );
         let wanted = ((error / share).ln() / rate).max(1.0);
-        let next = rounded(&factor, degree + (knob(12, 0.7) * wanted).clamp(1.0, 2.0 + 0.5 * degree));
+        let next = rounded(
+            &factor,
+            degree + (knob(12, 0.7) * wanted).clamp(1.0, 2.0 + 0.5 * degree),
+        );
         let bases = (0..2).map(|side| u32::from(factor.moves[side]) * model.basis_degrees[side]);
         let polynomials = f64::from(bases.sum::<u32>()) + factor.own_degree() as f64;
         let is_too_high = match model.rules.singularity.degree_limit(&factor) {
@@ -129,17 +196,26 @@ impl<const N: usize> Refiner<'_, N> {
         };
         // All lines along a join are about as close, so its geometry tells at once what a degree would gain.
         let is_join = part.is_split && factor.powers != [0, 0] && !factor.is_singular();
-        let is_slow = !measure.is_smooth && match is_join {
-            true => degree + wanted > knob(31, 8.0),
-            false => degree >= knob(13, 7.0) && degree + wanted > knob(14, 24.0) + polynomials,
-        };
+        let is_slow = !measure.is_smooth
+            && match is_join {
+                true => degree + wanted > knob(31, 8.0),
+                false => degree >= knob(13, 7.0) && degree + wanted > knob(14, 24.0) + polynomials,
+            };
         if is_too_high || is_slow {
             let first = self.state.patches.len();
             let Refinement { patches, spare, .. } = self.state;
-            let mut cutter = Cutter { model, samples: self.samples, memory: self.memory, wolfe: self.wolfe, patches, spare };
+            let mut cutter = Cutter {
+                model,
+                samples: self.samples,
+                memory: self.memory,
+                wolfe: self.wolfe,
+                patches,
+                spare,
+            };
             let verdict = cutter.cut(part.patch as usize, f, (is_too_high, !part.is_split))?;
             if verdict != Verdict::Smooth {
-                self.state.replace(at, first, verdict == Verdict::Split, model.budget.limit())?;
+                self.state
+                    .replace(at, first, verdict == Verdict::Split, model.budget.limit())?;
                 return Ok(0.5 * error);
             }
         }

@@ -155,7 +155,8 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         // Subdivision would find an intersection too, but only after all the near misses around it.
         check_separation(self.pair, pieces, &mut scratch.wolfe)?;
         let Some(proxies) = self.find_proxies()? else {
-            return Ok(self.as_given(target, Turn::ONLY)?
+            return Ok(self
+                .as_given(target, Turn::ONLY)?
                 .expect("its patience has no end"));
         };
         // Every call chooses as that for the points does, so that all have the same rule.
@@ -193,7 +194,9 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
     /// one finishes.
     fn deepen(&mut self, target: &ErrorTarget, proxies: Proxies) -> Result<Origin<'a>> {
         let digits = -target.tolerance.log10();
-        let mut length = (knob(21, 40.0) * (knob(22, 0.7) * digits + 1.0).powi(self.pair.layout.difference() as i32)) as u64;
+        let mut length = (knob(21, 40.0)
+            * (knob(22, 0.7) * digits + 1.0).powi(self.pair.layout.difference() as i32))
+            as u64;
         let (mut is_out, mut excesses) = ([false; 2], [f64::NAN; 2]);
         for (round, kind) in (0..).flat_map(|round| [(round, 0), (round, 1)]) {
             length = length.saturating_mul(if kind == 0 && round > 0 { 2 } else { 1 });
@@ -203,7 +206,11 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
                 true => length / knob(33, 8.0) as u64,
                 false => length,
             };
-            let turn = Turn { kind, resumes: round > 0, patience };
+            let turn = Turn {
+                kind,
+                resumes: round > 0,
+                patience,
+            };
             self.cells.place(self.request.options, self.pair)?;
             let outcome = match kind {
                 0 => self.as_given(target, turn),
@@ -212,13 +219,17 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
             match outcome {
                 Ok(Some(origin)) => return Ok(origin),
                 // Its error is not measured, so neither leads.
-Ok(None) if self.pair.is_affine() => excesses = [f64::NAN; 2],
+                Ok(None) if self.pair.is_affine() => excesses = [f64::NAN; 2],
                 Ok(None) => excesses[kind] = self.planning.scratch.refinements[kind].excess,
                 // The other may yet fit.
-                Err(error) if matches!(error.kind(), ErrorKind::MemoryLimit | ErrorKind::TooLarge) && !is_out[1 - kind] => is_out[kind] = true,
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::MemoryLimit | ErrorKind::TooLarge)
+                        && !is_out[1 - kind] =>
+                {
+                    is_out[kind] = true
+                }
                 Err(error) => return Err(error),
             }
-            
         }
         unreachable!("the limits end the turns")
     }
@@ -243,10 +254,15 @@ Ok(None) if self.pair.is_affine() => excesses = [f64::NAN; 2],
         Ok(is_done.then_some(Origin::Cells(oriented)))
     }
 
-    fn reparametrized(&mut self, target: &ErrorTarget, proxies: Proxies, turn: Turn) -> Result<Option<Origin<'a>>> {
-// The two-tetrahedron map may have put its own vertices in their place.
-self.find_proxies()?;
-let (orientation, locals) = (&self.cells.oriented.orientation, &self.planning.locals);
+    fn reparametrized(
+        &mut self,
+        target: &ErrorTarget,
+        proxies: Proxies,
+        turn: Turn,
+    ) -> Result<Option<Origin<'a>>> {
+        // The two-tetrahedron map may have put its own vertices in their place.
+        self.find_proxies()?;
+        let (orientation, locals) = (&self.cells.oriented.orientation, &self.planning.locals);
         let degrees = self.request.basis_degrees;
         let degrees = self
             .pair

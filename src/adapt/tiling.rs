@@ -47,6 +47,23 @@ enum Outcome {
     Curved(f64),
 }
 
+/// How hard the tiles are tried.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Whether there may be more than a few halvings.
+    pub may_halve: bool,
+    /// Whether the error is refined however long that takes.
+    pub is_patient: bool,
+}
+
+pub enum Attempt {
+    Planned(PlanState),
+    /// The set where the elements meet takes too many pieces.
+    Curved,
+    /// Beside that set, they run close along a curved one.
+    Slow,
+}
+
 /// Plans the tiles of a pair.
 pub struct Tiling<'a, const N: usize> {
     /// With the degrees that the bases have on the tiles.
@@ -62,9 +79,7 @@ pub struct Tiling<'a, const N: usize> {
 }
 
 impl<const N: usize> Tiling<'_, N> {
-    /// `None` if it takes too many pieces. Unless it `is_thorough`, a few halvings must do, and the
-    /// elements must not run close along a curve.
-    pub fn plan(mut self, is_thorough: bool) -> Result<Option<PlanState>> {
+    pub fn plan(mut self, effort: Effort) -> Result<Attempt> {
         let (layout, singularity) = (self.pair.layout, self.request.options.singularity);
         let mut state = PlanState::default();
         state.snap_error = Some(SnapError::new(self.pair, singularity));
@@ -87,27 +102,25 @@ impl<const N: usize> Tiling<'_, N> {
                 let edge = warped_edge(self.pair, current.get(0));
                 let leeway = edge.map_or(1.0, |edge| edge.size.min(1.0).powf(-growth));
 
-                let outcome = self.plan_current(leeway, &mut state);
-if knob(39,0.0)>0.0 { eprintln!("tile thorough {is_thorough} reach {:e} {:?} pieces {}", self.snapping.reach, outcome.as_ref().map(|o| match o { Outcome::Planned => 0.0, Outcome::Curved(e) => *e }), self.tiles.pieces.len()); }
-let edge = match (outcome, edge) {
+                let edge = match (self.plan_current(leeway, &mut state), edge) {
                     (Ok(Outcome::Planned), _) => continue,
                     // Only a curve can be followed. A surface or a solid takes about this many flat tiles.
                     (Ok(Outcome::Curved(excess)), _)
                         if crossing > 1.0
                             && excess.powf(crossing / (2.0 + growth)) > MOST_FLAT_TILES =>
                     {
-                        return Ok(None);
+                        return Ok(Attempt::Curved);
                     }
                     (Err(error), _) if edge.is_none() || error.kind() != ErrorKind::Overlap => {
                         return Err(error);
                     }
 
-                    (_, Some(edge)) if is_thorough || halvings < FEW_HALVINGS => edge,
-                    _ => return Ok(None),
+                    (_, Some(edge)) if effort.may_halve || halvings < FEW_HALVINGS => edge,
+                    _ => return Ok(Attempt::Curved),
                 };
                 halvings += 1;
                 if HALVING_COST * halvings + self.tiles.moves.len() > MAX_WARPED_PIECES {
-                    return Ok(None);
+                    return Ok(Attempt::Curved);
                 }
                 let Tiles { stack, current, .. } = self.tiles;
                 for ends in [edge.ends, [edge.ends[1], edge.ends[0]]] {
@@ -117,7 +130,7 @@ let edge = match (outcome, edge) {
             }
         }
         if self.pair.is_affine() {
-            return Ok(Some(state));
+            return Ok(Attempt::Planned(state));
         }
         let mut planner = self.request.planner(self.pair, self.target);
         planner.fixed = self
@@ -126,14 +139,9 @@ let edge = match (outcome, edge) {
             .tolerance
             .is_none()
             .then_some(self.request.options);
-        if !is_thorough
-            && self
-                .pair
-                .maps
-                .iter()
-                .any(|map| map.dim == 2 && !map.terms().is_empty())
-        {
-            planner.turn.patience = (knob(20, 20000.0) * self.target.tolerance.log10().powi(2)) as u64;
+        if !effort.is_patient {
+            planner.turn.patience =
+                (knob(20, 20000.0) * self.target.tolerance.log10().powi(2)) as u64;
         }
         let is_done = planner.measure(
             (&self.tiles.gathered, &self.tiles.moves),
@@ -141,7 +149,11 @@ let edge = match (outcome, edge) {
             self.scratch,
             &mut state,
         )?;
-        Ok(is_done.then_some(state))
+        Ok(if is_done {
+            Attempt::Planned(state)
+        } else {
+            Attempt::Slow
+        })
     }
 
     /// Plans the tile in hand at `leeway` times the reach.

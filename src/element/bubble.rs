@@ -1,7 +1,7 @@
 //! The *bubble* of a curved element: what its map adds to the multilinear one through its vertices.
 
 use crate::contact::Frame;
-use crate::limits::{MAX_MAP_DEGREE, MAX_GEOMETRY_DEGREES};
+use crate::limits::{MAX_GEOMETRY_DEGREES, MAX_MAP_DEGREE};
 use crate::numeric::{dot, norm};
 use crate::polytope::Convention;
 use crate::rule::Columns;
@@ -25,6 +25,9 @@ pub struct Bubble {
     pub residual: f64,
     /// See [`ElementMap::distortion`](super::ElementMap::distortion).
     pub distortion: f64,
+    /// The same without the terms that the scheme's tolerance does not see, with bounds on those and on
+    /// their slope.
+    pub short: Option<(Arc<Bubble>, [f64; 2])>,
     /// The polynomials along each axis, and the terms in each run along the first.
     counts: [usize; 3],
     rows: Vec<u8>,
@@ -34,19 +37,30 @@ pub struct Bubble {
 /// step, divided by `reach`.
 #[inline(always)]
 fn chebyshev<R: Registers>(from: F64x8, step: F64x8, reach: f64, table: &mut [[F64x8; 2]]) {
-    let (t, step) = (Lanes::<R>::new(from).mul_add(2.0, -1.0), Lanes::<R>::new(step) * 2.0);
+    let (t, step) = (
+        Lanes::<R>::new(from).mul_add(2.0, -1.0),
+        Lanes::<R>::new(step) * 2.0,
+    );
     let twice = [t + t, step.mul_add(reach, t) * 2.0, step + step];
     let (mut values, mut changes) = ([Lanes::<R>::one(), t], [Lanes::<R>::zero(), step]);
     for entry in table {
         *entry = [values[0].to_array(), changes[0].to_array()];
-        changes = [twice[1].mul_add(changes[0], twice[2] * values[0] - changes[1]), changes[0]];
+        changes = [
+            twice[1].mul_add(changes[0], twice[2] * values[0] - changes[1]),
+            changes[0],
+        ];
         values = [twice[0] * values[0] - values[1], values[0]];
     }
 }
 
 /// Adds the terms with one polynomial of `AXIS`, given the value and the changes of their other factors.
 #[inline(always)]
-fn extend<R: Registers, const AXIS: usize>(sums: &mut [Triple; 4], inner: &[[Lanes<R>; 3]; 3], reach: f64, [value, change]: &[F64x8; 2]) {
+fn extend<R: Registers, const AXIS: usize>(
+    sums: &mut [Triple; 4],
+    inner: &[[Lanes<R>; 3]; 3],
+    reach: f64,
+    [value, change]: &[F64x8; 2],
+) {
     for c in 0..3 {
         let mut end = inner[0][c];
         sums[0][c] = end.mul_add(*value, sums[0][c]).to_array();
@@ -61,9 +75,26 @@ fn extend<R: Registers, const AXIS: usize>(sums: &mut [Triple; 4], inner: &[[Lan
 impl Bubble {
     /// Its size, residual and distortion are not yet set.
     pub fn new(terms: Vec<(Exponents, [f64; 3])>) -> Self {
-        let counts = [0, 1, 2].map(|axis| terms.iter().map(|term| usize::from(term.0[axis]) + 1).max().unwrap_or(1));
-        let rows = terms.chunk_by(|a, b| a.0[1..] == b.0[1..]).map(|row| row.len() as u8).collect();
-        Self { terms, size: 0.0, residual: 0.0, distortion: 0.0, counts, rows }
+        let counts = [0, 1, 2].map(|axis| {
+            terms
+                .iter()
+                .map(|term| usize::from(term.0[axis]) + 1)
+                .max()
+                .unwrap_or(1)
+        });
+        let rows = terms
+            .chunk_by(|a, b| a.0[1..] == b.0[1..])
+            .map(|row| row.len() as u8)
+            .collect();
+        Self {
+            terms,
+            size: 0.0,
+            residual: 0.0,
+            distortion: 0.0,
+            short: None,
+            counts,
+            rows,
+        }
     }
 
     /// Adds to `parts` its value at `from`, and what it gains as each coordinate in turn moves by `reach` times its
@@ -79,44 +110,73 @@ impl Bubble {
     }
 
     #[inline(never)]
-    fn sum<const MOST: usize>(&self, from: &Triple, step: &Triple, reach: f64, parts: &mut [Triple; 4]) {
+    fn sum<const MOST: usize>(
+        &self,
+        from: &Triple,
+        step: &Triple,
+        reach: f64,
+        parts: &mut [Triple; 4],
+    ) {
         vectorized!(R => {
-            let (mut first, mut second) = ([[[0.0; LANES]; 2]; MOST], [[[0.0; LANES]; 2]; MOST]);
-            let mut third = None;
-            chebyshev::<R>(from[0], step[0], reach, &mut first[..self.counts[0]]);
-            chebyshev::<R>(from[1], step[1], reach, &mut second[..self.counts[1]]);
-            let mut terms = &self.terms[..];
-            
-            if self.counts[2] > 1 {
-let third = third.insert([[[0.0; LANES]; 2]; MAX_GEOMETRY_DEGREES[1] as usize + 1]);
-chebyshev::<R>(from[2], step[2], reach, &mut third[..self.counts[2]]);
-            }
-            for &len in &self.rows {
-                let (row, mut line) = (terms.split_off(..usize::from(len)).unwrap_or_default(), [[Lanes::<R>::zero(); 3]; 3]);
-                for ((_, vector), &[value, change]) in row.iter().zip(&first) {
-                    for c in 0..3 {
-                        line[0][c] = Lanes::<R>::new(value).mul_add(vector[c], line[0][c]);
-                        line[1][c] = Lanes::<R>::new(change).mul_add(vector[c], line[1][c]);
+                    let (mut first, mut second) = ([[[0.0; LANES]; 2]; MOST], [[[0.0; LANES]; 2]; MOST]);
+                    let mut third = None;
+                    chebyshev::<R>(from[0], step[0], reach, &mut first[..self.counts[0]]);
+                    chebyshev::<R>(from[1], step[1], reach, &mut second[..self.counts[1]]);
+                    let mut terms = &self.terms[..];
+
+                    if self.counts[2] > 1 {
+        let third = third.insert([[[0.0; LANES]; 2]; MAX_GEOMETRY_DEGREES[1] as usize + 1]);
+        chebyshev::<R>(from[2], step[2], reach, &mut third[..self.counts[2]]);
                     }
-                }
-                let [_, j, k] = row[0].0.map(usize::from);
-                let Some(third) = &third else { extend::<R, 1>(parts, &line, reach, &second[j]); continue; };
-                let [value, change] = second[j];
-                for c in 0..3 {
-                    line[2][c] = line[1][c].mul_add(reach, line[0][c]) * change;
-                    (line[0][c], line[1][c]) = (line[0][c] * value, line[1][c] * value);
-                }
-                extend::<R, 2>(parts, &line, reach, &third[k]);
-            }
-        })
+                    for &len in &self.rows {
+                        let (row, mut line) = (terms.split_off(..usize::from(len)).unwrap_or_default(), [[Lanes::<R>::zero(); 3]; 3]);
+                        for ((_, vector), &[value, change]) in row.iter().zip(&first) {
+                            for c in 0..3 {
+                                line[0][c] = Lanes::<R>::new(value).mul_add(vector[c], line[0][c]);
+                                line[1][c] = Lanes::<R>::new(change).mul_add(vector[c], line[1][c]);
+                            }
+                        }
+                        let [_, j, k] = row[0].0.map(usize::from);
+                        let Some(third) = &third else { extend::<R, 1>(parts, &line, reach, &second[j]); continue; };
+                        let [value, change] = second[j];
+                        for c in 0..3 {
+                            line[2][c] = line[1][c].mul_add(reach, line[0][c]) * change;
+                            (line[0][c], line[1][c]) = (line[0][c] * value, line[1][c] * value);
+                        }
+                        extend::<R, 2>(parts, &line, reach, &third[k]);
+                    }
+                })
     }
 
     /// Its value, and its derivative along each axis.
     #[inline(always)]
     pub fn with_tangents(&self, point: &Triple) -> [Triple; 4] {
         let mut parts = [[[0.0; LANES]; 3]; 4];
-self.expand(point, &[[1.0; LANES]; 3], 0.0, &mut parts);
-parts
+        self.expand(point, &[[1.0; LANES]; 3], 0.0, &mut parts);
+        parts
+    }
+
+    /// Sets `short`, if it can lose terms with a slope of up to `most`.
+    pub fn shorten(&mut self, most: f64) {
+        let total = |exponents: &Exponents| exponents.iter().sum::<u8>();
+        let degree = (2..=u8::MAX)
+            .find(|&degree| self.slope(|term| total(term) > degree) <= most)
+            .unwrap_or(u8::MAX);
+        let (kept, lost): (_, Vec<(Exponents, [f64; 3])>) =
+            self.terms.iter().partition(|term| total(&term.0) <= degree);
+        if !lost.is_empty() {
+            let bounds = [
+                lost.iter().map(|term| norm(&term.1)).sum(),
+                self.slope(|term| total(term) > degree),
+            ];
+            let short = Self {
+                size: self.size,
+                residual: self.residual,
+                distortion: self.distortion,
+                ..Self::new(kept)
+            };
+            self.short = Some((Arc::new(short), bounds));
+        }
     }
 
     /// A bound on its part along a unit vector.
@@ -216,8 +276,8 @@ impl PlacedBubble {
     ) {
         let (from, step) = (self.on_cell::<R>(from, 1.0), self.on_cell::<R>(step, 0.0));
         let mut parts = [[[0.0; LANES]; 3]; 4];
-self.bubble.expand(&from, &step, 1.0, &mut parts);
-let [value, a, b, d] = &parts;
+        self.bubble.expand(&from, &step, 1.0, &mut parts);
+        let [value, a, b, d] = &parts;
         for c in 0..3 {
             sum[c] += (Lanes::<R>::new(a[c]) + b[c] + d[c] + share * value[c]) * sign;
         }

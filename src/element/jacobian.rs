@@ -6,7 +6,7 @@ use crate::limits::MAX_CUBE_DIM;
 use crate::numeric::{cross, dot, norm};
 use crate::rule::Columns;
 use crate::simd::{Baseline, LANES, inner};
-use crate::tuning::{FOLD_HALVINGS, FOLD_SAMPLES};
+use crate::tuning::{FOLD_HALVINGS, FOLD_SAMPLES, GENTLE_DISTORTION};
 use nalgebra::Matrix4;
 
 /// Frame coordinates.
@@ -19,6 +19,9 @@ impl<const N: usize> ElementMap<N> {
             |v: usize| -> Point { std::array::from_fn(|c| frame.coordinates[v][c].into()) };
         let count = frame.coordinates.len();
         if let Some(placed) = &self.bubble {
+            if self.distortion(frame) < GENTLE_DISTORTION {
+                return None;
+            }
             let degree = placed.bubble.terms.iter().flat_map(|term| term.0).max()?;
             return self.search_fold(frame, least, FOLD_SAMPLES * usize::from(degree));
         }
@@ -60,9 +63,8 @@ impl<const N: usize> ElementMap<N> {
             };
             let (point, value) =
                 self.least_jacobian(frame, 3, (0..(steps + 1).pow(self.dim as u32)).map(place));
-            // On a gentle map it does not fall by a half between two samples.
-if value <= least || value > 0.5 && self.distortion(frame) < 0.5 {
-                return (value <= least).then_some(point);
+            if value <= least {
+                return Some(point);
             }
             (first, step, steps) = (point.map(|c| c - step), 0.5 * step, 4);
         }

@@ -92,12 +92,15 @@ impl<'a> CurvedRecipe<'a> {
                 most += 2.0;
             }
             // A Lagrange function is small on most of its element, and rises by only half of what it might.
-            let gain = (problem.target(layout.dims, false) / problem.tolerance)
-                .powf(crate::tuning::knob(27, 1.0));
-            let mut target =
-                ErrorTarget::between(problem.tolerance * gain, [least, most], declared.wavenumber);
+
+            let mut target = ErrorTarget::between(
+                problem.curved_target(layout.dims) * crate::tuning::knob(27, 1.0),
+                [least, most],
+                declared.wavenumber,
+            );
             if declared.positions.is_none() {
-                target.steepness = 0.5f64.powf(1.0 / f64::from(problem.degrees[0].max(problem.degrees[1]).max(1)));
+                target.steepness =
+                    0.5f64.powf(1.0 / f64::from(problem.degrees[0].max(problem.degrees[1]).max(1)));
             }
             if pass.exponents[0] == pass.exponents[1] {
                 target.weaker = 0.0;

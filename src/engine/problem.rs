@@ -33,6 +33,11 @@ impl Problem<'_> {
         self.tolerance * self.store.gains.of(dims, has_apex_set, self.tolerance) * self.share()
     }
 
+    /// The same where the elements are not affine. Estimates are sharper there, so less is gained.
+    pub(super) fn curved_target(&self, dims: [usize; 2]) -> f64 {
+        (self.target(dims, false) * self.tolerance * self.share()).sqrt()
+    }
+
     /// The part of the tolerance that the kernel gets.
     pub(super) fn share(&self) -> f64 {
         if self.is_rough {

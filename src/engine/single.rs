@@ -127,9 +127,14 @@ impl Single<'_, '_> {
         let own = self.kernel.declared.positions.unwrap_or(0);
         let basis_degrees = bases.map(|basis| (basis.degree() + own).min(2 * MAX_BASIS_DEGREE));
         let tolerance = (problem.share() * problem.tolerance).max(MIN_TOLERANCE);
-        let loosened = problem
-            .target([x.cell.dim(), y.cell.dim()], false)
-            .max(tolerance);
+        let is_affine = (0..2).all(|side| meshes[side].records[elements[side]].warp == 0.0);
+        let dims = [x.cell.dim(), y.cell.dim()];
+        let loosened = if is_affine {
+            problem.target(dims, false)
+        } else {
+            problem.curved_target(dims)
+        }
+        .max(tolerance);
         for pass in passes {
             let options = &Options {
                 tolerance: Some(tolerance),

@@ -50,19 +50,27 @@ pub struct Errors([[f64; 3]; KERNELS]);
 
 impl Errors {
     pub fn add(&mut self, times: f64, other: &Self) {
-        for (sum, term) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
+        for (sum, term) in self
+            .0
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(other.0.as_flattened())
+        {
             *sum += times * term;
         }
     }
 
     /// The worst for the strong kernels, and for the weak one.
     pub fn sizes(&self) -> [f64; 2] {
-        let [power, x, y, z, cos, sin, weak_cos, weak_sin] = self.0.map(|[plain, re, im]| (re * re + im * im).max(plain * plain));
+        let [power, x, y, z, cos, sin, weak_cos, weak_sin] = self
+            .0
+            .map(|[plain, re, im]| (re * re + im * im).max(plain * plain));
         [power.max(x + y + z).max(cos + sin), weak_cos + weak_sin].map(f64::sqrt)
     }
 }
 
-#[derive(Debug, Default)] pub struct ModelMemory {
+#[derive(Debug, Default)]
+pub struct ModelMemory {
     tables: Tables,
     block: Block,
     rows: Aligned,
@@ -217,7 +225,7 @@ impl<const N: usize> Model<'_, N> {
             let factors = &pair.cell_factors[start..][..dim];
             for first in (0..dim).filter(|&axis| !factors[..axis].contains(&factors[axis])) {
                 let size = knob(29, 0.88);
-let mut sum = [Lanes::<R>::splat(size), Lanes::zero()];
+                let mut sum = [Lanes::<R>::splat(size), Lanes::zero()];
                 for (axis, [re, im]) in (first..dim)
                     .filter(|&axis| factors[axis] == factors[first])
                     .zip(PHASES)
@@ -240,12 +248,20 @@ let mut sum = [Lanes::<R>::splat(size), Lanes::zero()];
 
     /// How far two rules are apart, less what rounding explains.
     pub fn errors(&self, low: &Sums, high: &Sums) -> Errors {
-        let mut errors = Errors(std::array::from_fn(|kernel| difference(&low.integrals[kernel], &high.integrals[kernel])));
-        let steepness = high.steepness / (high.scales[0] + f64::MIN_POSITIVE) * self.pair.cancelling_length() / self.pair.extent();
-        let (noise, sizes) = (MODEL_ROUNDING + DIFFERENCE_ROUNDING * steepness, errors.sizes());
+        let mut errors = Errors(std::array::from_fn(|kernel| {
+            difference(&low.integrals[kernel], &high.integrals[kernel])
+        }));
+        let steepness = high.steepness / (high.scales[0] + f64::MIN_POSITIVE)
+            * self.pair.cancelling_length()
+            / self.pair.extent();
+        let (noise, sizes) = (
+            MODEL_ROUNDING + DIFFERENCE_ROUNDING * steepness,
+            errors.sizes(),
+        );
         for (kernel, parts) in errors.0.iter_mut().enumerate() {
             let kind = usize::from(kernel >= STRONG);
-            let share = (1.0 - noise * high.scales[kind] / (sizes[kind] + f64::MIN_POSITIVE)).max(0.0);
+            let share =
+                (1.0 - noise * high.scales[kind] / (sizes[kind] + f64::MIN_POSITIVE)).max(0.0);
             *parts = parts.map(|part| share * part);
         }
         errors

@@ -189,7 +189,11 @@ impl ErrorTarget {
             pole_order: order,
             most_eccentricity: MAX_ECCENTRICITY,
             steepness: 1.0,
-            weaker: if wavenumber > 0.0 { 1.0 } else { crate::tuning::knob(26, 0.7) },
+            weaker: if wavenumber > 0.0 {
+                1.0
+            } else {
+                crate::tuning::knob(26, 0.7)
+            },
             offset,
         }
     }

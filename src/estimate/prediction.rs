@@ -51,8 +51,8 @@ struct PieceLines {
 pub struct Predictor {
     pieces: Vec<PieceLines>,
     /// Of the pair.
-dim: usize,
-most_distortion: f32,
+    dim: usize,
+    most_distortion: f32,
 }
 
 /// The multilinear function of a vertex, at a point of its frame.
@@ -188,7 +188,8 @@ impl Predictor {
             .map(|piece| PieceLines::new((frames, layout), piece, target, rules));
         Some(Self {
             pieces: pieces.collect::<Option<_>>()?,
-            dim: layout.difference(), most_distortion: [knob(0, 0.7), knob(1, 0.1)][usize::from(layout.difference() > 4)]
+            dim: layout.difference(),
+            most_distortion: [knob(0, 0.7), knob(1, 0.1)][usize::from(layout.difference() > 4)]
                 as f32,
         })
     }
@@ -246,8 +247,8 @@ impl Predictor {
             knob(7, 1.0),
             knob(24, 1.0),
         ];
-        let [own, share] = [[0.9, 1.0], [0.7, 0.6], [own, share]][ self.dim.clamp(2, 4) - 2];
-let mut target = *target;
+        let [own, share] = [[0.9, 1.0], [0.7, 0.6], [own, share]][self.dim.clamp(2, 4) - 2];
+        let mut target = *target;
         target.most_eccentricity = knob(23, 0.95);
         let target = &target;
         vectorized!(R => {

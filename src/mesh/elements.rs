@@ -17,7 +17,7 @@ use crate::simd::Quad;
 use crate::store::Store;
 use crate::tuning::{
     FLAT_CORNER, LANE_SLOPE, LEAST_JACOBIAN, MAPPED_VERTEX, MOST_REACH, NOISE_TERM,
-    RESOLUTION_SAMPLE, RESOLVED_REACH, ROUNDING, SLIVER, ZERO_GAP,
+    RESOLUTION_SAMPLE, RESOLVED_REACH, ROUNDING, SLIVER, UNSEEN_SLOPE, ZERO_GAP,
 };
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -391,6 +391,7 @@ impl Elements {
                 steepness[corner.iter().position(|&c| c != 0).unwrap_or(0)] = along[axis];
             }
             own.distortion = distortion(own, steepness, store.options.accuracy());
+            own.shorten(UNSEEN_SLOPE * store.options.accuracy() * map.thickness);
         }
         map.bubble = bubble
             .as_ref()

@@ -193,8 +193,16 @@ impl<const N: usize> Pair<N> {
                 Some(bubble) if 4.0 * bubble.size <= self.noise[1] => self.count_move(bubble.size),
                 // The mesh has checked it.
                 Some(bubble) => {
-                    map.bubble = Some(PlacedBubble::new(bubble, frame, options.convention));
+                    let short = bubble.short.as_ref().filter(|(_, [_, slope])| {
+                        dropped == Dropped::Unseen && *slope <= self.noise[1]
+                    });
+                    map.bubble = Some(PlacedBubble::new(
+                        short.map_or(bubble, |short| &short.0),
+                        frame,
+                        options.convention,
+                    ));
                     map.is_refined = false;
+                    self.count_move(short.map_or(0.0, |(_, [size, _])| *size));
                 }
                 None if !map.is_affine()
                     && map.find_fold(frame, self.space_dim, least).is_some() =>
