@@ -8,6 +8,7 @@
 
 use super::cutting::{Cutter, Verdict};
 use super::parts::{Part, Refinement, finer, rounded};
+use crate::element::Substitution;
 use crate::error::{Result, fail};
 use crate::estimate::{Errors, Model, ModelMemory, Samples};
 use crate::limits::{MAX_DEGREE, MAX_MEASURED_POINTS};
@@ -72,10 +73,7 @@ impl<const N: usize> Refiner<'_, N> {
                 excess -= self.refine(candidate)?;
             }
             self.state.note_work(self.memory.work - before);
-            if self.state.parts.len() > parts
-                && self.memory.work > MAX_MEASURED_POINTS * knob(38, 1.0) as u64
-                && !self.state.is_in_reach(self.memory.work)
-            {
+            if self.state.parts.len() > parts && !self.state.is_in_reach(self.memory.work, self.is_aligned()) {
                 fail!(
                     TooLarge,
                     "after {MAX_MEASURED_POINTS} measured points the error is {:.0e} times the tolerance and falls slowly, since \
@@ -84,6 +82,13 @@ impl<const N: usize> Refiner<'_, N> {
                 );
             }
         }
+    }
+
+    /// Whether the coordinates are those of flat faces, in which the error is sure to fall in the end.
+    fn is_aligned(&self) -> bool {
+        let pair = self.model.pair;
+        let has_proxy = |side: usize| !matches!(pair.substitution(side), None | Some(Substitution::Pyramid(_, Some(_))));
+        !pair.is_curved() && (has_proxy(0) || has_proxy(1))
     }
 
     /// Lists all factors, the most urgent first, and sets the excess. Returns how far the sum of their errors
@@ -214,8 +219,12 @@ impl<const N: usize> Refiner<'_, N> {
             };
             let verdict = cutter.cut(part.patch as usize, f, (is_too_high, !part.is_split))?;
             if verdict != Verdict::Smooth {
-                self.state
-                    .replace(at, first, verdict == Verdict::Split, model.budget.limit())?;
+                self.state.replace(
+                    at,
+                    first,
+                    (verdict == Verdict::Halved).then_some(f),
+                    model.budget.limit(),
+                )?;
                 return Ok(0.5 * error);
             }
         }

@@ -140,7 +140,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
                 .map(|side| self.pair.maps[side].distortion(&oriented.orientation.frames[side]));
             if predictor.serves(distortions[0].max(distortions[1]))
                 && request.planner(self.pair, target).predict(
-                    (predictor, distortions),
+                    (&predictor, distortions),
                     pieces,
                     self.plan,
                     scratch,
@@ -203,7 +203,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
             let patience = match excesses[kind] > excesses[1 - kind] {
                 _ if is_out[kind] => continue,
                 _ if is_out[1 - kind] => u64::MAX,
-                true => length / knob(33, 8.0) as u64,
+                true => length / knob(33, 4.0) as u64,
                 false => length,
             };
             let turn = Turn {
@@ -220,7 +220,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
                 Ok(Some(origin)) => return Ok(origin),
                 // Its error is not measured, so neither leads.
                 Ok(None) if self.pair.is_affine() => excesses = [f64::NAN; 2],
-                Ok(None) => excesses[kind] = self.planning.scratch.refinements[kind].excess,
+                Ok(None) => excesses[kind] = self.planning.scratch.refinements[kind].least_excess(),
                 // The other may yet fit.
                 Err(error)
                     if matches!(error.kind(), ErrorKind::MemoryLimit | ErrorKind::TooLarge)

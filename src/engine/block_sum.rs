@@ -93,7 +93,7 @@ impl BlockSum<'_, '_> {
     /// Writes the sums for the pairs whose coefficients are in the memory.
     pub fn run(&mut self) -> Result<()> {
         let ([at_a_time, most_rows], inner) = (self.chunks(), self.inner());
-        let is_inverse = self.kernel.is_inverse_distance(self.members);
+        let is_fused = self.members.iter().all(|&member| self.kernel.layer(member).is_some());
         self.memory.sums.as_mut_slice().fill(0.0);
         for first in (0..self.blocks.count).step_by(at_a_time) {
             let blocks = at_a_time.min(self.blocks.count - first);
@@ -103,7 +103,7 @@ impl BlockSum<'_, '_> {
             let all = blocks * self.blocks.sides[1 - inner].count;
             for row in (0..all).step_by(most_rows) {
                 let rows = row..all.min(row + most_rows);
-                if !is_inverse {
+                if !is_fused {
                     self.fill_sites(rows.clone());
                     let BlockMemory { sites, values, .. } = self.memory;
                     self.kernel.evaluate(
@@ -112,11 +112,8 @@ impl BlockSum<'_, '_> {
                         values.as_mut_slice().as_chunks_mut().0,
                     )?;
                 }
-                match is_inverse {
-                    true => self.sum_inner::<true>(first, rows.clone()),
-                    false => self.sum_inner::<false>(first, rows.clone()),
-                }
-                self.sum_outer(first, rows);
+                self.sum_inner(first, rows.clone(), is_fused);
+self.sum_outer(first, rows);
             }
         }
         Ok(())
@@ -125,8 +122,9 @@ impl BlockSum<'_, '_> {
     /// Maps one side's points of some blocks.
     #[inline(never)]
     fn map(&mut self, side: usize, first: usize, blocks: usize) {
-        let (lattice, points, digits) =
-            (&self.kind.maps[side], &self.blocks.sides[side], self.digits);
+        let (lattice, points) = (&self.kind.maps[side], &self.blocks.sides[side]);
+        // The caller's kernel may count on unit normals.
+        let digits = if self.kernel.with_powers().is_none() { Digits::All } else { self.digits };
         let terms = &self
             .memory
             .coefficients
@@ -149,7 +147,7 @@ impl BlockSum<'_, '_> {
         vectorized!(R => {
             // The commonest maps get loops of fixed length.
             match (const { R::TUNED }, lattice.dim, lattice.len()) {
-                (true, 2, 4) => map_points::<R>(&terms[..4], (2, [&[1, 3], &[2, 3], &[]]), newton, (digits, sense), mapped),
+                (true, 2, 4) => map_bilinear::<R>(terms, newton, (digits, sense), mapped),
                 (true, 2, 6) => map_points::<R>(&terms[..6], (2, [&[1, 2, 4], &[3, 4, 5], &[]]), newton, (digits, sense), mapped),
                 (_, dim, _) => map_points::<R>(terms, (dim, moving), newton, (digits, sense), mapped),
             }
@@ -206,10 +204,9 @@ impl BlockSum<'_, '_> {
         })
     }
 
-    /// Sums each row over its inner points. `INVERSE` says that the kernel is 1 / r, which is then
-    /// computed on the way.
+    /// Sums each row over its inner points. The layers of the Laplace kernel are `fused`: computed on the way.
     #[inline(never)]
-    fn sum_inner<const INVERSE: bool>(&mut self, block: usize, rows: std::ops::Range<usize>) {
+    fn sum_inner(&mut self, block: usize, rows: std::ops::Range<usize>, is_fused: bool) {
         let (inner, channels, digits) = (self.inner(), self.channels(), self.digits);
         let (points, functions) = (&self.blocks.sides[inner], self.kind.bases[inner].len());
         let BlockMemory {
@@ -233,11 +230,14 @@ impl BlockSum<'_, '_> {
                 sizes: [points.count, channels, functions],
                 digits,
             };
-            match functions - 4 * group {
-                1 => rows.sum::<R, INVERSE, 1>(&mut sums[4 * group..]),
-                2 => rows.sum::<R, INVERSE, 2>(&mut sums[4 * group..]),
-                3 => rows.sum::<R, INVERSE, 3>(&mut sums[4 * group..]),
-                _ => rows.sum::<R, INVERSE, 4>(&mut sums[4 * group..]),
+            for channel in 0..channels {
+                let (sums, left) = (&mut sums[channel * functions + 4 * group..], functions - 4 * group);
+                match is_fused.then(|| self.kernel.layer(self.members[channel])).flatten() {
+                    None => rows.sum_some::<R, GIVEN>(left, channel, sums),
+                    Some(None) => rows.sum_some::<R, SINGLE>(left, channel, sums),
+                    Some(Some(side)) if side as usize == inner => rows.sum_some::<R, INNER_NORMAL>(left, channel, sums),
+                    Some(Some(_)) => rows.sum_some::<R, OUTER_NORMAL>(left, channel, sums),
+                }
             }
         })
     }
@@ -293,12 +293,7 @@ fn map_points<R: Registers>(
     for point in mapped {
         let mut row;
         (row, newton) = newton.split_at(width);
-        let mut position = [
-            Lanes::<R>::new(terms[0][0]),
-            Lanes::new(terms[0][1]),
-            Lanes::new(terms[0][2]),
-        ];
-        for (term, &factor) in terms[1..].iter().zip(row) {
+        let mut position = load::<R>(&terms[0]); for (term, &factor) in terms[1..].iter().zip(row) {
             add_term(&mut position, term, factor);
         }
         row = &row[terms.len() - 1..];
@@ -308,13 +303,7 @@ fn map_points<R: Registers>(
         let mut tangents = [[zero; 3]; 3];
         for axis in 0..dim {
             // The first is the axis itself, whose derivative is one.
-            let first = &terms[moving[axis][0]];
-            tangents[axis] = [
-                Lanes::new(first[0]),
-                Lanes::new(first[1]),
-                Lanes::new(first[2]),
-            ];
-            for (&term, &factor) in moving[axis].iter().zip(row).skip(1) {
+            tangents[axis] = load(&terms[moving[axis][0]]); for (&term, &factor) in moving[axis].iter().zip(row).skip(1) {
                 add_term(&mut tangents[axis], &terms[term], factor);
             }
             row = &row[moving[axis].len()..];
@@ -333,15 +322,41 @@ fn map_points<R: Registers>(
                 ]
             }
         };
-        let size = square(normal);
-        let inverse = size.inverse_sqrt(digits);
-        point[3] = (size * inverse).to_array();
-        if let Some(&sense) = sense {
-            let inverse = inverse * sense;
-            for c in 0..3 {
-                point[4 + c] = (normal[c] * inverse).to_array();
-            }
+        set_normal(normal, digits, sense, point);
+    }
+}
+
+/// The same on a straight quadrilateral, whose normal is affine.
+#[inline(always)]
+fn map_bilinear<R: Registers>(terms: &[Point], newton: &[f64], (digits, sense): (Digits, Option<&F64x8>), mapped: &mut [Mapped]) {
+    let [origin, a, b, twist] = [load::<R>(&terms[0]), load(&terms[1]), load(&terms[2]), load(&terms[3])];
+    let normals = [outer(&a, &b), outer(&a, &twist), outer(&twist, &b)];
+    for (point, &[u, v, product, ..]) in mapped.iter_mut().zip(newton.as_chunks::<7>().0) {
+        let mut normal = normals[0];
+        for c in 0..3 {
+            point[c] = twist[c].mul_add(product, b[c].mul_add(v, a[c].mul_add(u, origin[c]))).to_array();
+            normal[c] = normals[2][c].mul_add(v, normals[1][c].mul_add(u, normal[c]));
         }
+        set_normal(normal, digits, sense, point);
+    }
+}
+
+#[inline(always)]
+fn load<R: Registers>(point: &[F64x8]) -> [Lanes<R>; 3] {
+    [Lanes::new(point[0]), Lanes::new(point[1]), Lanes::new(point[2])]
+}
+
+/// Writes a point's Jacobian, and its unit normal if that has a sense.
+#[inline(always)]
+fn set_normal<R: Registers>(normal: [Lanes<R>; 3], digits: Digits, sense: Option<&F64x8>, point: &mut Mapped) {
+    let size = square(normal);
+    let Some(&sense) = sense else {
+        return point[3] = size.sqrt().to_array();
+    };
+    let inverse = size.inverse_sqrt(digits);
+    point[3] = (size * inverse).to_array();
+    for c in 0..3 {
+        point[4 + c] = (normal[c] * (inverse * sense)).to_array();
     }
 }
 
@@ -357,38 +372,47 @@ struct Rows<'a> {
     digits: Digits,
 }
 
+/// Where the kernel comes from: its values, or the formula of a layer of 1 / r.
+const GIVEN: u8 = 0;
+const SINGLE: u8 = 1;
+const INNER_NORMAL: u8 = 2;
+const OUTER_NORMAL: u8 = 3;
+
 impl Rows<'_> {
-    /// Writes the sums of `COUNT` functions. Shape: [row, channel, function].
+    /// Writes one channel's sums of up to four of the functions that are `left`. Shape: [row, channel, function].
     #[inline(always)]
-    fn sum<R: Registers, const INVERSE: bool, const COUNT: usize>(&self, sums: &mut [F64x8]) {
-        let ([count, channels, functions], mut to) = (self.sizes, 0);
-        for (row, (own, &start)) in self.outer.iter().zip(self.starts).enumerate() {
-            let (others, weights) = (
-                &self.inner[start..][..count],
-                &self.weights[start..][..count],
-            );
-            for channel in 0..if INVERSE { 1 } else { channels } {
-                let (mut totals, mut from) = (
-                    [Lanes::<R>::zero(); COUNT],
-                    row * count * channels + channel,
-                );
-                for (other, weights) in others.iter().zip(weights) {
-                    let value = match INVERSE {
-                        true => square([
-                            Lanes::<R>::new(own[0]) - other[0],
-                            Lanes::new(own[1]) - other[1],
-                            Lanes::new(own[2]) - other[2],
-                        ])
-                        .inverse_sqrt(self.digits),
-                        false => Lanes::new(self.values[from]),
-                    };
-                    accumulate(&mut totals, value * other[3], weights);
-                    from += channels;
-                }
-                for (sum, total) in sums[to..][..COUNT].iter_mut().zip(totals) {
-                    *sum = (total * own[3]).to_array();
-                }
-                to += functions;
+    fn sum_some<R: Registers, const KERNEL: u8>(&self, left: usize, channel: usize, sums: &mut [F64x8]) {
+        match left {
+            1 => self.sum::<R, KERNEL, 1>(channel, sums),
+            2 => self.sum::<R, KERNEL, 2>(channel, sums),
+            3 => self.sum::<R, KERNEL, 3>(channel, sums),
+            _ => self.sum::<R, KERNEL, 4>(channel, sums),
+        }
+    }
+
+    #[inline(always)]
+    fn sum<R: Registers, const KERNEL: u8, const COUNT: usize>(&self, channel: usize, sums: &mut [F64x8]) {
+        let ([count, channels, functions], mut from) = (self.sizes, channel);
+        for ((own, &start), sums) in self.outer.iter().zip(self.starts).zip(sums.chunks_mut(channels * functions)) {
+            let mut totals = [Lanes::<R>::zero(); COUNT];
+            for (other, weights) in self.inner[start..][..count].iter().zip(&self.weights[start..][..count]) {
+                let value = if KERNEL == GIVEN {
+                    Lanes::new(self.values[from])
+                } else {
+                    // From the point that has the normal.
+                    let [to, at] = if KERNEL == OUTER_NORMAL { [other, own] } else { [own, other] };
+                    let apart = [Lanes::<R>::new(to[0]) - at[0], Lanes::new(to[1]) - at[1], Lanes::new(to[2]) - at[2]];
+                    let inverse = square(apart).inverse_sqrt(self.digits);
+                    match KERNEL {
+                        SINGLE => inverse,
+                        _ => apart[0].mul_add(at[4], apart[1].mul_add(at[5], apart[2] * at[6])) * inverse * (inverse * inverse),
+                    }
+                };
+                accumulate(&mut totals, value * other[3], weights);
+                from += channels;
+            }
+            for (sum, total) in sums[..COUNT].iter_mut().zip(totals) {
+                *sum = (total * own[3]).to_array();
             }
         }
     }

@@ -19,6 +19,7 @@ use crate::tuning::{
     CURVED_BATCH, CURVED_CACHE_BYTES, LANE_MISMATCH, LANE_PHASE, LANE_SIZES, LEAST_RISE,
     MOST_BATCH_BYTES, SUBTRACTION_ROUNDING,
 };
+use std::sync::Arc;
 use tinyvec::TinyVec;
 
 #[derive(Default)]
@@ -44,7 +45,7 @@ struct CurvedPass<'a> {
     /// That of its singularity, with the type there.
     store: &'a Store,
     oriented: &'a Oriented,
-    predictor: &'a Predictor,
+    predictor: Arc<Predictor>,
     target: ErrorTarget,
 }
 
@@ -89,12 +90,12 @@ impl<'a> CurvedRecipe<'a> {
                 .iter()
                 .any(|&member| is_weaker(&declared.components[member]))
             {
-                most += 2.0;
+                most += crate::tuning::knob(26, 1.0);
             }
             // A Lagrange function is small on most of its element, and rises by only half of what it might.
 
             let mut target = ErrorTarget::between(
-                problem.curved_target(layout.dims) * crate::tuning::knob(27, 1.0),
+                problem.curved_target(layout.dims) ,
                 [least, most],
                 declared.wavenumber,
             );

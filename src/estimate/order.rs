@@ -192,7 +192,7 @@ impl ErrorTarget {
             weaker: if wavenumber > 0.0 {
                 1.0
             } else {
-                crate::tuning::knob(26, 0.7)
+                0.7
             },
             offset,
         }

@@ -52,7 +52,9 @@ pub struct Predictor {
     pieces: Vec<PieceLines>,
     /// Of the pair.
     dim: usize,
-    most_distortion: f32,
+/// How much of the errors along its factors cancels.
+gain: f64,
+most_distortion: f32,
 }
 
 /// The multilinear function of a vertex, at a point of its frame.
@@ -188,7 +190,7 @@ impl Predictor {
             .map(|piece| PieceLines::new((frames, layout), piece, target, rules));
         Some(Self {
             pieces: pieces.collect::<Option<_>>()?,
-            dim: layout.difference(),
+            dim: layout.difference(), gain: if layout.dims[0].min(layout.dims[1]) >= 2 && layout.dims != [layout.shared; 2] { knob(27, 2.0) } else { 1.0 },
             most_distortion: [knob(0, 0.7), knob(1, 0.1)][usize::from(layout.difference() > 4)]
                 as f32,
         })
@@ -248,7 +250,7 @@ impl Predictor {
             knob(24, 1.0),
         ];
         let [own, share] = [[0.9, 1.0], [0.7, 0.6], [own, share]][self.dim.clamp(2, 4) - 2];
-        let mut target = *target;
+        let mut target = target.loosened(self.gain);
         target.most_eccentricity = knob(23, 0.95);
         let target = &target;
         vectorized!(R => {

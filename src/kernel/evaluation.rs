@@ -1,7 +1,7 @@
 //! A kernel of either kind, for the length of one call.
 
 use super::built_in::{BuiltIn, Family};
-use super::declaration::Custom;
+use super::declaration::{Custom, Normal};
 use super::sites::{KernelBatch, Sites};
 use crate::error::{Result, fail};
 use crate::simd::F64x8;
@@ -40,14 +40,12 @@ impl<'a> Kernel<'a> {
         }
     }
 
-    /// Whether these components are just 1 / r.
+    /// If a component is a layer of 1 / r: the normal that it is a derivative along, if any.
     #[inline]
-    pub fn is_inverse_distance(&self, members: &[usize]) -> bool {
-        let is_it = |kernel: &BuiltIn| {
-            kernel.family == Family::Laplace
-                && matches!(members, &[member] if !kernel.is_derivative(member))
-        };
-        self.with_powers().is_some_and(is_it)
+    pub fn layer(&self, component: usize) -> Option<Option<Normal>> {
+        let kernel = self.with_powers().filter(|kernel| kernel.family == Family::Laplace)?;
+        let normal = self.declared.components[component].normal_factor;
+        (normal.is_some() || !kernel.is_derivative(component)).then_some(normal)
     }
 
     /// Writes some components at the sites. Shape: [vector, member, part].

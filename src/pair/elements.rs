@@ -226,6 +226,15 @@ impl<const N: usize> Pair<N> {
         Ok(())
     }
 
+    /// Gives the maps all the terms of their bubbles again.
+    pub fn lengthen(&mut self, bubbles: Bubbles<'_>) {
+        for (map, bubble) in self.maps.iter_mut().zip(bubbles) {
+            if let (Some(placed), Some(bubble)) = (&mut map.bubble, bubble) {
+                placed.bubble = bubble.clone();
+            }
+        }
+    }
+
     /// How far the two bubbles are apart on the common face, at some points in general position.
     fn face_mismatch(&self) -> f64 {
         let (shared, mut place) = (self.layout.shared, [[0.0; LANES]; 3]);

@@ -78,6 +78,8 @@ pub(super) fn points_for<'w>(
         ..request
     };
     let origin = prepared.prepare(request, &domain, &mut workspace.planning)?;
+    // The points lie on the elements, whatever the tolerance.
+    prepared.geometry.low.lengthen(request.bubbles);
     let (rows, count) = (prepared.rows(origin), prepared.plan.count as usize);
     let stride = padded(count);
 

@@ -42,7 +42,7 @@ pub struct ContactType {
     /// For affine pairs. `None` where they are too large to keep.
     pub lines: Once<Option<TypeLines>>,
     /// For nearly affine ones.
-    pub predictor: Once<Option<Predictor>>,
+    pub predictor: Once<Option<Arc<Predictor>>>,
     pub pyramidal: Once<PyramidalDecomposition>,
     /// The same after a cut through x, through y, or through both.
     pub halves: [Once<Vec<PyramidalDecomposition>>; 3],

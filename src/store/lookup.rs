@@ -142,30 +142,36 @@ impl Store {
         self.keep(made.bytes(), "a decomposition", made)
     }
 
-    /// `None` where pairs that are not affine are always measured.
+    /// `None` where pairs that are not affine are always measured. What the cache has no room for is made
+    /// anew, so that the rule is the same.
     #[inline]
-    pub fn predictor<'a>(
+    pub fn predictor(
         &self,
-        oriented: &'a Oriented,
+        oriented: &Oriented,
         target: &ErrorTarget,
-    ) -> Result<Option<&'a Predictor>> {
+    ) -> Result<Option<Arc<Predictor>>> {
         let kind = &oriented.kind;
-        let predictor = kind.predictor.get_or_build(|| {
-            Budget::check_headroom(1 << 20)?;
-            let made = Predictor::new(
-                &oriented.orientation.frames,
-                &kind.layout,
-                &kind.pieces,
-                target,
-                &self.rules,
-            );
-            self.keep(
-                made.as_ref().map_or(0, Predictor::bytes),
-                "sample lines",
-                made,
-            )
-        })?;
-        Ok(predictor.as_ref())
+        if let Some(known) = kind.predictor.get() {
+            return Ok(known.clone());
+        }
+        Budget::check_headroom(1 << 20)?;
+        let made = Predictor::new(
+            &oriented.orientation.frames,
+            &kind.layout,
+            &kind.pieces,
+            target,
+            &self.rules,
+        )
+        .map(Arc::new);
+        let (bytes, what) = (
+            made.as_deref().map_or(0, Predictor::bytes),
+            format_args!("sample lines"),
+        );
+        _ = kind.predictor.get_or_build(|| {
+            self.budget
+                .spend(bytes, Need::Optional, what, || Ok(made.clone()))
+        });
+        Ok(made)
     }
 
     /// The sample lines of a contact type, unless they are too large. What the cache has no room for is

@@ -319,8 +319,8 @@ fn a_thin_solid_with_twisted_faces_is_refused_by_a_forecast() {
     let pair = Pair::new([Cell::HEXAHEDRON; 2], &needle, &needle);
     assert_refused(
         tolerant(COULOMB, 1e-6).stream(pair.domain()),
-        ErrorKind::MemoryLimit,
-        &["would take over", "twisted faces"],
+        ErrorKind::TooLarge,
+        &["falls slowly", "into simplices"],
     );
 }
 
