@@ -145,6 +145,98 @@ pub const DESCENT_SHORTFALL: f64 = 0.08;
 /// A local minimum below this part of the longest edge may hide an intersection.
 pub const RESTART_DISTANCE: f64 = 0.2;
 
+// Predicted degrees of pairs that are nearly affine. Bounded by `pyraquad-sweep --suite curved` and `--worst`.
+
+/// The most distortion that is predicted, on pairs of up to four dimensions and of more. Past that,
+/// measuring gives markedly fewer points.
+pub const MOST_DISTORTION: [f64; 2] = [0.7, 0.2];
+/// A distortion moves the kernel's zeros by this part of itself, and by the second part more for each unit
+/// of the closest line's q.
+pub const MOVED_ZEROS: [f64; 2] = [0.2, 0.2];
+/// The q of a map's own zeros over its distortion, and the share of the lines that come that close: on pairs
+/// of up to two dimensions, of three, and of more. The distortion adds up all directions, and a line has one.
+pub const OWN_ZEROS: [[f64; 2]; 3] = [[0.9, 1.0], [0.7, 0.6], [0.55, 0.3]];
+/// Between two different surfaces or solids the errors of many lines cancel, by this factor at least.
+pub const AVERAGING_GAIN: f64 = 2.0;
+/// A prediction cuts nothing, so it goes on to this eccentricity. Measuring would take far longer.
+pub const PREDICTED_ECCENTRICITY: f64 = 0.95;
+/// Past [`SUSPECT_ECCENTRICITY`], so many steps must show that no point of a base is nearer than this part
+/// of its nearest sample.
+pub const CLEARANCE_STEPS: usize = 6;
+pub const LEAST_CLEARANCE: f64 = 0.6;
+/// What a power that is weaker by one adds to the radial degree.
+pub const WEAKER_DEGREE: f64 = 0.7;
+/// The part of the tolerance that is left where a double layer is weakly singular.
+pub const WEAK_DOUBLE_LAYER: f64 = 0.4;
+
+// The measured error. Bounded by the same, by the warped families of the other suites, and by `--warps`.
+
+/// The part of the tolerance that the model may err by, on pairs of up to four dimensions and of more. Some
+/// promised integrand errs more than the model's, and less so where many factors are averaged.
+pub const MEASURED_SHARE: [f64; 2] = [0.45, 0.7];
+/// Each factor of the model's function is scaled by this, which brings its mean size near to one.
+pub const MODEL_FUNCTION: f64 = 0.88;
+/// Two rules may differ by this part of the integral through rounding alone.
+pub const MODEL_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// While one factor is measured, another has the first part of its degree, or if that is less the second
+/// degree plus the third part.
+pub const COARSE_DEGREE: [f64; 3] = [0.67, 3.0, 0.25];
+/// But it loses no more than this part of its degree for each unit of its rate.
+pub const COARSE_PER_RATE: f64 = 0.45;
+/// The logarithm of what a degree gains: before that is measured, and at the least and the most.
+pub const FIRST_RATE: f64 = 1.2;
+pub const RATES: [f64; 2] = [0.1, 3.0];
+/// A degree rises by this part of what its rate asks for, since it never falls again.
+pub const RAISE_SHARE: f64 = 0.7;
+/// A cut is considered once a factor has the first degree and would need the second, besides that of its
+/// polynomials; and on a join as soon as it would need the third.
+pub const SLOW_DEGREES: [f64; 2] = [7.0, 24.0];
+pub const SLOW_JOIN: f64 = 8.0;
+/// Past the first eccentricity a piece gets a Duffy-type split, in the factors that are past the second.
+pub const SPLIT_ECCENTRICITY: [f64; 2] = [0.9, 0.7];
+/// An intersection is sought before a cut through less than this part of the pair, past that eccentricity.
+pub const SEARCH_AT: [f64; 2] = [0.05, 0.99];
+/// That search takes as long as this many points, and setting up a rule as long as the second number.
+pub const SEARCH_WORK: u64 = 5000;
+pub const MEASURING_OVERHEAD: u64 = 100;
+/// Measuring goes on past its limit if it is expected to end within this many times that.
+pub const WORK_IN_REACH: f64 = 30.0;
+/// The first turn of a kind of coordinates has the first number of points, times one more than the second
+/// times the digits, to the power of the dimension. The kind that errs more gets turns this many times shorter.
+pub const FIRST_TURN: [f64; 2] = [40.0, 0.7];
+pub const TRAILING_TURN: u64 = 4;
+/// Tiles are measured at this many points times the square of the digits, before projected ones are tried.
+pub const TILE_PATIENCE: f64 = 20_000.0;
+
+// Curved elements. Bounded by `cargo test`: `curved`.
+
+/// The size of a bubble is taken on a lattice this many times as fine as its nodes, and may be this
+/// much more between those.
+pub const BULGE_SAMPLES: usize = 3;
+pub const BULGE_MARGIN: f64 = 1.15;
+/// Terms whose slope is below this part of the tolerance add nothing to the distortion, and are left out
+/// while the error is measured.
+pub const UNSEEN_SLOPE: f64 = 0.02;
+/// The degrees that are tried on the caller's map. Most maps need the second or the third.
+pub const FIT_DEGREES: [usize; 6] = [3, 7, 11, 16, 23, crate::limits::MAX_MAP_DEGREE];
+/// A fit is done at this many times the rounding of the coordinates, or when the next degree leaves
+/// more than this part of its residual.
+pub const FIT_NOISE: f64 = 4.0;
+pub const FIT_STALL: f64 = 0.25;
+/// The most residual, over the tolerance and the shortest edge. Gaps of [`ZERO_GAP`] residuals are snapped.
+pub const ROUGHEST_FIT: f64 = 0.02;
+/// On a triangle, each degree makes a coefficient this many times as costly.
+pub const FIT_DAMPING: f64 = 1.3;
+/// The vertices that a map gives are one if they are this many times their rounding apart.
+pub const MAPPED_VERTEX: f64 = 16.0;
+/// A curved element whose Jacobian falls to this part of its mean is taken to fold.
+pub const LEAST_JACOBIAN: f64 = 1e-4;
+/// Below this distortion a curved element cannot fold. Any other is searched on a lattice this many times as
+/// fine as its degree, which is then halved so often about its worst point.
+pub const GENTLE_DISTORTION: f64 = 0.3;
+pub const FOLD_SAMPLES: usize = 3;
+pub const FOLD_HALVINGS: usize = 12;
+
 // Elements that meet in any way. Bounded by the families of `pyraquad-sweep` that do not conform.
 
 /// A gap of up to this many times the rounding of the coordinates is none: a vertex that was computed
@@ -225,6 +317,14 @@ pub const LANE_SIZES: f64 = 1e15;
 /// A kernel that varies with the direction, as those of Stokes and of elasticity, has poles of a
 /// higher order. It gets this part of the tolerance, over the square of the digits.
 pub const ROUGH_KERNEL: f64 = 0.3;
+/// Two maps agree on their common face if they are this part of the tolerance times the thickness apart.
+pub const LANE_MISMATCH: f64 = 0.01;
+/// In product blocks x - y is a difference of points, and errs by this at the first radial node, if alpha
+/// is the second below its limit.
+pub const SUBTRACTION_ROUNDING: f64 = 500.0 * f64::EPSILON;
+pub const LEAST_RISE: f64 = 0.2;
+/// The lanes interpolate the caller's map at a degree whose slope errs by this part of the tolerance.
+pub const LANE_SLOPE: f64 = 0.1;
 
 // The probe of the caller's kernel. Bounded by `cargo test`: `kernels`.
 
@@ -258,6 +358,10 @@ pub const MOST_EXPANSION_WORK: usize = 60_000_000;
 pub const EXPANSION_HEADROOM: usize = 8 << 20;
 /// The matrices of a mesh store no more blocks of points once the scheme holds this much.
 pub const MESH_CACHE_BYTES: usize = 16 << 20;
+/// The pairs of a batch that is not affine. Their pieces have many different degrees.
+pub const CURVED_BATCH: usize = 1024;
+/// No more blocks of such pairs are stored once the scheme holds this much.
+pub const CURVED_CACHE_BYTES: usize = 40 << 20;
 
 // Blocks and the cache. They change no result, and are bounded by `pyraquad-bench`.
 
@@ -274,62 +378,3 @@ pub const MOST_WARPED_ENTRIES: usize = 16;
 /// The sample lines of a contact type may take a quarter of the memory limit, within these bounds.
 /// Larger ones are made anew for each piece.
 pub const TYPE_LINES_BYTES: [usize; 2] = [2 << 20, 32 << 20];
-
-pub fn knob(n: usize, default: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
-    KNOBS.get_or_init(|| {
-        (0..40)
-            .map(|n| {
-                std::env::var(format!("K{n}"))
-                    .ok()
-                    .map(|v| v.parse().unwrap())
-            })
-            .collect()
-    })[n]
-        .unwrap_or(default)
-}
-pub const FOLD_SAMPLES: usize = 3;
-pub const FOLD_HALVINGS: usize = 12;
-pub const MEASURING_OVERHEAD: u64 = 100;
-pub const MODEL_ROUNDING: f64 = 4.0 * f64::EPSILON;
-
-// Curved elements. Bounded by `cargo test`: `curved`.
-
-/// The size of a bubble is taken on a lattice this many times as fine as its nodes, and may be this
-/// much more between those.
-pub const BULGE_SAMPLES: usize = 3;
-pub const BULGE_MARGIN: f64 = 1.15;
-/// A term whose slope is below this part of the tolerance adds nothing to the distortion.
-pub const UNSEEN_SLOPE: f64 = 0.02;
-/// The degrees that are tried on the caller's map. The last follows an eighth of a sphere to 1e-12.
-pub const FIT_DEGREES: [usize; 6] = [3, 7, 11, 16, 23, crate::limits::MAX_MAP_DEGREE];
-/// A fit is done at this many times the rounding of the coordinates, or when the next degree leaves
-/// more than this part of its residual.
-pub const FIT_NOISE: f64 = 4.0;
-pub const FIT_STALL: f64 = 0.25;
-/// The most residual, over the tolerance and the shortest edge. Gaps of [`ZERO_GAP`] residuals are snapped.
-pub const ROUGHEST_FIT: f64 = 0.02;
-/// On a triangle, each degree makes a coefficient this many times as costly.
-pub const FIT_DAMPING: f64 = 1.3;
-/// The vertices that a map gives are one if they are this many times their rounding apart.
-pub const MAPPED_VERTEX: f64 = 16.0;
-/// A curved element whose Jacobian falls to this part of its mean is taken to fold.
-pub const LEAST_JACOBIAN: f64 = 1e-4;
-
-/// The pairs of a batch that is not affine. Their pieces have many different degrees.
-pub const CURVED_BATCH: usize = 1024;
-/// No more blocks of such pairs are stored once the scheme holds this much.
-pub const CURVED_CACHE_BYTES: usize = 40 << 20;
-/// Two maps agree on their common face if they are this part of the tolerance times the thickness apart.
-pub const LANE_MISMATCH: f64 = 0.01;
-/// In product blocks x - y is a difference of points, and errs by this at the first radial node, if alpha
-/// is the second below its limit.
-pub const SUBTRACTION_ROUNDING: f64 = 500.0 * f64::EPSILON;
-pub const LEAST_RISE: f64 = 0.2;
-/// The lanes interpolate the caller's map at a degree whose slope errs by this part of the tolerance.
-pub const LANE_SLOPE: f64 = 0.1;
-pub const CLEARANCE_STEPS: usize = 6;
-/// The part of the tolerance that is left where a double layer is weakly singular.
-pub const WEAK_DOUBLE_LAYER: f64 = 0.4;
-/// Below this distortion a curved element cannot fold.
-pub const GENTLE_DISTORTION: f64 = 0.3;

@@ -6,7 +6,7 @@ use crate::decomposition::{Direction, MAX_FACTORS, Patch, Patches};
 use crate::error::Result;
 use crate::estimate::{Model, ModelMemory, Samples, edges};
 use crate::proximity::{WolfeScratch, check_patch};
-use crate::tuning::knob;
+use crate::tuning::{MAX_ECCENTRICITY, SEARCH_AT, SEARCH_WORK, SPLIT_ECCENTRICITY};
 use tinyvec::ArrayVec;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +43,8 @@ impl<const N: usize> Cutter<'_, N> {
         }
         self.spare.truncate(0);
         let (first, count) = (whole.shape.first_angular(), whole.shape.factors.len());
-        if may_split && f >= first && eccentricity > knob(16, 0.9) && !whole.shape.is_join() {
+        if may_split && f >= first && eccentricity > SPLIT_ECCENTRICITY[0] && !whole.shape.is_join()
+        {
             // Factors along which x - y hardly changes, as across a thin layer, stay out of the split.
             let (mut order, mut close) = (
                 ArrayVec::<[usize; MAX_FACTORS]>::new(),
@@ -52,7 +53,7 @@ impl<const N: usize> Cutter<'_, N> {
             for g in first..count {
                 match g == f
                     || find_cut(self.model, (whole, g), self.samples, self.memory)?.1
-                        > knob(17, 0.7)
+                        > SPLIT_ECCENTRICITY[1]
                 {
                     true => close.push(g),
                     false => order.push(g),
@@ -73,12 +74,12 @@ impl<const N: usize> Cutter<'_, N> {
         }
         self.spare.push(whole)?;
         // Subdivision would find an intersection too, but only after all the near misses around it.
-        if cut.length < knob(18, 0.05) * pair.extent()
-            && eccentricity > 0.99
+        if cut.length < SEARCH_AT[0] * pair.extent()
+            && eccentricity > SEARCH_AT[1]
             && !pair.has_affine_difference()
         {
             check_patch(pair, self.spare.get(0), self.wolfe)?;
-            self.memory.work += 5000;
+            self.memory.work += SEARCH_WORK;
         }
         cut.push_sides(pair, self.spare.get(0), f, self.patches)?;
         Ok(Verdict::Halved)
@@ -103,7 +104,7 @@ fn find_cut<const N: usize>(
             (worst, cut.edge, cut.fraction) = (urgency, edge, 0.5 + 0.5 * (start - end) / length);
         }
     })?;
-    cut.is_close = closest > knob(19, 0.84);
+    cut.is_close = closest > MAX_ECCENTRICITY;
     if !cut.is_close {
         // Waves or a Jacobian need too high a degree.
         let length = |[a, b]: &[usize; 2]| {

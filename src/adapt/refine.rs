@@ -2,7 +2,7 @@
 //!
 //! The error of a product rule is about the sum of those along its factors. Each of those is measured
 //! on the [`Model`], as the change from a higher degree there, with about half the degree on the other
-//! factors. So all of them together take fewer points than the rule itself. Then, round after round, the
+//! factors. So all of them together take about as many points as the rule itself. Then, round after round, the
 //! factors that err most for what they cost get higher degrees, or their patches are cut, until the error
 //! of the whole pair is within the tolerance.
 
@@ -13,7 +13,7 @@ use crate::error::{Result, fail};
 use crate::estimate::{Errors, Model, ModelMemory, Samples};
 use crate::limits::{MAX_DEGREE, MAX_MEASURED_POINTS};
 use crate::proximity::WolfeScratch;
-use crate::tuning::{HIGHEST_DEGREE, knob};
+use crate::tuning::{HIGHEST_DEGREE, MEASURED_SHARE, RAISE_SHARE, SLOW_DEGREES, SLOW_JOIN};
 
 /// A factor that may be refined.
 #[derive(Clone, Copy, Debug)]
@@ -49,18 +49,6 @@ impl<const N: usize> Refiner<'_, N> {
             }
             self.state.measure(&self.model, self.memory)?;
             let mut excess = self.list_candidates()?;
-            if knob(39, 0.0) > 0.0 {
-                eprintln!(
-                    "parts {} count {count} work {} {} excess {:.1e} {:?}",
-                    self.state.parts.len(),
-                    self.state.work,
-                    self.memory.work,
-                    self.state.excess,
-                    self.candidates
-                        .first()
-                        .map(|c| (c.factor, &self.state.parts[c.part as usize].degrees[..6]))
-                );
-            }
             if self.state.excess <= 1.0 {
                 return Ok(true);
             }
@@ -73,7 +61,9 @@ impl<const N: usize> Refiner<'_, N> {
                 excess -= self.refine(candidate)?;
             }
             self.state.note_work(self.memory.work - before);
-            if self.state.parts.len() > parts && !self.state.is_in_reach(self.memory.work, self.is_aligned()) {
+            if self.state.parts.len() > parts
+                && !self.state.is_in_reach(self.memory.work, self.is_aligned())
+            {
                 fail!(
                     TooLarge,
                     "after {MAX_MEASURED_POINTS} measured points the error is {:.0e} times the tolerance and falls slowly, since \
@@ -87,7 +77,12 @@ impl<const N: usize> Refiner<'_, N> {
     /// Whether the coordinates are those of flat faces, in which the error is sure to fall in the end.
     fn is_aligned(&self) -> bool {
         let pair = self.model.pair;
-        let has_proxy = |side: usize| !matches!(pair.substitution(side), None | Some(Substitution::Pyramid(_, Some(_))));
+        let has_proxy = |side: usize| {
+            !matches!(
+                pair.substitution(side),
+                None | Some(Substitution::Pyramid(_, Some(_)))
+            )
+        };
         !pair.is_curved() && (has_proxy(0) || has_proxy(1))
     }
 
@@ -96,7 +91,7 @@ impl<const N: usize> Refiner<'_, N> {
     fn list_candidates(&mut self) -> Result<f64> {
         let (state, allowed) = (
             &*self.state,
-            [knob(11, 0.45), knob(34, 0.7)][usize::from(self.model.pair.layout.difference() > 4)]
+            MEASURED_SHARE[usize::from(self.model.pair.layout.difference() > 4)]
                 * self.model.target.tolerance,
         );
         let scales = [0, 1].map(|kind| {
@@ -149,7 +144,7 @@ impl<const N: usize> Refiner<'_, N> {
             );
         }
         // The errors partly cancel. But each is known only roughly, and so is how far they do.
-        let total = sum.min(relative(&signed) + knob(30, 1.0) * squares.sqrt());
+        let total = sum.min(relative(&signed) + squares.sqrt());
         let goal = allowed * sum / (total + f64::MIN_POSITIVE);
         self.candidates.retain(|candidate| candidate.error > 0.0);
         self.candidates
@@ -191,7 +186,7 @@ impl<const N: usize> Refiner<'_, N> {
         let wanted = ((error / share).ln() / rate).max(1.0);
         let next = rounded(
             &factor,
-            degree + (knob(12, 0.7) * wanted).clamp(1.0, 2.0 + 0.5 * degree),
+            degree + (RAISE_SHARE * wanted).clamp(1.0, 2.0 + 0.5 * degree),
         );
         let bases = (0..2).map(|side| u32::from(factor.moves[side]) * model.basis_degrees[side]);
         let polynomials = f64::from(bases.sum::<u32>()) + factor.own_degree() as f64;
@@ -203,8 +198,10 @@ impl<const N: usize> Refiner<'_, N> {
         let is_join = part.is_split && factor.powers != [0, 0] && !factor.is_singular();
         let is_slow = !measure.is_smooth
             && match is_join {
-                true => degree + wanted > knob(31, 8.0),
-                false => degree >= knob(13, 7.0) && degree + wanted > knob(14, 24.0) + polynomials,
+                true => degree + wanted > SLOW_JOIN,
+                false => {
+                    degree >= SLOW_DEGREES[0] && degree + wanted > SLOW_DEGREES[1] + polynomials
+                }
             };
         if is_too_high || is_slow {
             let first = self.state.patches.len();

@@ -12,7 +12,7 @@ use crate::proximity::check_separation;
 use crate::rule::Plan;
 
 use crate::store::{Oriented, Origin};
-use crate::tuning::{SUSPECT_ECCENTRICITY, knob};
+use crate::tuning::{FIRST_TURN, SUSPECT_ECCENTRICITY, TRAILING_TURN};
 
 /// Two elements, with their contact.
 #[derive(Clone, Copy)]
@@ -149,9 +149,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
                 return Ok(Origin::Cells(oriented));
             }
         }
-        if knob(36, 0.0) > 0.0 {
-            return Err(Error::new(ErrorKind::Internal, "measured"));
-        }
+
         // Subdivision would find an intersection too, but only after all the near misses around it.
         check_separation(self.pair, pieces, &mut scratch.wolfe)?;
         let Some(proxies) = self.find_proxies()? else {
@@ -194,8 +192,8 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
     /// one finishes.
     fn deepen(&mut self, target: &ErrorTarget, proxies: Proxies) -> Result<Origin<'a>> {
         let digits = -target.tolerance.log10();
-        let mut length = (knob(21, 40.0)
-            * (knob(22, 0.7) * digits + 1.0).powi(self.pair.layout.difference() as i32))
+        let mut length = (FIRST_TURN[0]
+            * (FIRST_TURN[1] * digits + 1.0).powi(self.pair.layout.difference() as i32))
             as u64;
         let (mut is_out, mut excesses) = ([false; 2], [f64::NAN; 2]);
         for (round, kind) in (0..).flat_map(|round| [(round, 0), (round, 1)]) {
@@ -203,7 +201,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
             let patience = match excesses[kind] > excesses[1 - kind] {
                 _ if is_out[kind] => continue,
                 _ if is_out[1 - kind] => u64::MAX,
-                true => length / knob(33, 4.0) as u64,
+                true => length / TRAILING_TURN,
                 false => length,
             };
             let turn = Turn {

@@ -14,7 +14,7 @@ use crate::pair::{ApexCurve, Pair};
 use crate::proximity::{Base, Crossing, Intersection, check_patch};
 use crate::rule::Plan;
 use crate::tuning::{
-    CURVE_RESIDUAL, FEW_HALVINGS, HALVING_COST, MOST_FLAT_TILES, SNAP_LEEWAY, knob,
+    CURVE_RESIDUAL, FEW_HALVINGS, HALVING_COST, MOST_FLAT_TILES, SNAP_LEEWAY, TILE_PATIENCE,
 };
 
 /// The tiles of a pair, and the memory to plan them.
@@ -140,8 +140,7 @@ impl<const N: usize> Tiling<'_, N> {
             .is_none()
             .then_some(self.request.options);
         if !effort.is_patient {
-            planner.turn.patience =
-                (knob(20, 20000.0) * self.target.tolerance.log10().powi(2)) as u64;
+            planner.turn.patience = (TILE_PATIENCE * self.target.tolerance.log10().powi(2)) as u64;
         }
         let is_done = planner.measure(
             (&self.tiles.gathered, &self.tiles.moves),

@@ -351,7 +351,7 @@ impl<const N: usize> ElementMap<N> {
             for before in 0..axis {
                 let along = inner(&all[axis], &all[before], len) / squares[before];
                 for c in 0..len {
-                    all[axis][c] = all[axis][c] - along * all[before][c];
+                    all[axis][c] -= along * all[before][c];
                 }
             }
             squares[axis] = inner(&all[axis], &all[axis], len) + f64::MIN_POSITIVE;

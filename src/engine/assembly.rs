@@ -364,10 +364,6 @@ impl<'a> Assembly<'a, '_> {
 
     #[inline(never)]
     fn single(&mut self, (number, start, elements): Entry, failure: &mut Failure) -> Result<()> {
-        if crate::tuning::knob(37, 0.0) > 0.0 {
-            self.matrices[start] = f64::NAN;
-            return Ok(());
-        }
         let (problem, elements) = (self.problem, elements.map(|element| element as usize));
 
         let cells = [0, 1].map(|side| problem.meshes[side].records[elements[side]].cell);

@@ -93,7 +93,10 @@ impl BlockSum<'_, '_> {
     /// Writes the sums for the pairs whose coefficients are in the memory.
     pub fn run(&mut self) -> Result<()> {
         let ([at_a_time, most_rows], inner) = (self.chunks(), self.inner());
-        let is_fused = self.members.iter().all(|&member| self.kernel.layer(member).is_some());
+        let is_fused = self
+            .members
+            .iter()
+            .all(|&member| self.kernel.layer(member).is_some());
         self.memory.sums.as_mut_slice().fill(0.0);
         for first in (0..self.blocks.count).step_by(at_a_time) {
             let blocks = at_a_time.min(self.blocks.count - first);
@@ -113,7 +116,7 @@ impl BlockSum<'_, '_> {
                     )?;
                 }
                 self.sum_inner(first, rows.clone(), is_fused);
-self.sum_outer(first, rows);
+                self.sum_outer(first, rows);
             }
         }
         Ok(())
@@ -124,7 +127,11 @@ self.sum_outer(first, rows);
     fn map(&mut self, side: usize, first: usize, blocks: usize) {
         let (lattice, points) = (&self.kind.maps[side], &self.blocks.sides[side]);
         // The caller's kernel may count on unit normals.
-        let digits = if self.kernel.with_powers().is_none() { Digits::All } else { self.digits };
+        let digits = if self.kernel.with_powers().is_none() {
+            Digits::All
+        } else {
+            self.digits
+        };
         let terms = &self
             .memory
             .coefficients
@@ -293,7 +300,8 @@ fn map_points<R: Registers>(
     for point in mapped {
         let mut row;
         (row, newton) = newton.split_at(width);
-        let mut position = load::<R>(&terms[0]); for (term, &factor) in terms[1..].iter().zip(row) {
+        let mut position = load::<R>(&terms[0]);
+        for (term, &factor) in terms[1..].iter().zip(row) {
             add_term(&mut position, term, factor);
         }
         row = &row[terms.len() - 1..];
@@ -303,7 +311,8 @@ fn map_points<R: Registers>(
         let mut tangents = [[zero; 3]; 3];
         for axis in 0..dim {
             // The first is the axis itself, whose derivative is one.
-            tangents[axis] = load(&terms[moving[axis][0]]); for (&term, &factor) in moving[axis].iter().zip(row).skip(1) {
+            tangents[axis] = load(&terms[moving[axis][0]]);
+            for (&term, &factor) in moving[axis].iter().zip(row).skip(1) {
                 add_term(&mut tangents[axis], &terms[term], factor);
             }
             row = &row[moving[axis].len()..];
@@ -328,13 +337,25 @@ fn map_points<R: Registers>(
 
 /// The same on a straight quadrilateral, whose normal is affine.
 #[inline(always)]
-fn map_bilinear<R: Registers>(terms: &[Point], newton: &[f64], (digits, sense): (Digits, Option<&F64x8>), mapped: &mut [Mapped]) {
-    let [origin, a, b, twist] = [load::<R>(&terms[0]), load(&terms[1]), load(&terms[2]), load(&terms[3])];
+fn map_bilinear<R: Registers>(
+    terms: &[Point],
+    newton: &[f64],
+    (digits, sense): (Digits, Option<&F64x8>),
+    mapped: &mut [Mapped],
+) {
+    let [origin, a, b, twist] = [
+        load::<R>(&terms[0]),
+        load(&terms[1]),
+        load(&terms[2]),
+        load(&terms[3]),
+    ];
     let normals = [outer(&a, &b), outer(&a, &twist), outer(&twist, &b)];
     for (point, &[u, v, product, ..]) in mapped.iter_mut().zip(newton.as_chunks::<7>().0) {
         let mut normal = normals[0];
         for c in 0..3 {
-            point[c] = twist[c].mul_add(product, b[c].mul_add(v, a[c].mul_add(u, origin[c]))).to_array();
+            point[c] = twist[c]
+                .mul_add(product, b[c].mul_add(v, a[c].mul_add(u, origin[c])))
+                .to_array();
             normal[c] = normals[2][c].mul_add(v, normals[1][c].mul_add(u, normal[c]));
         }
         set_normal(normal, digits, sense, point);
@@ -343,12 +364,21 @@ fn map_bilinear<R: Registers>(terms: &[Point], newton: &[f64], (digits, sense): 
 
 #[inline(always)]
 fn load<R: Registers>(point: &[F64x8]) -> [Lanes<R>; 3] {
-    [Lanes::new(point[0]), Lanes::new(point[1]), Lanes::new(point[2])]
+    [
+        Lanes::new(point[0]),
+        Lanes::new(point[1]),
+        Lanes::new(point[2]),
+    ]
 }
 
 /// Writes a point's Jacobian, and its unit normal if that has a sense.
 #[inline(always)]
-fn set_normal<R: Registers>(normal: [Lanes<R>; 3], digits: Digits, sense: Option<&F64x8>, point: &mut Mapped) {
+fn set_normal<R: Registers>(
+    normal: [Lanes<R>; 3],
+    digits: Digits,
+    sense: Option<&F64x8>,
+    point: &mut Mapped,
+) {
     let size = square(normal);
     let Some(&sense) = sense else {
         return point[3] = size.sqrt().to_array();
@@ -381,7 +411,12 @@ const OUTER_NORMAL: u8 = 3;
 impl Rows<'_> {
     /// Writes one channel's sums of up to four of the functions that are `left`. Shape: [row, channel, function].
     #[inline(always)]
-    fn sum_some<R: Registers, const KERNEL: u8>(&self, left: usize, channel: usize, sums: &mut [F64x8]) {
+    fn sum_some<R: Registers, const KERNEL: u8>(
+        &self,
+        left: usize,
+        channel: usize,
+        sums: &mut [F64x8],
+    ) {
         match left {
             1 => self.sum::<R, KERNEL, 1>(channel, sums),
             2 => self.sum::<R, KERNEL, 2>(channel, sums),
@@ -391,21 +426,45 @@ impl Rows<'_> {
     }
 
     #[inline(always)]
-    fn sum<R: Registers, const KERNEL: u8, const COUNT: usize>(&self, channel: usize, sums: &mut [F64x8]) {
+    fn sum<R: Registers, const KERNEL: u8, const COUNT: usize>(
+        &self,
+        channel: usize,
+        sums: &mut [F64x8],
+    ) {
         let ([count, channels, functions], mut from) = (self.sizes, channel);
-        for ((own, &start), sums) in self.outer.iter().zip(self.starts).zip(sums.chunks_mut(channels * functions)) {
+        for ((own, &start), sums) in self
+            .outer
+            .iter()
+            .zip(self.starts)
+            .zip(sums.chunks_mut(channels * functions))
+        {
             let mut totals = [Lanes::<R>::zero(); COUNT];
-            for (other, weights) in self.inner[start..][..count].iter().zip(&self.weights[start..][..count]) {
+            for (other, weights) in self.inner[start..][..count]
+                .iter()
+                .zip(&self.weights[start..][..count])
+            {
                 let value = if KERNEL == GIVEN {
                     Lanes::new(self.values[from])
                 } else {
                     // From the point that has the normal.
-                    let [to, at] = if KERNEL == OUTER_NORMAL { [other, own] } else { [own, other] };
-                    let apart = [Lanes::<R>::new(to[0]) - at[0], Lanes::new(to[1]) - at[1], Lanes::new(to[2]) - at[2]];
+                    let [to, at] = if KERNEL == OUTER_NORMAL {
+                        [other, own]
+                    } else {
+                        [own, other]
+                    };
+                    let apart = [
+                        Lanes::<R>::new(to[0]) - at[0],
+                        Lanes::new(to[1]) - at[1],
+                        Lanes::new(to[2]) - at[2],
+                    ];
                     let inverse = square(apart).inverse_sqrt(self.digits);
                     match KERNEL {
                         SINGLE => inverse,
-                        _ => apart[0].mul_add(at[4], apart[1].mul_add(at[5], apart[2] * at[6])) * inverse * (inverse * inverse),
+                        _ => {
+                            apart[0].mul_add(at[4], apart[1].mul_add(at[5], apart[2] * at[6]))
+                                * inverse
+                                * (inverse * inverse)
+                        }
                     }
                 };
                 accumulate(&mut totals, value * other[3], weights);

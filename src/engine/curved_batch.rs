@@ -90,12 +90,12 @@ impl<'a> CurvedRecipe<'a> {
                 .iter()
                 .any(|&member| is_weaker(&declared.components[member]))
             {
-                most += crate::tuning::knob(26, 1.0);
+                most += 1.0;
             }
             // A Lagrange function is small on most of its element, and rises by only half of what it might.
 
             let mut target = ErrorTarget::between(
-                problem.curved_target(layout.dims) ,
+                problem.curved_target(layout.dims),
                 [least, most],
                 declared.wavenumber,
             );
@@ -380,17 +380,6 @@ impl CurvedBatch<'_, '_> {
             for vector in vectors {
                 let lanes = vector.map(|pair| &pairs[pair as usize]);
                 load(problem, &mut sum, coefficients, (vector, lanes))?;
-                if crate::tuning::knob(35, 0.0) > 0.0 {
-                    for (l, p) in lanes.iter().enumerate() {
-                        if l == 0 || vector[l] != vector[l - 1] {
-                            matrices[p.start] += (sum.blocks.count
-                                * sum.blocks.sides[0].count
-                                * sum.blocks.sides[1].count)
-                                as f64;
-                        }
-                    }
-                    continue;
-                }
                 sum.run()?;
                 // The last pair fills the lanes that are left.
                 let count = 1

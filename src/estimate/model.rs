@@ -11,24 +11,28 @@ use crate::cache::Budget;
 use crate::decomposition::{Factor, Patch, Patches};
 use crate::element::Substitution;
 use crate::error::Result;
+use crate::limits::MAX_DIM;
 use crate::numeric::{difference, norm};
 use crate::pair::{Pair, PullBack};
 use crate::rule::{Block, Columns, FactorDegrees, FactorRules, Sampler, Singularity, Sink, Tables};
 use crate::simd::{Aligned, Digits, F64x8, LANES, Lanes, Registers, vectorized};
-use crate::tuning::{CHUNK, DIFFERENCE_ROUNDING, MEASURING_OVERHEAD, MODEL_ROUNDING, knob};
+use crate::tuning::{
+    CHUNK, DIFFERENCE_ROUNDING, MEASURING_OVERHEAD, MODEL_FUNCTION, MODEL_ROUNDING,
+};
 
 /// The power, its three directions, and its two parts with the wave; then those of the weak kernel.
 const KERNELS: usize = 8;
 const STRONG: usize = 6;
 
-/// The multiple of each axis's polynomial within a factor of a cell. No two are parallel.
-const PHASES: [[f64; 2]; 6] = [
+/// The multiple of each barycentric coordinate's polynomial within a factor of a cell. No two are parallel.
+const PHASES: [[f64; 2]; MAX_DIM + 1] = [
     [0.0, 1.0],
     [0.6, -0.6],
     [-0.6, -0.5],
     [0.5, 0.3],
     [-0.5, 0.3],
     [0.1, -0.6],
+    [0.6, 0.1],
 ];
 
 /// What a rule gives on one patch. Lengths are in the pair's extent, and volumes in its measure.
@@ -224,18 +228,18 @@ impl<const N: usize> Model<'_, N> {
             }
             let factors = &pair.cell_factors[start..][..dim];
             for first in (0..dim).filter(|&axis| !factors[..axis].contains(&factors[axis])) {
-                let size = knob(29, 0.88);
-                let mut sum = [Lanes::<R>::splat(size), Lanes::zero()];
-                for (axis, [re, im]) in (first..dim)
-                    .filter(|&axis| factors[axis] == factors[first])
-                    .zip(PHASES)
-                {
-                    let t = place.get::<R>(axis) * 2.0 - 1.0;
-                    let (mut before, mut value) = (Lanes::<R>::one(), t);
-                    for _ in 1..self.basis_degrees[side] {
-                        (before, value) = (value, t * value * 2.0 - before);
-                    }
-                    sum = [sum[0] + value * (size * re), sum[1] + value * (size * im)];
+                let (mut sum, mut rest) = (
+                    [Lanes::<R>::splat(MODEL_FUNCTION), Lanes::zero()],
+                    Lanes::<R>::one(),
+                );
+                let (degree, mut count) = (self.basis_degrees[side], 0);
+                for axis in (first..dim).filter(|&axis| factors[axis] == factors[first]) {
+                    add_chebyshev(&mut sum, place.get(axis), degree, PHASES[count]);
+                    (rest, count) = (rest - place.get::<R>(axis), count + 1);
+                }
+                if count > 1 && degree > 1 {
+                    // It has the products of the coordinates.
+                    add_chebyshev(&mut sum, rest, degree, PHASES[count]);
                 }
                 product = [
                     product[0] * sum[0] - product[1] * sum[1],
@@ -324,5 +328,23 @@ impl<const N: usize> Model<'_, N> {
             }
         }
         Ok(())
+    }
+}
+
+/// Adds a complex multiple of a Chebyshev polynomial on [0, 1].
+#[inline(always)]
+fn add_chebyshev<R: Registers>(
+    sum: &mut [Lanes<R>; 2],
+    u: Lanes<R>,
+    degree: u32,
+    multiple: [f64; 2],
+) {
+    let t = u * 2.0 - 1.0;
+    let (mut before, mut value) = (Lanes::<R>::one(), t);
+    for _ in 1..degree {
+        (before, value) = (value, t * value * 2.0 - before);
+    }
+    for part in 0..2 {
+        sum[part] += value * (MODEL_FUNCTION * multiple[part]);
     }
 }

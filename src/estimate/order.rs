@@ -11,7 +11,7 @@ use crate::rule::Singularity;
 use crate::simd::{Arithmetic, F32x16, Lanes, SimdF32};
 use crate::tuning::{
     BLIND_FROM, BLIND_SLOPE, ERROR_CONSTANT_PYRAMID, ERROR_CONSTANT_REGULAR,
-    ERROR_CONSTANT_SIMPLEX, ERROR_CONSTANT_SQUARE, MAX_ECCENTRICITY,
+    ERROR_CONSTANT_SIMPLEX, ERROR_CONSTANT_SQUARE, MAX_ECCENTRICITY, WEAKER_DEGREE,
 };
 use std::f64::consts::{E, LN_2};
 
@@ -189,11 +189,7 @@ impl ErrorTarget {
             pole_order: order,
             most_eccentricity: MAX_ECCENTRICITY,
             steepness: 1.0,
-            weaker: if wavenumber > 0.0 {
-                1.0
-            } else {
-                0.7
-            },
+            weaker: if wavenumber > 0.0 { 1.0 } else { WEAKER_DEGREE },
             offset,
         }
     }

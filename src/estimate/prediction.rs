@@ -15,7 +15,10 @@ use crate::error::Result;
 use crate::polytope::Cell;
 use crate::rule::{FactorDegrees, FactorRules};
 use crate::simd::{F32_LANES, F32x16, Lanes, Registers, SimdF32, inner, vectorized};
-use crate::tuning::{CLEARANCE_STEPS, F32_HIGHEST_POWER, F32_NEAREST, SUSPECT_ECCENTRICITY, knob};
+use crate::tuning::{
+    AVERAGING_GAIN, CLEARANCE_STEPS, F32_HIGHEST_POWER, F32_NEAREST, LEAST_CLEARANCE,
+    MOST_DISTORTION, MOVED_ZEROS, OWN_ZEROS, PREDICTED_ECCENTRICITY, SUSPECT_ECCENTRICITY,
+};
 
 /// The most vertices of two cells in three dimensions.
 const MOST_VERTICES: usize = 16;
@@ -52,9 +55,9 @@ pub struct Predictor {
     pieces: Vec<PieceLines>,
     /// Of the pair.
     dim: usize,
-/// How much of the errors along its factors cancels.
-gain: f64,
-most_distortion: f32,
+    /// How much of the errors along its factors cancels.
+    gain: f64,
+    most_distortion: f32,
 }
 
 /// The multilinear function of a vertex, at a point of its frame.
@@ -190,9 +193,13 @@ impl Predictor {
             .map(|piece| PieceLines::new((frames, layout), piece, target, rules));
         Some(Self {
             pieces: pieces.collect::<Option<_>>()?,
-            dim: layout.difference(), gain: if layout.dims[0].min(layout.dims[1]) >= 2 && layout.dims != [layout.shared; 2] { knob(27, 2.0) } else { 1.0 },
-            most_distortion: [knob(0, 0.7), knob(1, 0.1)][usize::from(layout.difference() > 4)]
-                as f32,
+            dim: layout.difference(),
+            gain: if layout.dims[0].min(layout.dims[1]) >= 2 && layout.dims != [layout.shared; 2] {
+                AVERAGING_GAIN
+            } else {
+                1.0
+            },
+            most_distortion: MOST_DISTORTION[usize::from(layout.difference() > 4)] as f32,
         })
     }
 
@@ -240,18 +247,9 @@ impl Predictor {
             ..
         } = &self.pieces[piece];
         lines.reserve(&mut pairs.memory)?;
-        let [moved, own, own_near, share, moved_near, radial, apex] = [
-            knob(2, 0.2),
-            knob(3, 0.55),
-            knob(4, 0.2),
-            knob(5, 0.3),
-            knob(6, 0.2),
-            knob(7, 1.0),
-            knob(24, 1.0),
-        ];
-        let [own, share] = [[0.9, 1.0], [0.7, 0.6], [own, share]][self.dim.clamp(2, 4) - 2];
+        let [own, share] = OWN_ZEROS[self.dim.clamp(2, 4) - 2];
         let mut target = target.loosened(self.gain);
-        target.most_eccentricity = knob(23, 0.95);
+        target.most_eccentricity = PREDICTED_ECCENTRICITY;
         let target = &target;
         vectorized!(R => {
             type Singles = Lanes<<R as Registers>::Singles>;
@@ -271,20 +269,20 @@ impl Predictor {
                 (all[first + f], closest) = (Rates { square, ..rates }, closest.max(square));
             });
             let [x, y] = [Singles::singles(&pairs.distortions[0]), Singles::singles(&pairs.distortions[1])];
-            let shrinking = Singles::one() - x.max(y) * (closest * moved_near + moved);
-            let (widening, own) = (Singles::one() / shrinking.max(0.01), closest * own_near + own);
+            let shrinking = Singles::one() - x.max(y) * (closest * MOVED_ZEROS[1] + MOVED_ZEROS[0]);
+            let (widening, own) = (Singles::one() / shrinking.max(0.01), closest * MOVED_ZEROS[1] + own);
             // Past this, the elements may even meet between the samples.
             let doubt = closest * widening - SUSPECT_ECCENTRICITY / (1.0 - SUSPECT_ECCENTRICITY.powi(2)).sqrt();
             if doubt.to_singles().0.iter().any(|&doubt| doubt > 0.0) {
-                let is_blind = (Singles::singles(&pairs.found.nearest) * knob(25, 0.6) - clearance(&sums, dims)).min(doubt).step();
+                let is_blind = (Singles::singles(&pairs.found.nearest) * LEAST_CLEARANCE - clearance(&sums, dims)).min(doubt).step();
                 pairs.found.nearest = ((Singles::one() - is_blind) * &pairs.found.nearest).to_singles();
             }
             let wave = phase * &pairs.found.farthest * 0.5;
             for (f, constants) in constants.iter().enumerate() {
-                let (mut rates, mut distortion) = (all[f], (x * &constants.reach[0]).max(y * &constants.reach[1]) * own);
+                let (mut rates, distortion) = (all[f], (x * &constants.reach[0]).max(y * &constants.reach[1]) * own);
                 match are_radial.get(f) {
-                    Some(true) => (rates.phase, distortion) = (wave, distortion * radial),
-                    Some(false) => (rates.phase, distortion) = (wave * distortion * 2.0, distortion * apex),
+                    Some(true) => rates.phase = wave,
+                    Some(false) => rates.phase = wave * distortion * 2.0,
                     None => {}
                 }
                 let kernel = rates.square * widening;

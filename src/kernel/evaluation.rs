@@ -43,7 +43,9 @@ impl<'a> Kernel<'a> {
     /// If a component is a layer of 1 / r: the normal that it is a derivative along, if any.
     #[inline]
     pub fn layer(&self, component: usize) -> Option<Option<Normal>> {
-        let kernel = self.with_powers().filter(|kernel| kernel.family == Family::Laplace)?;
+        let kernel = self
+            .with_powers()
+            .filter(|kernel| kernel.family == Family::Laplace)?;
         let normal = self.declared.components[component].normal_factor;
         (normal.is_some() || !kernel.is_derivative(component)).then_some(normal)
     }

@@ -55,7 +55,7 @@ impl<const N: usize> Pair<N> {
                 // No proxy of a pyramid has the coordinates of another cell on its base.
                 _ if map.dim > 3 || self.is_rational() && self.common == 4 => None,
                 Cell::PYRAMID if map.warp((0..locals.len()).collect(), 3) > self.noise[1] => None,
-                Cell::PYRAMID if std::env::var("NOLIFT").is_ok() => None,
+
                 Cell::PYRAMID => NormalLift::new(map, frame, locals).map(Proxy::Halves),
                 _ => self
                     .flat_proxy(side, (frame, lattice), locals)?
@@ -93,8 +93,7 @@ impl<const N: usize> Pair<N> {
             let moved = flatten(frame, lattice, locals);
             map.locate_vertices(shared, self.common, locals)?;
             flatten(frame, lattice, locals);
-            if std::env::var("NOFLAT").is_err()
-                && moved <= NEARLY_FLAT[usize::from(!may_follow)]
+            if moved <= NEARLY_FLAT[usize::from(!may_follow)]
                 && Multilinear::new(frame, locals).is_valid(frame)
             {
                 return Ok(true);
