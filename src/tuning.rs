@@ -156,8 +156,7 @@ pub const MOVED_ZEROS: [f64; 2] = [0.2, 0.2];
 /// The q of a map's own zeros over its distortion, and the share of the lines that come that close: on pairs
 /// of up to two dimensions, of three, and of more. The distortion adds up all directions, and a line has one.
 pub const OWN_ZEROS: [[f64; 2]; 3] = [[0.9, 1.0], [0.7, 0.6], [0.55, 0.3]];
-/// Between two different surfaces or solids the errors of many lines cancel, by this factor at least.
-pub const AVERAGING_GAIN: f64 = 2.0;
+
 /// A prediction cuts nothing, so it goes on to this eccentricity. Measuring would take far longer.
 pub const PREDICTED_ECCENTRICITY: f64 = 0.95;
 /// Past [`SUSPECT_ECCENTRICITY`], so many steps must show that no point of a base is nearer than this part
@@ -176,8 +175,11 @@ pub const WEAK_DOUBLE_LAYER: f64 = 0.4;
 pub const MEASURED_SHARE: [f64; 2] = [0.45, 0.7];
 /// Each factor of the model's function is scaled by this, which brings its mean size near to one.
 pub const MODEL_FUNCTION: f64 = 0.88;
-/// Two rules may differ by this part of the integral through rounding alone.
+/// Two rules may differ by this part of the integral through rounding alone, and by as much again for each
+/// degree of the bases.
 pub const MODEL_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// The part of its share that is left to the model where snapping has taken its own.
+pub const SNAPPED_SHARE: f64 = 0.6;
 /// While one factor is measured, another has the first part of its degree, or if that is less the second
 /// degree plus the third part.
 pub const COARSE_DEGREE: [f64; 3] = [0.67, 3.0, 0.25];

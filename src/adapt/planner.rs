@@ -13,14 +13,14 @@ use crate::decomposition::{Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::estimate::{
     ErrorTarget, Estimate, Estimator, Measured, Model, ModelMemory, Prediction, Predictor,
-    SampleLines, model_powers, patch_degrees,
+    SampleLines, patch_degrees,
 };
 use crate::limits::MAX_PHASE;
 use crate::numeric::{difference, unit_for};
 use crate::options::Options;
 use crate::proximity::{WolfeScratch, check_separation};
 use crate::rule::{FactorDegrees, Plan};
-use crate::tuning::{MOST_CUTS, SUSPECT_ECCENTRICITY, WEAK_DOUBLE_LAYER};
+use crate::tuning::{MOST_CUTS, SNAPPED_SHARE, SUSPECT_ECCENTRICITY, WEAK_DOUBLE_LAYER};
 
 /// The memory of a planner.
 #[derive(Default)]
@@ -201,20 +201,15 @@ impl<const N: usize> Planner<'_, N> {
         let Estimator {
             pair,
             target,
-            rules,
             samples,
-            basis_degrees,
+            ..
         } = self.estimator;
         self.check_phase()?;
-        let powers = model_powers(pair, rules.singularity, pieces);
-        let model = Model {
-            pair,
-            target: &self.target_on(pieces),
-            rules,
-            budget: self.budget,
-            basis_degrees,
-            powers,
-        };
+        let is_snapped = moves.iter().any(|&moved| moved > 0.0);
+        let aim = self
+            .target_on(pieces)
+            .loosened(if is_snapped { SNAPPED_SHARE } else { 1.0 });
+        let model = Model::new(self.estimator, &aim, self.budget, pieces);
         let Scratch {
             model: memory,
             refinements,
@@ -229,6 +224,7 @@ impl<const N: usize> Planner<'_, N> {
             refined.is_halved = self.turn.kind > 0;
         }
         if !(Refiner {
+            tolerance: target.tolerance,
             model,
             samples,
             state: refined,

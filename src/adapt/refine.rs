@@ -8,12 +8,16 @@
 
 use super::cutting::{Cutter, Verdict};
 use super::parts::{Part, Refinement, finer, rounded};
+
+use crate::decomposition::Difference;
 use crate::element::Substitution;
 use crate::error::{Result, fail};
 use crate::estimate::{Errors, Model, ModelMemory, Samples};
 use crate::limits::{MAX_DEGREE, MAX_MEASURED_POINTS};
 use crate::proximity::WolfeScratch;
-use crate::tuning::{HIGHEST_DEGREE, MEASURED_SHARE, RAISE_SHARE, SLOW_DEGREES, SLOW_JOIN};
+use crate::tuning::{
+    DIFFERENCE_ROUNDING, HIGHEST_DEGREE, MEASURED_SHARE, RAISE_SHARE, SLOW_DEGREES, SLOW_JOIN,
+};
 
 /// A factor that may be refined.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +31,8 @@ pub struct Candidate {
 
 /// Refines the parts of one pair.
 pub struct Refiner<'a, const N: usize> {
+    /// The caller's, of which the model's may be a part.
+    pub tolerance: f64,
     pub model: Model<'a, N>,
     pub samples: &'a Samples,
     pub state: &'a mut Refinement,
@@ -52,6 +58,21 @@ impl<const N: usize> Refiner<'_, N> {
             if self.state.excess <= 1.0 {
                 return Ok(true);
             }
+            // It only grows as the close points are resolved, and no degree would get below it.
+            let steepness = self
+                .model
+                .steepness(self.state.parts.iter().map(|part| &part.sums));
+            if DIFFERENCE_ROUNDING * steepness > 2.0 * self.tolerance
+                && !matches!(self.model.pair.layout.apart, Difference::Components(_))
+            {
+                fail!(
+                    ToleranceUnreachable,
+                    "the elements are at least {:.0e} times as long as they are thick or far apart, so rounding allows \
+                     no tolerance below {:.0e}, and perhaps only a far looser one",
+                    0.5 * steepness,
+                    DIFFERENCE_ROUNDING * steepness
+                );
+            }
             let parts = self.state.parts.len();
             for at in 0..self.candidates.len() {
                 let candidate = self.candidates[at];
@@ -74,7 +95,7 @@ impl<const N: usize> Refiner<'_, N> {
         }
     }
 
-    /// Whether the coordinates are those of flat faces, in which the error is sure to fall in the end.
+    /// Whether the coordinates are those of flat faces or of tiles, in which the error is sure to fall in the end.
     fn is_aligned(&self) -> bool {
         let pair = self.model.pair;
         let has_proxy = |side: usize| {
@@ -83,7 +104,7 @@ impl<const N: usize> Refiner<'_, N> {
                 None | Some(Substitution::Pyramid(_, Some(_)))
             )
         };
-        !pair.is_curved() && (has_proxy(0) || has_proxy(1))
+        !pair.is_curved() && (has_proxy(0) || has_proxy(1) || pair.layout.is_tiled())
     }
 
     /// Lists all factors, the most urgent first, and sets the excess. Returns how far the sum of their errors

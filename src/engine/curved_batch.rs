@@ -95,7 +95,11 @@ impl<'a> CurvedRecipe<'a> {
             // A Lagrange function is small on most of its element, and rises by only half of what it might.
 
             let mut target = ErrorTarget::between(
-                problem.curved_target(layout.dims),
+                if is_one {
+                    problem.curved_target(layout.dims)
+                } else {
+                    problem.target(layout.dims, false)
+                },
                 [least, most],
                 declared.wavenumber,
             );

@@ -33,7 +33,7 @@ impl Problem<'_> {
         self.tolerance * self.store.gains.of(dims, has_apex_set, self.tolerance) * self.share()
     }
 
-    /// The same where the elements are not affine. Estimates are sharper there, so less is gained.
+    /// The same where the error is measured, or is mostly that of the bases themselves. Less is gained there.
     pub(super) fn curved_target(&self, dims: [usize; 2]) -> f64 {
         (self.target(dims, false) * self.tolerance * self.share()).sqrt()
     }

@@ -30,7 +30,7 @@ pub use gain::Gains;
 pub use lines::{FactorLines, SampleLines};
 pub use measure::{Estimate, measure_row};
 pub use measure_lanes::{LaneEstimate, LaneLines, LaneMemory, MOST_LANE_FACTORS};
-pub use model::{Errors, Model, ModelMemory, Sums, model_powers};
+pub use model::{Errors, Model, ModelMemory, Sums};
 pub use order::{ErrorTarget, FactorConstants};
 pub use prediction::{Prediction, Predictor};
 pub use samples::{Samples, edges};

@@ -5,15 +5,17 @@
 //! times the wave, and the weakest power or the logarithm times the wave. Each is taken by itself, and times one complex
 //! function that has the full degree of the bases along every edge of the two cells.
 
+use super::estimator::Estimator;
 use super::order::ErrorTarget;
 use super::samples::{Sample, Samples};
 use crate::cache::Budget;
-use crate::decomposition::{Factor, Patch, Patches};
-use crate::element::Substitution;
+use crate::decomposition::{Factor, MAX_FACTORS, Patch, Patches};
+use crate::element::{ElementMap, Substitution};
 use crate::error::Result;
 use crate::limits::MAX_DIM;
 use crate::numeric::{difference, norm};
 use crate::pair::{Pair, PullBack};
+use crate::polytope::Cell;
 use crate::rule::{Block, Columns, FactorDegrees, FactorRules, Sampler, Singularity, Sink, Tables};
 use crate::simd::{Aligned, Digits, F64x8, LANES, Lanes, Registers, vectorized};
 use crate::tuning::{
@@ -91,28 +93,70 @@ pub struct Model<'a, const N: usize> {
     pub budget: &'a Budget,
     pub basis_degrees: [u32; 2],
     /// The strong power, and the weak one unless that is the logarithm.
-    pub powers: (f64, Option<f64>),
+    powers: (f64, Option<f64>),
+    /// For each coordinate, the start and the inverse length of its range.
+    ranges: [[f64; 2]; MAX_FACTORS],
 }
 
-/// The powers of a model on these pieces, as far as their integrals exist.
-pub fn model_powers<const N: usize>(
-    pair: &Pair<N>,
-    singularity: Singularity,
-    pieces: &Patches,
-) -> (f64, Option<f64>) {
-    let radials = pieces.iter().filter_map(|piece| piece.shape.singular());
-    let most = radials
-        .map(|radial| pair.layout.whole_power(radial))
-        .min()
-        .unwrap_or(2) as f64;
-    match singularity {
-        Singularity::Power(alpha) => (alpha, Some(alpha - 1.0)),
-        Singularity::WholePowers => (most.min(2.0), Some(0.0)),
-        Singularity::Log => (most.min(1.0), None),
+/// Its polynomials are in affine coordinates, which need not run from 0 to 1.
+fn is_pyramid<const N: usize>(map: &ElementMap<N>) -> bool {
+    (map.dim, map.vertices.len()) == (3, Cell::PYRAMID.vertex_count())
+}
+
+impl<'a, const N: usize> Model<'a, N> {
+    /// It has the powers whose integrals exist on these pieces.
+    pub fn new(
+        Estimator {
+            pair,
+            rules,
+            basis_degrees,
+            ..
+        }: Estimator<'a, N>,
+        target: &'a ErrorTarget,
+        budget: &'a Budget,
+        pieces: &Patches,
+    ) -> Self {
+        let radials = pieces.iter().filter_map(|piece| piece.shape.singular());
+        let most = radials
+            .map(|radial| pair.layout.whole_power(radial))
+            .min()
+            .unwrap_or(2) as f64;
+        let powers = match rules.singularity {
+            Singularity::Power(alpha) => (alpha, Some(alpha - 1.0)),
+            Singularity::WholePowers => (most.min(2.0), Some(0.0)),
+            Singularity::Log => (most.min(1.0), None),
+        };
+        let mut ranges = [[0.0, 1.0]; MAX_FACTORS];
+        for side in (0..2).filter(|&side| is_pyramid(&pair.maps[side])) {
+            for c in (pair.layout.start(side)..).take(3) {
+                let values = pieces
+                    .iter()
+                    .flat_map(|piece| piece.corners[c..].iter().step_by(piece.shape.width));
+                let [low, high] = values.fold([0.0, 1.0], |[low, high], value| {
+                    [value.min(low), value.max(high)]
+                });
+                ranges[c] = [low, 1.0 / (high - low)];
+            }
+        }
+        Self {
+            pair,
+            target,
+            rules,
+            budget,
+            basis_degrees,
+            powers,
+            ranges,
+        }
     }
-}
 
-impl<const N: usize> Model<'_, N> {
+    /// The mean of the longest term of x - y that can cancel over |x - y|, weighted by the strong kernel.
+    pub fn steepness<'s>(&self, all: impl Iterator<Item = &'s Sums>) -> f64 {
+        let [steepness, scale] = all.fold([0.0, f64::MIN_POSITIVE], |[a, b], sums| {
+            [a + sums.steepness, b + sums.scales[0]]
+        });
+        steepness / scale * self.pair.cancelling_length() / self.pair.extent()
+    }
+
     pub fn sum(
         &self,
         patch: Patch<'_>,
@@ -234,10 +278,16 @@ impl<const N: usize> Model<'_, N> {
                 );
                 let (degree, mut count) = (self.basis_degrees[side], 0);
                 for axis in (first..dim).filter(|&axis| factors[axis] == factors[first]) {
-                    add_chebyshev(&mut sum, place.get(axis), degree, PHASES[count]);
+                    let [low, scale] = self.ranges[start + axis];
+                    add_chebyshev(
+                        &mut sum,
+                        (place.get::<R>(axis) - low) * scale,
+                        degree,
+                        PHASES[count],
+                    );
                     (rest, count) = (rest - place.get::<R>(axis), count + 1);
                 }
-                if count > 1 && degree > 1 {
+                if count > 1 && degree > 1 && !is_pyramid(&pair.maps[side]) {
                     // It has the products of the coordinates.
                     add_chebyshev(&mut sum, rest, degree, PHASES[count]);
                 }
@@ -255,13 +305,10 @@ impl<const N: usize> Model<'_, N> {
         let mut errors = Errors(std::array::from_fn(|kernel| {
             difference(&low.integrals[kernel], &high.integrals[kernel])
         }));
-        let steepness = high.steepness / (high.scales[0] + f64::MIN_POSITIVE)
-            * self.pair.cancelling_length()
-            / self.pair.extent();
-        let (noise, sizes) = (
-            MODEL_ROUNDING + DIFFERENCE_ROUNDING * steepness,
-            errors.sizes(),
-        );
+        let degree = f64::from(self.basis_degrees[0].max(self.basis_degrees[1]));
+        let noise = MODEL_ROUNDING * (1.0 + degree)
+            + DIFFERENCE_ROUNDING * self.steepness([high].into_iter());
+        let sizes = errors.sizes();
         for (kernel, parts) in errors.0.iter_mut().enumerate() {
             let kind = usize::from(kernel >= STRONG);
             let share =

@@ -16,8 +16,8 @@ use crate::polytope::Cell;
 use crate::rule::{FactorDegrees, FactorRules};
 use crate::simd::{F32_LANES, F32x16, Lanes, Registers, SimdF32, inner, vectorized};
 use crate::tuning::{
-    AVERAGING_GAIN, CLEARANCE_STEPS, F32_HIGHEST_POWER, F32_NEAREST, LEAST_CLEARANCE,
-    MOST_DISTORTION, MOVED_ZEROS, OWN_ZEROS, PREDICTED_ECCENTRICITY, SUSPECT_ECCENTRICITY,
+    CLEARANCE_STEPS, F32_HIGHEST_POWER, F32_NEAREST, LEAST_CLEARANCE, MOST_DISTORTION, MOVED_ZEROS,
+    OWN_ZEROS, PREDICTED_ECCENTRICITY, SUSPECT_ECCENTRICITY,
 };
 
 /// The most vertices of two cells in three dimensions.
@@ -55,8 +55,7 @@ pub struct Predictor {
     pieces: Vec<PieceLines>,
     /// Of the pair.
     dim: usize,
-    /// How much of the errors along its factors cancels.
-    gain: f64,
+
     most_distortion: f32,
 }
 
@@ -194,11 +193,7 @@ impl Predictor {
         Some(Self {
             pieces: pieces.collect::<Option<_>>()?,
             dim: layout.difference(),
-            gain: if layout.dims[0].min(layout.dims[1]) >= 2 && layout.dims != [layout.shared; 2] {
-                AVERAGING_GAIN
-            } else {
-                1.0
-            },
+
             most_distortion: MOST_DISTORTION[usize::from(layout.difference() > 4)] as f32,
         })
     }
@@ -248,7 +243,7 @@ impl Predictor {
         } = &self.pieces[piece];
         lines.reserve(&mut pairs.memory)?;
         let [own, share] = OWN_ZEROS[self.dim.clamp(2, 4) - 2];
-        let mut target = target.loosened(self.gain);
+        let mut target = *target;
         target.most_eccentricity = PREDICTED_ECCENTRICITY;
         let target = &target;
         vectorized!(R => {
