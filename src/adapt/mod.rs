@@ -1,8 +1,8 @@
 //! The plan of a physical pair: its degrees, and its subdivision where it is nearly singular.
 //!
 //! `duffy` splits such a piece into pyramids about its nearest points, and `bisect` grades those.
-//! On an affine pair `planner` runs both within an `error_budget`. On any other, `refine` measures the
-//! error and has `cutting` call them, and `strategy` chooses the coordinates for that.
+//! On an affine pair `planner` runs both within an `error_budget`. On any other, `non_affine` predicts
+//! the degrees, or has `refine` measure the errors of its `parts` and `cutting` call both; `strategy` chooses the coordinates for that.
 //!
 //! Elements that do not conform have no pieces to begin with. The same split makes those from a
 //! `tiling`, and `any_contact` chooses what it may snap, within a bound on the `snap_error`.
@@ -13,6 +13,7 @@ mod cutting;
 mod duffy;
 mod error_budget;
 mod join;
+mod non_affine;
 mod parts;
 mod planner;
 mod planning;

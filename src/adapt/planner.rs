@@ -4,7 +4,7 @@ use super::bisect::bisect;
 use super::duffy::Splitter;
 use super::error_budget::ErrorBudget;
 use super::parts::Refinement;
-use super::refine::{Candidate, Refiner};
+use super::refine::Candidate;
 use super::rounding::Sensitivity;
 
 use super::snap_error::SnapError;
@@ -12,15 +12,13 @@ use crate::cache::Budget;
 use crate::decomposition::{Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::estimate::{
-    ErrorTarget, Estimate, Estimator, Measured, Model, ModelMemory, Prediction, Predictor,
-    SampleLines, patch_degrees,
+    Estimate, Estimator, Measured, ModelMemory, Prediction, SampleLines, patch_degrees,
 };
 use crate::limits::MAX_PHASE;
-use crate::numeric::{difference, unit_for};
 use crate::options::Options;
 use crate::proximity::{WolfeScratch, check_separation};
 use crate::rule::{FactorDegrees, Plan};
-use crate::tuning::{MOST_CUTS, SNAPPED_SHARE, SUSPECT_ECCENTRICITY, WEAK_DOUBLE_LAYER};
+use crate::tuning::{MOST_CUTS, SUSPECT_ECCENTRICITY};
 
 /// The memory of a planner.
 #[derive(Default)]
@@ -37,7 +35,7 @@ pub struct Scratch {
     pub model: ModelMemory,
     /// One for each kind of coordinates.
     pub refinements: [Refinement; 2],
-    candidates: Vec<Candidate>,
+    pub candidates: Vec<Candidate>,
 }
 
 /// What the subregions of one plan have in common.
@@ -82,7 +80,7 @@ pub struct Planner<'a, const N: usize> {
 
 impl<const N: usize> Planner<'_, N> {
     /// Plans every piece, or its subregions. `lines` are those of the pieces, if their estimates are
-    /// in `scratch`. Returns false if it runs out of patience.
+    /// in `scratch`. The pair is affine.
     #[inline]
     pub fn plan(
         &self,
@@ -90,12 +88,11 @@ impl<const N: usize> Planner<'_, N> {
         lines: Option<&SampleLines>,
         plan: &mut Plan,
         scratch: &mut Scratch,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         let Estimator { pair, target, .. } = self.estimator;
         plan.clear();
         self.check_phase()?;
-        // Sample lines pass by an intersection, and show none where the bases are points. A pair whose
-        // x - y is not affine has been checked in its reference coordinates.
+        // Sample lines pass by an intersection, and show none where the bases are points.
         let [x, y, shared] = pair.dims();
         let is_unseen = x + y - shared <= 1 || pair.space_dim > 3;
         let is_near = lines.is_none()
@@ -103,14 +100,10 @@ impl<const N: usize> Planner<'_, N> {
                 .estimates
                 .iter()
                 .any(|found| found.is_above(SUSPECT_ECCENTRICITY));
-        if (is_unseen || is_near) && pair.has_affine_difference() {
+        if is_unseen || is_near {
             check_separation(pair, pieces, &mut scratch.wolfe)?;
         }
         let (mut state, basis_degrees) = (PlanState::default(), self.estimator.basis_degrees);
-        if !pair.is_affine() {
-            let is_done = self.measure((pieces, &[]), plan, scratch, &mut state)?;
-            return Ok(is_done && state.sensitivity.check(pair, target).map(|()| true)?);
-        }
         for (index, piece) in pieces.iter().enumerate() {
             let degrees = match lines {
                 Some(lines) => patch_degrees(lines, index, &scratch.estimates, basis_degrees),
@@ -121,143 +114,7 @@ impl<const N: usize> Planner<'_, N> {
                 None => self.subdivide(pieces, piece, plan, scratch, &mut state)?,
             }
         }
-        state.sensitivity.check(pair, target)?;
-        Ok(true)
-    }
-
-    /// The target for these pieces of a pair that is not affine. Where two curves or surfaces lie in each other,
-    /// their double layer is weakly singular, but has a pole of a higher order than other such kernels.
-    fn target_on(&self, pieces: &Patches) -> ErrorTarget {
-        let Estimator { pair, target, .. } = self.estimator;
-        let (dim, mut radials) = (
-            pair.layout.dims[0].max(pair.layout.dims[1]),
-            pieces.iter().filter_map(|piece| piece.shape.singular()),
-        );
-        let is_within = dim + 1 == pair.space_dim
-            && radials.any(|radial| usize::from(radial.powers[1]) + 1 == dim);
-        target.loosened(if is_within { WEAK_DOUBLE_LAYER } else { 1.0 })
-    }
-
-    /// Plans the pieces of a nearly affine pair without measuring. Returns false if that does not serve.
-    pub fn predict(
-        &self,
-        (predictor, distortions): (&Predictor, [f64; 2]),
-        pieces: &Patches,
-        plan: &mut Plan,
-        scratch: &mut Scratch,
-    ) -> Result<bool> {
-        let Estimator {
-            pair,
-            target,
-            basis_degrees,
-            ..
-        } = self.estimator;
-        self.check_phase()?;
-        let (pairs, size) = (
-            scratch.prediction.get_or_insert_default(),
-            (2.0 * pair.extent()).max(unit_for(&pair.offset)),
-        );
-        let in_y = pair.maps[1]
-            .vertices
-            .iter()
-            .map(|vertex| difference(vertex, &pair.offset));
-        for (lanes, vertex) in pairs
-            .vertices
-            .iter_mut()
-            .zip(pair.maps[0].vertices.iter().copied().chain(in_y))
-        {
-            (0..3).for_each(|c| lanes[c].0.fill((vertex[c] / size) as f32));
-        }
-        (0..2).for_each(|side| pairs.distortions[side].0.fill(distortions[side] as f32));
-        pairs.phase.0.fill((target.wavenumber * size) as f32);
-        plan.clear();
-        let aim = &self.target_on(pieces);
-        for (index, piece) in pieces.iter().enumerate() {
-            predictor.predict(index, aim, basis_degrees, pairs)?;
-            let Some(degrees) = predictor.degrees(index, pairs, 0) else {
-                return Ok(false);
-            };
-            plan.push(
-                self.estimator.rules,
-                &pair.layout,
-                Some(index),
-                piece.shape,
-                degrees,
-            )?;
-        }
-        self.check_count(plan)?;
-        Sensitivity::default().check(pair, target).map(|()| true)
-    }
-
-    /// Plans pieces by measuring their errors. If they are those of tiles, `moves` has how far each was
-    /// snapped. Returns false if it runs out of patience.
-    pub fn measure(
-        &self,
-        (pieces, moves): (&Patches, &[f64]),
-        plan: &mut Plan,
-        scratch: &mut Scratch,
-        state: &mut PlanState,
-    ) -> Result<bool> {
-        let Estimator {
-            pair,
-            target,
-            samples,
-            ..
-        } = self.estimator;
-        self.check_phase()?;
-        let is_snapped = moves.iter().any(|&moved| moved > 0.0);
-        let aim = self
-            .target_on(pieces)
-            .loosened(if is_snapped { SNAPPED_SHARE } else { 1.0 });
-        let model = Model::new(self.estimator, &aim, self.budget, pieces);
-        let Scratch {
-            model: memory,
-            refinements,
-            candidates,
-            wolfe,
-            ..
-        } = scratch;
-        let refined = &mut refinements[self.turn.kind];
-        if !self.turn.resumes {
-            refined.start(pieces, pair.layout.difference())?;
-            // Other coordinates must earn their pieces from the start.
-            refined.is_halved = self.turn.kind > 0;
-        }
-        if !(Refiner {
-            tolerance: target.tolerance,
-            model,
-            samples,
-            state: refined,
-            candidates,
-            memory,
-            wolfe,
-        })
-        .run(self.most, self.turn.patience)?
-        {
-            return Ok(false);
-        }
-        for part in &refined.parts {
-            let (patch, sampled) = (
-                refined.patch(part),
-                [part.sums.volume, model.nearness(&part.sums)],
-            );
-            match (moves.get(part.piece as usize), &mut state.snap_error) {
-                (Some(&moved), Some(error)) => error.moved = moved,
-                _ if part.is_whole => {
-                    state.sensitivity.add(target, sampled);
-                    self.push(
-                        plan,
-                        Some(part.piece as usize),
-                        patch.shape,
-                        part.all_degrees(),
-                    )?;
-                    continue;
-                }
-                _ => {}
-            }
-            self.push_subregion(plan, patch, part.all_degrees(), Some(sampled), state)?;
-        }
-        Ok(true)
+        state.sensitivity.check(pair, target)
     }
 
     /// Appends jobs for the pieces of one of the tiles of an affine pair.
@@ -281,7 +138,7 @@ impl<const N: usize> Planner<'_, N> {
     }
 
     #[inline]
-    fn check_phase(&self) -> Result<()> {
+    pub(super) fn check_phase(&self) -> Result<()> {
         let Estimator { pair, target, .. } = self.estimator;
         if target.wavenumber * pair.extent() > MAX_PHASE {
             fail!(
@@ -382,7 +239,7 @@ impl<const N: usize> Planner<'_, N> {
     }
 
     /// Appends a job for a subregion. See [`SnapError::add`].
-    fn push_subregion(
+    pub(super) fn push_subregion(
         &self,
         plan: &mut Plan,
         subregion: Patch<'_>,
@@ -423,7 +280,7 @@ impl<const N: usize> Planner<'_, N> {
     }
 
     #[inline]
-    fn push(
+    pub(super) fn push(
         &self,
         plan: &mut Plan,
         piece: Option<usize>,

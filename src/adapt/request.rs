@@ -79,11 +79,9 @@ impl<'s: 'a, 'a> Request<'s, 'a> {
             Some(_) if pair.is_plain() => {
                 plan.fix(&store.rules, layout, pieces, |_| self.basis_degrees[0])?
             }
-            Some(target) => {
-                _ = self
-                    .planner(pair, target)
-                    .plan(pieces, None, plan, scratch)?
-            }
+            Some(target) => self
+                .planner(pair, target)
+                .plan(pieces, None, plan, scratch)?,
             None => {
                 check_separation(pair, pieces, &mut scratch.wolfe)?;
                 let degree_of = |direction| self.options.degree_of(common_dim, direction);

@@ -124,9 +124,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
             self.plan.clear();
             return Ok(());
         }
-        planner
-            .plan(&kind.pieces, all.map(|all| &all.lines), self.plan, scratch)
-            .map(drop)
+        planner.plan(&kind.pieces, all.map(|all| &all.lines), self.plan, scratch)
     }
 
     #[inline(never)]
@@ -248,7 +246,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         }
         let mut planner = request.planner(self.pair, target);
         planner.turn = turn;
-        let is_done = planner.plan(&oriented.kind.pieces, None, self.plan, scratch)?;
+        let is_done = planner.plan_turn(&oriented.kind.pieces, self.plan, scratch)?;
         Ok(is_done.then_some(Origin::Cells(oriented)))
     }
 
@@ -296,7 +294,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         for pyramidal in pyramidals {
             pyramidal.push_pieces(self.pieces, layout, locals, store.budget.limit())?;
         }
-        match planner.plan(self.pieces, None, self.plan, &mut self.planning.scratch) {
+        match planner.plan_turn(self.pieces, self.plan, &mut self.planning.scratch) {
             Err(error) if is_bounded && error.kind() == ErrorKind::MemoryLimit => Ok(None),
             outcome => Ok(outcome?.then_some(Origin::Substituted(oriented))),
         }

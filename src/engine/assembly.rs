@@ -1,7 +1,8 @@
 //! A list of pairs: each waits in the queue of its contact type, or is done by itself.
 
 use super::batch::{Batch, BatchMemory, Recipe};
-use super::curved_batch::{CurvedBatch, CurvedMemory, CurvedRecipe};
+use super::curved_batch::{CurvedBatch, CurvedMemory};
+use super::curved_recipe::CurvedRecipe;
 use super::owners::Waiting;
 use super::problem::Problem;
 use super::single::{Single, SingleMemory};

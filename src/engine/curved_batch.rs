@@ -2,25 +2,22 @@
 //! predicted.
 
 use super::block_sum::{BlockMemory, BlockSum};
-use super::blocks::{Blocks, CurvedType};
+use super::blocks::Blocks;
 use super::buckets::{Buckets, NONE};
+use super::curved_recipe::{CurvedPass, CurvedRecipe};
 use super::owners::{Waiting, each_lane};
 use super::problem::Problem;
 use crate::cache::{Need, refill, reuse};
 use crate::error::Result;
-use crate::estimate::{ErrorTarget, Prediction, Predictor};
-use crate::kernel::{Component, Kernel, Pass};
+use crate::estimate::Prediction;
+use crate::kernel::Kernel;
 use crate::numeric::{difference, unit_for};
-use crate::polytope::Cell;
-use crate::rule::{FactorDegrees, ProductRule, Singularity};
+use crate::rule::{FactorDegrees, ProductRule};
 use crate::simd::{Digits, F32_LANES, LANES, Lanes, Quad, vectorized};
-use crate::store::{Oriented, Store};
 use crate::tuning::{
-    CURVED_BATCH, CURVED_CACHE_BYTES, LANE_MISMATCH, LANE_PHASE, LANE_SIZES, LEAST_RISE,
-    MOST_BATCH_BYTES, SUBTRACTION_ROUNDING,
+    CURVED_CACHE_BYTES, LANE_MISMATCH, LANE_PHASE, LANE_SIZES, MOST_BATCH_BYTES,
+    SUBTRACTION_ROUNDING,
 };
-use std::sync::Arc;
-use tinyvec::TinyVec;
 
 #[derive(Default)]
 pub struct CurvedMemory {
@@ -37,115 +34,6 @@ pub struct CurvedMemory {
     rule: ProductRule,
     spare: Blocks,
     summing: BlockMemory,
-}
-
-/// One pass of a kernel on a contact type.
-struct CurvedPass<'a> {
-    members: TinyVec<[usize; 6]>,
-    /// That of its singularity, with the type there.
-    store: &'a Store,
-    oriented: &'a Oriented,
-    predictor: Arc<Predictor>,
-    target: ErrorTarget,
-}
-
-/// How the lanes serve a contact type, for one kernel.
-pub struct CurvedRecipe<'a> {
-    pub kind: &'a CurvedType,
-    passes: Vec<CurvedPass<'a>>,
-    /// The pairs of a full batch.
-    pub capacity: usize,
-}
-
-impl<'a> CurvedRecipe<'a> {
-    /// From any pair of the type. `None` if they do not.
-    pub fn new(
-        problem: &Problem<'a>,
-        kernel: &Kernel<'_>,
-        kind: &'a CurvedType,
-        (cells, ids): ([Cell; 2], [&[i64]; 2]),
-    ) -> Result<Option<Self>> {
-        let (oriented, declared) = (
-            problem.store.oriented(cells[0], ids[0], cells[1], ids[1])?,
-            &kernel.declared,
-        );
-        let (layout, common_dim) = (&oriented.kind.layout, oriented.orientation.common_dim);
-        let is_one = layout.dims == [layout.shared; 2];
-        let is_weaker = |component: &Component| is_one && component.normal_factor.is_some();
-        let mut passes = Vec::new();
-        for pass in Pass::all(declared, |own| {
-            Some(if is_weaker(&own) { own.weakened() } else { own })
-        }) {
-            let [least, mut most] = pass.exponents;
-            // Nearer to the limit, the first radial node is too small for x - y to be a difference.
-            let steeper = pass.singularity.power().map_or(pass.singularity, |alpha| {
-                Singularity::Power(alpha + LEAST_RISE)
-            });
-            if steeper.check_integrable(layout, common_dim).is_err() {
-                return Ok(None);
-            }
-            // What is weaker along λ has a pole of a higher order across it.
-            if pass
-                .members
-                .iter()
-                .any(|&member| is_weaker(&declared.components[member]))
-            {
-                most += 1.0;
-            }
-            // A Lagrange function is small on most of its element, and rises by only half of what it might.
-
-            let mut target = ErrorTarget::between(
-                if is_one {
-                    problem.curved_target(layout.dims)
-                } else {
-                    problem.target(layout.dims, false)
-                },
-                [least, most],
-                declared.wavenumber,
-            );
-            if declared.positions.is_none() {
-                target.steepness =
-                    0.5f64.powf(1.0 / f64::from(problem.degrees[0].max(problem.degrees[1]).max(1)));
-            }
-            if pass.exponents[0] == pass.exponents[1] {
-                target.weaker = 0.0;
-            }
-            let store = problem.store.sibling(&problem.options(declared, &pass))?;
-            let oriented = store.oriented(cells[0], ids[0], cells[1], ids[1])?;
-            let own = ErrorTarget::new(problem.tolerance, pass.singularity, declared.wavenumber);
-            let Some(predictor) = store.predictor(oriented, &own)? else {
-                return Ok(None);
-            };
-            passes.push(CurvedPass {
-                members: pass.members,
-                store,
-                oriented,
-                predictor,
-                target,
-            });
-        }
-        let bytes = (kind.maps[0].len() + kind.maps[1].len()) * size_of::<Quad>()
-            + oriented.kind.pieces.len() * size_of::<u64>();
-        let sums = kind.bases[0].len()
-            * kind.bases[1].len()
-            * declared.components.len()
-            * declared.parts()
-            * LANES
-            * size_of::<f64>();
-        let room = MOST_BATCH_BYTES.min(problem.store.budget.limit());
-        let capacity = (room / bytes).clamp(LANES, CURVED_BATCH);
-        Ok((sums <= room).then_some(Self {
-            kind,
-            passes,
-            capacity,
-        }))
-    }
-
-    /// Whether an element with this distortion may be served.
-    #[inline]
-    pub fn serves(&self, distortion: f64) -> bool {
-        self.passes[0].predictor.serves(distortion)
-    }
 }
 
 pub struct CurvedBatch<'a, 'k> {

@@ -12,11 +12,13 @@
 
 mod assembly;
 mod batch;
+mod block_map;
 mod block_sum;
 mod blocks;
 mod buckets;
 mod contract;
 mod curved_batch;
+mod curved_recipe;
 mod expansion;
 mod lattice;
 mod lone;

@@ -253,9 +253,12 @@ impl<'a, const N: usize> Model<'a, N> {
                     terms[3 * KERNELS + 1] = if weak.is_some() { weaker } else { weight };
                     terms[3 * KERNELS + 3] = value * near;
                     terms[3 * KERNELS + 4] = weight * near.powi(self.target.power);
-                    for (sum, term) in sums.iter_mut().zip(terms) {
-                        *sum = (term + *sum).to_array();
-                    }
+                    for (at, (sum, term)) in sums.iter_mut().zip(terms).enumerate() {
+                // Without a wave, these would only repeat the first.
+                if phase > 0.0 || !matches!(at / 3, 4 | 5 | 7) {
+                    *sum = (term + *sum).to_array();
+                }
+            }
                 })
     }
 

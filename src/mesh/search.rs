@@ -1,6 +1,7 @@
 //! The pairs of elements that touch, or come within a distance.
 
-use super::elements::{Elements, Record};
+use super::elements::Elements;
+use super::record::Record;
 use crate::cache::Budget;
 use crate::error::{Result, fail};
 use crate::limits::MAX_SPACE_DIM;
