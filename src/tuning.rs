@@ -157,11 +157,17 @@ pub const MOVED_ZEROS: [f64; 2] = [0.2, 0.2];
 /// of up to two dimensions, of three, and of more. The distortion adds up all directions, and a line has one.
 pub const OWN_ZEROS: [[f64; 2]; 3] = [[0.9, 1.0], [0.7, 0.6], [0.55, 0.3]];
 
+/// Elements that are apart come nearer by this part of what their derivatives stray toward each other.
+pub const BEND_APART: f64 = 0.45;
+/// That moves the kernel's zeros by the first part of itself, and the second more for each digit: only tight
+/// tolerances see the one place where it is worst. Past the third part of the distance, the pair is measured.
+pub const BEND_SHARE: [f64; 2] = [0.35, 0.065];
+pub const MOST_CLOSING: f64 = 0.7;
 /// A prediction cuts nothing, so it goes on to this eccentricity. Measuring would take far longer.
 pub const PREDICTED_ECCENTRICITY: f64 = 0.95;
 /// Past [`SUSPECT_ECCENTRICITY`], so many steps must show that no point of a base is nearer than this part
 /// of its nearest sample.
-pub const CLEARANCE_STEPS: usize = 6;
+pub const CLEARANCE_STEPS: usize = 4;
 pub const LEAST_CLEARANCE: f64 = 0.6;
 /// What a power that is weaker by one adds to the radial degree.
 pub const WEAKER_DEGREE: f64 = 0.7;
@@ -203,6 +209,8 @@ pub const SEARCH_WORK: u64 = 5000;
 pub const MEASURING_OVERHEAD: u64 = 100;
 /// Measuring goes on past its limit if it is expected to end within this many times that.
 pub const WORK_IN_REACH: f64 = 30.0;
+/// The error falls ever faster as the close points are resolved. Streams and matrices count on this factor.
+pub const STREAM_HOPE: f64 = 3.0;
 /// The first turn of a kind of coordinates has the first number of points, times one more than the second
 /// times the digits, to the power of the dimension. The kind that errs more gets turns this many times shorter.
 pub const FIRST_TURN: [f64; 2] = [40.0, 0.7];

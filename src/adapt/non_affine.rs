@@ -4,6 +4,7 @@ use super::planner::{PlanState, Planner, Scratch};
 use super::refine::Refiner;
 use super::rounding::Sensitivity;
 use crate::decomposition::Patches;
+use crate::element::Distortion;
 use crate::error::Result;
 use crate::estimate::{ErrorTarget, Estimator, Model, Predictor};
 use crate::numeric::{difference, unit_for};
@@ -43,7 +44,7 @@ impl<const N: usize> Planner<'_, N> {
     /// Plans the pieces of a nearly affine pair without measuring. Returns false if that does not serve.
     pub fn predict(
         &self,
-        (predictor, distortions): (&Predictor, [f64; 2]),
+        (predictor, distortions): (&Predictor, [Distortion; 2]),
         pieces: &Patches,
         plan: &mut Plan,
         scratch: &mut Scratch,
@@ -70,7 +71,7 @@ impl<const N: usize> Planner<'_, N> {
         {
             (0..3).for_each(|c| lanes[c].0.fill((vertex[c] / size) as f32));
         }
-        (0..2).for_each(|side| pairs.distortions[side].0.fill(distortions[side] as f32));
+        (0..2).for_each(|side| pairs.set_distortion((side, 0), &distortions[side], 1.0 / size));
         pairs.phase.0.fill((target.wavenumber * size) as f32);
         plan.clear();
         let aim = &self.target_on(pieces);

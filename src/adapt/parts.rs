@@ -280,14 +280,14 @@ impl Refinement {
         self.history[2].1
     }
 
-    /// Whether the error, if it keeps falling as a power of the work, meets the tolerance before the work on
+    /// Whether the error, if it falls as a power of the work that is `hope` times that so far, meets the tolerance before the work on
     /// the pair is past its limit many times over.
-    pub fn is_in_reach(&self, all: u64, is_sure: bool) -> bool {
+    pub fn is_in_reach(&self, all: u64, hope: f64) -> bool {
         let [(early, was), _, (work, excess)] = self.history;
         let power = (was / excess).ln() / (work as f64 / early.max(1) as f64).ln();
         let room = (WORK_IN_REACH * MAX_MEASURED_POINTS as f64 / all as f64).ln();
         all <= MAX_MEASURED_POINTS
             || work <= MAX_MEASURED_POINTS / 3
-            || room > 0.0 && (is_sure || excess.ln() < power * room)
+            || room > 0.0 && excess.ln() < hope * power.max(f64::EPSILON) * room
     }
 }

@@ -17,6 +17,7 @@ use crate::limits::{MAX_DEGREE, MAX_MEASURED_POINTS};
 use crate::proximity::WolfeScratch;
 use crate::tuning::{
     DIFFERENCE_ROUNDING, HIGHEST_DEGREE, MEASURED_SHARE, RAISE_SHARE, SLOW_DEGREES, SLOW_JOIN,
+    STREAM_HOPE,
 };
 
 /// A factor that may be refined.
@@ -83,7 +84,7 @@ impl<const N: usize> Refiner<'_, N> {
             }
             self.state.note_work(self.memory.work - before);
             if self.state.parts.len() > parts
-                && !self.state.is_in_reach(self.memory.work, self.is_aligned())
+                && !self.state.is_in_reach(self.memory.work, self.hope(most))
             {
                 fail!(
                     TooLarge,
@@ -95,8 +96,9 @@ impl<const N: usize> Refiner<'_, N> {
         }
     }
 
-    /// Whether the coordinates are those of flat faces or of tiles, in which the error is sure to fall in the end.
-    fn is_aligned(&self) -> bool {
+    /// How much faster the error may yet fall. In the coordinates of flat faces or of tiles it is sure to in the
+    /// end. And a call that can take more points than memory holds is worth more patience.
+    fn hope(&self, most: u64) -> f64 {
         let pair = self.model.pair;
         let has_proxy = |side: usize| {
             !matches!(
@@ -104,7 +106,11 @@ impl<const N: usize> Refiner<'_, N> {
                 None | Some(Substitution::Pyramid(_, Some(_)))
             )
         };
-        !pair.is_curved() && (has_proxy(0) || has_proxy(1) || pair.layout.is_tiled())
+        match pair.is_curved() {
+            false if has_proxy(0) || has_proxy(1) || pair.layout.is_tiled() => f64::INFINITY,
+            _ if most >= self.model.budget.limit() as u64 => STREAM_HOPE,
+            _ => 1.0,
+        }
     }
 
     /// Lists all factors, the most urgent first, and sets the excess. Returns how far the sum of their errors

@@ -136,7 +136,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         {
             let distortions = [0, 1]
                 .map(|side| self.pair.maps[side].distortion(&oriented.orientation.frames[side]));
-            if predictor.serves(distortions[0].max(distortions[1]))
+            if predictor.serves(distortions[0].size.max(distortions[1].size))
                 && request.planner(self.pair, target).predict(
                     (&predictor, distortions),
                     pieces,

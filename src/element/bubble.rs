@@ -1,5 +1,6 @@
 //! The *bubble* of a curved element: what its map adds to the multilinear one through its vertices.
 
+use super::distortion::Distortion;
 use crate::contact::Frame;
 use crate::limits::{MAX_GEOMETRY_DEGREES, MAX_MAP_DEGREE};
 use crate::numeric::{dot, norm};
@@ -23,8 +24,7 @@ pub struct Bubble {
     pub size: f64,
     /// How far it may be from the caller's map.
     pub residual: f64,
-    /// See [`ElementMap::distortion`](super::ElementMap::distortion).
-    pub distortion: f64,
+    pub distortion: Distortion,
     /// The same without the terms that the scheme's tolerance does not see, with bounds on those and on
     /// their slope.
     pub short: Option<(Arc<Bubble>, [f64; 2])>,
@@ -90,7 +90,7 @@ impl Bubble {
             terms,
             size: 0.0,
             residual: 0.0,
-            distortion: 0.0,
+            distortion: Distortion::default(),
             short: None,
             counts,
             rows,

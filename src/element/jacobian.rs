@@ -1,5 +1,6 @@
-//! Whether the Jacobian of a map keeps its sign.
+//! How the derivative of a map varies, and whether its Jacobian keeps its sign.
 
+use super::distortion::Distortion;
 use super::map::ElementMap;
 use crate::contact::Frame;
 use crate::limits::MAX_CUBE_DIM;
@@ -19,7 +20,7 @@ impl<const N: usize> ElementMap<N> {
             |v: usize| -> Point { std::array::from_fn(|c| frame.coordinates[v][c].into()) };
         let count = frame.coordinates.len();
         if let Some(placed) = &self.bubble {
-            if self.distortion(frame) < GENTLE_DISTORTION {
+            if self.distortion(frame).size < GENTLE_DISTORTION {
                 return None;
             }
             let degree = placed.bubble.terms.iter().flat_map(|term| term.0).max()?;
@@ -148,16 +149,20 @@ impl<const N: usize> ElementMap<N> {
         sum
     }
 
-    /// How far it is from affine: about the inverse of the distance from the centre, in half widths, at
-    /// which its derivative has changed by all of itself. A term of degree n + 1 that changes the
-    /// derivative by the part e counts as the nth root of e. It is for up to three dimensions.
-    pub fn distortion(&self, frame: &Frame) -> f64 {
-        let curved = self
+    /// It is for up to three dimensions.
+    pub fn distortion(&self, frame: &Frame) -> Distortion {
+        let mut all = self
             .bubble
             .as_ref()
-            .map_or(0.0, |placed| placed.bubble.distortion);
+            .map_or(Distortion::default(), |placed| placed.bubble.distortion);
         if self.terms().is_empty() {
-            return curved;
+            return all;
+        }
+        for axes in [0b011u8, 0b101, 0b110, 0b111] {
+            all.add_bend(
+                2.0 / f64::from(1 << axes.count_ones()),
+                &self.centred(frame, axes),
+            );
         }
         let steepness = self.steepness(frame);
         let square = |axes: u8| {
@@ -176,6 +181,7 @@ impl<const N: usize> ElementMap<N> {
                 0.5 * square(0b111).sqrt(),
             ),
         };
-        (quadratic.max(cubic) + curved * curved).sqrt()
+        all.size = (quadratic.max(cubic) + all.size * all.size).sqrt();
+        all
     }
 }

@@ -3,6 +3,7 @@
 mod axes;
 mod bubble;
 mod coordinates;
+mod distortion;
 mod inverse;
 mod jacobian;
 mod map;
@@ -13,6 +14,7 @@ mod terms;
 
 pub use bubble::{Bubble, Exponents, PlacedBubble, Triple};
 pub use coordinates::{check_coordinates, check_space_dim, largest_coordinate};
+pub use distortion::{Distortion, PAIRS};
 pub use inverse::{BilinearMap, Multilinear};
 
 pub use map::{ElementMap, Nonlinear};

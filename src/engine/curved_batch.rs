@@ -116,13 +116,16 @@ impl CurvedBatch<'_, '_> {
                 (apart[0].abs() + apart[1].abs() + apart[2].abs()) * leverage
                     > LANE_MISMATCH * problem.tolerance * thickness
             };
+            let distortion = |side: usize| {
+                problem.meshes[side]
+                    .distortion(pair.elements[side] as usize)
+                    .size
+            };
             *refused = SUBTRACTION_ROUNDING * alpha * larger > problem.tolerance * thickness
                 || larger * self.kernel.declared.wavenumber > LANE_PHASE
                 || larger.max(unit_for(&y[0])) > LANE_SIZES
                 || thickness * LANE_SIZES < 1.0
-                || !self
-                    .recipe
-                    .serves(records[0].distortion.max(records[1].distortion))
+                || !self.recipe.serves(distortion(0).max(distortion(1)))
                 || kind.common.iter().any(is_apart);
         }
         Ok(())
@@ -166,7 +169,13 @@ impl CurvedBatch<'_, '_> {
                 {
                     (0..3).for_each(|c| to[c].set(lane, (vertex[c] - origin[c]) * scale));
                 }
-                (0..2).for_each(|side| lanes.distortions[side].set(lane, records[side].distortion));
+                for side in 0..2 {
+                    lanes.set_distortion(
+                        (side, lane),
+                        &problem.meshes[side].distortion(pair.elements[side] as usize),
+                        scale,
+                    );
+                }
                 lanes
                     .phase
                     .set(lane, self.kernel.declared.wavenumber * size);

@@ -2,22 +2,25 @@
 //!
 //! The sample lines are those of two affine elements that stand in for the pair. A line whose ellipse
 //! has the semi-minor axis 1 / q then counts as one with a larger q, by the elements'
-//! [distortion](crate::element::ElementMap::distortion): a map that changes lengths by some part moves
+//! [`Distortion`]: a map that changes lengths by some part moves
 //! the kernel's zeros by about that part, and it has zeros of its own at the inverse distance. Those
-//! alone set the degrees along the apex and the radial factors.
+//! alone set the degrees along the apex and the radial factors. Where the elements may bend toward each other, as
+//! in a fold or across a gap, the part of their distance that this can take counts instead.
 
 use super::degrees::SUBDIVIDE;
 use super::measure_lanes::{LaneEstimate, LaneLines, LaneMemory, MOST_LANE_FACTORS};
 use super::order::{ErrorTarget, FactorConstants, Rates};
 use crate::contact::Frame;
 use crate::decomposition::{Layout, Patch, Patches};
+use crate::element::{Distortion, PAIRS};
 use crate::error::Result;
 use crate::polytope::Cell;
 use crate::rule::{FactorDegrees, FactorRules};
 use crate::simd::{F32_LANES, F32x16, Lanes, Registers, SimdF32, inner, vectorized};
 use crate::tuning::{
-    CLEARANCE_STEPS, F32_HIGHEST_POWER, F32_NEAREST, LEAST_CLEARANCE, MOST_DISTORTION, MOVED_ZEROS,
-    OWN_ZEROS, PREDICTED_ECCENTRICITY, SUSPECT_ECCENTRICITY,
+    BEND_APART, BEND_SHARE, CLEARANCE_STEPS, F32_HIGHEST_POWER, F32_NEAREST, LEAST_CLEARANCE,
+    MOST_CLOSING, MOST_DISTORTION, MOVED_ZEROS, OWN_ZEROS, PREDICTED_ECCENTRICITY,
+    SUSPECT_ECCENTRICITY,
 };
 
 /// The most vertices of two cells in three dimensions.
@@ -28,12 +31,29 @@ const MOST_VERTICES: usize = 16;
 pub struct Prediction {
     /// By label, those of x and then those of y.
     pub vertices: [[F32x16; 3]; MOST_VERTICES],
-    pub distortions: [F32x16; 2],
+    distortions: [F32x16; 2],
+    bends: [[F32x16; 6]; 2],
     /// The wavenumber.
     pub phase: F32x16,
     /// For the last piece, with what else its lines have shown.
     pub found: LaneEstimate,
     memory: LaneMemory,
+}
+
+impl Prediction {
+    /// `scale` is the inverse of the lane's unit.
+    #[inline]
+    pub fn set_distortion(
+        &mut self,
+        (side, lane): (usize, usize),
+        distortion: &Distortion,
+        scale: f64,
+    ) {
+        self.distortions[side].set(lane, distortion.size);
+        for (lanes, entry) in self.bends[side].iter_mut().zip(distortion.bend) {
+            lanes.set(lane, entry * scale * scale);
+        }
+    }
 }
 
 struct PieceLines {
@@ -55,7 +75,8 @@ pub struct Predictor {
     pieces: Vec<PieceLines>,
     /// Of the pair.
     dim: usize,
-
+    /// How far x - y on a base moves, over what the derivatives stray.
+    leverage: f64,
     most_distortion: f32,
 }
 
@@ -187,12 +208,18 @@ impl Predictor {
         if !frames.iter().all(is_served) || target.power > F32_HIGHEST_POWER {
             return None;
         }
+        let pieces_are_singular = pieces.iter().any(|piece| piece.shape.singular().is_some());
         let pieces = pieces
             .iter()
             .map(|piece| PieceLines::new((frames, layout), piece, target, rules));
         Some(Self {
             pieces: pieces.collect::<Option<_>>()?,
             dim: layout.difference(),
+            leverage: match pieces_are_singular {
+                // The distortion covers an element with itself.
+                true => f64::from(layout.dims != [layout.shared; 2]),
+                false => BEND_APART,
+            },
 
             most_distortion: MOST_DISTORTION[usize::from(layout.difference() > 4)] as f32,
         })
@@ -245,7 +272,10 @@ impl Predictor {
         let [own, share] = OWN_ZEROS[self.dim.clamp(2, 4) - 2];
         let mut target = *target;
         target.most_eccentricity = PREDICTED_ECCENTRICITY;
-        let target = &target;
+        let (target, caution) = (
+            &target,
+            (BEND_SHARE[0] - BEND_SHARE[1] * target.tolerance.log10()).min(1.0),
+        );
         vectorized!(R => {
             type Singles = Lanes<<R as Registers>::Singles>;
             let mut sums = [[Singles::zero(); 3]; MOST_LANE_FACTORS + 1];
@@ -264,14 +294,22 @@ impl Predictor {
                 (all[first + f], closest) = (Rates { square, ..rates }, closest.max(square));
             });
             let [x, y] = [Singles::singles(&pairs.distortions[0]), Singles::singles(&pairs.distortions[1])];
-            let shrinking = Singles::one() - x.max(y) * (closest * MOVED_ZEROS[1] + MOVED_ZEROS[0]);
-            let (widening, own) = (Singles::one() / shrinking.max(0.01), closest * MOVED_ZEROS[1] + own);
-            // Past this, the elements may even meet between the samples.
-            let doubt = closest * widening - SUSPECT_ECCENTRICITY / (1.0 - SUSPECT_ECCENTRICITY.powi(2)).sqrt();
-            if doubt.to_singles().0.iter().any(|&doubt| doubt > 0.0) {
-                let is_blind = (Singles::singles(&pairs.found.nearest) * LEAST_CLEARANCE - clearance(&sums, dims)).min(doubt).step();
-                pairs.found.nearest = ((Singles::one() - is_blind) * &pairs.found.nearest).to_singles();
+            let (least, toward) = clearance(&sums, dims);
+            let mut closing = Singles::zero();
+            for bend in &pairs.bends {
+                let mut square = Singles::zero();
+                for (entry, [a, b]) in bend.iter().zip(PAIRS) {
+                    square += toward[a] * toward[b] * entry * if a == b { 1.0 } else { 2.0 };
+                }
+                closing += square.max(0.0).sqrt();
             }
+            closing = closing * self.leverage / (inner(&toward, &toward, 3) + 1e-12);
+            let shrinking = Singles::one() - (x.max(y) * (closest * MOVED_ZEROS[1] + MOVED_ZEROS[0])).max(closing * caution);
+            let (widening, own) = (Singles::one() / shrinking.max(0.01), closest * MOVED_ZEROS[1] + own);
+            // Past either, the elements may even meet between the samples.
+            let doubt = closest * widening - SUSPECT_ECCENTRICITY / (1.0 - SUSPECT_ECCENTRICITY.powi(2)).sqrt();
+            let is_blind = (Singles::singles(&pairs.found.nearest) * LEAST_CLEARANCE - least).min(doubt).max(closing - MOST_CLOSING).step();
+            pairs.found.nearest = ((Singles::one() - is_blind) * &pairs.found.nearest).to_singles();
             let wave = phase * &pairs.found.farthest * 0.5;
             for (f, constants) in constants.iter().enumerate() {
                 let (mut rates, distortion) = (all[f], (x * &constants.reach[0]).max(y * &constants.reach[1]) * own);
@@ -292,10 +330,10 @@ impl Predictor {
     }
 }
 
-/// A lower bound on |x - y| over a base, from some steps of Gilbert's method. `vectors` has its first corner,
+/// A lower bound on |x - y| over a base, and about its nearest point, from some steps of Gilbert's method. `vectors` has its first corner,
 /// and then the edges of each factor.
 #[inline(always)]
-fn clearance<S: SimdF32>(vectors: &[[Lanes<S>; 3]], dims: &[usize]) -> Lanes<S> {
+fn clearance<S: SimdF32>(vectors: &[[Lanes<S>; 3]], dims: &[usize]) -> (Lanes<S>, [Lanes<S>; 3]) {
     let (mut point, mut bound, mut edges) = (vectors[0], Lanes::<S>::zero(), vectors[1..].iter());
     for &dim in dims {
         for edge in edges.by_ref().take(dim) {
@@ -335,5 +373,5 @@ fn clearance<S: SimdF32>(vectors: &[[Lanes<S>; 3]], dims: &[usize]) -> Lanes<S> 
             point[c] += step[c] * share;
         }
     }
-    bound
+    (bound, point)
 }

@@ -64,7 +64,7 @@ fn single_precision_finds_what_double_does() {
         Cell::HEXAHEDRON,
     ] {
         for shared in (0..=cell.dim()).map(Some).chain([None]) {
-            for wavenumber in [0.0, 5.0] {
+            for wavenumber in [0.0, 2.0, 5.0].repeat(2) {
                 let (pair, orientation) = pair(cell, shared, &mut random);
                 let (_, pieces) =
                     cell_patches(&orientation, Convention::Basix, Decomposition::Fewest).unwrap();

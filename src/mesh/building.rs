@@ -9,7 +9,7 @@ use super::record::Record;
 use crate::adapt::ElementPair;
 use crate::cache::with_room;
 use crate::contact::DISTINCT_IDS;
-use crate::element::{Bubble, PlacedBubble, largest_coordinate};
+use crate::element::{Bubble, Distortion, PlacedBubble, largest_coordinate};
 use crate::error::{Result, fail};
 use crate::numeric::{embed, evident_resolution};
 use crate::pair::{Dropped, Element, Geometry, Pair, with_pair};
@@ -49,6 +49,7 @@ impl Elements {
             convention: store.options.convention,
             records: with_room(data.cells.len())?,
             bubbles: Vec::new(),
+            distortions: Vec::new(),
             lattices: Vec::new(),
             nodes: with_room(twins.len() * space_dim.max(4))?,
             given: with_room(entries)?,
@@ -84,7 +85,13 @@ impl Elements {
             let element = mesh.element(e, &mut vertices)?;
             let bubble = curver.bubble(data, e, element.vertices).map_err(about)?;
             let measured = with_pair!(&mut geometry, pair => mesh.measure(store, (element, bubble), e, resolution, pair));
-            let (mut record, bubble) = measured.map_err(about)?;
+            let (mut record, distortion, bubble) = measured.map_err(about)?;
+            if distortion.size > 0.0 {
+                mesh.distortions
+                    .try_reserve(data.cells.len() - mesh.distortions.len())?;
+                mesh.distortions.resize(e, Distortion::default());
+                mesh.distortions.push(distortion);
+            }
             if bubble.is_some() {
                 mesh.bubbles
                     .try_reserve(data.cells.len() - mesh.bubbles.len())?;
@@ -142,7 +149,7 @@ impl Elements {
         e: usize,
         resolution: f64,
         pair: &mut Pair<N>,
-    ) -> Result<(Record, Option<Arc<Bubble>>)> {
+    ) -> Result<(Record, Distortion, Option<Arc<Bubble>>)> {
         let (cell, space_dim, given) = (element.cell, self.space_dim, self.given(e));
         if (1..given.len()).any(|v| given[..v].contains(&given[v])) {
             fail!(
@@ -208,21 +215,22 @@ impl Elements {
             );
         }
         let record = self.records[e].with_sizes(map);
+        let distortion = if N == 3 {
+            map.distortion(frame)
+        } else {
+            Distortion::default()
+        };
         let blur = (RESOLVED_REACH * resolution).max(ZERO_GAP * ROUNDING * largest);
         let record = Record {
             // A bubble's slope is a few times its size.
             warp: warp + 4.0 * map.bulge(),
             bulge: map.bulge(),
-            distortion: if N == 3 && cell != Cell::PYRAMID {
-                map.distortion(frame)
-            } else {
-                f64::INFINITY
-            },
+
             measure: pair.measure(),
             blur: blur.min(MOST_REACH * record.thickness),
             ..record
         };
-        Ok((record, bubble))
+        Ok((record, distortion, bubble))
     }
 
     /// Lagrange elements keep their degree. Those of a map all get one, so that they agree on their edges.

@@ -3,7 +3,7 @@
 use super::normals::Normals;
 use super::record::Record;
 use crate::contact::Frame;
-use crate::element::{Bubble, largest_coordinate};
+use crate::element::{Bubble, Distortion, largest_coordinate};
 use crate::error::{Result, fail};
 use crate::numeric::{difference, dot, embed};
 use crate::pair::{Element, Pair};
@@ -21,6 +21,8 @@ pub struct Elements {
     pub records: Vec<Record>,
     /// For the elements up to the last that is curved.
     pub(super) bubbles: Vec<Option<Arc<Bubble>>>,
+    /// For those up to the last that is not affine.
+    pub(super) distortions: Vec<Distortion>,
     /// The maps of the curved elements at the Lagrange nodes, from their first vertices.
     pub(super) lattices: Vec<Quad>,
     /// The coordinates of each node, padded to at least a [`Quad`].
@@ -79,6 +81,11 @@ impl Elements {
             in_y[usize::from(frames[1].order[label])] = in_x[usize::from(frames[0].order[label])];
         }
         Ok(())
+    }
+
+    #[inline]
+    pub fn distortion(&self, e: usize) -> Distortion {
+        self.distortions.get(e).copied().unwrap_or_default()
     }
 
     #[inline]

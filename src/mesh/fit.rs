@@ -2,7 +2,7 @@
 
 use crate::basis::{NodeOrder, vertex_function};
 use crate::cache::{Budget, with_room};
-use crate::element::{Bubble, Exponents, Triple};
+use crate::element::{Bubble, Distortion, Exponents, Triple};
 use crate::error::Result;
 use crate::limits::MAX_GEOMETRY_DEGREES;
 use crate::numeric::{difference, norm};
@@ -194,9 +194,9 @@ impl Fit {
     }
 }
 
-/// See [`ElementMap::distortion`](crate::element::ElementMap::distortion). `steepness` is for the axes
+/// `steepness` is for the axes
 /// of the Basix cell. Terms that a tolerance cannot see do not count.
-pub fn distortion(bubble: &Bubble, steepness: [f64; 3], tolerance: f64) -> f64 {
+pub fn distortion(bubble: &Bubble, steepness: [f64; 3], tolerance: f64) -> Distortion {
     let of_degree = |degree: usize| {
         let square = |(exponents, vector): &(Exponents, Point)| {
             let along = |power: i32| {
@@ -225,7 +225,17 @@ pub fn distortion(bubble: &Bubble, steepness: [f64; 3], tolerance: f64) -> f64 {
         .map(|term| total(&term.0))
         .max()
         .unwrap_or(0);
-    (2..=highest).map(of_degree).fold(0.0, f64::max)
+    let mut all = Distortion {
+        size: (2..=highest).map(of_degree).fold(0.0, f64::max),
+        ..Distortion::default()
+    };
+    for (exponents, vector) in bubble.terms.iter().filter(|term| total(&term.0) > 1) {
+        all.add_bend(
+            2.0 * f64::from(exponents[0].max(exponents[1]).max(exponents[2])).powi(2),
+            vector,
+        );
+    }
+    all
 }
 
 /// The least degree above one at which Lagrange interpolation leaves a slope below `most`, if there is one.

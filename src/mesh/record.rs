@@ -33,8 +33,7 @@ pub struct Record {
     pub normal: Quad,
     /// The size of its bubble, if it has one.
     pub bulge: f64,
-    /// See [`ElementMap::distortion`].
-    pub distortion: f64,
+
     /// Where the values of its map at that degree start, if that is above one.
     pub(super) lattice: usize,
 }
@@ -56,7 +55,6 @@ impl Record {
             blur: 0.0,
             normal: [0.0; 4],
             bulge: 0.0,
-            distortion: 0.0,
         }
     }
 

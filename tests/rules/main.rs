@@ -9,6 +9,7 @@ mod bad_input;
 mod cache;
 mod cells;
 mod convergence;
+mod curved_closing;
 mod curved_crossing;
 mod curved_identities;
 mod curved_meshes;
