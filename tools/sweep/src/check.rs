@@ -113,10 +113,11 @@ pub enum Verdict {
 
 #[derive(Debug, Default)]
 pub struct Outcome {
+    /// Zero if the case was refused, or skipped before its plan was complete.
     pub points: u64,
-    /// `[kernel * products + product]`; empty if the case was refused or skipped.
     /// What the library took for the pair as given: to plan or refuse it, and for any points used.
     pub time: Duration,
+    /// `[kernel * products + product]`; empty if the case was refused or skipped.
     pub comparisons: Vec<Comparison>,
     /// The library's refusal of the pair, or of a variant of it that a reference asked for.
     pub refusal: Option<String>,
@@ -186,7 +187,9 @@ fn judge(case: &Case, budget: u64, search_fewest: bool) -> Outcome {
                     outcome.refuse(&e, "as given");
                 }
                 Err(Failure::Refused(e)) => outcome.refuse(&e, "as given"),
-                Err(Failure::OverBudget(points)) if !case.diverges => outcome.points = points,
+                Err(Failure::OverBudget(points)) if !case.diverges => {
+                    outcome.points = points.unwrap_or(0)
+                }
                 _ => {
                     outcome.by_status = Some(Verdict::Missed);
                     outcome.refusal = Some("served, though the integral diverges".into());

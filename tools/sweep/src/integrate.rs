@@ -1,9 +1,10 @@
 //! Sums a case's integrands over the library's points.
 
+use crate::budget::Limit;
 use crate::case::{Case, Kernel, Radial};
 use crate::parts::Part;
 use crate::{Complex, Vector};
-use pyraquad::{Buffers, Domain, Element, Options, Polytope, Scheme, Stream, Workspace};
+use pyraquad::{Buffers, Domain, Element, Options, Points, Polytope, Scheme, Stream, Workspace};
 use qd::Quad;
 use std::time::{Duration, Instant};
 
@@ -22,8 +23,8 @@ pub struct Integrals {
 
 pub enum Failure {
     Refused(pyraquad::Error),
-    /// With the points so far.
-    OverBudget(u64),
+    /// With the points of the rule that passed it, unless planning was cut short.
+    OverBudget(Option<u64>),
 }
 
 impl From<pyraquad::Error> for Failure {
@@ -48,15 +49,17 @@ pub fn over_parts(
 ) -> Result<Integrals, Failure> {
     let start = Instant::now();
     let scheme = Scheme::new(options)?;
-    let (mut streams, mut points) = (Vec::new(), 0);
+    let physical = case
+        .pair
+        .sides
+        .each_ref()
+        .map(|side| case.pair.is_physical(side));
+    let (mut rules, mut points) = (Vec::new(), 0);
     for x in &parts[0] {
         for y in &parts[1] {
-            let stream = open(&scheme, case, if swap { [y, x] } else { [x, y] })?;
-            points += stream.count();
-            if points > budget {
-                return Err(Failure::OverBudget(points));
-            }
-            streams.push(([x, y], stream));
+            let rule = Rule::new(&scheme, case, [x, y], (physical, swap), budget - points)?;
+            points += rule.count;
+            rules.push(([x, y], rule));
         }
     }
     let mut time = start.elapsed();
@@ -77,15 +80,10 @@ pub fn over_parts(
         scales: vec![0.0; case.kernels.len()],
     };
     let mut workspace = Workspace::new();
-    let physical = case
-        .pair
-        .sides
-        .each_ref()
-        .map(|side| case.pair.is_physical(side));
-    for (parts, mut stream) in streams {
+    for (parts, mut rule) in rules {
         let mut block = Block::default();
         let mut start = Instant::now();
-        while let count @ 1.. = block.fill(&mut stream, &mut workspace, physical, swap)? {
+        while let count @ 1.. = rule.next_block(&mut block, &mut workspace)? {
             time += start.elapsed();
             sums.add(case, parts, &block, count);
             start = Instant::now();
@@ -104,11 +102,91 @@ pub fn over_parts(
     })
 }
 
-pub(crate) fn open<'s>(
-    scheme: &'s Scheme,
-    case: &Case,
-    parts: [&Part; 2],
-) -> pyraquad::Result<Stream<'s>> {
+/// The points of a pair of parts, in the order of the case.
+pub(crate) struct Rule<'s> {
+    pub count: u64,
+    source: Source<'s>,
+}
+
+enum Source<'s> {
+    /// With the sides that want physical coordinates, and whether the library has them swapped.
+    Stream(Box<Stream<'s>>, [bool; 2], bool),
+    /// Each with its count.
+    Blocks(std::vec::IntoIter<(Block, usize)>),
+}
+
+impl<'s> Rule<'s> {
+    /// Fails if it has more than `budget` points. With `swap` the library gets the second part first.
+    pub fn new(
+        scheme: &'s Scheme,
+        case: &Case,
+        mut parts: [&Part; 2],
+        (physical, swap): ([bool; 2], bool),
+        budget: u64,
+    ) -> Result<Self, Failure> {
+        parts.rotate_left(swap.into());
+        let limit = Limit::new(scheme.options(), budget);
+        let is_affine = case.pair.polytopes || parts.iter().all(|part| part.side.is_affine());
+        // A divergent pair must show its status, whatever its size.
+        if !is_affine && !case.diverges && limit.is_lower() {
+            let limited = Scheme::new(limit.apply(scheme.options().clone()))?;
+            let space_dim = case.pair.space_dim;
+            let vertices = parts.map(|part| part.side.coordinates(space_dim));
+            let [x, y] = [0, 1].map(|s| element(parts[s], &vertices[s]));
+            let (domain, mut workspace) = (Domain::Elements { space_dim, x, y }, Workspace::new());
+            match limit.judge(limited.points(&mut workspace, domain)) {
+                Ok(points) => {
+                    let count = within(points.count as u64, budget)?;
+                    let firsts = (0..points.count).step_by(BLOCK);
+                    let blocks = firsts.map(|first| Block::copied(&points, first, physical, swap));
+                    let source = Source::Blocks(Vec::from_iter(blocks).into_iter());
+                    return Ok(Self { count, source });
+                }
+                // The lower limit may be the cause, so the stream decides.
+                Err(Failure::Refused(_)) => {}
+                Err(failure) => return Err(failure),
+            }
+        }
+        let stream = open(scheme, case, parts)?;
+        Ok(Self {
+            count: within(stream.count(), budget)?,
+            source: Source::Stream(Box::new(stream), physical, swap),
+        })
+    }
+
+    /// Returns the number of points, which is zero at the end.
+    pub fn next_block(
+        &mut self,
+        block: &mut Block,
+        workspace: &mut Workspace,
+    ) -> pyraquad::Result<usize> {
+        match &mut self.source {
+            Source::Stream(stream, physical, swap) => {
+                block.fill(stream, workspace, *physical, *swap)
+            }
+            Source::Blocks(blocks) => Ok(blocks.next().map_or(0, |(next, count)| {
+                *block = next;
+                count
+            })),
+        }
+    }
+}
+
+fn within(count: u64, budget: u64) -> Result<u64, Failure> {
+    (count <= budget)
+        .then_some(count)
+        .ok_or(Failure::OverBudget(Some(count)))
+}
+
+fn element<'a>(part: &'a Part, vertices: &'a [f64]) -> Element<'a> {
+    Element {
+        cell: part.side.shape.cell.expect("elements are standard cells"),
+        ids: &part.side.ids,
+        vertices,
+    }
+}
+
+fn open<'s>(scheme: &'s Scheme, case: &Case, parts: [&Part; 2]) -> pyraquad::Result<Stream<'s>> {
     let space_dim = case.pair.space_dim;
     let vertices = parts.map(|part| part.side.coordinates(space_dim));
     if case.pair.polytopes {
@@ -121,18 +199,7 @@ pub(crate) fn open<'s>(
         });
         return scheme.stream(Domain::Polytopes { x: &x?, y: &y? });
     }
-    let [x, y] = [0, 1].map(|s| {
-        let cell = parts[s]
-            .side
-            .shape
-            .cell
-            .expect("elements are standard cells");
-        Element {
-            cell,
-            ids: &parts[s].side.ids,
-            vertices: &vertices[s],
-        }
-    });
+    let [x, y] = [0, 1].map(|s| element(parts[s], &vertices[s]));
     scheme.stream(Domain::Elements { space_dim, x, y })
 }
 
@@ -154,7 +221,25 @@ impl Default for Block {
 }
 
 impl Block {
-    pub fn fill(
+    /// The stored points from `first` on, and their number.
+    fn copied(points: &Points, first: usize, physical: [bool; 2], swap: bool) -> (Self, usize) {
+        let count = BLOCK.min(points.count - first);
+        let copy = |rows: &[f64], c: usize, sign: f64| match rows.get(c * points.stride + first..) {
+            Some(values) if !values.is_empty() => row(count, |q| sign * values[q]),
+            _ => [0.0; BLOCK],
+        };
+        let mut sides = [[points.ref_x, points.x], [points.ref_y, points.y]];
+        sides.rotate_left(swap.into());
+        let block = Self {
+            w: copy(points.w, 0, 1.0),
+            z: [0, 1, 2].map(|c| copy(points.diff, c, if swap { -1.0 } else { 1.0 })),
+            reference: [0, 1]
+                .map(|s| [0, 1, 2].map(|c| copy(sides[s][usize::from(physical[s])], c, 1.0))),
+        };
+        (block, count)
+    }
+
+    fn fill(
         &mut self,
         stream: &mut Stream,
         workspace: &mut Workspace,

@@ -1,5 +1,6 @@
 //! Checks the promise of the tolerance on seeded random pairs.
 
+mod budget;
 pub mod case;
 pub mod check;
 pub mod curved;

@@ -130,6 +130,19 @@ impl Side {
         }
     }
 
+    /// Whether the four-sided faces of a standard cell are parallelograms, up to rounding.
+    pub fn is_affine(&self) -> bool {
+        let v = &self.vertices;
+        let rounding = 4.0 * f64::EPSILON * v.iter().map(Vector::amax).fold(0.0, f64::max);
+        self.shape
+            .faces
+            .iter()
+            .all(|face| match face.vertices()[..] {
+                [a, b, c, d] if face.dim == 2 => (v[a] - v[b] - (v[c] - v[d])).amax() <= rounding,
+                _ => true,
+            })
+    }
+
     /// `[v * space_dim + c]`
     pub fn coordinates(&self, space_dim: usize) -> Vec<f64> {
         self.vertices

@@ -49,7 +49,7 @@ pub(crate) fn errors(name: &str, results: &[&Outcome]) -> String {
 }
 
 fn costs(name: &str, results: &Results) -> String {
-    let ran = results.iter().filter(|(_, outcome)| outcome.points > 0);
+    let ran = (results.iter()).filter(|(_, o)| o.points > 0 && o.verdict() != Verdict::Skipped);
     let points = spread(ran.map(|(_, o)| o.points as f64).collect(), |points| {
         points.to_string()
     });
@@ -144,11 +144,11 @@ pub fn tables(results: &[(Case, Outcome)]) -> String {
         .map(|(case, outcome)| (case.tolerance, outcome));
     text += &format!("\n{}", tolerances(&Vec::from_iter(by_tolerance)));
 
-    text += "\nPoints used, skipped cases included, and on a sample, points used / fewest that would have done:\n\n";
+    text += "\nPoints used, without the skipped cases, and on a sample, points used / fewest that would have done:\n\n";
     text += &header("Family | Median | 90% | 99% | Most | Sample | Median | 90% | 99% | Worst");
     text.extend(families.iter().map(|(name, results)| costs(name, results)));
 
-    text += "\nTime in the library from an empty cache. A skipped case is only planned:\n\n";
+    text += "\nTime in the library from an empty cache. A skipped case is only planned, and has 0 points if that was cut short:\n\n";
     text += &header("Family | Slowest case | ms | Points | Largest case | ms | Points");
     text.extend(
         families

@@ -3,14 +3,11 @@
 use super::case::CurvedCase;
 use super::element::{Element, to_basix};
 use super::sums::Sums;
+use crate::budget::Limit;
 use crate::integrate::{BLOCK, Block, Failure, row};
 use crate::{Complex, Vector};
-use pyraquad::{ErrorKind, Mesh, MeshData, Pairs, Result, Scheme, Workspace};
+use pyraquad::{Mesh, MeshData, Pairs, Result, Scheme, Workspace};
 use std::time::{Duration, Instant};
-
-/// More than a stored point takes.
-const POINT_BYTES: u64 = 200;
-const LEAST_MEMORY: u64 = 64 << 20;
 
 fn mesh<'s>(scheme: &'s Scheme, space_dim: usize, element: &Element) -> Result<Mesh<'s>> {
     let (cell, convention) = (element.cell, scheme.options().convention);
@@ -60,23 +57,17 @@ pub(super) fn points<'a>(
     budget: u64,
 ) -> std::result::Result<(Sums<'a>, u64, Duration), Failure> {
     let mut options = case.options();
-    let (usual, enough) = (options.memory_limit, budget.saturating_mul(POINT_BYTES));
+    let limit = Limit::new(&options, budget);
     options.tolerance = Some(tolerance);
-    options.memory_limit = enough.clamp(LEAST_MEMORY, usual as u64) as usize;
-    let scheme = Scheme::new(options)?;
+    let scheme = Scheme::new(limit.apply(options))?;
     let (x, y) = meshes(&scheme, case)?;
     let mut meshes = [&x, y.as_ref().unwrap_or(&x)];
     meshes.rotate_left(swap.into());
     let start = Instant::now();
-    let points = match meshes[0].points(workspace, 0, meshes[1], 0) {
-        Err(error) if error.kind() == ErrorKind::MemoryLimit && enough < usual as u64 => {
-            return Err(Failure::OverBudget(budget));
-        }
-        result => result?,
-    };
+    let points = limit.judge(meshes[0].points(workspace, 0, meshes[1], 0))?;
     let time = start.elapsed();
     if points.count as u64 > budget {
-        return Err(Failure::OverBudget(points.count as u64));
+        return Err(Failure::OverBudget(Some(points.count as u64)));
     }
     let mut sides = [
         (points.ref_x, points.normal_x),

@@ -71,7 +71,7 @@ impl Judge {
                 match failure {
                     Failure::Refused(error) => outcomes[0].refuse(&error, "as given"),
                     Failure::OverBudget(points) => {
-                        outcomes[0].points = points;
+                        outcomes[0].points = points.unwrap_or(0);
                         return outcomes;
                     }
                 }

@@ -2,7 +2,7 @@
 
 use super::case::{Call, CurvedCase};
 use super::pair::FAMILIES;
-use crate::check::Outcome;
+use crate::check::{Outcome, Verdict};
 use crate::report::{VERDICTS, errors, header, references, spread, tolerances};
 use std::collections::BTreeMap;
 
@@ -31,10 +31,9 @@ fn by_family(columns: &str, results: &Results, row: fn(&str, &[&Outcome]) -> Str
 }
 
 fn costs(name: &str, outcomes: &[&Outcome]) -> String {
-    let points = outcomes.iter().map(|outcome| outcome.points as f64);
-    let times = outcomes
-        .iter()
-        .map(|outcome| 1e3 * outcome.time.as_secs_f64());
+    let served = outcomes.iter().filter(|o| o.verdict() != Verdict::Skipped);
+    let points = served.clone().map(|outcome| outcome.points as f64);
+    let times = served.map(|outcome| 1e3 * outcome.time.as_secs_f64());
     format!(
         "| {name} | {} | {} |\n",
         spread(points.filter(|&points| points > 0.0).collect(), |points| {
@@ -59,16 +58,25 @@ pub fn tables(results: &[(CurvedCase, Outcome)]) -> String {
         by_family(verdicts, &matrices, errors),
         "Both calls together:\n\n".into(),
         grouped("Geometry", &all, |case| format!("{:?}", case.pair.geometry)),
-        grouped("Shape", &all, |case| format!("{:?}", case.pair.layout.distortion)),
+        grouped("Shape", &all, |case| {
+            format!("{:?}", case.pair.layout.distortion)
+        }),
         grouped("Edge / radius", &all, |case| {
             let edge = case.pair.layout.edge;
-            ["0.02 to 0.1", "0.1 to 0.4", "0.4 to 1"][usize::from(edge > 0.1) + usize::from(edge > 0.4)].into()
+            ["0.02 to 0.1", "0.1 to 0.4", "0.4 to 1"]
+                [usize::from(edge > 0.1) + usize::from(edge > 0.4)]
+            .into()
         }),
         grouped("Kernel", &all, CurvedCase::kernel_name),
         grouped("Degree", &all, |case| case.degree.to_string()),
         tolerances(&Vec::from_iter(by_tolerance)) + "\n",
-        "Points, and milliseconds to get them from an empty cache. A skipped case may count as the budget:\n\n".into(),
-        by_family("Family | Median | 90% | 99% | Most | Median | 90% | 99% | Most", &points, costs),
+        "Points, and milliseconds to get them from an empty cache, without the skipped cases:\n\n"
+            .into(),
+        by_family(
+            "Family | Median | 90% | 99% | Most | Median | 90% | 99% | Most",
+            &points,
+            costs,
+        ),
         references(&Vec::from_iter(points.iter().map(|(_, outcome)| outcome))),
     ]
     .concat()

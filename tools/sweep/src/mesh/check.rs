@@ -120,7 +120,7 @@ fn judge(case: &MeshCase, schemes: &mut Schemes, budget: u64) -> Outcome {
     let has_room = tighter <= 0.5 * MARGIN * base.tolerance;
     let first = schemes.reference(case, tighter, (true, u32::from(!has_room)), budget);
     if let Err(Failure::OverBudget(points)) = first {
-        outcome.points = points;
+        outcome.points = points.unwrap_or(0);
         return outcome;
     }
     let start = Instant::now();

@@ -1,10 +1,10 @@
-//! The local matrices from the points of a stream, with the sweep's own kernels, normals and bases.
+//! The local matrices from the points of a pair, with the sweep's own kernels, normals and bases.
 
 use super::case::MeshCase;
 use super::kernel::{Kernel, Role, Term, singularity};
 use super::lagrange::Lagrange;
 use crate::case::Radial;
-use crate::integrate::{BLOCK, Block, Failure, Row, dot, open, row};
+use crate::integrate::{BLOCK, Block, Failure, Row, Rule, dot, row};
 use crate::pair::Side;
 use crate::parts::Part;
 use crate::{Complex, Vector};
@@ -87,14 +87,18 @@ pub(super) fn matrices(
     let [x, y] = pair.sides.clone().map(Part::whole);
     let entries =
         (size * terms.len() / radials.len()) as u64 * (1 + u64::from(kernel.is_complex()));
-    let (mut streams, mut points) = (Vec::new(), 0);
+    let budget = budget.min(budget.saturating_mul(ENTRIES) / entries.max(1));
+    let (mut rules, mut points) = (Vec::new(), 0);
     for scheme in &schemes {
-        let stream = open(scheme, &case.base, if swap { [&y, &x] } else { [&x, &y] })?;
-        points += stream.count();
-        if points > budget || points.saturating_mul(entries) / ENTRIES > budget {
-            return Err(Failure::OverBudget(points));
-        }
-        streams.push(stream);
+        let rule = Rule::new(
+            scheme,
+            &case.base,
+            [&x, &y],
+            ([false; 2], swap),
+            budget - points,
+        )?;
+        points += rule.count;
+        rules.push(rule);
     }
 
     let mut result = Matrices {
@@ -103,7 +107,7 @@ pub(super) fn matrices(
         scales: vec![0.0; terms.len()],
     };
     let mut workspace = Workspace::new();
-    for (radial, mut stream) in radials.into_iter().zip(streams) {
+    for (radial, mut rule) in radials.into_iter().zip(rules) {
         let numbered = terms.iter().copied().enumerate();
         let (places, members): (Vec<usize>, Vec<Term>) = numbered
             .filter(|(_, term)| case.radial(term) == radial)
@@ -118,7 +122,7 @@ pub(super) fn matrices(
             nearest: f64::INFINITY,
         };
         let mut block = Block::default();
-        while let count @ 1.. = block.fill(&mut stream, &mut workspace, [false; 2], swap)? {
+        while let count @ 1.. = rule.next_block(&mut block, &mut workspace)? {
             sums.add(radial, &block, count);
         }
         for (m, &place) in places.iter().enumerate() {
