@@ -157,6 +157,8 @@ pub const MOVED_ZEROS: [f64; 2] = [0.2, 0.2];
 /// of up to two dimensions, of three, and of more. The distortion adds up all directions, and a line has one.
 pub const OWN_ZEROS: [[f64; 2]; 3] = [[0.9, 1.0], [0.7, 0.6], [0.55, 0.3]];
 
+/// The part of the tolerance that a prediction aims at, since the Jacobians grow on the ellipse too.
+pub const PREDICTED_SHARE: f64 = 0.6;
 /// Elements that are apart come nearer by this part of what their derivatives stray toward each other.
 pub const BEND_APART: f64 = 0.45;
 /// That moves the kernel's zeros by the first part of itself, and the second more for each digit: only tight

@@ -19,7 +19,7 @@ use crate::rule::{FactorDegrees, FactorRules};
 use crate::simd::{F32_LANES, F32x16, Lanes, Registers, SimdF32, inner, vectorized};
 use crate::tuning::{
     BEND_APART, BEND_SHARE, CLEARANCE_STEPS, F32_HIGHEST_POWER, F32_NEAREST, LEAST_CLEARANCE,
-    MOST_CLOSING, MOST_DISTORTION, MOVED_ZEROS, OWN_ZEROS, PREDICTED_ECCENTRICITY,
+    MOST_CLOSING, MOST_DISTORTION, MOVED_ZEROS, OWN_ZEROS, PREDICTED_ECCENTRICITY, PREDICTED_SHARE,
     SUSPECT_ECCENTRICITY,
 };
 
@@ -270,7 +270,7 @@ impl Predictor {
         } = &self.pieces[piece];
         lines.reserve(&mut pairs.memory)?;
         let [own, share] = OWN_ZEROS[self.dim.clamp(2, 4) - 2];
-        let mut target = *target;
+        let mut target = target.loosened(PREDICTED_SHARE);
         target.most_eccentricity = PREDICTED_ECCENTRICITY;
         let (target, caution) = (
             &target,
