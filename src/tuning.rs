@@ -165,6 +165,8 @@ pub const BEND_APART: f64 = 0.45;
 /// tolerances see the one place where it is worst. Past the third part of the distance, the pair is measured.
 pub const BEND_SHARE: [f64; 2] = [0.35, 0.065];
 pub const MOST_CLOSING: f64 = 0.7;
+/// The q of the zeros along an apex or a radial factor, over that part of the distance.
+pub const CLOSING_ZEROS: f64 = 0.6;
 /// A prediction cuts nothing, so it goes on to this eccentricity. Measuring would take far longer.
 pub const PREDICTED_ECCENTRICITY: f64 = 0.95;
 /// Past [`SUSPECT_ECCENTRICITY`], so many steps must show that no point of a base is nearer than this part

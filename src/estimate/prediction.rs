@@ -18,9 +18,9 @@ use crate::polytope::Cell;
 use crate::rule::{FactorDegrees, FactorRules};
 use crate::simd::{F32_LANES, F32x16, Lanes, Registers, SimdF32, inner, vectorized};
 use crate::tuning::{
-    BEND_APART, BEND_SHARE, CLEARANCE_STEPS, F32_HIGHEST_POWER, F32_NEAREST, LEAST_CLEARANCE,
-    MOST_CLOSING, MOST_DISTORTION, MOVED_ZEROS, OWN_ZEROS, PREDICTED_ECCENTRICITY, PREDICTED_SHARE,
-    SUSPECT_ECCENTRICITY,
+    BEND_APART, BEND_SHARE, CLEARANCE_STEPS, CLOSING_ZEROS, F32_HIGHEST_POWER, F32_NEAREST,
+    LEAST_CLEARANCE, MOST_CLOSING, MOST_DISTORTION, MOVED_ZEROS, OWN_ZEROS, PREDICTED_ECCENTRICITY,
+    PREDICTED_SHARE, SUSPECT_ECCENTRICITY,
 };
 
 /// The most vertices of two cells in three dimensions.
@@ -312,7 +312,11 @@ impl Predictor {
             pairs.found.nearest = ((Singles::one() - is_blind) * &pairs.found.nearest).to_singles();
             let wave = phase * &pairs.found.farthest * 0.5;
             for (f, constants) in constants.iter().enumerate() {
-                let (mut rates, distortion) = (all[f], (x * &constants.reach[0]).max(y * &constants.reach[1]) * own);
+                let (mut rates, mut distortion) = (all[f], (x * &constants.reach[0]).max(y * &constants.reach[1]) * own);
+                if f < first {
+                    // The elements close in by more at one end of such a line than at the other.
+                    distortion = distortion.max(closing * widening * (caution * CLOSING_ZEROS));
+                }
                 match are_radial.get(f) {
                     Some(true) => rates.phase = wave,
                     Some(false) => rates.phase = wave * distortion * 2.0,
