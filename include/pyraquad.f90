@@ -60,6 +60,8 @@ module pyraquad
   integer(c_int32_t), parameter, public :: PYRAQUAD_NORMAL_X = 2
   integer(c_int32_t), parameter, public :: PYRAQUAD_NORMAL_Y = 4
   integer(c_int32_t), parameter, public :: PYRAQUAD_GRADIENT = 8
+  integer(c_int32_t), parameter, public :: PYRAQUAD_NORMAL_XY = 16
+  integer(c_int32_t), parameter, public :: PYRAQUAD_HESSIAN = 32
   integer(c_int32_t), parameter, public :: PYRAQUAD_POSITIONS = 256
   integer(c_int32_t), parameter, public :: PYRAQUAD_ELEMENTS = 512
 
@@ -138,7 +140,8 @@ module pyraquad
     ! Indexed by the dimension of the common face.
     integer(c_int32_t) :: contact_radial_degree(0:6), contact_apex_degree(0:6)
     integer(c_int32_t) :: contact_angular_degree(0:6)
-    integer(c_int32_t) :: contacts, reserved
+    integer(c_int32_t) :: contacts, finite_part
+    real(c_double) :: decay
   end type
 
   type, public :: pyraquad_rule
@@ -235,6 +238,7 @@ module pyraquad
     type(pyraquad_component), allocatable :: components(:)
     real(c_double) :: wavenumber = 0
     integer(c_int32_t) :: scalar = 0, inputs = 0, position_degree = 0
+    real(c_double) :: decay = 0
   end type
 
   ! The C structs behind those types.
@@ -296,6 +300,7 @@ module pyraquad
     type(c_ptr) :: components
     real(c_double) :: wavenumber
     integer(c_int32_t) :: scalar, inputs, position_degree, reserved
+    real(c_double) :: decay
   end type
 
   abstract interface
@@ -992,7 +997,7 @@ contains
     type(c_custom) :: c
 
     c = c_custom(c_sizeof(c), c_null_funptr, custom%context, 0, c_null_ptr, custom%wavenumber, &
-      custom%scalar, custom%inputs, custom%position_degree, 0)
+      custom%scalar, custom%inputs, custom%position_degree, 0, custom%decay)
     if (associated(custom%kernel)) c%kernel = c_funloc(custom%kernel)
     if (allocated(custom%components)) c%component_count = size(custom%components, kind=c_size_t)
     if (c%component_count > 0) c%components = c_loc(custom%components)

@@ -133,6 +133,16 @@
 #define PYRAQUAD_GRADIENT 8
 
 /**
+ * outputs: its derivative along both normals, the hypersingular kernel. Elements that touch need finite_part.
+ */
+#define PYRAQUAD_NORMAL_XY 16
+
+/**
+ * outputs: its second derivatives in x, row by row, which are space_dim * space_dim components.
+ */
+#define PYRAQUAD_HESSIAN 32
+
+/**
  * inputs: x and y. A kernel that asks for them takes several times as long.
  */
 #define PYRAQUAD_POSITIONS 256
@@ -284,9 +294,14 @@ typedef struct pyraquad_options {
    */
   int32_t contacts;
   /**
-   * Must stay zero. Do not name it: a later option will take its place.
+   * 1: where the integral of PYRAQUAD_POWER diverges, give its finite part. |x-y| < eps is left out, and the terms in
+   * powers and the logarithm of eps are dropped. Default 0.
    */
-  int32_t reserved;
+  int32_t finite_part;
+  /**
+   * With tolerance: the kernel also falls as exp(-decay * |x-y|).
+   */
+  double decay;
 } pyraquad_options;
 
 /**
@@ -544,6 +559,10 @@ typedef struct pyraquad_custom {
    * Must be 0.
    */
   int32_t reserved;
+  /**
+   * The kernel also falls as exp(-decay r).
+   */
+  double decay;
 } pyraquad_custom;
 
 /**
@@ -1174,7 +1193,8 @@ pyraquad_status pyraquad_matrix_get(const struct pyraquad_scheme *scheme,
 /**
  * A built-in kernel, with r = |x - y|. family is PYRAQUAD_LAPLACE, PYRAQUAD_HELMHOLTZ or PYRAQUAD_RIESZ;
  * parameters may be null if it has none. outputs is a sum of PYRAQUAD_VALUE, PYRAQUAD_NORMAL_X,
- * PYRAQUAD_NORMAL_Y and PYRAQUAD_GRADIENT, and the components come in that order.
+ * PYRAQUAD_NORMAL_Y, PYRAQUAD_GRADIENT, PYRAQUAD_NORMAL_XY and PYRAQUAD_HESSIAN, and the components come in
+ * that order.
  */
 pyraquad_status pyraquad_operator_new(int32_t family,
                                       const double *parameters,

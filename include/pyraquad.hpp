@@ -466,7 +466,7 @@ struct Component : pyraquad_component {
 struct Custom {
   std::vector<Component> components;
   std::int32_t inputs = 0, position_degree = 0;
-  double wavenumber = 0;
+  double wavenumber = 0, decay = 0;
 };
 
 /// Any number of threads and meshes may share one.
@@ -497,6 +497,7 @@ class Operator : public detail::Owner<pyraquad_operator, pyraquad_operator_free>
     declaration.component_count = components.size();
     declaration.components = components.data();
     declaration.wavenumber = custom.wavenumber;
+    declaration.decay = custom.decay;
     declaration.scalar = scalar_ = detail::scalar_of<Scalar>();
     declaration.inputs = custom.inputs;
     declaration.position_degree = custom.position_degree;

@@ -41,3 +41,7 @@ pub const MAX_MEASURED_POINTS: u64 = 25_000_000;
 pub const MAX_GEOMETRY_DEGREES: [u32; 2] = [10, 4];
 /// The highest degree of the polynomials that follow the caller's own map.
 pub const MAX_MAP_DEGREE: usize = 32;
+/// A finite part is given while alpha is less than this far past the limit at which the integral diverges.
+pub const FINITE_PART_POWERS: usize = 3;
+/// With a tolerance: the largest product of the decay and an element's size.
+pub const MAX_DECAY: f64 = 1e12;

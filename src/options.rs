@@ -1,7 +1,7 @@
 //! What a scheme integrates, and how well.
 
 use crate::cubature::SimplexFamily;
-use crate::decomposition::{Decomposition, Direction};
+use crate::decomposition::{Decomposition, Direction, Layout};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_DEGREE, MAX_DIM, MIN_TOLERANCE};
 use crate::polytope::Convention;
@@ -73,6 +73,11 @@ pub struct Options {
     pub memory_limit: usize,
     /// Whether elements must conform.
     pub contacts: Contacts,
+    /// Where the integral of a power diverges, gives Hadamard's finite part: |x - y| < ε is left out, and the
+    /// terms in powers and the logarithm of ε are dropped.
+    pub finite_part: bool,
+    /// With a tolerance: the kernel also falls as exp(-decay |x - y|).
+    pub decay: f64,
 }
 
 impl Default for Options {
@@ -92,6 +97,8 @@ impl Default for Options {
             decomposition: Decomposition::default(),
             memory_limit: 1 << 31,
             contacts: Contacts::default(),
+            finite_part: false,
+            decay: 0.0,
         }
     }
 }
@@ -124,7 +131,8 @@ impl Options {
                 self.basis_degree
             );
         }
-        self.singularity.check(self.homogeneous, self.wavenumber)?;
+        self.singularity
+            .check(self.homogeneous, [self.wavenumber, self.decay])?;
         if let Some(tolerance) = self.tolerance.filter(|t| !(MIN_TOLERANCE..1.0).contains(t)) {
             fail!(
                 BadOption,
@@ -135,6 +143,27 @@ impl Options {
             fail!(BadOption, "memory_limit is 0, and must be positive");
         }
         Ok(())
+    }
+
+    /// Refuses a contact on which they give no integral.
+    #[inline]
+    pub(crate) fn check_integrable(
+        &self,
+        layout: &Layout,
+        common_dim: Option<usize>,
+    ) -> Result<()> {
+        self.singularity
+            .check_integrable(layout, common_dim, self.finite_part)
+    }
+
+    /// Whether two elements of these dimensions get a finite part if they overlap.
+    #[inline]
+    pub(crate) fn may_diverge(&self, dims: [usize; 2]) -> bool {
+        self.finite_part
+            && self
+                .singularity
+                .power()
+                .is_some_and(|alpha| alpha >= dims[0].max(dims[1]) as f64)
     }
 
     /// The tolerance, or else about what the angular degree reaches on well-shaped elements.

@@ -182,7 +182,7 @@ pub const WEAK_DOUBLE_LAYER: f64 = 0.4;
 
 /// The part of the tolerance that the model may err by, on pairs of up to four dimensions and of more. Some
 /// promised integrand errs more than the model's, and less so where many factors are averaged.
-pub const MEASURED_SHARE: [f64; 2] = [0.45, 0.7];
+pub const MEASURED_SHARE: [f64; 2] = [0.45, 0.55];
 /// Each factor of the model's function is scaled by this, which brings its mean size near to one.
 pub const MODEL_FUNCTION: f64 = 0.88;
 /// Two rules may differ by this part of the integral through rounding alone, and by as much again for each
@@ -195,6 +195,8 @@ pub const SNAPPED_SHARE: f64 = 0.6;
 pub const COARSE_DEGREE: [f64; 3] = [0.67, 3.0, 0.25];
 /// But it loses no more than this part of its degree for each unit of its rate.
 pub const COARSE_PER_RATE: f64 = 0.45;
+/// On pairs of up to four dimensions it keeps a degree up to this, which costs little. Two needles side by side need that.
+pub const KEPT_DEGREE: f64 = 5.0;
 /// The logarithm of what a degree gains: before that is measured, and at the least and the most.
 pub const FIRST_RATE: f64 = 1.2;
 pub const RATES: [f64; 2] = [0.1, 3.0];
@@ -328,6 +330,8 @@ pub const LANE_WARP: f64 = 0.4;
 /// of a series and no power of |x - y| then overflows.
 pub const LANE_PHASE: f64 = 40.0;
 pub const LANE_SIZES: f64 = 1e15;
+/// The same for the decay. Past this their error is not small against what is left of the integral.
+pub const LANE_DECAY: f64 = 10.0;
 /// A kernel that varies with the direction, as those of Stokes and of elasticity, has poles of a
 /// higher order. It gets this part of the tolerance, over the square of the digits.
 pub const ROUGH_KERNEL: f64 = 0.3;
@@ -392,3 +396,33 @@ pub const MOST_WARPED_ENTRIES: usize = 16;
 /// The sample lines of a contact type may take a quarter of the memory limit, within these bounds.
 /// Larger ones are made anew for each piece.
 pub const TYPE_LINES_BYTES: [usize; 2] = [2 << 20, 32 << 20];
+
+// Finite parts and decay. Bounded by `cargo test`: `finite_parts` and `decay`.
+
+/// The natural size of an integral, over |X| ℓ^(n-α). A point in the middle of a segment has 4 for α = 2.
+pub const NATURAL_SCALE: f64 = 4.0;
+/// The part of the tolerance that the model of a strong kernel aims at.
+pub const STRICT_SHARE: f64 = 0.8;
+/// The same part for the caller's own, if it varies with the direction.
+pub const ROUGH_STRICT_SHARE: f64 = 0.3;
+/// The error from rounding, over the sum of the magnitudes of a rule's terms.
+pub const TERM_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// A pair is graded if the decay times its size is past the first number, plus the second times its phase.
+/// Below that, a wave of the same modulus costs about as many points, and needs no measuring.
+pub const GRADED_DECAY: [f64; 2] = [6.0, 0.1];
+/// The part of the tolerance that may lie past the horizon.
+pub const BEYOND_HORIZON: f64 = 0.2;
+/// The nearest point of a part may be this part as far as its nearest sample line.
+pub const SAMPLED_NEAREST: f64 = 0.85;
+/// A base is cut if its farthest point is this many horizons away when its nearest is one.
+pub const MOST_RADIAL_HORIZONS: f64 = 5.0;
+/// At this times the root of the change in κ r, a rule's first node is about a length 1/κ from its end.
+pub const SEEING_DEGREE: f64 = 1.5;
+/// The model's decay stops here, so that its squares are no subnormal numbers.
+pub const LEAST_EXPONENT: f64 = 200.0;
+/// The heights from which a potential is extrapolated start at this part of the distance from the element's boundary.
+pub const FIRST_HEIGHT: f64 = 0.25;
+/// The magnitudes of the weights in Richardson's extrapolation sum to less than this.
+pub const EXTRAPOLATION_GAIN: f64 = 8.3;
+/// The steps of Gauss and Newton toward the foot of a point that is nearly on an element.
+pub const FOOT_ROUNDS: usize = 12;

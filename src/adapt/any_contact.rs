@@ -41,7 +41,15 @@ pub struct AnyContact<'a, const N: usize> {
 impl<const N: usize> AnyContact<'_, N> {
     pub fn plan(mut self) -> Result<()> {
         let options = self.request.options;
-        let target = ErrorTarget::new(options.accuracy(), options.singularity, options.wavenumber);
+        let mut target = ErrorTarget::new(options.accuracy(), options);
+        target.strict = self
+            .request
+            .target
+            .map_or(target.strict, |asked| asked.strict);
+        if options.tolerance.is_none() {
+            // Fixed degrees cut nothing for its sake.
+            (target.decay, target.wavenumber) = (0.0, target.oscillation);
+        }
         self.place(0.0)?;
         let (reach, free) = (self.pair.first_reach(options), self.pair.least_reach());
         let state = self

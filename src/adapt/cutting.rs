@@ -94,10 +94,14 @@ fn find_cut<const N: usize>(
     memory: &mut ModelMemory,
 ) -> Result<(Cut, f64)> {
     let (corners, step) = (patch.shape.factors[f].corners(), patch.shape.step(f));
-    let (mut cut, mut closest, mut worst) = (Cut::middle(), 0.0f64, 0.0);
+    let (mut cut, mut closest, mut worst, mut longest) =
+        (Cut::middle(), 0.0f64, 0.0, ([0, 1], 0.0));
     model.each_line((patch, f), samples, memory, |line, [start, end], length| {
         let eccentricity = length / (start + end + f64::MIN_POSITIVE);
         (closest, cut.length) = (closest.max(eccentricity), cut.length.max(length));
+        if let Some(edge) = edges(corners).nth(line).filter(|_| length > longest.1) {
+            longest = (edge, length);
+        }
         // Cutting only the short edges would flatten a simplex, and never shrink it.
         let urgency = eccentricity * eccentricity * if corners > 2 { length } else { 1.0 };
         if let Some(edge) = edges(corners).nth(line).filter(|_| urgency > worst) {
@@ -105,14 +109,20 @@ fn find_cut<const N: usize>(
         }
     })?;
     cut.is_close = closest > MAX_ECCENTRICITY;
-    if !cut.is_close {
-        // Waves or a Jacobian need too high a degree.
+    if !cut.is_close && model.target.wavenumber * longest.1 > 1.0 {
+        (cut.edge, cut.fraction) = (longest.0, 0.5);
+    } else if !cut.is_close {
+        // A Jacobian needs too high a degree.
         let length = |[a, b]: &[usize; 2]| {
             let columns =
                 (0..step).filter(|at| at % patch.shape.width < model.pair.layout.difference());
-            columns
-                .map(|at| (patch.corners[a * step + at] - patch.corners[b * step + at]).powi(2))
-                .sum::<f64>()
+            let blocks = patch.corners.chunks_exact(corners * step);
+            let squares = blocks.flat_map(|block| {
+                columns
+                    .clone()
+                    .map(move |at| (block[a * step + at] - block[b * step + at]).powi(2))
+            });
+            squares.sum::<f64>()
         };
         (cut.edge, cut.fraction) = (
             edges(corners)

@@ -1,15 +1,15 @@
 //! The plan of a pair that is not affine: predicted if it nearly is, and else measured.
 
-use super::planner::{PlanState, Planner, Scratch};
+use super::planner::{PlanState, Planner, Scratch, Turn};
 use super::refine::Refiner;
 use super::rounding::Sensitivity;
 use crate::decomposition::Patches;
 use crate::element::Distortion;
 use crate::error::Result;
-use crate::estimate::{ErrorTarget, Estimator, Model, Predictor};
+use crate::estimate::{ErrorTarget, Estimator, Model, Predictor, Scale};
 use crate::numeric::{difference, unit_for};
 use crate::rule::Plan;
-use crate::tuning::{SNAPPED_SHARE, WEAK_DOUBLE_LAYER};
+use crate::tuning::{SNAPPED_SHARE, STRICT_SHARE, WEAK_DOUBLE_LAYER};
 
 impl<const N: usize> Planner<'_, N> {
     /// Plans pieces in whatever coordinates the pair has. Returns false if its turn ends first.
@@ -26,6 +26,28 @@ impl<const N: usize> Planner<'_, N> {
         plan.clear();
         Ok(self.measure((pieces, &[]), plan, scratch, &mut state)?
             && state.sensitivity.check(pair, target).map(|()| true)?)
+    }
+
+    /// Plans an affine pair by measuring its error.
+    #[inline(never)]
+    pub(super) fn plan_measured(
+        &self,
+        pieces: &Patches,
+        plan: &mut Plan,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let (turn, mut state) = (
+            Turn {
+                kind: self.turn.kind,
+                ..Turn::ONLY
+            },
+            PlanState::default(),
+        );
+        plan.clear();
+        Self { turn, ..*self }.measure((pieces, &[]), plan, scratch, &mut state)?;
+        state
+            .sensitivity
+            .check(self.estimator.pair, self.estimator.target)
     }
 
     /// The target for these pieces of a pair that is not affine. Where two curves or surfaces lie in each other,
@@ -109,10 +131,18 @@ impl<const N: usize> Planner<'_, N> {
         } = self.estimator;
         self.check_phase()?;
         let is_snapped = moves.iter().any(|&moved| moved > 0.0);
-        let aim = self
-            .target_on(pieces)
-            .loosened(if is_snapped { SNAPPED_SHARE } else { 1.0 });
-        let model = Model::new(self.estimator, &aim, self.budget, pieces);
+        let scale = Scale::new(pair, target, pieces);
+        // The model of a strong kernel has the poles that the others make room for.
+        let (aim, tolerance) = match target.strict.filter(|_| scale != Scale::Integral) {
+            Some(strict) => (
+                target.loosened(STRICT_SHARE * strict / target.tolerance),
+                if self.fixed.is_some() { 1.0 } else { strict },
+            ),
+            None if pair.is_affine() => (*target, target.tolerance),
+            None => (self.target_on(pieces), target.tolerance),
+        };
+        let aim = aim.loosened(if is_snapped { SNAPPED_SHARE } else { 1.0 });
+        let model = Model::new(self.estimator, (&aim, scale), self.budget, pieces);
         let Scratch {
             model: memory,
             refinements,
@@ -122,21 +152,23 @@ impl<const N: usize> Planner<'_, N> {
         } = scratch;
         let refined = &mut refinements[self.turn.kind];
         if !self.turn.resumes {
-            refined.start(pieces, pair.layout.difference())?;
+            refined.start(pieces, &model)?;
             // Other coordinates must earn their pieces from the start.
             refined.is_halved = self.turn.kind > 0;
         }
-        if !(Refiner {
-            tolerance: target.tolerance,
+        let mut refiner = Refiner {
+            tolerance,
             model,
             samples,
             state: refined,
             candidates,
             memory,
             wolfe,
-        })
-        .run(self.most, self.turn.patience)?
-        {
+        };
+        if !self.turn.resumes && target.is_graded(pair.extent()) {
+            refiner.grade()?;
+        }
+        if !refiner.run(self.most, self.turn.patience)? {
             return Ok(false);
         }
         for part in &refined.parts {

@@ -1,12 +1,14 @@
 //! The *parts* of a pair whose error is measured: its pieces or their subregions, each with its degrees
 //! and the error along each factor.
 
-use crate::decomposition::{Factor, MAX_FACTORS, Patch, Patches};
+use crate::decomposition::{Factor, Layout, MAX_FACTORS, Patch, Patches};
 use crate::error::Result;
 use crate::estimate::{Errors, Model, ModelMemory, Sums};
 use crate::limits::MAX_MEASURED_POINTS;
 use crate::rule::FactorDegrees;
-use crate::tuning::{COARSE_DEGREE, COARSE_PER_RATE, FIRST_RATE, RATES, WORK_IN_REACH};
+use crate::tuning::{
+    COARSE_DEGREE, COARSE_PER_RATE, FIRST_RATE, KEPT_DEGREE, RATES, WORK_IN_REACH,
+};
 
 /// What is known of one factor of a part.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,6 +47,8 @@ pub struct Refinement {
     measures: Vec<Measure>,
     dim: usize,
     pub is_halved: bool,
+    /// Whether the kernel has decayed everywhere, so that any rule will do.
+    pub is_negligible: bool,
     /// The error over what is allowed.
     pub excess: f64,
     /// Its part of [`ModelMemory::work`]; and that with the least excess, at its last three doublings.
@@ -67,7 +71,7 @@ pub fn finer(factor: &Factor, degree: u8) -> u8 {
 
 /// The degree that a factor has while another is measured. Where its error falls slowly, the elements are
 /// close at one of its ends, and few nodes would not come near enough to see what the other errs there.
-fn coarser(factor: &Factor, degree: u8, known: &Measure, tolerance: f64) -> u8 {
+fn coarser(factor: &Factor, degree: u8, known: &Measure, (tolerance, dim): (f64, usize)) -> u8 {
     let (degree, [share, least, rise]) = (f64::from(degree), COARSE_DEGREE);
     let rate = (-tolerance.ln() / degree).min(if known.is_known() {
         known.rate
@@ -78,7 +82,12 @@ fn coarser(factor: &Factor, degree: u8, known: &Measure, tolerance: f64) -> u8 {
         .min(least + rise * degree)
         .max((1.0 - COARSE_PER_RATE * rate) * degree);
     // One node would miss all that is odd.
-    rounded(factor, coarse.floor().max(2.0))
+    let kept = if dim > 4 {
+        2.0
+    } else {
+        degree.clamp(2.0, KEPT_DEGREE)
+    };
+    rounded(factor, coarse.floor().max(kept))
 }
 
 impl Measure {
@@ -97,7 +106,9 @@ impl Part {
 
 impl Refinement {
     /// Begins again, with the least degrees on whole pieces.
-    pub fn start(&mut self, pieces: &Patches, dim: usize) -> Result<()> {
+    pub fn start<const N: usize>(&mut self, pieces: &Patches, model: &Model<'_, N>) -> Result<()> {
+        let dim = model.pair.layout.difference();
+        self.is_negligible = false;
         self.parts.clear();
         self.patches.truncate(0);
         self.measures.clear();
@@ -105,11 +116,15 @@ impl Refinement {
             (dim, false, 0, [(0, f64::INFINITY); 3]);
         for (piece, number) in pieces.iter().zip(0..) {
             self.patches.push(piece)?;
+            let mut degrees = [1; MAX_FACTORS];
+            for (degree, factor) in degrees.iter_mut().zip(&piece.shape.factors) {
+                *degree = model.exact_degree(factor).unwrap_or(1);
+            }
             self.push(Part {
                 patch: number,
                 piece: number,
                 is_whole: true,
-                degrees: [1; MAX_FACTORS],
+                degrees,
                 ..Part::default()
             })?;
         }
@@ -155,6 +170,8 @@ impl Refinement {
         memory: &mut ModelMemory,
     ) -> Result<()> {
         for part in self.parts.iter_mut().filter(|part| !part.is_measured) {
+            let is_whole = part.is_whole;
+            let is_exact = |factor: &Factor| is_whole && model.exact_degree(factor).is_some();
             let (patch, mut coarse, mut base) = (
                 self.patches.get(part.patch as usize),
                 FactorDegrees::default(),
@@ -169,7 +186,16 @@ impl Refinement {
             {
                 coarse.set(
                     f,
-                    coarser(factor, part.degrees[f], known, model.target.tolerance),
+                    match is_exact(factor) {
+                        true if factor.is_singular() => part.degrees[f],
+                        true => part.degrees[f].min(2),
+                        false => coarser(
+                            factor,
+                            part.degrees[f],
+                            known,
+                            (model.target.tolerance, self.dim),
+                        ),
+                    },
                 );
             }
             let mut sum = |rule: FactorDegrees| match base {
@@ -177,7 +203,7 @@ impl Refinement {
                 Some(sums) => Ok(sums),
                 None => Ok(*base.insert(model.sum(patch, rule, memory)?)),
             };
-            if patch.shape.factors.is_empty() {
+            if patch.shape.factors.iter().all(is_exact) {
                 part.sums = sum(coarse)?;
             }
             for (f, (factor, known)) in patch
@@ -192,12 +218,13 @@ impl Refinement {
                     coarse.with(f, part.degrees[f]),
                     known.rule.all()[f],
                 );
-                if rule.0 == known.rule.0 {
+                if rule.0 == known.rule.0 || is_exact(factor) {
                     continue;
                 }
                 part.sums = sum(coarse.with(f, finer(factor, degree)))?;
                 let errors = model.errors(&sum(rule)?, &part.sums);
                 let [before, now] = [known.errors, errors].map(|errors| errors.sizes()[0]);
+
                 if !known.is_known() {
                     known.rate = FIRST_RATE;
                 } else if degree > old && now > 0.0 {
@@ -216,6 +243,16 @@ impl Refinement {
         let part = &mut self.parts[at];
         (part.degrees[f], part.is_measured) = (degree, false);
         self.measures[part.first + f].is_smooth |= is_smooth;
+    }
+
+    /// Keeps only the start of a part's interval `f`.
+    pub fn shorten(&mut self, at: usize, layout: &Layout, f: usize, fraction: f64) -> Result<()> {
+        let part = &mut self.parts[at];
+        self.spare.truncate(0);
+        self.spare.push(self.patches.get(part.patch as usize))?;
+        (part.patch, part.is_whole) = (self.patches.len() as u32, false);
+        self.patches
+            .push_side(layout, self.spare.get(0), f, [0, 1], fraction)
     }
 
     /// Puts the patches from `first` on in the place of a part: its two sides if a factor was `halved`, and else its

@@ -1,6 +1,7 @@
 //! Makes the plan for a tolerance: a degree for every factor of every piece, or of its subregions.
 
 use super::bisect::bisect;
+use super::decay::horizon;
 use super::duffy::Splitter;
 use super::error_budget::ErrorBudget;
 use super::parts::Refinement;
@@ -12,9 +13,9 @@ use crate::cache::Budget;
 use crate::decomposition::{Patch, Patches, Shape};
 use crate::error::{Result, fail};
 use crate::estimate::{
-    Estimate, Estimator, Measured, ModelMemory, Prediction, SampleLines, patch_degrees,
+    Estimate, Estimator, Measured, ModelMemory, Prediction, SampleLines, Scale, patch_degrees,
 };
-use crate::limits::MAX_PHASE;
+use crate::limits::{MAX_DECAY, MAX_PHASE};
 use crate::options::Options;
 use crate::proximity::{WolfeScratch, check_separation};
 use crate::rule::{FactorDegrees, Plan};
@@ -103,6 +104,9 @@ impl<const N: usize> Planner<'_, N> {
         if is_unseen || is_near {
             check_separation(pair, pieces, &mut scratch.wolfe)?;
         }
+        if self.must_measure(pieces) {
+            return self.plan_measured(pieces, plan, scratch);
+        }
         let (mut state, basis_degrees) = (PlanState::default(), self.estimator.basis_degrees);
         for (index, piece) in pieces.iter().enumerate() {
             let degrees = match lines {
@@ -111,10 +115,20 @@ impl<const N: usize> Planner<'_, N> {
             };
             match degrees {
                 Some(degrees) => self.push(plan, Some(index), piece.shape, degrees)?,
+                None if Scale::is_capped(pair, target) => {
+                    return self.plan_measured(pieces, plan, scratch);
+                }
                 None => self.subdivide(pieces, piece, plan, scratch, &mut state)?,
             }
         }
         state.sensitivity.check(pair, target)
+    }
+
+    /// Whether no estimate of the degrees holds: for a finite part, or for a kernel that falls fast.
+    #[inline]
+    pub fn must_measure(&self, pieces: &Patches) -> bool {
+        let Estimator { pair, target, .. } = self.estimator;
+        target.is_graded(pair.extent()) || Scale::diverges(target, pieces)
     }
 
     /// Appends jobs for the pieces of one of the tiles of an affine pair.
@@ -140,11 +154,22 @@ impl<const N: usize> Planner<'_, N> {
     #[inline]
     pub(super) fn check_phase(&self) -> Result<()> {
         let Estimator { pair, target, .. } = self.estimator;
-        if target.wavenumber * pair.extent() > MAX_PHASE {
+        let mut size = pair.extent();
+        if target.is_graded(size) {
+            if target.decay * size > MAX_DECAY {
+                fail!(
+                    TooLarge,
+                    "decay {:e} times the elements' size is past the limit of {MAX_DECAY:e}",
+                    target.decay
+                );
+            }
+            size = size.min(horizon(target, 1.0) / target.decay);
+        }
+        if target.oscillation * size > MAX_PHASE {
             fail!(
                 TooLarge,
                 "wavenumber {:e} times the elements' size is past the limit of {MAX_PHASE}",
-                target.wavenumber
+                target.oscillation
             );
         }
         Ok(())
@@ -270,8 +295,15 @@ impl<const N: usize> Planner<'_, N> {
 
         plan.subregions.push(subregion)?;
         plan.subregions.check_size(self.budget.limit())?;
-        if let Some(sampled) = sampled {
-            state.sensitivity.add(target, sampled);
+        if let Some([volume, nearness]) = sampled {
+            // Nothing more cancels toward the apex.
+            state.sensitivity.add(
+                target,
+                [
+                    volume,
+                    nearness * shape.singular().map_or(1.0, |radial| radial.span[1]),
+                ],
+            );
         }
         if let Some(error) = &mut state.snap_error {
             error.add(pair, target, subregion, sampled);

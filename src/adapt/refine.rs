@@ -9,15 +9,14 @@
 use super::cutting::{Cutter, Verdict};
 use super::parts::{Part, Refinement, finer, rounded};
 
-use crate::decomposition::Difference;
 use crate::element::Substitution;
 use crate::error::{Result, fail};
-use crate::estimate::{Errors, Model, ModelMemory, Samples};
+use crate::estimate::{Errors, Model, ModelMemory, Samples, Scale};
 use crate::limits::{MAX_DEGREE, MAX_MEASURED_POINTS};
 use crate::proximity::WolfeScratch;
 use crate::tuning::{
     DIFFERENCE_ROUNDING, HIGHEST_DEGREE, MEASURED_SHARE, RAISE_SHARE, SLOW_DEGREES, SLOW_JOIN,
-    STREAM_HOPE,
+    STREAM_HOPE, TERM_ROUNDING,
 };
 
 /// A factor that may be refined.
@@ -48,7 +47,7 @@ impl<const N: usize> Refiner<'_, N> {
     pub fn run(&mut self, most: u64, patience: u64) -> Result<bool> {
         loop {
             let (count, before) = (self.state.count(&self.model), self.memory.work);
-            if count > most {
+            if count > most || self.state.is_negligible {
                 return Ok(true);
             }
             if self.state.is_halved && self.state.work > patience {
@@ -56,6 +55,7 @@ impl<const N: usize> Refiner<'_, N> {
             }
             self.state.measure(&self.model, self.memory)?;
             let mut excess = self.list_candidates()?;
+            self.check_cancellation()?;
             if self.state.excess <= 1.0 {
                 return Ok(true);
             }
@@ -63,9 +63,7 @@ impl<const N: usize> Refiner<'_, N> {
             let steepness = self
                 .model
                 .steepness(self.state.parts.iter().map(|part| &part.sums));
-            if DIFFERENCE_ROUNDING * steepness > 2.0 * self.tolerance
-                && !matches!(self.model.pair.layout.apart, Difference::Components(_))
-            {
+            if DIFFERENCE_ROUNDING * steepness > 2.0 * self.tolerance {
                 fail!(
                     ToleranceUnreachable,
                     "the elements are at least {:.0e} times as long as they are thick or far apart, so rounding allows \
@@ -96,6 +94,25 @@ impl<const N: usize> Refiner<'_, N> {
         }
     }
 
+    /// Refuses a tolerance that is below the rounding of terms which are far larger than their sum.
+    fn check_cancellation(&self) -> Result<()> {
+        if self.model.scale == Scale::Integral {
+            return Ok(());
+        }
+        let sums = self.state.parts.iter().map(|part| &part.sums);
+        let loss = sums.clone().map(|sums| sums.magnitudes[0]).sum::<f64>()
+            / self.model.scales(sums.clone())[0];
+        let least = loss * (TERM_ROUNDING + self.model.noise(sums));
+        if least > self.tolerance {
+            fail!(
+                ToleranceUnreachable,
+                "the terms of this rule cancel in {:.0} digits or more, so rounding allows no tolerance below {least:.0e}",
+                loss.log10()
+            );
+        }
+        Ok(())
+    }
+
     /// How much faster the error may yet fall. In the coordinates of flat faces or of tiles it is sure to in the
     /// end. And a call that can take more points than memory holds is worth more patience.
     fn hope(&self, most: u64) -> f64 {
@@ -107,7 +124,9 @@ impl<const N: usize> Refiner<'_, N> {
             )
         };
         match pair.is_curved() {
-            false if has_proxy(0) || has_proxy(1) || pair.layout.is_tiled() => f64::INFINITY,
+            false if pair.is_affine() || has_proxy(0) || has_proxy(1) || pair.layout.is_tiled() => {
+                f64::INFINITY
+            }
             _ if most >= self.model.budget.limit() as u64 => STREAM_HOPE,
             _ => 1.0,
         }
@@ -121,14 +140,7 @@ impl<const N: usize> Refiner<'_, N> {
             MEASURED_SHARE[usize::from(self.model.pair.layout.difference() > 4)]
                 * self.model.target.tolerance,
         );
-        let scales = [0, 1].map(|kind| {
-            state
-                .parts
-                .iter()
-                .map(|part| part.sums.scales[kind])
-                .sum::<f64>()
-                + f64::MIN_POSITIVE
-        });
+        let scales = self.model.scales(state.parts.iter().map(|part| &part.sums));
         let relative = |errors: &Errors| {
             let [strong, weak] = errors.sizes();
             (strong / scales[0]).max(weak / scales[1])

@@ -5,7 +5,7 @@
 
 use crate::decomposition::{Factor, Patch};
 use crate::estimate::ErrorTarget;
-use crate::numeric::{Flat, difference};
+
 use crate::pair::Pair;
 use crate::proximity::{Base, corner_point};
 use crate::rule::Singularity;
@@ -35,31 +35,11 @@ pub struct SnapError {
 impl SnapError {
     pub fn new<const N: usize>(pair: &Pair<N>, singularity: Singularity) -> Self {
         let [x, y] = &pair.maps;
-        let vertex = |v: usize| {
-            x.vertices
-                .get(v)
-                .copied()
-                .unwrap_or_else(|| difference(&y.vertices[v - x.vertices.len()], &pair.offset))
-        };
-        let plane = Flat::span(
-            &x.vertices,
-            || 0..x.vertices.len(),
-            |flat, _| flat.dim < x.dim,
-        );
-        let other = Flat::span(
-            &y.vertices,
-            || 0..y.vertices.len(),
-            |flat, _| flat.dim < y.dim,
-        );
-        let is_within = |v: usize| match x.dim >= y.dim {
-            true => plane.distance(&vertex(v)),
-            false => other.distance(&difference(&vertex(v), &pair.offset.map(|c| -c))),
-        } <= pair.least_reach();
-        let is_flat = !pair.is_curved() && (0..x.vertices.len() + y.vertices.len()).all(is_within);
+
         let alphas = singularity.promised().into_iter();
         Self {
             moved: 0.0,
-            span: x.dim.max(y.dim) + usize::from(!is_flat),
+            span: x.dim.max(y.dim) + usize::from(!pair.is_coplanar()),
             kernels: alphas
                 .map(|alpha| Sums {
                     alpha,

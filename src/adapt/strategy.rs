@@ -120,7 +120,11 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
                 .any(|found| found.is_above(SUSPECT_ECCENTRICITY))
                 && (0..kind.pieces.len()).any(is_open)
         };
-        if request.defers && all.is_some_and(|all| is_cut(&all.lines)) {
+        if request.defers
+            && target.strict.is_none()
+            && !planner.must_measure(&kind.pieces)
+            && all.is_some_and(|all| is_cut(&all.lines))
+        {
             self.plan.clear();
             return Ok(());
         }
@@ -132,6 +136,7 @@ impl<'a, const N: usize> Strategy<'a, '_, N> {
         let (request, oriented) = (self.request, self.cells.oriented);
         let (pieces, scratch) = (&oriented.kind.pieces, &mut self.planning.scratch);
         if N == 3
+            && !request.planner(self.pair, target).must_measure(pieces)
             && let Some(predictor) = request.store.predictor(oriented, target)?
         {
             let distortions = [0, 1]

@@ -7,7 +7,7 @@ use super::request::Request;
 use super::snap_error::SnapError;
 use crate::decomposition::{Difference, Direction, Layout, Patch, Patches};
 use crate::error::{ErrorKind, Result};
-use crate::estimate::{ErrorTarget, edges};
+use crate::estimate::{ErrorTarget, Scale, edges};
 use crate::limits::MAX_WARPED_PIECES;
 use crate::numeric::{difference, embed, norm};
 use crate::pair::{ApexCurve, Pair};
@@ -26,7 +26,7 @@ pub struct Tiles {
     current: Patches,
     pieces: Patches,
     intersection: Intersection,
-    /// On a pair that is not affine, the pieces of all tiles so far, and how far each was snapped.
+    /// On a pair that is measured, the pieces of all tiles so far, and how far each was snapped.
     gathered: Patches,
     moves: Vec<f64>,
 }
@@ -129,7 +129,7 @@ impl<const N: usize> Tiling<'_, N> {
                 }
             }
         }
-        if self.pair.is_affine() {
+        if !self.is_measured() {
             return Ok(Attempt::Planned(state));
         }
         let mut planner = self.request.planner(self.pair, self.target);
@@ -139,7 +139,7 @@ impl<const N: usize> Tiling<'_, N> {
             .tolerance
             .is_none()
             .then_some(self.request.options);
-        if !effort.is_patient {
+        if !effort.is_patient && !self.pair.is_affine() {
             planner.turn.patience = (TILE_PATIENCE * self.target.tolerance.log10().powi(2)) as u64;
         }
         let is_done = planner.measure(
@@ -153,6 +153,15 @@ impl<const N: usize> Tiling<'_, N> {
         } else {
             Attempt::Slow
         })
+    }
+
+    /// Whether the pieces of all tiles are gathered, and have their errors measured together.
+    fn is_measured(&self) -> bool {
+        let (pair, options) = (&*self.pair, self.request.options);
+        let is_unusual = options.may_diverge(pair.layout.dims)
+            || Scale::is_capped(pair, self.target)
+            || self.target.is_graded(pair.extent());
+        !pair.is_affine() || is_unusual && options.tolerance.is_some()
     }
 
     /// Plans the tile in hand at `leeway` times the reach.
@@ -176,6 +185,7 @@ impl<const N: usize> Tiling<'_, N> {
             .iter_mut()
             .for_each(|error| error.moved = moved);
 
+        let is_measured = self.is_measured();
         let (
             layout,
             Tiles {
@@ -188,11 +198,11 @@ impl<const N: usize> Tiling<'_, N> {
         ) = (&self.pair.layout, &mut *self.tiles);
         let options = self.request.options;
         if layout.dims == [0, 0] && pieces.len() == 0 {
-            options.singularity.check_integrable(layout, Some(0))?;
+            options.check_integrable(layout, Some(0))?;
         }
         for radial in pieces.iter().filter_map(|piece| piece.shape.singular()) {
             let [s, radial_power] = radial.powers.map(usize::from);
-            options.singularity.check_integrable(
+            options.check_integrable(
                 &Layout {
                     radial_power,
                     ..*layout
@@ -200,7 +210,7 @@ impl<const N: usize> Tiling<'_, N> {
                 Some(s),
             )?;
         }
-        if self.pair.is_affine() {
+        if !is_measured {
             let mut planner = self.request.planner(self.pair, self.target);
             planner.fixed = options.tolerance.is_none().then_some(options);
             planner.plan_tile((all, pieces), self.plan, self.scratch, state)?;

@@ -3,6 +3,7 @@
 //! Nothing here is cached, and nothing returns an error: callers check the stated ranges.
 
 mod beta;
+mod finite_part;
 mod forms;
 mod jacobi;
 mod log;
@@ -10,6 +11,7 @@ mod simplex;
 mod simplex_table;
 mod tables;
 
+pub use finite_part::finite_part_rule;
 pub use forms::LineRule;
 pub use jacobi::gauss_jacobi;
 pub use log::{MAX_LOG_POINTS, gauss_log};

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::estimate::ErrorTarget;
 use crate::kernel::{Component, Kernel, Pass, Passes};
 use crate::simd::{Aligned, F64x8, LANES, Lanes, Quad, Registers, vectorized};
-use crate::tuning::{BATCH_BYTES, LANE_ROUNDING, MOST_BATCH_BYTES};
+use crate::tuning::{BATCH_BYTES, LANE_ROUNDING, MOST_BATCH_BYTES, MOST_LANE_CUTS};
 use tinyvec::{ArrayVec, TinyVec};
 
 #[derive(Default)]
@@ -61,7 +61,7 @@ impl<'a> Recipe<'a> {
         });
         let exists = passes.iter().all(|pass| {
             pass.singularity
-                .check_integrable(layout, common_dim)
+                .check_integrable(layout, common_dim, false)
                 .is_ok()
         });
         let is_exact = expansion.condition * LANE_ROUNDING * f64::EPSILON <= problem.tolerance;
@@ -165,12 +165,23 @@ impl Batch<'_, '_> {
         };
         let room = MOST_BATCH_BYTES.min(problem.store.budget.limit());
         let aim = Aim {
-            target: ErrorTarget::between(
-                self.recipe.tolerance,
-                pass.exponents,
-                declared.wavenumber,
-            ),
+            target: ErrorTarget::between(self.recipe.tolerance, pass.exponents, declared.waves()),
             waves,
+            // Close pairs of a strong kernel have a scale of their own.
+            most_cuts: match problem.strict(self.kernel, pass) {
+                Some(_)
+                    if self
+                        .recipe
+                        .expansion
+                        .layout
+                        .dims
+                        .iter()
+                        .all(|&dim| pass.exponents[1] > dim as f64) =>
+                {
+                    0
+                }
+                _ => MOST_LANE_CUTS,
+            },
             most_slots: room / size_of::<Quad>() / (stride + group.vectors() + 1),
         };
         let BatchMemory {

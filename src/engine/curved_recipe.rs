@@ -54,7 +54,7 @@ impl<'a> CurvedRecipe<'a> {
             let steeper = pass.singularity.power().map_or(pass.singularity, |alpha| {
                 Singularity::Power(alpha + LEAST_RISE)
             });
-            if steeper.check_integrable(layout, common_dim).is_err() {
+            if steeper.check_integrable(layout, common_dim, false).is_err() {
                 return Ok(None);
             }
             // What is weaker along λ has a pole of a higher order across it.
@@ -74,7 +74,7 @@ impl<'a> CurvedRecipe<'a> {
                     problem.target(layout.dims, false)
                 },
                 [least, most],
-                declared.wavenumber,
+                declared.waves(),
             );
             if declared.positions.is_none() {
                 target.steepness =
@@ -83,9 +83,10 @@ impl<'a> CurvedRecipe<'a> {
             if pass.exponents[0] == pass.exponents[1] {
                 target.weaker = 0.0;
             }
-            let store = problem.store.sibling(&problem.options(declared, &pass))?;
+            let options = problem.options(declared, &pass);
+            let store = problem.store.sibling(&options)?;
             let oriented = store.oriented(cells[0], ids[0], cells[1], ids[1])?;
-            let own = ErrorTarget::new(problem.tolerance, pass.singularity, declared.wavenumber);
+            let own = ErrorTarget::new(problem.tolerance, &options);
             let Some(predictor) = store.predictor(oriented, &own)? else {
                 return Ok(None);
             };

@@ -8,7 +8,8 @@
 //! On a warped or curved pair the maps must be evaluated. `curved_batch` takes those queues, sorts their
 //! pieces likewise, and has `block_sum` add up the product `blocks` of each.
 //!
-//! A pair that neither serves is planned as a `single` one, and summed `pointwise`.
+//! A pair that neither serves is planned as a `single` one, and summed `pointwise`. A point that is too
+//! close for that is raised to some `heights`.
 
 mod assembly;
 mod batch;
@@ -20,6 +21,7 @@ mod contract;
 mod curved_batch;
 mod curved_recipe;
 mod expansion;
+mod heights;
 mod lattice;
 mod lone;
 mod moments;

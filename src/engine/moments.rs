@@ -216,10 +216,8 @@ impl<'a, 'k> Summation<'a, 'k> {
             for (direction, &member) in directions.iter_mut().zip(self.members) {
                 *direction = kernel.direction(member, &geometry.normals);
             }
-            let (terms, wavenumber) = (
-                self.width / self.members.len(),
-                self.kernel.declared.wavenumber,
-            );
+            let (terms, wavenumber) =
+                (self.width / self.members.len(), self.kernel.declared.rate());
             powers = Some(Powers {
                 directions,
                 terms,

@@ -13,7 +13,7 @@ use crate::cache::{refill, reuse};
 use crate::error::Result;
 use crate::estimate::{ErrorTarget, LaneEstimate, LaneMemory, MOST_LANE_FACTORS, SUBDIVIDE, edges};
 use crate::simd::{F32_LANES, F32x16, LANES, Lanes, Quad, Registers, SimdF32, vectorized};
-use crate::tuning::{MAX_ECCENTRICITY, MOST_LANE_CUTS, MOST_SERIES_TERMS, SUSPECT_ECCENTRICITY};
+use crate::tuning::{MAX_ECCENTRICITY, MOST_SERIES_TERMS, SUSPECT_ECCENTRICITY};
 
 /// More than any pair in the lanes needs, and with the polynomials less than a byte holds.
 const MOST_WAVE_ORDER: u8 = 128;
@@ -43,6 +43,8 @@ pub struct Aim {
     pub target: ErrorTarget,
     /// For waves along λ. No series takes the place of a radial rule past its phase.
     pub waves: WaveBound,
+    /// For one pair.
+    pub most_cuts: u32,
     pub most_slots: usize,
 }
 
@@ -94,7 +96,7 @@ impl Slots {
             for lane in (0..end - first).filter(|&lane| must_cut && keys[lane] == Key::MAX) {
                 let owner = self.owners[first + lane] as usize;
                 self.cuts_of_owner[owner] += 1;
-                refused[owner] |= self.cuts_of_owner[owner] > MOST_LANE_CUTS;
+                refused[owner] |= self.cuts_of_owner[owner] > aim.most_cuts;
                 if self.owners.len() + 2 > aim.most_slots {
                     return Ok(false);
                 }

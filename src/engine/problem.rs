@@ -1,11 +1,11 @@
 //! What all pairs of one call have in common.
 
 use super::tables::Tables;
-use crate::kernel::{Custom, Pass};
+use crate::kernel::{Custom, Kernel, Pass};
 use crate::mesh::Elements;
 use crate::options::{Contacts, Options};
 use crate::store::Store;
-use crate::tuning::ROUGH_KERNEL;
+use crate::tuning::{ROUGH_KERNEL, ROUGH_STRICT_SHARE};
 
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
@@ -47,6 +47,18 @@ impl Problem<'_> {
         }
     }
 
+    /// See [`ErrorTarget::strict`](crate::estimate::ErrorTarget::strict).
+    pub(super) fn strict(&self, kernel: &Kernel<'_>, pass: &Pass) -> Option<f64> {
+        let is_built_in = kernel.has_second_derivatives();
+        let share = if self.is_rough && !is_built_in {
+            ROUGH_STRICT_SHARE
+        } else {
+            1.0
+        };
+        ((is_built_in || self.store.options.finite_part) && pass.singularity.power().is_some())
+            .then_some(share * self.tolerance)
+    }
+
     /// Whether one side's element is flat, and the other lies in its plane.
     #[inline(always)]
     pub(super) fn is_in_plane_of(&self, side: usize, elements: [usize; 2]) -> bool {
@@ -64,6 +76,7 @@ impl Problem<'_> {
             singularity: pass.singularity,
             tolerance: Some(self.tolerance),
             wavenumber: kernel.wavenumber,
+            decay: kernel.decay,
             homogeneous: false,
             contacts: Contacts::ByGeometry,
             ..self.store.options.clone()

@@ -6,7 +6,8 @@
 //! `measure_lanes` does the same for many pairs at once.
 //!
 //! That is for affine pairs. On those that are nearly so, the `prediction` widens the ellipses. On all
-//! others the error of a rule is measured, on a `model` of the integrand.
+//! others the error of a rule is measured, on a `model` of the integrand. So is that of a finite part, against
+//! its own `scale`.
 
 mod degrees;
 mod estimator;
@@ -21,6 +22,7 @@ mod packing;
 mod prediction;
 mod rates;
 mod samples;
+mod scale;
 #[cfg(test)]
 mod tests;
 
@@ -34,3 +36,4 @@ pub use model::{Errors, Model, ModelMemory, Sums};
 pub use order::{ErrorTarget, FactorConstants};
 pub use prediction::{Prediction, Predictor};
 pub use samples::{Samples, edges};
+pub use scale::Scale;

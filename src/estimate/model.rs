@@ -3,28 +3,36 @@
 //!
 //! Its kernels are the strongest power of 1 / r by itself, times each component of (x - y) / r and
 //! times the wave, and the weakest power or the logarithm times the wave. Each is taken by itself, and times one complex
-//! function that has the full degree of the bases along every edge of the two cells.
+//! function that has the full degree of the bases along every edge of the two cells. All of them decay as the
+//! target says. Kernels that are too strong to be integrable have a second factor of the direction, as a Hessian has.
 
 use super::estimator::Estimator;
 use super::order::ErrorTarget;
 use super::samples::{Sample, Samples};
+use super::scale::Scale;
 use crate::cache::Budget;
-use crate::decomposition::{Factor, MAX_FACTORS, Patch, Patches};
+use crate::decomposition::{Difference, Direction, Factor, MAX_FACTORS, Patch, Patches};
 use crate::element::{ElementMap, Substitution};
 use crate::error::Result;
 use crate::limits::MAX_DIM;
 use crate::numeric::{difference, norm};
-use crate::pair::{Pair, PullBack};
+use crate::pair::Pair;
 use crate::polytope::Cell;
 use crate::rule::{Block, Columns, FactorDegrees, FactorRules, Sampler, Singularity, Sink, Tables};
-use crate::simd::{Aligned, Digits, F64x8, LANES, Lanes, Registers, vectorized};
+use crate::simd::{Aligned, Digits, F64x8, LANES, Lanes, Registers, inner, splat, vectorized};
 use crate::tuning::{
-    CHUNK, DIFFERENCE_ROUNDING, MEASURING_OVERHEAD, MODEL_FUNCTION, MODEL_ROUNDING,
+    CHUNK, DIFFERENCE_ROUNDING, LEAST_EXPONENT, MEASURING_OVERHEAD, MODEL_FUNCTION, MODEL_ROUNDING,
 };
 
 /// The power, its three directions, and its two parts with the wave; then those of the weak kernel.
 const KERNELS: usize = 8;
 const STRONG: usize = 6;
+
+/// Besides the kernels' integrals, those that [`Sums`] has.
+const SUMS: usize = 3 * KERNELS + 7;
+
+/// Three times a direction that no element has a reason to favour.
+const SECOND_DIRECTION: [f64; 3] = [1.44, -1.8, 1.92];
 
 /// The multiple of each barycentric coordinate's polynomial within a factor of a cell. No two are parallel.
 const PHASES: [[f64; 2]; MAX_DIM + 1] = [
@@ -37,13 +45,22 @@ const PHASES: [[f64; 2]; MAX_DIM + 1] = [
     [0.6, 0.1],
 ];
 
+/// The same for linear functions on a tetrahedron. Two real functions are blind to one direction there, and these
+/// keep that away from the medians, along which errors gather. Those of y are mirrored, or the product on an
+/// element with itself would have no mean.
+const SQUARE_PHASES: [[[f64; 2]; 4]; 2] = [
+    [[0.0, 0.65], [0.5, 0.0], [0.0, -0.65], [-0.5, 0.0]],
+    [[0.0, -0.65], [0.5, 0.0], [0.0, 0.65], [-0.5, 0.0]],
+];
+
 /// What a rule gives on one patch. Lengths are in the pair's extent, and volumes in its measure.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sums {
     /// For each kernel: by itself, and times the two parts of the function.
     integrals: [[f64; 3]; KERNELS],
-    /// What the errors of the strong and the weak kernels count against.
+    /// The integrals of the strong and the weak power, and the sums of their terms' magnitudes.
     pub scales: [f64; 2],
+    pub magnitudes: [f64; 2],
     pub volume: f64,
     /// The integrals of the strong kernel times λ / r, and of λ / r to the target's power.
     steepness: f64,
@@ -92,6 +109,7 @@ pub struct Model<'a, const N: usize> {
     pub rules: &'a FactorRules,
     pub budget: &'a Budget,
     pub basis_degrees: [u32; 2],
+    pub scale: Scale,
     /// The strong power, and the weak one unless that is the logarithm.
     powers: (f64, Option<f64>),
     /// For each coordinate, the start and the inverse length of its range.
@@ -112,7 +130,7 @@ impl<'a, const N: usize> Model<'a, N> {
             basis_degrees,
             ..
         }: Estimator<'a, N>,
-        target: &'a ErrorTarget,
+        (target, scale): (&'a ErrorTarget, Scale),
         budget: &'a Budget,
         pieces: &Patches,
     ) -> Self {
@@ -144,15 +162,52 @@ impl<'a, const N: usize> Model<'a, N> {
             rules,
             budget,
             basis_degrees,
+            scale,
             powers,
             ranges,
         }
     }
 
+    /// What the errors of the strong and the weak kernels count against.
+    pub fn scales<'s>(&self, all: impl Iterator<Item = &'s Sums>) -> [f64; 2] {
+        self.scale.of(all.fold([0.0; 2], |[a, b], sums| {
+            [a + sums.scales[0], b + sums.scales[1]]
+        }))
+    }
+
+    /// The relative error of a term from the rounding of x - y. A strong kernel also feels the fit of the caller's map.
+    pub fn noise<'s>(&self, all: impl Iterator<Item = &'s Sums>) -> f64 {
+        let fit = |map: &ElementMap<N>| {
+            map.bubble
+                .as_ref()
+                .map_or(0.0, |placed| placed.bubble.residual / map.unit)
+        };
+        let fits = if self.scale == Scale::Integral {
+            0.0
+        } else {
+            fit(&self.pair.maps[0]).max(fit(&self.pair.maps[1]))
+        };
+        fits + DIFFERENCE_ROUNDING * self.steepness(all)
+    }
+
+    /// The degree that is exact along a factor of a whole piece, if the integrand is a polynomial there.
+    pub fn exact_degree(&self, factor: &Factor) -> Option<u8> {
+        let is_power = factor.is_singular()
+            && self.target.wavenumber == 0.0
+            && self.rules.singularity.power().is_some();
+        let bases = (0..2).map(|side| u32::from(factor.moves[side]) * self.basis_degrees[side]);
+        let degree = bases.sum::<u32>() as usize + factor.own_degree() + usize::from(is_power);
+        (self.pair.is_affine() && (is_power || factor.direction == Direction::Apex))
+            .then_some(degree as u8)
+    }
+
     /// The mean of the longest term of x - y that can cancel over |x - y|, weighted by the strong kernel.
     pub fn steepness<'s>(&self, all: impl Iterator<Item = &'s Sums>) -> f64 {
+        if matches!(self.pair.layout.apart, Difference::Components(_)) {
+            return 0.0;
+        }
         let [steepness, scale] = all.fold([0.0, f64::MIN_POSITIVE], |[a, b], sums| {
-            [a + sums.steepness, b + sums.scales[0]]
+            [a + sums.steepness, b + sums.magnitudes[0]]
         });
         steepness / scale * self.pair.cancelling_length() / self.pair.extent()
     }
@@ -169,17 +224,12 @@ impl<'a, const N: usize> Model<'a, N> {
                 .get(self.budget, &pair.layout, factor, degrees[f])
         };
         let mut sampler = Sampler::new(&mut memory.tables, patch, 0, true, rule_of)?;
-        let (count, mut sums) = (sampler.count_from(0), [[0.0; LANES]; 3 * KERNELS + 5]);
+        let (count, mut sums) = (sampler.count_from(0), [[0.0; LANES]; SUMS]);
         memory.work += (count + MEASURING_OVERHEAD) * pair.cost();
         let rows = memory.rows.resize((pair.space_dim + 1) * CHUNK)?;
         for first in (0..count).step_by(CHUNK) {
             let stretch = (first, (count - first).min(CHUNK as u64) as usize);
-            PullBack::fill(
-                pair.pull_back.as_ref(),
-                &mut sampler,
-                stretch,
-                &mut memory.block,
-            )?;
+            pair.fill(&mut sampler, stretch, &mut memory.block)?;
             let (weights, differences) = rows.split_at_mut(CHUNK);
             let mut sink = Sink::new(
                 [None, None, Some(differences), Some(weights), None, None],
@@ -189,11 +239,21 @@ impl<'a, const N: usize> Model<'a, N> {
             self.add(patch, &memory.block, rows.as_chunks().0, &mut sums);
         }
         let sums = sums.map(|lanes| <Lanes>::new(lanes).sum());
-        let [.., strong, weak, volume, steepness, nearness] = sums;
+        let [
+            ..,
+            strong,
+            weak,
+            volume,
+            steepness,
+            nearness,
+            all_strong,
+            all_weak,
+        ] = sums;
         let integrals = std::array::from_fn(|kernel| [0, 1, 2].map(|part| sums[3 * kernel + part]));
         Ok(Sums {
             integrals,
             scales: [strong, weak],
+            magnitudes: [all_strong, all_weak],
             volume,
             steepness,
             nearness,
@@ -202,64 +262,94 @@ impl<'a, const N: usize> Model<'a, N> {
 
     /// `rows` has the weights of the block's points, and then x - y.
     #[inline(never)]
-    fn add(
-        &self,
-        patch: Patch<'_>,
-        block: &Block,
-        rows: &[F64x8],
-        sums: &mut [F64x8; 3 * KERNELS + 5],
-    ) {
-        let (pair, stride, (strong, weak)) = (self.pair, CHUNK / LANES, self.powers);
-        let (scale, per_measure, phase) = (
-            1.0 / pair.extent(),
-            1.0 / pair.measure(),
-            self.target.wavenumber * pair.extent(),
-        );
-        let is_singular = patch.shape.singular().is_some();
+    fn add(&self, patch: Patch<'_>, block: &Block, rows: &[F64x8], sums: &mut [F64x8; SUMS]) {
         vectorized!(R if N == 3 => for at in 0..block.vectors().len() {
-                    let (columns, weight) = (block.vectors().get(at), Lanes::<R>::new(rows[at]) * per_measure);
-                    let (mut apart, mut square) = ([Lanes::<R>::zero(); 3], Lanes::<R>::splat(f64::MIN_POSITIVE));
-                    for c in 0..pair.space_dim {
-                        let part = Lanes::<R>::new(rows[(c + 1) * stride + at]) * scale;
-                        apart[c % 3] += part;
-                        square += part * part;
-                    }
-                    let distance = square.sqrt();
-                    let inverse = Lanes::<R>::one() / distance;
-                    let value = weight * match strong as u8 {
-                        whole if f64::from(whole) == strong => inverse.powi(whole),
-                        _ => (distance.ln() * -strong).exp(Digits::All),
-                    };
-                    let mut kernels = [value; KERNELS];
-                    for c in 0..3 {
-                        kernels[1 + c] = value * inverse * apart[c];
-                    }
-                    let weaker = match weak {
-                None => weight * distance.ln(),
-                Some(0.0) => weight,
-                Some(_) => value * distance,
-            };
-            let [cos, sin] = if phase > 0.0 { (distance * phase).cos_sin(Digits::All) } else { [Lanes::one(), Lanes::zero()] };
-            [kernels[4], kernels[5], kernels[6], kernels[7]] = [value * cos, value * sin, weaker * cos, weaker * sin];
-                    let function = self.function::<R>(columns);
-                    let mut terms = [weight; 3 * KERNELS + 5];
-                    for kernel in 0..KERNELS {
-                        terms[3 * kernel] = kernels[kernel];
-        terms[3 * kernel + 1] = kernels[kernel] * function[0];
-        terms[3 * kernel + 2] = kernels[kernel] * function[1];
-                    }
-                    let near = if is_singular { inverse * columns.get::<R>(patch.shape.width) } else { inverse };
-                    terms[3 * KERNELS] = value;
-                    terms[3 * KERNELS + 1] = if weak.is_some() { weaker } else { weight };
-                    terms[3 * KERNELS + 3] = value * near;
-                    terms[3 * KERNELS + 4] = weight * near.powi(self.target.power);
-                    for (at, (sum, term)) in sums.iter_mut().zip(terms).enumerate() {
+            let terms = self.terms::<R>(patch, block.vectors().get(at), &rows[at..]);
+            for (at, (sum, term)) in sums.iter_mut().zip(terms).enumerate() {
                 // Without a wave, these would only repeat the first.
-                if phase > 0.0 || !matches!(at / 3, 4 | 5 | 7) {
+                if self.target.oscillation > 0.0 || !matches!(at / 3, 4 | 5 | 7) {
                     *sum = (term + *sum).to_array();
                 }
             }
-                })
+        })
+    }
+
+    /// What one vector of points adds to each sum.
+    #[inline(always)]
+    fn terms<R: Registers>(
+        &self,
+        patch: Patch<'_>,
+        columns: Columns<'_>,
+        rows: &[F64x8],
+    ) -> [Lanes<R>; SUMS] {
+        let (pair, (strong, weak), extent) = (self.pair, self.powers, self.pair.extent());
+        let (mut apart, mut square) = (
+            [Lanes::<R>::zero(); 3],
+            Lanes::<R>::splat(f64::MIN_POSITIVE),
+        );
+        for c in 0..pair.space_dim {
+            let part = Lanes::<R>::new(rows[(c + 1) * CHUNK / LANES]) * (1.0 / extent);
+            apart[c % 3] += part;
+            square += part * part;
+        }
+        let (distance, mut weight) = (
+            square.sqrt(),
+            Lanes::<R>::new(rows[0]) * (1.0 / pair.measure()),
+        );
+        if self.target.decay > 0.0 {
+            weight *= (distance * (-self.target.decay * extent))
+                .max(-LEAST_EXPONENT)
+                .exp(Digits::All);
+        }
+        let inverse = Lanes::<R>::one() / distance;
+        let value = weight
+            * match strong as u8 {
+                whole if f64::from(whole) == strong => inverse.powi(whole),
+                _ => (distance.ln() * -strong).exp(Digits::All),
+            };
+        let (mut kernels, mut directed) = ([value; KERNELS], value * inverse);
+        if self.scale != Scale::Integral {
+            directed *= inner(&apart, &splat::<R, 3>(&SECOND_DIRECTION), 3) * inverse + 1.0;
+        }
+        for c in 0..3 {
+            kernels[1 + c] = directed * apart[c];
+        }
+        let weaker = match weak {
+            None => weight * distance.ln(),
+            Some(0.0) => weight,
+            Some(_) => value * distance,
+        };
+        let [cos, sin] = match self.target.oscillation * extent {
+            0.0 => [Lanes::one(), Lanes::zero()],
+            phase => (distance * phase).cos_sin(Digits::All),
+        };
+        [kernels[4], kernels[5], kernels[6], kernels[7]] =
+            [value * cos, value * sin, weaker * cos, weaker * sin];
+        let (function, mut terms) = (self.function::<R>(columns), [weight; SUMS]);
+        for kernel in 0..KERNELS {
+            terms[3 * kernel] = kernels[kernel];
+            terms[3 * kernel + 1] = kernels[kernel] * function[0];
+            terms[3 * kernel + 2] = kernels[kernel] * function[1];
+        }
+        let (near, span) = match patch.shape.singular() {
+            Some(radial) => (
+                inverse * columns.get::<R>(patch.shape.width),
+                radial.span[1],
+            ),
+            None => (inverse, 1.0),
+        };
+        let (power, size) = (if weak.is_some() { weaker } else { weight }, value.abs());
+        let nearness = weight.abs() * near.powi(self.target.power);
+        terms[3 * KERNELS..].copy_from_slice(&[
+            value,
+            power,
+            weight.abs(),
+            size * near * span,
+            nearness,
+            size,
+            power.abs(),
+        ]);
+        terms
     }
 
     /// What stands for the product of two basis functions. On each factor of a cell it is one, plus a
@@ -280,19 +370,28 @@ impl<'a, const N: usize> Model<'a, N> {
                     Lanes::<R>::one(),
                 );
                 let (degree, mut count) = (self.basis_degrees[side], 0);
+                let is_simplex = !is_pyramid(&pair.maps[side]);
+                let is_square = degree == 1
+                    && is_simplex
+                    && factors.iter().filter(|&&own| own == factors[first]).count() == 3;
+                let phases = if is_square {
+                    &SQUARE_PHASES[side][..]
+                } else {
+                    &PHASES
+                };
                 for axis in (first..dim).filter(|&axis| factors[axis] == factors[first]) {
                     let [low, scale] = self.ranges[start + axis];
                     add_chebyshev(
                         &mut sum,
                         (place.get::<R>(axis) - low) * scale,
                         degree,
-                        PHASES[count],
+                        phases[count],
                     );
                     (rest, count) = (rest - place.get::<R>(axis), count + 1);
                 }
-                if count > 1 && degree > 1 && !is_pyramid(&pair.maps[side]) {
+                if is_square || count > 1 && degree > 1 && is_simplex {
                     // It has the products of the coordinates.
-                    add_chebyshev(&mut sum, rest, degree, PHASES[count]);
+                    add_chebyshev(&mut sum, rest, degree, phases[count]);
                 }
                 product = [
                     product[0] * sum[0] - product[1] * sum[1],
@@ -309,13 +408,12 @@ impl<'a, const N: usize> Model<'a, N> {
             difference(&low.integrals[kernel], &high.integrals[kernel])
         }));
         let degree = f64::from(self.basis_degrees[0].max(self.basis_degrees[1]));
-        let noise = MODEL_ROUNDING * (1.0 + degree)
-            + DIFFERENCE_ROUNDING * self.steepness([high].into_iter());
+        let noise = MODEL_ROUNDING * (1.0 + degree) + self.noise([high].into_iter());
         let sizes = errors.sizes();
         for (kernel, parts) in errors.0.iter_mut().enumerate() {
             let kind = usize::from(kernel >= STRONG);
             let share =
-                (1.0 - noise * high.scales[kind] / (sizes[kind] + f64::MIN_POSITIVE)).max(0.0);
+                (1.0 - noise * high.magnitudes[kind] / (sizes[kind] + f64::MIN_POSITIVE)).max(0.0);
             *parts = parts.map(|part| share * part);
         }
         errors
@@ -347,12 +445,7 @@ impl<'a, const N: usize> Model<'a, N> {
             let (count, period) = (sampler.count_from(0) as usize, sampler.period(f));
             memory.work += count as u64 * pair.cost();
             memory.starts.try_reserve(count)?;
-            PullBack::fill(
-                pair.pull_back.as_ref(),
-                &mut sampler,
-                (0, count),
-                &mut memory.block,
-            )?;
+            pair.fill(&mut sampler, (0, count), &mut memory.block)?;
             for first in (0..count).step_by(LANES) {
                 let columns = memory.block.vectors().get(first / LANES);
                 let differences = pair.differences(columns);

@@ -7,11 +7,12 @@
 
 use super::degrees::{DegreeBounds, LaneDegrees};
 use crate::decomposition::{Factor, Shape};
-use crate::rule::Singularity;
+use crate::options::Options;
+use crate::rule::wave_rate;
 use crate::simd::{Arithmetic, F32x16, Lanes, SimdF32};
 use crate::tuning::{
     BLIND_FROM, BLIND_SLOPE, ERROR_CONSTANT_PYRAMID, ERROR_CONSTANT_REGULAR,
-    ERROR_CONSTANT_SIMPLEX, ERROR_CONSTANT_SQUARE, MAX_ECCENTRICITY, WEAKER_DEGREE,
+    ERROR_CONSTANT_SIMPLEX, ERROR_CONSTANT_SQUARE, GRADED_DECAY, MAX_ECCENTRICITY, WEAKER_DEGREE,
 };
 use std::f64::consts::{E, LN_2};
 
@@ -31,7 +32,12 @@ fn constant(shape: &Shape) -> f64 {
 #[derive(Clone, Copy, Debug)]
 pub struct ErrorTarget {
     pub tolerance: f64,
+    /// The modulus of the complex wavenumber, and its two parts.
     pub wavenumber: f64,
+    pub oscillation: f64,
+    pub decay: f64,
+    /// Set if the kernel may be too strong to be integrable: the tolerance against its [`Scale`](super::Scale).
+    pub strict: Option<f64>,
     /// The whole power of 1 / |x - y| that weighs the lines.
     pub power: u8,
     /// The strongest singularity that is promised, and the weakest.
@@ -167,12 +173,31 @@ impl<R: SimdF32> Smooth<R> {
 }
 
 impl ErrorTarget {
-    pub fn new(tolerance: f64, singularity: Singularity, wavenumber: f64) -> Self {
-        Self::between(tolerance, singularity.exponents(), wavenumber)
+    pub fn new(tolerance: f64, options: &Options) -> Self {
+        Self {
+            strict: (options.finite_part && options.singularity.power().is_some())
+                .then_some(tolerance),
+            ..Self::between(
+                tolerance,
+                options.singularity.exponents(),
+                [options.wavenumber, options.decay],
+            )
+        }
+    }
+
+    /// Whether the kernel falls so fast on elements of this size that most of them need no points.
+    #[inline]
+    pub fn is_graded(&self, size: f64) -> bool {
+        self.decay * size > GRADED_DECAY[0] + GRADED_DECAY[1] * self.oscillation * size
     }
 
     /// For the powers of 1 / |x - y| from the weakest to the strongest.
-    pub fn between(tolerance: f64, [least_alpha, alpha]: [f64; 2], wavenumber: f64) -> Self {
+    pub fn between(
+        tolerance: f64,
+        [least_alpha, alpha]: [f64; 2],
+        [oscillation, decay]: [f64; 2],
+    ) -> Self {
+        let wavenumber = wave_rate(oscillation, decay);
         let order = alpha.max(1.0);
         // Stirling's series for ln Γ(order + 1), which is good to 1e-3 from 2 on.
         let z = order + 1.0;
@@ -183,6 +208,9 @@ impl ErrorTarget {
         Self {
             tolerance,
             wavenumber,
+            oscillation,
+            decay,
+            strict: None,
             power: order.ceil() as u8,
             alpha,
             least_alpha,

@@ -97,22 +97,27 @@ pub(super) unsafe fn check_unknown<T>(
 /// A struct of this version or a later one, whose fields are zero by default.
 ///
 /// # Safety
-/// `pointer` is null, or begins with its size and is valid for `'a`.
-pub(super) unsafe fn versioned<'a, T>(name: &str, pointer: *const T) -> Result<&'a T> {
+/// `pointer` is null, or begins with its size. Zero is a value of every field, which those past that size get.
+pub(super) unsafe fn versioned<T>(name: &str, pointer: *const T, first_size: usize) -> Result<T> {
     /// No version will be larger.
     const MOST: usize = 4096;
     // SAFETY: every version begins with its size.
     let size = *unsafe { object(name, pointer.cast::<usize>()) }?;
-    if !(size_of::<T>()..=MOST).contains(&size) {
+    if size != first_size && !(size_of::<T>()..=MOST).contains(&size) {
         fail!(
             BadOption,
             "{name}.size is {size}, and must be the size of the struct, {}",
             size_of::<T>()
         );
     }
-    // SAFETY: it has that many bytes, which hold a `T`.
+    let mut known = MaybeUninit::<T>::zeroed();
+    // SAFETY: it has that many bytes, which are the start of a `T`.
     unsafe {
-        check_unknown(name, pointer, size, size_of::<T>()).and_then(|()| object(name, pointer))
+        check_unknown(name, pointer, size, size_of::<T>())?;
+        pointer
+            .cast::<u8>()
+            .copy_to_nonoverlapping(known.as_mut_ptr().cast(), size.min(size_of::<T>()));
+        Ok(known.assume_init())
     }
 }
 

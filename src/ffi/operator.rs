@@ -1,5 +1,6 @@
 //! Operators: built-in kernels, and the caller's own.
 
+use std::mem::offset_of;
 use std::ptr;
 
 use libc::c_void;
@@ -30,6 +31,10 @@ pub const PYRAQUAD_NORMAL_X: i32 = 2;
 pub const PYRAQUAD_NORMAL_Y: i32 = 4;
 /// outputs: its gradient in x, which has space_dim components.
 pub const PYRAQUAD_GRADIENT: i32 = 8;
+/// outputs: its derivative along both normals, the hypersingular kernel. Elements that touch need finite_part.
+pub const PYRAQUAD_NORMAL_XY: i32 = 16;
+/// outputs: its second derivatives in x, row by row, which are space_dim * space_dim components.
+pub const PYRAQUAD_HESSIAN: i32 = 32;
 /// inputs: x and y. A kernel that asks for them takes several times as long.
 pub const PYRAQUAD_POSITIONS: i32 = 256;
 /// inputs: the numbers of the two elements.
@@ -115,6 +120,8 @@ pub struct pyraquad_custom {
     pub position_degree: i32,
     /// Must be 0.
     pub reserved: i32,
+    /// The kernel also falls as exp(-decay r).
+    pub decay: f64,
 }
 
 impl pyraquad_operator {
@@ -150,7 +157,8 @@ impl pyraquad_operator {
 
 /// A built-in kernel, with r = |x - y|. family is PYRAQUAD_LAPLACE, PYRAQUAD_HELMHOLTZ or PYRAQUAD_RIESZ;
 /// parameters may be null if it has none. outputs is a sum of PYRAQUAD_VALUE, PYRAQUAD_NORMAL_X,
-/// PYRAQUAD_NORMAL_Y and PYRAQUAD_GRADIENT, and the components come in that order.
+/// PYRAQUAD_NORMAL_Y, PYRAQUAD_GRADIENT, PYRAQUAD_NORMAL_XY and PYRAQUAD_HESSIAN, and the components come in
+/// that order.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyraquad_operator_new(
     family: i32,
@@ -170,11 +178,17 @@ pub unsafe extern "C" fn pyraquad_operator_new(
                 "family is {family}, and must be PYRAQUAD_LAPLACE, PYRAQUAD_HELMHOLTZ or PYRAQUAD_RIESZ"
             ),
         };
-        if !(PYRAQUAD_VALUE..2 * PYRAQUAD_GRADIENT).contains(&outputs) {
+        let all = PYRAQUAD_VALUE
+            + PYRAQUAD_NORMAL_X
+            + PYRAQUAD_NORMAL_Y
+            + PYRAQUAD_GRADIENT
+            + PYRAQUAD_NORMAL_XY
+            + PYRAQUAD_HESSIAN;
+        if !(1..=all).contains(&outputs) {
             fail!(
                 BadArgument,
                 "outputs is {outputs}, and must be a sum of one or more of PYRAQUAD_VALUE, PYRAQUAD_NORMAL_X, \
-                 PYRAQUAD_NORMAL_Y and PYRAQUAD_GRADIENT"
+                 PYRAQUAD_NORMAL_Y, PYRAQUAD_GRADIENT, PYRAQUAD_NORMAL_XY and PYRAQUAD_HESSIAN"
             );
         }
         let core = Operator::new(family, Outputs(outputs as u8))?;
@@ -215,8 +229,8 @@ pub unsafe extern "C" fn pyraquad_operator_new_custom(
     op: *mut *mut pyraquad_operator,
 ) -> pyraquad_status {
     let make = || {
-        // SAFETY: the C contract, and the struct begins with its size.
-        let given = unsafe { versioned("custom", custom) }?;
+        // SAFETY: the C contract. The struct begins with its size, and zero is a value of every field.
+        let given = unsafe { versioned("custom", custom, offset_of!(pyraquad_custom, decay)) }?;
         let (count, inputs) = (
             bounded("component_count", given.component_count, MAX_COMPONENTS)?,
             given.inputs,
@@ -251,6 +265,7 @@ pub unsafe extern "C" fn pyraquad_operator_new_custom(
                 .collect::<Result<_>>()?,
             complex: is_complex(given.scalar)?,
             wavenumber: given.wavenumber,
+            decay: given.decay,
             positions: (inputs & PYRAQUAD_POSITIONS != 0).then_some(degree),
             normal_x: inputs & PYRAQUAD_NORMAL_X != 0,
             normal_y: inputs & PYRAQUAD_NORMAL_Y != 0,

@@ -84,24 +84,25 @@ pub struct pyraquad_options {
     /// PYRAQUAD_BY_IDS or PYRAQUAD_BY_GEOMETRY. Calls on reference cells and the *_pieces calls
     /// always go by ids.
     pub contacts: i32,
-    /// Must stay zero. Do not name it: a later option will take its place.
-    pub reserved: i32,
+    /// 1: where the integral of PYRAQUAD_POWER diverges, give its finite part. |x-y| < eps is left out, and the terms in
+    /// powers and the logarithm of eps are dropped. Default 0.
+    pub finite_part: i32,
+    /// With tolerance: the kernel also falls as exp(-decay * |x-y|).
+    pub decay: f64,
 }
 
 const SIZE: usize = size_of::<pyraquad_options>();
-/// The bytes that have a meaning in this version.
-const KNOWN: usize = offset_of!(pyraquad_options, reserved);
+
 /// The shortest struct ends with the degrees.
 const MIN_SIZE: usize = offset_of!(pyraquad_options, tolerance);
 /// Anything longer is taken for a struct that was never initialised.
 const MAX_SIZE: usize = 4096;
 
 // Appended fields leave no padding: a later field could lie there without changing the size.
-// `reserved` fills the gap. It is refused unless zero, as the bytes past the end are, so the next
-// option of four bytes may take its place.
+// So an option of four bytes comes with a `reserved` field, which is refused unless zero.
 // An appended field must also take zero for its default, which is what an older library writes.
 const _: () = assert!(
-    SIZE == offset_of!(pyraquad_options, wavenumber) + 2 * 8 + (7 + 3 * 7) * size_of::<i32>()
+    SIZE == offset_of!(pyraquad_options, wavenumber) + 3 * 8 + (7 + 3 * 7) * size_of::<i32>()
 );
 
 /// Fills in the defaults: pyraquad_options_init(&options, sizeof options). The size lets a program
@@ -161,7 +162,8 @@ fn defaults(size: usize) -> pyraquad_options {
         contact_apex_degree: [-1; 7],
         contact_angular_degree: [-1; 7],
         contacts: PYRAQUAD_BY_IDS,
-        reserved: 0,
+        finite_part: 0,
+        decay: 0.0,
     }
 }
 
@@ -175,7 +177,7 @@ pub(super) unsafe fn read(options: *const pyraquad_options) -> Result<Options> {
     check_size(size)?;
     let bytes = options.cast::<u8>();
     // SAFETY: it has that many bytes.
-    unsafe { check_unknown("options", options, size, KNOWN) }?;
+    unsafe { check_unknown("options", options, size, SIZE) }?;
     let mut known = defaults(size);
     // SAFETY: both structs have this many bytes, and any bytes make a valid field.
     unsafe { bytes.copy_to_nonoverlapping(ptr::from_mut(&mut known).cast(), size.min(SIZE)) };
@@ -203,6 +205,8 @@ fn convert(given: &pyraquad_options) -> Result<Options> {
         tolerance: (given.tolerance != 0.0).then_some(given.tolerance),
         basis_degree: not_negative("basis_degree", given.basis_degree)?,
         wavenumber: given.wavenumber,
+        decay: given.decay,
+        finite_part: flag("finite_part", given.finite_part)?,
         homogeneous: flag("homogeneous", given.homogeneous)?,
         convention: convention_of(given.convention)?,
         simplex_family: match given.simplex_family {

@@ -4,8 +4,9 @@ use super::domain::Domain;
 use super::prepare::Prepared;
 use crate::adapt::{AnyContact, ElementPair, Operands, Planning, Request};
 use crate::contact::{Common, DISTINCT_IDS, ids_by_position};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::pair::{Dropped, with_pair};
+use crate::polytope::Polytope;
 use crate::store::Origin;
 
 impl Prepared {
@@ -40,6 +41,35 @@ impl Prepared {
                 self.prepare_tiles(request, domain, planning)
             }
             _ => conforming,
+        }
+    }
+
+    /// For a conforming pair or a singular point, whose kernel is so strong that it needs all the digits of x - y.
+    /// `refusal` is that of its pieces.
+    #[cold]
+    pub(super) fn prepare_exactly<'s>(
+        &mut self,
+        request: Request<'s, '_>,
+        domain: &Domain<'_>,
+        planning: &mut Planning,
+        refusal: Error,
+    ) -> Result<Origin<'s>> {
+        // Nothing is snapped that the ids or the labels have left apart.
+        (self.geometry.low.resolved, self.geometry.high.resolved) = (Some(0.0), Some(0.0));
+        match *domain {
+            Domain::Singular { polytope, points } if points.len() == polytope.space_dim() => {
+                let point = Polytope::with_dim(points.len(), 0, 0.0, &[], points)?;
+                self.prepare_tiles(
+                    request,
+                    &Domain::Polytopes {
+                        x: polytope,
+                        y: &point,
+                    },
+                    planning,
+                )
+            }
+            Domain::Singular { .. } => Err(refusal),
+            _ => self.prepare_tiles(request, domain, planning),
         }
     }
 

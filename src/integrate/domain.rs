@@ -2,6 +2,8 @@
 
 use crate::contact::{Common, Labelling};
 use crate::error::Result;
+use crate::limits::MAX_SPACE_DIM;
+use crate::numeric::evident_resolution;
 use crate::pair::Element;
 use crate::polytope::Polytope;
 
@@ -44,6 +46,47 @@ impl Domain<'_> {
             Self::Polytopes { x: polytope, .. } | Self::Singular { polytope, .. } => {
                 polytope.space_dim()
             }
+        }
+    }
+
+    /// Those of its two sides. A singular set counts as a point.
+    #[inline]
+    pub(crate) fn dims(&self) -> [usize; 2] {
+        match *self {
+            Self::Elements { x, y, .. } => [x.cell.dim(), y.cell.dim()],
+            Self::Polytopes { x, y } => [x.dim(), y.dim()],
+            Self::Singular { polytope, .. } => [polytope.dim(), 0],
+        }
+    }
+
+    /// How far rounding may have parted its two sides, as their digits show.
+    #[cold]
+    pub(crate) fn resolution(&self) -> f64 {
+        let lists = match *self {
+            Self::Elements { x, y, .. } => [x.vertices, y.vertices],
+            Self::Polytopes { x, y } => [&x.list.vertices[..], &y.list.vertices],
+            // Its labels settle that.
+            Self::Singular { .. } => return 0.0,
+        };
+        // Rounding keeps equal numbers equal, so it has not put them on two planes of one coordinate.
+        let space_dim = self.space_dim().clamp(1, MAX_SPACE_DIM);
+        let level = |list: &[f64], c: usize| {
+            let mut values = list.iter().skip(c).step_by(space_dim);
+            values
+                .next()
+                .copied()
+                .filter(|first| values.all(|value| value == first))
+        };
+        let is_lifted = (0..space_dim).any(|c| {
+            level(lists[0], c)
+                .zip(level(lists[1], c))
+                .is_some_and(|(x, y)| x != y)
+        });
+        let is_finite = lists.iter().all(|list| list.iter().all(|c| c.is_finite()));
+        if is_lifted || !is_finite {
+            0.0
+        } else {
+            evident_resolution(lists)
         }
     }
 

@@ -3,7 +3,7 @@
 use crate::basis::Basis;
 use crate::decomposition::{Direction, Shape};
 use crate::error::Result;
-use crate::pair::{Pair, PullBack};
+use crate::pair::Pair;
 use crate::rule::{Block, Placement, RowWriter, Sampler, Vectors};
 use crate::simd::{Aligned, F64x8, LANES, padded, vectorized};
 use std::ops::Range;
@@ -64,7 +64,7 @@ impl<const N: usize> Reducer<'_, N> {
         let mut outermost = None;
         for node in (0..sampler.count_from(0) / period).rev() {
             let stretch = (node * period + kept.start as u64, kept.len());
-            PullBack::fill(self.pair.pull_back.as_ref(), sampler, stretch, points)?;
+            self.pair.fill(sampler, stretch, points)?;
             let lambda = radial.map_or(1.0, |f| {
                 f.span[0] + (f.span[1] - f.span[0]) * points.values()[shape.width][0]
             });

@@ -6,12 +6,13 @@ use crate::adapt::{ElementPair, Planning, Request, Strategy};
 use crate::contact::{Common, FreePoint};
 use crate::decomposition::{Layout, Patches};
 use crate::element::check_space_dim;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::options::Contacts;
 use crate::pair::{Dropped, Element, Geometry, with_pair};
 
 use crate::rule::{Plan, Rows, Sink};
 use crate::store::{Origin, Sampling, Source, Store};
+use crate::tuning::RESOLVED_REACH;
 use std::ops::Range;
 
 /// A pair whose rule is settled.
@@ -27,13 +28,16 @@ impl Prepared {
     #[inline]
     pub fn source<'a>(&'a self, origin: Origin<'a>) -> Source<'a> {
         match origin {
-            Origin::Cells(oriented) => Source::of_type(&oriented.kind, &self.plan),
+            Origin::Cells(oriented) => Source {
+                geometry: Some(&self.geometry),
+                ..Source::of_type(&oriented.kind, &self.plan)
+            },
             Origin::Substituted(_) | Origin::Polytopes => Source {
                 layout: self.layout(),
                 pieces: &self.pieces,
                 plan: &self.plan,
                 kind: None,
-                pull_back: with_pair!(&self.geometry, pair => pair.pull_back.as_ref()),
+                geometry: Some(&self.geometry),
             },
         }
     }
@@ -67,6 +71,11 @@ impl Prepared {
         planning: &mut Planning,
     ) -> Result<Origin<'s>> {
         planning.scratch.model.work = 0;
+        let resolved = request
+            .options
+            .may_diverge(domain.dims())
+            .then(|| RESOLVED_REACH * domain.resolution());
+        (self.geometry.low.resolved, self.geometry.high.resolved) = (resolved, resolved);
         if request.options.contacts == Contacts::ByGeometry
             && !matches!(domain, Domain::Singular { .. })
         {
@@ -78,7 +87,17 @@ impl Prepared {
             }
             _ => self.prepare_polytopes(request, domain, planning),
         };
-        origin.map_err(|error| explain(request.store, error, domain, &mut self.geometry, planning))
+        match origin {
+            Err(error)
+                if error.kind() == ErrorKind::ToleranceUnreachable
+                    && request.target.is_some_and(|target| target.strict.is_some()) =>
+            {
+                self.prepare_exactly(request, domain, planning, error)
+            }
+            _ => origin.map_err(|error| {
+                explain(request.store, error, domain, &mut self.geometry, planning)
+            }),
+        }
     }
 
     /// For two that conform, with these ids.
@@ -99,7 +118,7 @@ impl Prepared {
         let dropped = request.target.map_or(Dropped::Noise, |_| Dropped::Unseen);
         with_pair!(&mut self.geometry, pair => {
             let cells = ElementPair { oriented, space_dim, elements, bubbles: request.bubbles, dropped };
-            if let Err(error) = request.options.singularity.check_integrable(&oriented.kind.layout, oriented.orientation.common_dim) {
+            if let Err(error) = request.options.check_integrable(&oriented.kind.layout, oriented.orientation.common_dim) {
                 // Curved elements may part between their common vertices.
                 if request.bubbles.iter().any(Option::is_some) {
                     cells.place(request.options, pair)?;
@@ -135,7 +154,7 @@ impl Prepared {
                 Domain::Singular { polytope, points } => pair.set_singular(labels, polytope, points, locals)?,
                 Domain::Elements { .. } => unreachable!("elements have no labels"),
             }
-            request.options.singularity.check_integrable(&pair.layout, common_dim)?;
+            request.options.check_integrable(&pair.layout, common_dim)?;
             let mut spare = None;
             let pyramidal = store.polytope_pyramidal(labels, &mut spare)?;
             self.pieces.truncate(0);

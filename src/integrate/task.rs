@@ -134,6 +134,7 @@ impl<'a, const N: usize> Task<'a, N> {
 
     #[cold]
     fn cache(&self, job: &Job, reducing: &mut Reducing) -> Option<&'a Block> {
+        self.store.shared_piece(self.source.pieces, job)?;
         let (count, width) = (self.kept(job), self.width());
         if count.saturating_mul(width as u64) > MOST_CACHED_MOMENTS {
             return None;

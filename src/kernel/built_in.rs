@@ -1,5 +1,6 @@
 //! The built-in kernels. Each is a function G of r = |x - y|, and its derivatives are the *slope*
-//! G'(r) / r times a component of x - y.
+//! G'(r) / r times a component of x - y. Its Hessian is the slope times the identity, plus the *bend*
+//! G'' - G' / r times the projection on x - y.
 
 use super::declaration::{Component, Custom, Normal};
 use super::sites::{Row, Sites};
@@ -34,6 +35,15 @@ impl Outputs {
     pub const NORMAL_Y: Self = Self(4);
     /// Its gradient in x, with a component for each dimension of the space.
     pub const GRADIENT: Self = Self(8);
+    /// Its derivative along both normals: the hypersingular kernel.
+    pub const NORMAL_XY: Self = Self(16);
+    /// Its second derivatives in x, row by row, with the square of the space's dimension as components.
+    pub const HESSIAN: Self = Self(32);
+
+    /// The highest order of a derivative among them.
+    fn order(self) -> u8 {
+        u8::from(self != Self::VALUE) + u8::from(self.has(Self::NORMAL_XY | Self::HESSIAN))
+    }
 
     fn has(self, other: Self) -> bool {
         self.0 & other.0 != 0
@@ -54,6 +64,18 @@ enum Output {
     Value,
     Along(Normal),
     Gradient(usize),
+    AlongBoth,
+    Hessian([usize; 2]),
+}
+
+impl Output {
+    fn order(self) -> u8 {
+        match self {
+            Self::Value => 0,
+            Self::Along(_) | Self::Gradient(_) => 1,
+            Self::AlongBoth | Self::Hessian(_) => 2,
+        }
+    }
 }
 
 /// A vector of space in each lane.
@@ -64,6 +86,7 @@ pub struct BuiltIn {
     pub family: Family,
     outputs: Vec<Output>,
     is_log: bool,
+    pub has_second: bool,
     pub digits: Digits,
 }
 
@@ -77,7 +100,7 @@ impl Family {
                 )
             }
             Self::Riesz(alpha)
-                if outputs != Outputs::VALUE && alpha + 1.0 >= MAX_ALPHA && alpha < MAX_ALPHA =>
+                if alpha + f64::from(outputs.order()) >= MAX_ALPHA && alpha < MAX_ALPHA =>
             {
                 fail!(
                     TooLarge,
@@ -87,7 +110,7 @@ impl Family {
             Self::Riesz(alpha) if !alpha.is_finite() => {
                 fail!(BadArgument, "alpha is {alpha}, and must be finite")
             }
-            Self::Riesz(alpha) => Singularity::Power(alpha).check(true, 0.0),
+            Self::Riesz(alpha) => Singularity::Power(alpha).check(true, [0.0; 2]),
             _ => Ok(()),
         }
     }
@@ -104,7 +127,16 @@ impl BuiltIn {
         let (alpha, factor, wave) = match (family, space_dim) {
             (Family::Laplace, 2) => (0.0, 0.5 / PI, None),
             (Family::Laplace, 3) => (1.0, 0.25 / PI, None),
-            (Family::Helmholtz(re, im), 3) => (1.0, 0.25 / PI, Some(re.hypot(im))),
+            // A kernel that grows needs all that a wave does.
+            (Family::Helmholtz(re, im), 3) => (
+                1.0,
+                0.25 / PI,
+                Some(if im < 0.0 {
+                    [re.hypot(im), 0.0]
+                } else {
+                    [re.abs(), im]
+                }),
+            ),
             (Family::Riesz(alpha), _) => (alpha, 1.0, None),
             (Family::Laplace, _) => fail!(
                 BadArgument,
@@ -122,7 +154,16 @@ impl BuiltIn {
         ];
         let all = single
             .into_iter()
-            .chain((0..space_dim).map(|c| (Outputs::GRADIENT, Output::Gradient(c))));
+            .chain((0..space_dim).map(|c| (Outputs::GRADIENT, Output::Gradient(c))))
+            .chain([(Outputs::NORMAL_XY, Output::AlongBoth)])
+            .chain(
+                (0..space_dim * space_dim * usize::from(wanted.has(Outputs::HESSIAN))).map(|at| {
+                    (
+                        Outputs::HESSIAN,
+                        Output::Hessian([at / space_dim, at % space_dim]),
+                    )
+                }),
+            );
         let outputs: Vec<_> = all
             .filter(|&(bit, _)| wanted.has(bit))
             .map(|(_, output)| output)
@@ -131,11 +172,7 @@ impl BuiltIn {
         let component = |&output: &Output| match output {
             Output::Value if is_log => Component::new(Singularity::Log),
             _ => Component {
-                singularity: Singularity::Power(if output == Output::Value {
-                    alpha
-                } else {
-                    alpha + 1.0
-                }),
+                singularity: Singularity::Power(alpha + f64::from(output.order())),
                 homogeneous: wave.is_none(),
                 normal_factor: if let Output::Along(side) = output {
                     Some(side)
@@ -146,17 +183,24 @@ impl BuiltIn {
         };
         let declaration = Custom {
             complex: wave.is_some(),
-            wavenumber: wave.unwrap_or(0.0),
-            normal_x: wanted.has(Outputs::NORMAL_X),
-            normal_y: wanted.has(Outputs::NORMAL_Y),
+            wavenumber: wave.map_or(0.0, |wave| wave[0]),
+            decay: wave.map_or(0.0, |wave| wave[1]),
+            normal_x: wanted.has(Outputs::NORMAL_X | Outputs::NORMAL_XY),
+            normal_y: wanted.has(Outputs::NORMAL_Y | Outputs::NORMAL_XY),
             ..Custom::new(outputs.iter().map(component).collect())
         };
-        let digits = Digits::for_tolerance(tolerance);
+        let has_second = wanted.order() == 2;
+        let digits = if has_second {
+            Digits::All
+        } else {
+            Digits::for_tolerance(tolerance)
+        };
         Ok((
             Self {
                 family,
                 outputs,
                 is_log,
+                has_second,
                 digits,
             },
             declaration,
@@ -164,9 +208,9 @@ impl BuiltIn {
         ))
     }
 
-    /// Whether it is a power series in r, over r.
+    /// Whether it is a power series in r over r, or a first derivative of that.
     pub fn has_powers(&self) -> bool {
-        !self.is_log && !matches!(self.family, Family::Riesz(_))
+        !self.is_log && !self.has_second && !matches!(self.family, Family::Riesz(_))
     }
 
     pub fn is_derivative(&self, component: usize) -> bool {
@@ -177,7 +221,7 @@ impl BuiltIn {
     #[inline]
     pub fn direction(&self, component: usize, normals: &[Point; 2]) -> Option<Point> {
         match self.outputs[component] {
-            Output::Value => None,
+            Output::Value | Output::AlongBoth | Output::Hessian(_) => None,
             Output::Along(Normal::X) => Some(normals[0].map(|lanes| lanes.map(|c| -c))),
             Output::Along(Normal::Y) => Some(normals[1]),
             Output::Gradient(axis) => Some([0, 1, 2].map(|c| [-f64::from(c == axis); LANES])),
@@ -221,6 +265,32 @@ impl BuiltIn {
                 ]
             }
         }
+    }
+
+    /// The second derivative along two vectors, from the profile, their product, and that of their parts along x - y.
+    #[inline(always)]
+    fn second<R: Registers>(
+        &self,
+        [value, slope]: [[Lanes<R>; 2]; 2],
+        between: Lanes<R>,
+        along: Lanes<R>,
+    ) -> [Lanes<R>; 2] {
+        let times = match self.family {
+            Family::Laplace if self.is_log => -2.0,
+            Family::Riesz(alpha) => -2.0 - alpha,
+            _ => -3.0,
+        };
+        let mut bend = [slope[0] * times, slope[1] * times];
+        if let Family::Helmholtz(re, im) = self.family {
+            // Its Laplacian is -k² G.
+            let wave = [re * re - im * im, 2.0 * re * im];
+            bend[0] -= value[0] * wave[0] - value[1] * wave[1];
+            bend[1] -= value[0] * wave[1] + value[1] * wave[0];
+        }
+        [
+            slope[0] * between + bend[0] * along,
+            slope[1] * between + bend[1] * along,
+        ]
     }
 
     /// Shape: [vector, member, part].
@@ -267,7 +337,9 @@ impl BuiltIn {
             .take(sites.len)
             .enumerate()
         {
-            let [value, slope] = self.profile::<R>(row_dot([z, z], at, stride, space_dim));
+            let square = row_dot([z, z], at, stride, space_dim);
+            let [value, slope] = self.profile::<R>(square);
+
             for (m, &member) in members.iter().enumerate() {
                 let (profile, factor) = match self.outputs[member] {
                     Output::Value => (value, Lanes::<R>::one()),
@@ -279,6 +351,28 @@ impl BuiltIn {
                         row_dot::<R>([z, normals[1]], at, stride, space_dim) * -1.0,
                     ),
                     Output::Gradient(c) => (slope, Lanes::new(z[c * stride + at])),
+                    Output::AlongBoth => {
+                        let along = [
+                            row_dot([z, normals[0]], at, stride, space_dim),
+                            row_dot([z, normals[1]], at, stride, space_dim),
+                        ];
+                        (
+                            self.second(
+                                [value, slope],
+                                row_dot(normals, at, stride, space_dim),
+                                along[0] * along[1] / square,
+                            ),
+                            Lanes::splat(-1.0),
+                        )
+                    }
+                    Output::Hessian([i, j]) => {
+                        let share =
+                            Lanes::<R>::new(z[i * stride + at]) * z[j * stride + at] / square;
+                        (
+                            self.second([value, slope], Lanes::splat(f64::from(i == j)), share),
+                            Lanes::one(),
+                        )
+                    }
                 };
                 values[m * parts] = (profile[0] * factor).to_array();
                 if parts == 2 {

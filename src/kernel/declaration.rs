@@ -2,7 +2,7 @@
 
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_COMPONENTS};
-use crate::rule::Singularity;
+use crate::rule::{Singularity, wave_rate};
 
 /// The unit normal of one of the two elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +60,8 @@ pub struct Custom {
     pub complex: bool,
     /// The smooth factor varies as exp(i wavenumber |x - y|).
     pub wavenumber: f64,
+    /// It also falls as exp(-decay |x - y|).
+    pub decay: f64,
     /// Asks for x and y. Besides x - y, the kernel varies on an element like a polynomial of this
     /// degree. Such a kernel takes several times as long.
     pub positions: Option<u32>,
@@ -85,6 +87,17 @@ impl Custom {
         [self.normal_x, self.normal_y]
     }
 
+    #[inline]
+    pub(crate) fn waves(&self) -> [f64; 2] {
+        [self.wavenumber, self.decay]
+    }
+
+    /// The modulus of its complex wavenumber.
+    #[inline]
+    pub(crate) fn rate(&self) -> f64 {
+        wave_rate(self.wavenumber, self.decay)
+    }
+
     /// The doubles in a value.
     #[inline]
     pub(crate) fn parts(&self) -> usize {
@@ -92,7 +105,7 @@ impl Custom {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        let wavenumber = self.wavenumber;
+        let waves = self.waves();
         match self.components.len() {
             0 => fail!(BadArgument, "a kernel needs a component, but it has none"),
             1..=MAX_COMPONENTS => {}
@@ -107,7 +120,7 @@ impl Custom {
                 "the kernel's degree in x and y is {degree}, past the limit of {MAX_BASIS_DEGREE}"
             );
         }
-        Singularity::Log.check(false, wavenumber)?;
+        Singularity::Log.check(false, waves)?;
         for (c, component) in self.components.iter().enumerate() {
             if component.singularity == Singularity::WholePowers {
                 fail!(
@@ -115,9 +128,7 @@ impl Custom {
                     "component {c} must have a power, with its alpha, or the logarithm"
                 );
             }
-            let checked = component
-                .singularity
-                .check(component.homogeneous, wavenumber);
+            let checked = component.singularity.check(component.homogeneous, waves);
             checked.map_err(|error| error.about(format_args!("component {c}")))?;
             if component
                 .normal_factor

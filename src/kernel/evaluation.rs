@@ -40,6 +40,17 @@ impl<'a> Kernel<'a> {
         }
     }
 
+    /// Whether it is built in, and has those.
+    #[inline]
+    pub fn has_second_derivatives(&self) -> bool {
+        matches!(&self.formula, Formula::BuiltIn(kernel) if kernel.has_second)
+    }
+
+    /// Whether it is built in, and its potentials are analytic up to the element that they stem from.
+    pub fn solves_a_pde(&self) -> bool {
+        matches!(&self.formula, Formula::BuiltIn(kernel) if !matches!(kernel.family, Family::Riesz(_)))
+    }
+
     /// If a component is a layer of 1 / r: the normal that it is a derivative along, if any.
     #[inline]
     pub fn layer(&self, component: usize) -> Option<Option<Normal>> {

@@ -97,7 +97,7 @@ impl<'f> Operator<'f> {
     ) -> Result<bool> {
         let last = self.probed.load(Relaxed);
         match self.definition {
-            Definition::BuiltIn(..) => Ok(true),
+            Definition::BuiltIn(..) => Ok(!kernel.has_second_derivatives()),
             _ if last >> 1 == serial => Ok(last & 1 == 1),
             _ => {
                 Budget::check_headroom(1 << 20)?;

@@ -40,7 +40,7 @@ impl Pass {
             // As the tolerance promises.
             let serves = |pass: &&mut Self| match (pass.singularity, singularity) {
                 (Singularity::Power(strong), Singularity::Power(weak)) if strong == weak + 1.0 => {
-                    weak > 0.0 || kernel.wavenumber == 0.0
+                    weak > 0.0 || kernel.waves() == [0.0; 2]
                 }
                 (own, other) => own == other,
             };

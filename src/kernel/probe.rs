@@ -4,7 +4,7 @@ use super::declaration::Component;
 use super::evaluation::Kernel;
 use super::sites::{Row, Sites};
 use crate::error::{Result, fail};
-use crate::limits::MAX_SPACE_DIM;
+use crate::limits::{MAX_DECAY, MAX_SPACE_DIM};
 use crate::numeric::{dot, norm, scramble, unit_for};
 use crate::rule::Singularity;
 use crate::simd::{F64x8, LANES};
@@ -20,6 +20,7 @@ type Values = [[[f64; 2]; LANES]; PROBE_DISTANCES];
 /// homogeneous to `tolerance`, if at all. Returns whether it is the same in all directions.
 pub fn probe(kernel: &mut Kernel<'_>, centre: &[f64], size: f64, tolerance: f64) -> Result<bool> {
     let (space_dim, mut sites) = (centre.len(), Sites::default());
+    let size = size.min(1.0 / kernel.declared.decay).max(size / MAX_DECAY);
     // Powers of two, so that a homogeneous kernel rounds alike at all of them.
     let distances: [f64; PROBE_DISTANCES] =
         from_fn(|at| unit_for(&[size]) / PROBE_STEP.powi(at as i32));

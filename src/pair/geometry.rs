@@ -5,8 +5,9 @@ use crate::decomposition::{Layout, MAX_FACTORS, MAX_SPAN};
 use crate::element::{ElementMap, Substitution};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_COORDINATE, MAX_SPACE_DIM};
-use crate::numeric::Qr;
+use crate::numeric::{Flat, Qr, difference};
 use crate::options::{Contacts, Options};
+use crate::rule::wave_rate;
 use crate::tuning::{
     CLOSE_FACE, MOST_FIXED_REACH, MOST_REACH, ROUNDING, SLACK, UNSEEN_REACH, ZERO_GAP,
 };
@@ -32,6 +33,9 @@ pub struct Pair<const N: usize> {
     pub rounding: f64,
     /// Elements that come this close touch.
     pub slack: f64,
+    /// Set if it may get a finite part, which jumps where a gap opens. Only a gap up to this, the rounding that
+    /// the coordinates show, is then closed. Unlike the rest, it outlasts a new placement.
+    pub resolved: Option<f64>,
     /// Product terms and warps up to the second length are dropped, and count in `moved` from the first.
     pub noise: [f64; 2],
     /// How far the maps may be from the caller's, where that is more than rounding.
@@ -55,6 +59,7 @@ impl<const N: usize> Default for Pair<N> {
             unit: 1.0,
             rounding: 0.0,
             slack: 0.0,
+            resolved: None,
             noise: [0.0; 2],
             moved: 0.0,
             span: Qr::of([]),
@@ -154,6 +159,38 @@ impl<const N: usize> Pair<N> {
             && self.offset == [0.0; N]
     }
 
+    /// The most dimensions in which y can come near a given x. A power from this on may diverge.
+    #[inline]
+    pub fn singular_dim(&self) -> usize {
+        let [x, y, shared] = self.dims();
+        if self.is_two_elements() {
+            x.max(y)
+        } else {
+            x - shared
+        }
+    }
+
+    /// Whether all lies in the plane of the element that has more dimensions.
+    pub fn is_coplanar(&self) -> bool {
+        let side = usize::from(self.maps[1].dim > self.maps[0].dim);
+        let (own, other) = (&self.maps[side], &self.maps[1 - side]);
+        let plane = Flat::span(
+            &own.vertices,
+            || 0..own.vertices.len(),
+            |flat, _| flat.dim < own.dim,
+        );
+        let offset = self.offset.map(|c| if side == 0 { c } else { -c });
+        // A singular point has no vertex.
+        let point = other.vertices.is_empty().then_some(&[0.0; N]);
+        let others = other
+            .vertices
+            .iter()
+            .chain(point)
+            .map(|vertex| difference(vertex, &offset));
+        let mut all = own.vertices.iter().copied().chain(others);
+        !self.is_curved() && all.all(|vertex| plane.distance(&vertex) <= self.least_reach())
+    }
+
     /// The size of the larger element, to within a small factor.
     #[inline]
     pub fn extent(&self) -> f64 {
@@ -200,23 +237,28 @@ impl<const N: usize> Pair<N> {
             .unwrap_or_else(|| options.accuracy().min(MOST_FIXED_REACH));
         let alpha = options.singularity.exponents()[1].abs().max(1.0);
         // Two parts are for the Jacobians.
-        let steepness = 2.0 + alpha + options.wavenumber * self.extent();
+        let steepness = 2.0 + alpha + wave_rate(options.wavenumber, options.decay) * self.extent();
         (UNSEEN_REACH * accuracy / steepness).min(MOST_REACH) * self.thickness()
     }
 
     /// The distance within which elements that need not conform touch, whatever the tolerance.
     #[inline]
     pub fn least_reach(&self) -> f64 {
-        (ZERO_GAP * self.rounding).min(MOST_REACH * self.thickness())
+        (ZERO_GAP * self.rounding)
+            .max(self.resolved.unwrap_or(0.0))
+            .min(MOST_REACH * self.thickness())
     }
 
     /// The distance within which they are first taken to touch.
     #[inline]
     pub fn first_reach(&self, options: &Options) -> f64 {
-        self.unseen_reach(options).max(self.least_reach())
+        match self.resolved {
+            Some(_) => self.least_reach(),
+            None => self.unseen_reach(options).max(self.least_reach()),
+        }
     }
 
-    /// Makes a pair that need not conform fail as a conforming one if it is within reach.
+    /// Makes a pair that need not conform fail as a conforming one if dropped terms could have parted it.
     #[inline]
     pub fn widen_slack(&mut self, options: &Options) {
         if options.contacts == Contacts::ByGeometry {
@@ -224,7 +266,11 @@ impl<const N: usize> Pair<N> {
             let gap = options
                 .tolerance
                 .map_or(CLOSE_FACE * self.thickness(), |_| 0.0);
-            self.slack = self.slack.max(self.first_reach(options)).max(gap);
+            self.slack = self
+                .slack
+                .max(self.unseen_reach(options))
+                .max(self.least_reach())
+                .max(gap);
         }
     }
 

@@ -4,6 +4,7 @@ mod apex_curve;
 mod difference;
 mod elements;
 mod geometry;
+mod log_term;
 mod polytopes;
 mod pull_back;
 mod reparametrize;
@@ -15,6 +16,6 @@ pub use difference::AffineTerms;
 pub use elements::{Bubbles, Dropped, Element};
 pub(crate) use geometry::with_pair;
 pub use geometry::{Geometry, Pair};
-pub use pull_back::PullBack;
+
 pub use reparametrize::{Proxies, Proxy};
 pub use tiles::Parts;

@@ -14,6 +14,8 @@ pub struct FactorRule {
     pub count: usize,
     /// Shape: [vertex, node], then the weights. A whole vector can be read from any node on.
     values: Vec<f64>,
+    /// See [`Singularity::radial_rule`].
+    pub log_shares: Vec<f64>,
 }
 
 impl FactorRule {
@@ -30,7 +32,11 @@ impl FactorRule {
             values.extend((0..count).map(|node| coordinate(node, vertex)));
         }
         values.extend(weights.iter().chain(&[0.0; LANES]));
-        Ok(Self { count, values })
+        Ok(Self {
+            count,
+            values,
+            log_shares: Vec::new(),
+        })
     }
 
     /// The coordinates of a vertex; past the last vertex, the weights.
@@ -120,18 +126,19 @@ impl FactorRules {
                     });
                 }
                 let (count, s, r) = (count as usize, f64::from(s), f64::from(r));
-                let line = match singular {
+                let (line, log_shares) = match singular {
                     true => self.singularity.radial_rule(
                         count,
                         s,
                         r,
                         layout.whole_power(factor) as f64,
                     )?,
-                    false => gauss_jacobi(count, s, r),
+                    false => (gauss_jacobi(count, s, r), Vec::new()),
                 };
-                FactorRule::new(2, &line.weights, |q, v| {
+                let rule = FactorRule::new(2, &line.weights, |q, v| {
                     [&line.complements, &line.nodes][v][q]
-                })
+                })?;
+                Ok(FactorRule { log_shares, ..rule })
             })
         })
     }

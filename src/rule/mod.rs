@@ -16,6 +16,6 @@ pub use factor::{FactorRule, FactorRules};
 pub use placement::Placement;
 pub use plan::{FactorDegrees, Job, Plan};
 pub use product::ProductRule;
-pub use radial::Singularity;
+pub use radial::{Singularity, wave_rate};
 pub use sampler::{Sampler, Tables};
 pub use stored::{Header, Rule};

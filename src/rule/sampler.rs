@@ -191,6 +191,15 @@ impl<'a> Sampler<'a> {
         faster.map(Level::count).product()
     }
 
+    /// The [`FactorRule::log_shares`] of its radial rule, if that has any, with the period of that factor.
+    #[inline]
+    pub fn log_shares(&self) -> Option<(&'a [f64], usize)> {
+        self.levels[..=self.outer].iter().find_map(|level| {
+            let rule = level.rule.filter(|rule| !rule.log_shares.is_empty())?;
+            Some((&rule.log_shares[..], self.period(level.number)))
+        })
+    }
+
     /// Writes `count` points from `first` on.
     pub fn fill(&mut self, first: u64, count: usize, block: &mut Block) -> Result<()> {
         let (width, stride) = (self.width + 1, CHUNK + LANES);

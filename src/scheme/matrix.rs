@@ -45,9 +45,10 @@ impl Scheme {
             singularity,
             homogeneous,
             wavenumber,
+            decay,
             ..
         } = *self.options();
-        (declared.complex, declared.wavenumber) = (complex, wavenumber);
+        (declared.complex, declared.wavenumber, declared.decay) = (complex, wavenumber, decay);
         declared.components.clear();
         declared.components.push(Component {
             homogeneous,

@@ -369,7 +369,13 @@ impl Space<'_> {
                 "the matrices of a mesh need a scheme with a tolerance"
             );
         };
-        let kernel = &mut operator.kernel(meshes[0].space_dim, tolerance, callback)?;
+        // The terms of a finite part cancel.
+        let accuracy = if store.options.finite_part {
+            MIN_TOLERANCE
+        } else {
+            tolerance
+        };
+        let kernel = &mut operator.kernel(meshes[0].space_dim, accuracy, callback)?;
         let sizes = &Sizes::new(store, (meshes, degrees), &kernel.declared, pairs)?;
         let matrices = output(sizes.total)?;
         if matrices.len() != sizes.total {

@@ -4,7 +4,7 @@
 use super::handle::Scheme;
 use crate::cache::Need;
 use crate::contact::Matching;
-use crate::error::Result;
+use crate::error::{Result, fail};
 use crate::polytope::Cell;
 use crate::rule::{Plan, Rule};
 use crate::store::Oriented;
@@ -77,9 +77,19 @@ impl Scheme {
 
     pub(super) fn reference_plan(&self, oriented: &Oriented) -> Result<Plan> {
         let (kind, common_dim) = (&oriented.kind, oriented.orientation.common_dim);
-        self.options()
-            .singularity
-            .check_integrable(&kind.layout, common_dim)?;
+        let options = self.options();
+        options.check_integrable(&kind.layout, common_dim)?;
+        if kind
+            .pieces
+            .iter()
+            .any(|piece| options.singularity.has_log_term(piece.shape))
+        {
+            fail!(
+                Divergent,
+                "the finite part of a whole power has a term in log|x - y|, so no rule on the reference cells gives it; use a \
+                 call that is given the elements' coordinates"
+            );
+        }
         let mut plan = Plan::default();
         plan.fix(&self.store.rules, &kind.layout, &kind.pieces, |direction| {
             self.store.options.degree_of(common_dim, direction)

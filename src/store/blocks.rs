@@ -3,9 +3,9 @@
 use super::entries::{Blocks, ContactType, Lent, Oriented, Sides};
 use super::tables::{Store, counted};
 use crate::cache::Need;
-use crate::decomposition::{Layout, Patches};
+use crate::decomposition::{Layout, Patch, Patches};
 use crate::error::Result;
-use crate::pair::PullBack;
+use crate::pair::{Geometry, with_pair};
 use crate::rule::{Block, Job, Placement, Plan, ProductRule, Rule, Sampler, Tables};
 use crate::simd::LANES;
 use crate::tuning::{CHUNK, MOST_CACHED_POINTS};
@@ -27,8 +27,8 @@ pub struct Source<'a> {
     pub plan: &'a Plan,
     /// The contact type whose pieces they are, if any.
     pub kind: Option<&'a ContactType>,
-    /// Only for pieces without a contact type.
-    pub pull_back: Option<&'a PullBack>,
+    /// That of the pair, unless the points are for any.
+    pub geometry: Option<&'a Geometry>,
 }
 
 impl<'a> Source<'a> {
@@ -38,7 +38,7 @@ impl<'a> Source<'a> {
             pieces: &kind.pieces,
             plan,
             kind: Some(kind),
-            pull_back: None,
+            geometry: None,
         }
     }
 }
@@ -84,11 +84,20 @@ impl Store {
         tables: &mut Tables,
     ) -> Option<&'a Block> {
         let count = job.count as usize;
-        let bytes = Block::bytes(source.plan.patch(source.pieces, job).shape.width + 1, count);
+        let bytes = Block::bytes(
+            self.shared_piece(source.pieces, job)?.shape.width + 1,
+            count,
+        );
         self.keep_block(&kind.blocks, job.key(), bytes, |block| {
             self.sampler(source, job, tables, 0, false)?
                 .fill(0, count, block)
         })
+    }
+
+    /// The piece of a job, if other pairs may have the same points and weights.
+    pub fn shared_piece<'a>(&self, pieces: &'a Patches, job: &Job) -> Option<Patch<'a>> {
+        let piece = (!job.refined).then(|| pieces.get(job.patch as usize))?;
+        (!self.rules.singularity.has_log_term(piece.shape)).then_some(piece)
     }
 
     /// Stores the block that `fill` makes. `None` if there is no room; any other fault shows again
@@ -136,11 +145,11 @@ impl Store {
         counted(&self.rule_count, rule)
     }
 
-    /// The same for one job, with its number. `None` if it is on a subregion, or there is no room.
+    /// The same for one job, with its number. `None` if it serves this pair alone, or there is no room.
     pub fn piece_rule<'a>(&self, oriented: &'a Oriented, job: &Job) -> Option<&'a (usize, Rule)> {
-        let rules = (!job.refined).then_some(&oriented.piece_rules)?;
+        self.shared_piece(&oriented.kind.pieces, job)?;
         self.lend(
-            rules,
+            &oriented.piece_rules,
             job,
             Rule::bytes(oriented.kind.layout.dims, job.count),
             || {
@@ -161,7 +170,7 @@ impl Store {
         job: &Job,
     ) -> Option<&'a (usize, Sides)> {
         let ContactType { layout, pieces, .. } = &*oriented.kind;
-        let piece = (!job.refined).then(|| pieces.get(job.patch as usize))?;
+        let piece = self.shared_piece(pieces, job)?;
         let (blocks, counts) = ProductRule::sizes(&self.rules, layout, piece, job.degrees);
         let [in_x, in_y] = [0, 1].map(|side| {
             Rule::bytes(
@@ -234,7 +243,12 @@ impl Store {
             let mut sampler = self.sampler(source, job, &mut sampling.tables, 0, false)?;
             for first in (start..end).step_by(CHUNK) {
                 let stretch = (first, (end - first).min(CHUNK as u64) as usize);
-                PullBack::fill(source.pull_back, &mut sampler, stretch, &mut sampling.block)?;
+                match source.geometry {
+                    Some(geometry) => {
+                        with_pair!(&geometry, pair => pair.fill(&mut sampler, stretch, &mut sampling.block))?
+                    }
+                    None => sampler.fill(stretch.0, stretch.1, &mut sampling.block)?,
+                }
                 take(&sampling.block);
             }
         }

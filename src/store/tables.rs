@@ -58,8 +58,7 @@ impl Store {
     }
 
     fn within(options: Options, budget: Arc<Budget>, most_for_blocks: usize) -> Self {
-        let target =
-            |tolerance| ErrorTarget::new(tolerance, options.singularity, options.wavenumber);
+        let target = |tolerance| ErrorTarget::new(tolerance, &options);
         Self {
             budget,
             most_for_blocks,
@@ -81,7 +80,8 @@ impl Store {
 
     /// The store for requests with these options, which differ from its own in their integrand.
     pub fn sibling(&self, options: &Options) -> Result<&Self> {
-        let key = u128::from(options.singularity.key()) << 1 | u128::from(options.wavenumber > 0.0);
+        let key = u128::from(options.singularity.key()) << 1
+            | u128::from(options.wavenumber + options.decay > 0.0);
         self.siblings.get_or_build(&key, || {
             let (bytes, what) = (
                 size_of::<Self>() + FactorRules::BYTES,

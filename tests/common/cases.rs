@@ -16,6 +16,8 @@ pub enum Kernel {
     Helmholtz(f64),
     /// (x - y) . direction / r^3
     DoubleLayer(Vec<f64>),
+    /// (3 ((x - y) . direction / r)^2 - 1) / r^3
+    Dipole(Vec<f64>),
     /// log r
     Log,
     /// y_1^2 log r
@@ -63,6 +65,7 @@ impl Case {
             "double_layer" => {
                 Kernel::DoubleLayer(serde_json::from_value(case["direction"].clone()).unwrap())
             }
+            "dipole" => Kernel::Dipole(serde_json::from_value(case["direction"].clone()).unwrap()),
             "log" => Kernel::Log,
             "log_y2" => Kernel::LogY2,
             other => panic!("unknown kernel {other}"),
@@ -93,6 +96,9 @@ impl Case {
             Kernel::PowerExp => x.iter().chain(y).sum::<f64>().exp() * power(),
             Kernel::Helmholtz(wavenumber) => (wavenumber * r).cos() / r,
             Kernel::DoubleLayer(direction) => dot(diff, direction) / r.powi(3),
+            Kernel::Dipole(direction) => {
+                (3.0 * (dot(diff, direction) / r).powi(2) - 1.0) / r.powi(3)
+            }
             Kernel::Log => r.ln(),
             Kernel::LogY2 => y[0] * y[0] * r.ln(),
         }

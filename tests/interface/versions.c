@@ -55,19 +55,34 @@ static void program_without_contacts(void) {
   pyraquad_stream *stream;
   SUCCEEDS(pyraquad_options_init(&options, offsetof(pyraquad_options, contacts)));
   options.contacts = PYRAQUAD_BY_GEOMETRY;
-  options.reserved = -1;
+  options.finite_part = -1;
   pyraquad_scheme *scheme = scheme_with(options);
   REFUSED(pyraquad_points_stream(scheme, 2, cell, NULL, square, cell, NULL, square, &stream),
           NULL_POINTER, "ids_x");
   pyraquad_scheme_free(scheme);
 }
 
-/* A later option in the place of `reserved` leaves the size as it is, and must not be ignored. */
-static void program_that_uses_the_reserved_place(void) {
-  pyraquad_options options = default_options();
-  pyraquad_scheme *scheme;
-  options.reserved = 1;
-  REFUSED(pyraquad_scheme_new(&options, &scheme), BAD_OPTION, "knows only the first");
+static int32_t constant(void *context, const pyraquad_batch *batch) {
+  (void)context;
+  for (size_t q = 0; q < batch->count; q++) batch->re[q] = 1;
+  return 0;
+}
+
+/* Its two structs end before `decay`. */
+static void program_without_decay(void) {
+  pyraquad_options options;
+  SUCCEEDS(pyraquad_options_init(&options, offsetof(pyraquad_options, decay)));
+  options.decay = -1;
+  pyraquad_scheme_free(scheme_with(options));
+
+  const pyraquad_component component = {.alpha = 0, .singularity = PYRAQUAD_POWER};
+  pyraquad_custom custom = {.size = offsetof(pyraquad_custom, decay), .kernel = constant,
+                            .component_count = 1, .components = &component, .decay = -1};
+  pyraquad_operator *op;
+  SUCCEEDS(pyraquad_operator_new_custom(&custom, &op));
+  pyraquad_operator_free(op);
+  custom.size = sizeof custom;
+  REFUSED(pyraquad_operator_new_custom(&custom, &op), BAD_OPTION, "decay");
 }
 
 static void wrong_sizes(void) {
@@ -84,7 +99,7 @@ int main(void) {
   older_program();
   newer_program();
   program_without_contacts();
-  program_that_uses_the_reserved_place();
+  program_without_decay();
   wrong_sizes();
   return failures > 0;
 }

@@ -77,6 +77,7 @@ fn known_integral(case: &Case, scheme: &pyraquad::Scheme) -> (f64, f64) {
         }
         // The segments have length one, and on them the mean of 1 + |log r| is at most 2.5.
         Kernel::Log => (-2.0 * PI * run(&laplace(Outputs::VALUE), 0)[0], 2.5),
+        Kernel::Dipole(_) => unreachable!("it needs a finite part"),
         Kernel::LogY2 => {
             let (value, weight) = weighted(&laplace(Outputs::VALUE), 2, |_, y| y[0] * y[0]);
             (-2.0 * PI * value, 2.5 * weight)

@@ -44,6 +44,15 @@ pub fn by_geometry(singularity: Singularity, tolerance: f64) -> Scheme {
     })
 }
 
+/// The same for the finite part of a power. The matrices of a mesh take neither that nor the degree from it.
+pub fn finite(alpha: f64, tolerance: f64, basis_degree: u32) -> Scheme {
+    scheme(|o| {
+        (o.singularity, o.tolerance, o.basis_degree) =
+            (Singularity::Power(alpha), Some(tolerance), basis_degree);
+        (o.contacts, o.finite_part) = (Contacts::ByGeometry, true);
+    })
+}
+
 /// One point of a rule.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Sample {

@@ -6,7 +6,7 @@ use crate::common::selected;
 use pyraquad::{Polytope, Result};
 use serde_json::Value;
 
-/// One case. Its integrand is 1 / r.
+/// One case. Its integrand is 1 / r, unless it names another.
 pub struct Report(pub Value);
 
 impl Report {
