@@ -811,6 +811,21 @@ pyraquad_status pyraquad_cell_vertices(pyraquad_cell cell, int32_t convention, d
 pyraquad_status pyraquad_options_init(struct pyraquad_options *options, size_t size);
 
 /**
+ * Sets the radial, apex, angular and regular degrees of every contact, for the singularity and
+ * alpha that are already set. On a mesh of well-shaped flat triangles, parallelograms or segments,
+ * the near field then has a relative error of about 10^-digits or less, in the Frobenius norm. On
+ * other shapes, and on solids, only a tolerance is safe.
+ *
+ * digits is from 1 to 12. basis_degree is the total degree of the functions on one element: 1 for
+ * linear and RWG functions, 2 for bilinear ones. wavenumber_width is the wavenumber times the
+ * diameter of the largest element, from 0 to 10. No other field changes, and none after a failure.
+ */
+pyraquad_status pyraquad_options_set_degrees(struct pyraquad_options *options,
+                                             double digits,
+                                             int32_t basis_degree,
+                                             double wavenumber_width);
+
+/**
  * Checks and copies the options. Rules are built when they are first asked for.
  */
 pyraquad_status pyraquad_scheme_new(const struct pyraquad_options *options,

@@ -98,6 +98,11 @@ struct Range {
 /// The defaults.
 struct Options : pyraquad_options {
   Options() { check(pyraquad_options_init(this, sizeof(pyraquad_options))); }
+
+  /// Fills in the fixed degrees, for the singularity that is already set.
+  void set_degrees(double digits, int total_basis_degree, double wavenumber_width = 0) {
+    check(pyraquad_options_set_degrees(this, digits, total_basis_degree, wavenumber_width));
+  }
 };
 
 /// A cell, its global vertex ids and vertices[v * space_dim + c]. It copies nothing. Calls on

@@ -5,7 +5,7 @@ use crate::decomposition::{Decomposition, Direction};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_DEGREE, MAX_DIM, MIN_TOLERANCE};
 use crate::polytope::Convention;
-use crate::rule::Singularity;
+use crate::rule::{FittedDegrees, Singularity};
 use crate::tuning::{BEST_FIXED_ACCURACY, GAIN_PER_DEGREE};
 
 /// The degree of exactness for the integrand's smooth factor in each direction. `None` leaves it
@@ -97,6 +97,34 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Sets `degrees`, `contact_degrees` and `regular_degree`, for the singularity that is already
+    /// set. On a mesh of well-shaped flat triangles, parallelograms or segments, the near field then
+    /// has a relative error of about 10^-`digits` or less. Elsewhere only a tolerance is safe.
+    ///
+    /// `basis_degree` is the total degree of the functions on one element, which is 2 for bilinear
+    /// ones. `wavenumber_width` is the wavenumber times the diameter of the largest element.
+    ///
+    /// # Errors
+    /// Unless `digits` is from 1 to 12, `basis_degree` at most 20, and `wavenumber_width` from 0
+    /// to 10. The options are then unchanged.
+    pub fn set_degrees(
+        &mut self,
+        digits: f64,
+        basis_degree: u32,
+        wavenumber_width: f64,
+    ) -> Result<()> {
+        let fit = FittedDegrees::new(self.singularity, digits, basis_degree, wavenumber_width)?;
+        self.degrees = Degrees {
+            radial: Some(fit.radial),
+            apex: Some(fit.apex),
+            angular: Some(fit.angular),
+        };
+        self.contact_degrees = Default::default();
+        self.contact_degrees[0].angular = Some(fit.vertex);
+        self.regular_degree = Some(fit.vertex);
+        Ok(())
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         let all = std::iter::once(&self.degrees).chain(&self.contact_degrees);
         let named = all.flat_map(|d| {

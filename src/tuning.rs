@@ -56,6 +56,26 @@ pub const FLAT_CORNER: f64 = 1e-3;
 /// Non-affine elements that overlap by less than this part of their size are said to touch.
 pub const SHALLOW_OVERLAP: f64 = 1e-4;
 
+// Fixed degrees for a number of digits. Fitted to the relative error of the layer operators on the
+// sphere and the cubes of `tests/data`, and bounded by `cargo test`: `digits`.
+
+/// For pairs that share at most a vertex, and for those that share more: the digits of the double
+/// layer at angular degree 0, what each degree gains, and what each degree of the basis past 1 loses.
+pub const ANGULAR_FITS: [[f64; 3]; 2] = [[1.7, 0.385, 0.4], [0.85, 0.38, 0.1]];
+/// The digits that one more power of 1/r costs, below 1/r² and above it.
+pub const DIGITS_PER_POWER: [f64; 2] = [0.3, 0.7];
+/// In diameters, the range of r over which a wave counts on a pair that touches.
+pub const WAVE_REACH: f64 = 1.6;
+/// The digits by which the error of a wave stays below its first Chebyshev term that is left out.
+pub const WAVE_DIGITS: f64 = 0.5;
+/// A radial rule for whole powers is exact for r^0, so 1/r leaves it a degree to spare for a wave.
+/// Bases other than constants leave one more, since their highest terms are small.
+pub const SPARE_RADIAL_DEGREES: [u32; 2] = [1, 2];
+/// The range of the fit: digits, the total degree of a basis, and wavenumber times diameter.
+pub const FITTED_DIGITS: [f64; 2] = [1.0, 12.0];
+pub const FITTED_BASIS_DEGREE: u32 = 20;
+pub const FITTED_PHASE: f64 = 10.0;
+
 // The error estimate. Bounded by `pyraquad-sweep --worst`.
 
 /// The constant C of the error C M ρ^-k. Gauss-Legendre rules have π/2 for a pole, and on a

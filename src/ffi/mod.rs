@@ -23,6 +23,8 @@ mod cell;
 
 mod options;
 
+mod degrees;
+
 mod scheme;
 
 mod rule;

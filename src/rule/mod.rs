@@ -2,6 +2,7 @@
 
 mod block;
 mod buffers;
+mod digits;
 mod factor;
 mod placement;
 mod plan;
@@ -12,6 +13,7 @@ mod stored;
 
 pub use block::{Block, Columns, Vectors};
 pub use buffers::{Buffers, RowWriter, Rows, Sink, pad_rows};
+pub use digits::FittedDegrees;
 pub use factor::{FactorRule, FactorRules};
 pub use placement::Placement;
 pub use plan::{FactorDegrees, Job, Plan};
