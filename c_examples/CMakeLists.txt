@@ -42,7 +42,7 @@ if(TARGET Eigen3::Eigen)
     set_source_files_properties(support/mesh.cpp support/output.cpp support/program.cpp
       support/text.cpp ${import} PROPERTIES COMPILE_OPTIONS -Og)
   endif()
-  foreach(name capacitance fractional helmholtz wedge)
+  foreach(name capacitance fractional helmholtz maxwell wedge)
     add_executable(${name} ${name}.cpp)
     target_link_libraries(${name} PRIVATE solver_support)
   endforeach()

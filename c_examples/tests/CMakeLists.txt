@@ -37,6 +37,7 @@ set_tests_properties(findings_line PROPERTIES PASS_REGULAR_EXPRESSION "obj: 1 me
 add_test(NAME wedge COMMAND wedge "${data}/wedge.obj" --degree 5 --max-error 1e-8 --svg wedge.svg)
 add_test(NAME helmholtz COMMAND helmholtz --tolerance 1e-4 --levels 2 --rate 4
   --max-error 2e-4 --vtk helmholtz.vtk)
+add_test(NAME maxwell COMMAND maxwell --tolerance 1e-4 --levels 2 --rate 2 --max-error 4.5e-2)
 foreach(s 0.25 0.75)
   add_test(NAME fractional_${s}
     COMMAND fractional --s ${s} --levels 2 --rate 1 --max-error 0.11 --vtk fractional_${s}.vtk)
