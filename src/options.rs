@@ -121,7 +121,7 @@ impl Options {
         };
         self.contact_degrees = Default::default();
         self.contact_degrees[0].angular = Some(fit.vertex);
-        self.regular_degree = Some(fit.vertex);
+        self.regular_degree = Some(fit.regular);
         Ok(())
     }
 

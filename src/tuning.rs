@@ -61,7 +61,7 @@ pub const SHALLOW_OVERLAP: f64 = 1e-4;
 
 /// For pairs that share at most a vertex, and for those that share more: the digits of the double
 /// layer at angular degree 0, what each degree gains, and what each degree of the basis past 1 loses.
-pub const ANGULAR_FITS: [[f64; 3]; 2] = [[1.7, 0.385, 0.4], [0.85, 0.38, 0.1]];
+pub const ANGULAR_FITS: [[f64; 3]; 2] = [[1.7, 0.385, 0.55], [0.85, 0.38, 0.2]];
 /// The digits that one more power of 1/r costs, below 1/r² and above it.
 pub const DIGITS_PER_POWER: [f64; 2] = [0.3, 0.7];
 /// In diameters, the range of r over which a wave counts on a pair that touches.

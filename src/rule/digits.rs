@@ -14,8 +14,10 @@ pub struct FittedDegrees {
     pub radial: u32,
     /// It serves every pair.
     pub angular: u32,
-    /// The lower angular degree that serves pairs which share at most a vertex.
+    /// The lower angular degree that serves pairs which share only a vertex.
     pub vertex: u32,
+    /// For pairs that do not touch.
+    pub regular: u32,
 }
 
 impl FittedDegrees {
@@ -26,12 +28,12 @@ impl FittedDegrees {
         // The fits are for 1/r². Powers below 1 are no easier on segments than 1/r.
         let excess = singularity.exponents()[1].max(1.0) - 2.0;
         let on_shape = digits + excess * DIGITS_PER_POWER[usize::from(excess > 0.0)];
-        let [vertex, edge] = ANGULAR_FITS.map(|[start, gain, loss]| {
+        let [regular, edge] = ANGULAR_FITS.map(|[start, gain, loss]| {
             let lost = loss * f64::from(basis.saturating_sub(1));
             let for_shape = ((on_shape + lost - start) / gain).ceil() as u32;
             // Across one element, r changes by at most its diameter.
             let for_wave = wave_degree(phase, digits) + basis;
-            // On a line, the next odd degree is free. On a triangle it gains next to nothing.
+            // On a line, the next odd degree is free. On a triangle it gains little.
             for_shape.max(for_wave).max(2).next_multiple_of(2)
         });
 
@@ -40,11 +42,19 @@ impl FittedDegrees {
             _ => 0,
         };
         let for_wave = wave_degree(WAVE_REACH * phase, digits);
+        // That little is the margin of the pairs at a vertex, which have most of the error.
+        let vertex = regular + 1;
+        let angular = edge.max(vertex);
         Ok(Self {
             apex: 2 * basis,
             radial: 2 * basis + for_wave.saturating_sub(spare),
-            angular: edge.max(vertex),
-            vertex,
+            angular,
+            // A logarithm is for segments, whose common vertex is as hard as a surface's edge.
+            vertex: match singularity {
+                Singularity::Log => angular,
+                _ => vertex,
+            },
+            regular,
         })
     }
 }

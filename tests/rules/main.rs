@@ -15,6 +15,7 @@ mod curved_identities;
 mod curved_meshes;
 mod curved_streams;
 mod curved_values;
+mod digits;
 mod exactness;
 mod gmsh_meshes;
 mod kernels;

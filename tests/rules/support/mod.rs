@@ -8,6 +8,7 @@ pub mod meshes;
 pub mod pairs;
 pub mod reports;
 pub mod rounding;
+pub mod sauter_schwab;
 pub mod shapes;
 pub mod voronoi;
 
