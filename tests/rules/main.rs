@@ -8,6 +8,7 @@ mod any_contact;
 mod bad_input;
 mod cache;
 mod cells;
+mod choosing;
 mod convergence;
 mod curved_closing;
 mod curved_crossing;
