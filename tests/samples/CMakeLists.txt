@@ -4,6 +4,7 @@
 # A comment on the line above the fence changes that:
 #   <!-- given: DECLARATIONS -->   they go in front of the body, and the program is only compiled
 #   <!-- from: FILE -->            the sample must stand in that file, which another test builds
+# A sample with a line that ends in the comment `prints NUMBER` must print that number.
 
 set(extension_c c)
 set(extension_cpp cpp)
@@ -58,6 +59,10 @@ function(add_sample name language code given)
   endif()
   if(given STREQUAL "")
     add_test(NAME ${name} COMMAND "${program}")
+    if(code MATCHES "(//|!) prints ([-.0-9]+)\n")
+      string(REPLACE "." "[.]" number "${CMAKE_MATCH_2}")
+      set_tests_properties(${name} PROPERTIES PASS_REGULAR_EXPRESSION "(^|[ \n])${number}\n")
+    endif()
   endif()
 endfunction()
 

@@ -95,6 +95,14 @@ impl Row {
         ours.iter().all(|ours| ours.error <= self.accuracy)
     }
 
+    /// The mesh call with the set-up and the search before it, as the README's program has them.
+    pub fn program(&self) -> Figures {
+        Figures {
+            seconds: self.set_up + self.search + self.mesh.seconds,
+            ..self.mesh
+        }
+    }
+
     /// How many times faster than the baseline.
     pub fn gain(&self, ours: Figures) -> f64 {
         self.baseline.seconds / ours.seconds

@@ -6,6 +6,7 @@ mod call;
 mod choosing;
 mod clock;
 mod compare;
+mod csv;
 mod heap;
 mod hit;
 mod kernel;
@@ -17,6 +18,7 @@ mod overhead;
 mod page;
 mod problem;
 mod quadratic;
+mod readme;
 mod real;
 mod report;
 mod sauter_schwab;
@@ -54,8 +56,9 @@ const MESH_PARTS: [(&str, Part); 6] = [
     ("growth", assembly::growth),
     ("threads", assembly::threads),
 ];
-/// The same for the calls on one pair.
-const PARTS: [(&str, Part); 9] = [
+/// The same for the calls on one pair. A line here gives a new part its `--part`, its output and its lines
+/// in the CSV file.
+const PARTS: &[(&str, Part)] = &[
     ("hit", hit::targets),
     ("building", overhead::building),
     ("choosing", choosing::targets),
@@ -77,7 +80,7 @@ fn part_names() -> impl Iterator<Item = &'static str> {
     ["meshes", "mesh"]
         .into_iter()
         .chain(mesh_part_names())
-        .chain(PARTS.map(|part| part.0))
+        .chain(PARTS.iter().map(|part| part.0))
         .chain(["file", "slowest"])
 }
 
@@ -88,7 +91,7 @@ fn part_names() -> impl Iterator<Item = &'static str> {
 /// With --obj and without --write, only the files are run, and the parts that are named.
 #[derive(Parser)]
 struct Request {
-    /// Run everything, and refresh the tables and the plot of docs/benchmarks.md
+    /// Run everything, and refresh docs/benchmarks.csv, the plot, and the tables of the README and the manual
     #[arg(long)]
     write: bool,
     /// Every eighth element, fewer repeats, and volumes only to 1e-6
@@ -171,9 +174,26 @@ impl Request {
             },
             false => Effort {
                 rounds: 5,
-                points: 40_000_000,
+                points: 8_000_000,
             },
         }
+    }
+
+    /// Those, and what the plot and the README need of one problem.
+    fn accuracies_of(&self, key: Key, mesh: &Mesh) -> Vec<f64> {
+        let mut all = self.accuracies();
+        if self.write && page::PLOTTED.contains(&key) {
+            all.extend(page::ACCURACIES);
+        }
+        if self.accuracy.is_none() && readme::shows(key) {
+            all.extend(readme::TOLERANCES);
+        }
+        if self.accuracy.is_none() && self.quick && !mesh.is_surface() {
+            all.pop();
+        }
+        all.sort_by(|a, b| b.total_cmp(a));
+        all.dedup();
+        all
     }
 
     /// The problems to run on one mesh.
@@ -205,12 +225,7 @@ impl Request {
                 .step_by(if self.quick { 8 } else { 1 })
                 .collect();
             for key in self.keys(name, &mesh) {
-                let mut accuracies = self.accuracies();
-                if self.write && page::PLOTTED.contains(&key) {
-                    accuracies = page::ACCURACIES.into();
-                } else if self.quick && !mesh.is_surface() && accuracies == ACCURACIES {
-                    accuracies.pop();
-                }
+                let accuracies = self.accuracies_of(key, &mesh);
                 let (problem, start) = (Problem::new(&mesh, key.kind, key.linear), Instant::now());
                 let new = compare::rows(key, &problem, &accuracies, Scope::All, self.effort());
                 rows.extend(new.map_err(|error| format!("{key}: {error}"))?);
@@ -305,39 +320,43 @@ fn run() -> Result<()> {
         .iter()
         .filter(|row| request.accuracies().contains(&row.accuracy))
         .collect();
-    let run_parts = |parts: &[(&str, Part)]| -> Result<Vec<Target>> {
+    let of = |part, targets: Vec<Target>| targets.into_iter().map(move |target| (part, target));
+    let run_parts = |parts: &[(&'static str, Part)]| -> Result<Vec<_>> {
         let mut targets = Vec::new();
-        for (name, part) in parts.iter().filter(|part| request.runs(part.0)) {
+        for &(name, part) in parts.iter().filter(|part| request.runs(part.0)) {
             let start = Instant::now();
-            targets.extend(part(effort).map_err(|error| format!("{name}: {error}"))?);
+            let new = part(effort).map_err(|error| format!("{name}: {error}"))?;
+            targets.extend(of(name, new));
             eprintln!("{name}: done in {:.1?}", start.elapsed());
         }
         Ok(targets)
     };
-    let mut targets = assembly::gains(&rows);
+    let mut targets: Vec<_> = of("gains", assembly::gains(&rows)).collect();
     targets.extend(run_parts(&MESH_PARTS)?);
     for path in &request.files.paths {
         if !request.names("slowest") || request.names("file") {
-            targets.push(assembly::file(path, request.accuracy, effort)?);
+            targets.push(("file", assembly::file(path, request.accuracy, effort)?));
         }
     }
     if compares {
-        targets.extend(targets::of_rows(&rows));
+        targets.extend(of("meshes", targets::of_rows(&rows)));
     }
-    targets.extend(run_parts(&PARTS)?);
+    targets.extend(run_parts(PARTS)?);
     if request.has_only_files() || request.names("slowest") {
-        targets.extend(request.files.targets(request.accuracy)?);
+        targets.extend(of("slowest", request.files.targets(request.accuracy)?));
     }
-    let mut sections = vec![("machine", page::machine())];
+
+    let summary = report::summary(&rows, &request.accuracies());
+    let readme = readme::figures(&all).unwrap_or_default();
+    println!("{}", page::machine());
     if compares {
-        sections.push(("meshes", report::meshes(&rows)));
-        sections.push(("contacts", report::contacts(&rows, request.contacts)));
-        sections.push(("summary", report::summary(&rows, &request.accuracies())));
+        println!("{}", report::meshes(&rows));
+        println!("{}", report::contacts(&rows, request.contacts));
+        println!("{summary}\n{readme}");
     }
     if !targets.is_empty() {
-        sections.push(("targets", targets::table(&targets)));
+        println!("{}", targets::table(targets.iter().map(|named| &named.1)));
     }
-    sections.iter().for_each(|(_, text)| println!("{text}"));
     if let Some(row) = all.iter().find(|row| !row.keeps_promise()) {
         return Err(format!(
             "{}: the error is above the tolerance {:.0e}",
@@ -345,11 +364,12 @@ fn run() -> Result<()> {
         )
         .into());
     }
-    if let Some(failed) = targets.iter().find(|target| target.value.is_none()) {
+    if let Some((_, failed)) = targets.iter().find(|named| named.1.value.is_none()) {
         return Err(format!("{}: {}", failed.measure, failed.note).into());
     }
     if request.write {
-        page::write(&sections, &all)
+        let csv = csv::text(&all, &targets);
+        page::write(&page::repository(), [&readme, &summary], &csv, &all)
     } else {
         Ok(())
     }

@@ -1,17 +1,22 @@
 //! The rows of the comparison as tables.
 
 use crate::compare::{Figures, Row};
-use crate::mesh::MESHES;
+use crate::mesh::{Entry, MESHES};
 use crate::text::{number, table};
 
 /// How many times faster than the baseline. A loss is in bold.
-fn gain(row: &Row, ours: Figures) -> String {
+pub fn gain(row: &Row, ours: Figures) -> String {
     let gain = row.gain(ours);
     match (row.baseline_arrives(), gain < 1.0) {
         (false, _) => format!("> {}×", number(gain)),
         (true, true) => format!("**{}×**", number(gain)),
         (true, false) => format!("{}×", number(gain)),
     }
+}
+
+/// A mesh's name, and what it is made of.
+pub fn title((name, description, make): &Entry) -> String {
+    format!("`{name}`: {} {description}", make().call_rows().len())
 }
 
 fn line(row: &Row) -> String {
@@ -44,17 +49,13 @@ pub fn meshes(rows: &[&Row]) -> String {
     let header = "Kernel | Basis | Accuracy | Baseline: points | error | µs \
                   | `mesh`: error | overshoot | µs | gain \
                   | `matrix`: points | error | µs | gain | `points`: points | error | µs | gain";
-    let section = |(name, description, make): &crate::mesh::Entry| {
+    let section = |entry: &Entry| {
         let lines: Vec<_> = rows
             .iter()
-            .filter(|row| row.key.mesh == *name)
+            .filter(|row| row.key.mesh == entry.0)
             .map(|row| line(row))
             .collect();
-        let size = (!lines.is_empty()).then(|| make().call_rows().len())?;
-        Some(format!(
-            "### `{name}`: {size} {description}\n\n{}",
-            table(header, 2, lines)
-        ))
+        (!lines.is_empty()).then(|| format!("### {}\n\n{}", title(entry), table(header, 2, lines)))
     };
     MESHES
         .iter()
@@ -66,13 +67,13 @@ pub fn meshes(rows: &[&Row]) -> String {
 /// For each mesh and accuracy, the range of the gain of the mesh call over kernels and bases. Then
 /// what comes before that call, and how often each way loses.
 pub fn summary(rows: &[&Row], accuracies: &[f64]) -> String {
-    let line = |name: &str| {
+    let line = |entry: &Entry| {
         let rows: Vec<&Row> = rows
             .iter()
             .copied()
-            .filter(|row| row.key.mesh == name)
+            .filter(|row| row.key.mesh == entry.0)
             .collect();
-        let mut cells = vec![format!("`{}`", rows.first()?.key.mesh)];
+        let mut cells = vec![rows.first().map(|_| title(entry))?];
         for &accuracy in accuracies {
             let mut rows: Vec<&Row> = rows
                 .iter()
@@ -115,7 +116,7 @@ pub fn summary(rows: &[&Row], accuracies: &[f64]) -> String {
             "Mesh | {gains}Set-up, µs | Search, µs | `mesh` loses | `matrix` loses | `points` loses"
         ),
         1,
-        MESHES.iter().filter_map(|mesh| line(mesh.0)),
+        MESHES.iter().filter_map(line),
     )
 }
 

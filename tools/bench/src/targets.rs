@@ -10,6 +10,15 @@ pub enum Bound {
     AtLeast(f64),
 }
 
+impl std::fmt::Display for Bound {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::AtMost(bound) => write!(f, "≤ {bound}"),
+            Self::AtLeast(bound) => write!(f, "≥ {bound}"),
+        }
+    }
+}
+
 pub struct Target {
     pub measure: String,
     pub bound: Bound,
@@ -51,49 +60,48 @@ impl Target {
                 bound,
                 value: None,
                 unit,
-                note: text::cell(error),
+                note: error.to_string(),
             },
         }
     }
 
-    fn line(&self) -> String {
-        let Self {
-            measure,
-            value,
-            unit,
-            note,
-            ..
-        } = self;
-        let (sign, bound, shortfall) = match self.bound {
-            Bound::AtMost(bound) => ('≤', bound, value.map(|value| value / bound)),
-            Bound::AtLeast(bound) => ('≥', bound, value.map(|value| bound / value)),
+    pub fn verdict(&self) -> String {
+        let Some(value) = self.value else {
+            return "failed".into();
         };
-        let verdict = match shortfall {
-            None => "**failed**".into(),
-            Some(..=1.0) => "met".into(),
+        let (bound, shortfall) = match self.bound {
+            Bound::AtMost(bound) => (bound, value / bound),
+            Bound::AtLeast(bound) => (bound, bound / value),
+        };
+        match shortfall {
+            ..=1.0 => "met".into(),
             // Nothing is a multiple of a bound of zero.
-            Some(_) if *value == Some(bound) => "met".into(),
-            Some(f64::INFINITY) => "**missed**".into(),
-            Some(shortfall) => format!("**missed by {}×**", number(shortfall)),
-        };
-        let value = value.map_or(String::new(), |value| match bound {
-            0.0 => format!("{value}{unit}"),
+            _ if value == bound => "met".into(),
+            f64::INFINITY => "missed".into(),
+            _ => format!("missed by {}×", number(shortfall)),
+        }
+    }
+
+    fn line(&self) -> String {
+        let (bound, unit) = (&self.bound, self.unit);
+        let value = self.value.map_or(String::new(), |value| match bound {
+            Bound::AtMost(0.0) => format!("{value}{unit}"),
             _ => number(value) + unit,
         });
-        let bound = if bound < 100.0 {
-            bound.to_string()
-        } else {
-            number(bound)
+        let verdict = match self.verdict() {
+            verdict if verdict == "met" => verdict,
+            verdict => format!("**{verdict}**"),
         };
-        format!("{measure} | {sign} {bound}{unit} | {value} | {verdict} | {note}")
+        let [measure, note] = [&self.measure, &self.note].map(text::cell);
+        format!("{measure} | {bound}{unit} | {value} | {verdict} | {note}")
     }
 }
 
-pub fn table(targets: &[Target]) -> String {
+pub fn table<'a>(targets: impl Iterator<Item = &'a Target>) -> String {
     text::table(
         "Measure | Target | Measured | Verdict | Beside it",
         5,
-        targets.iter().map(Target::line),
+        targets.map(Target::line),
     )
 }
 

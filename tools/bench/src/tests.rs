@@ -3,11 +3,45 @@
 use crate::baseline;
 use crate::call::{self, Arrays, Call, List};
 use crate::clock::Effort;
+use crate::compare::{Figures, Key, Row, Share};
 use crate::kernel::{Arithmetic, KINDS, Kind};
 use crate::library;
-use crate::mesh::Mesh;
+use crate::mesh::{Contact, Mesh};
 use crate::problem::{Problem, Reference};
-use pyraquad::Scheme;
+use pyraquad::{Cell, Scheme};
+
+/// A made-up row for the tests of the reports. Each call takes 2 µs, and set-up and search 1 µs each.
+pub fn row(mesh: &'static str, accuracy: f64, baseline_seconds: f64) -> Row {
+    let figures = |points, seconds| Figures {
+        points,
+        error: 0.1 * accuracy,
+        seconds,
+    };
+    let share = Share {
+        contact: Contact {
+            cells: [Cell::TRIANGLE; 2],
+            common_vertices: 2,
+        },
+        baseline: baseline::Step {
+            order: 2,
+            points: 80,
+            error: accuracy,
+        },
+        points: 40.0,
+    };
+    Row {
+        key: Key::linear(mesh, Kind::Single),
+        accuracy,
+        baseline: figures(80.0, baseline_seconds),
+        mesh: figures(0.0, 2e-6),
+        callback: figures(0.0, 2e-6),
+        set_up: 1e-6,
+        search: 1e-6,
+        points: figures(40.0, 2e-6),
+        matrix: figures(40.0, 2e-6),
+        shares: vec![share],
+    }
+}
 
 #[test]
 fn every_method_gives_the_same_matrices() {

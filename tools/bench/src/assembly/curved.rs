@@ -1,6 +1,6 @@
 //! The gain on curved triangles.
 
-use super::gains::{note, shortened};
+use super::gains::note;
 use crate::clock::Effort;
 use crate::compare::{self, Key, Row, Scope};
 use crate::mesh::Mesh;
@@ -13,7 +13,6 @@ pub fn targets(effort: Effort) -> Result<Vec<Target>> {
     let key = Key::linear("quadratic sphere", Quadratics::KIND);
     let mesh = Mesh::quadratic_sphere();
     let problem = Problem::new(&mesh, key.kind, key.linear);
-    let effort = shortened(effort);
     let rows = compare::rows(key, &problem, &ACCURACIES, Scope::MeshCall, effort)?;
     let target = |(row, least): (&Row, f64)| {
         let gain = match row.keeps_promise() {

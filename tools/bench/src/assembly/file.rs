@@ -8,7 +8,7 @@ use crate::kernel::Kind;
 use crate::mesh::{Element, Mesh};
 use crate::problem::Problem;
 use crate::targets::{Bound, Target};
-use crate::text::{self, number};
+use crate::text::number;
 use crate::{Result, obj};
 use pyraquad::{Outputs, Workspace};
 use std::path::Path;
@@ -20,7 +20,7 @@ const SAMPLE: usize = 1000;
 /// The time of one of its elements over that of one of the sphere's, with the gain beside it.
 pub fn target(path: &Path, tolerance: Option<f64>, effort: Effort) -> Result<Target> {
     let (mesh, tolerance) = (obj::open(path)?.0, tolerance.unwrap_or(TOLERANCE));
-    let name = text::cell(path.file_name().unwrap_or_default().display());
+    let name = path.file_name().unwrap_or_default().display();
     Ok(Target::or_failed(
         format!("Time of an element of {name} over one of sphere, {tolerance:.0e}"),
         Bound::AtMost(2.0),
@@ -95,7 +95,7 @@ fn gain(mut mesh: Mesh, tolerance: f64, effort: Effort) -> Result<String> {
     let row = match compare::rows(key, &problem, &[tolerance], Scope::MeshCall, effort) {
         Ok(mut rows) => rows.remove(0),
         // The reference goes by ids, and so refuses elements that overlap beyond their common face.
-        Err(error) => return Ok(format!("no gain could be measured: {}", text::cell(error))),
+        Err(error) => return Ok(format!("no gain could be measured: {error}")),
     };
     if !row.keeps_promise() {
         return Err(format!("the error is {:.0e}, above the tolerance", row.mesh.error).into());

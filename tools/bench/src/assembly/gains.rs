@@ -20,17 +20,9 @@ const VOLUME_ACCURACY: f64 = 1e-6;
 pub const GAIN_PARTS: [(&str, &[[&str; 2]]); 2] =
     [("gains", &[SURFACES, VOLUMES]), ("warped", &[WARPED])];
 
-/// The baseline's search follows fewer pairs, which can only favour it.
-pub fn shortened(effort: Effort) -> Effort {
-    Effort {
-        points: effort.points.min(8_000_000),
-        ..effort
-    }
-}
-
 /// Just the rows that one of those parts needs, for a run without the whole comparison.
 pub fn rows((part, meshes): (&str, &[[&'static str; 2]]), effort: Effort) -> Result<Vec<Row>> {
-    let (mut rows, effort, start) = (Vec::new(), shortened(effort), Instant::now());
+    let (mut rows, start) = (Vec::new(), Instant::now());
     for &name in meshes.as_flattened() {
         let mesh = Mesh::named(name);
         let (kinds, bases, accuracies) = match mesh.is_surface() {
