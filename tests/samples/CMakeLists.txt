@@ -5,6 +5,7 @@
 #   <!-- given: DECLARATIONS -->   they go in front of the body, and the program is only compiled
 #   <!-- from: FILE -->            the sample must stand in that file, which another test builds
 # A sample with a line that ends in the comment `prints NUMBER` must print that number.
+# The Python package's own tests run the samples of docs/python.md.
 
 set(extension_c c)
 set(extension_cpp cpp)
@@ -102,7 +103,7 @@ function(add_page page)
       check_excerpt("${page}:${line}" "${code}" "${CMAKE_MATCH_1}")
     elseif(DEFINED extension_${language})
       add_sample(sample_${stem}_${line} ${language} "${code}" "${given}")
-    elseif(NOT language MATCHES "^(sh|console|text|toml)$")
+    elseif(NOT language MATCHES "^(sh|console|text|toml)$" AND NOT "${stem} ${language}" STREQUAL "python python")
       message(SEND_ERROR "${page}:${line}: a sample tagged '${language}' needs <!-- from: FILE -->")
     endif()
   endwhile()
