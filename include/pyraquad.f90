@@ -16,6 +16,7 @@ module pyraquad
   public :: c_double, c_double_complex, c_int32_t, c_int64_t, c_null_ptr, c_ptr, c_size_t
   public :: pyraquad_last_error, pyraquad_version, pyraquad_simplex, pyraquad_cube, &
     pyraquad_cell_info, pyraquad_cell_vertices, pyraquad_options_init, &
+    pyraquad_options_set_degrees, &
     pyraquad_scheme_new, pyraquad_scheme_free, pyraquad_scheme_statistics, &
     pyraquad_rule_get, pyraquad_rule_size, pyraquad_contact_get, pyraquad_workspace_new, &
     pyraquad_workspace_free, pyraquad_points_get, pyraquad_polytope_points_get, &
@@ -382,6 +383,15 @@ module pyraquad
       import
       type(pyraquad_options), intent(out) :: options
       integer(c_size_t), value :: size
+    end function
+
+    integer(c_int32_t) function pyraquad_options_set_degrees(options, digits, basis_degree, &
+        wavenumber_width) bind(C)
+      import
+      type(pyraquad_options), intent(inout) :: options
+      real(c_double), value :: digits
+      integer(c_int32_t), value :: basis_degree
+      real(c_double), value :: wavenumber_width
     end function
 
     integer(c_int32_t) function pyraquad_scheme_new(options, scheme) bind(C)

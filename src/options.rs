@@ -113,13 +113,19 @@ impl Options {
     ///
     /// # Errors
     /// Unless `digits` is from 1 to 12, `basis_degree` at most 20, and `wavenumber_width` from 0
-    /// to 10. The options are then unchanged.
+    /// to 10; and with `finite_part` or `decay`, which need a tolerance. The options are then unchanged.
     pub fn set_degrees(
         &mut self,
         digits: f64,
         basis_degree: u32,
         wavenumber_width: f64,
     ) -> Result<()> {
+        if self.finite_part || self.decay > 0.0 {
+            fail!(
+                BadOption,
+                "no degrees are fitted for finite_part or decay; set a tolerance"
+            );
+        }
         let fit = FittedDegrees::new(self.singularity, digits, basis_degree, wavenumber_width)?;
         self.degrees = Degrees {
             radial: Some(fit.radial),

@@ -350,8 +350,9 @@ pub const LANE_WARP: f64 = 0.4;
 /// of a series and no power of |x - y| then overflows.
 pub const LANE_PHASE: f64 = 40.0;
 pub const LANE_SIZES: f64 = 1e15;
-/// The same for the decay. Past this their error is not small against what is left of the integral.
-pub const LANE_DECAY: f64 = 10.0;
+/// The same for the decay, up to surfaces and on solids. Past this their error is not small against what is left
+/// of the integral.
+pub const LANE_DECAY: [f64; 2] = [24.0, 10.0];
 /// A kernel that varies with the direction, as those of Stokes and of elasticity, has poles of a
 /// higher order. It gets this part of the tolerance, over the square of the digits.
 pub const ROUGH_KERNEL: f64 = 0.3;
@@ -417,7 +418,7 @@ pub const MOST_WARPED_ENTRIES: usize = 16;
 /// Larger ones are made anew for each piece.
 pub const TYPE_LINES_BYTES: [usize; 2] = [2 << 20, 32 << 20];
 
-// Finite parts and decay. Bounded by `cargo test`: `finite_parts` and `decay`.
+// Finite parts and decay. Bounded by `cargo test`: `finite_parts`, `decay` and `strong_sweep`.
 
 /// The natural size of an integral, over |X| ℓ^(n-α). A point in the middle of a segment has 4 for α = 2.
 pub const NATURAL_SCALE: f64 = 4.0;

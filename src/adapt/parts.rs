@@ -3,7 +3,7 @@
 
 use crate::decomposition::{Factor, Layout, MAX_FACTORS, Patch, Patches};
 use crate::error::Result;
-use crate::estimate::{Errors, Model, ModelMemory, Sums};
+use crate::estimate::{Errors, Model, ModelMemory, Scale, Sums};
 use crate::limits::MAX_MEASURED_POINTS;
 use crate::rule::FactorDegrees;
 use crate::tuning::{
@@ -118,7 +118,14 @@ impl Refinement {
             self.patches.push(piece)?;
             let mut degrees = [1; MAX_FACTORS];
             for (degree, factor) in degrees.iter_mut().zip(&piece.shape.factors) {
-                *degree = model.exact_degree(factor).unwrap_or(1);
+                // A finite part weighs the highest terms of a polynomial most.
+                *degree = match model.polynomial_degree(factor) {
+                    Some(exact) if model.pair.is_affine() => exact,
+                    Some(least) if model.scale != Scale::Integral => {
+                        rounded(factor, f64::from(least.max(1)))
+                    }
+                    _ => 1,
+                };
             }
             self.push(Part {
                 patch: number,
@@ -170,8 +177,8 @@ impl Refinement {
         memory: &mut ModelMemory,
     ) -> Result<()> {
         for part in self.parts.iter_mut().filter(|part| !part.is_measured) {
-            let is_whole = part.is_whole;
-            let is_exact = |factor: &Factor| is_whole && model.exact_degree(factor).is_some();
+            let is_whole = part.is_whole && model.pair.is_affine();
+            let is_exact = |factor: &Factor| is_whole && model.polynomial_degree(factor).is_some();
             let (patch, mut coarse, mut base) = (
                 self.patches.get(part.patch as usize),
                 FactorDegrees::default(),

@@ -223,10 +223,11 @@ impl<const N: usize> Refiner<'_, N> {
             measure.rate,
         );
         let wanted = ((error / share).ln() / rate).max(1.0);
-        let next = rounded(
-            &factor,
-            degree + (RAISE_SHARE * wanted).clamp(1.0, 2.0 + 0.5 * degree),
-        );
+        // Each degree of a finite part costs a whole node, and digits.
+        let is_careful =
+            model.scale != Scale::Integral && model.polynomial_degree(&factor).is_some();
+        let most = 2.0 + if is_careful { 0.0 } else { 0.5 * degree };
+        let next = rounded(&factor, degree + (RAISE_SHARE * wanted).clamp(1.0, most));
         let bases = (0..2).map(|side| u32::from(factor.moves[side]) * model.basis_degrees[side]);
         let polynomials = f64::from(bases.sum::<u32>()) + factor.own_degree() as f64;
         let is_too_high = match model.rules.singularity.degree_limit(&factor) {

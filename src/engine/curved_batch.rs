@@ -15,7 +15,7 @@ use crate::numeric::{difference, unit_for};
 use crate::rule::{FactorDegrees, ProductRule};
 use crate::simd::{Digits, F32_LANES, LANES, Lanes, Quad, vectorized};
 use crate::tuning::{
-    CURVED_CACHE_BYTES, LANE_DECAY, LANE_MISMATCH, LANE_PHASE, LANE_SIZES, MOST_BATCH_BYTES,
+    CURVED_CACHE_BYTES, LANE_MISMATCH, LANE_PHASE, LANE_SIZES, MOST_BATCH_BYTES,
     SUBTRACTION_ROUNDING,
 };
 
@@ -123,7 +123,7 @@ impl CurvedBatch<'_, '_> {
             };
             *refused = SUBTRACTION_ROUNDING * alpha * larger > problem.tolerance * thickness
                 || larger * self.kernel.declared.rate() > LANE_PHASE
-                || larger * self.kernel.declared.decay > LANE_DECAY
+                || larger * self.kernel.declared.decay > problem.lane_decay(pair.elements)
                 || larger.max(unit_for(&y[0])) > LANE_SIZES
                 || thickness * LANE_SIZES < 1.0
                 || !self.recipe.serves(distortion(0).max(distortion(1)))

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::kernel::Kernel;
 use crate::mesh::Record;
 use crate::simd::{LANES, Lanes, Quad, Registers, vectorized};
-use crate::tuning::{F32_NEAREST, LANE_DECAY, LANE_PHASE, LANE_ROUNDING, LANE_SIZES, LANE_WARP};
+use crate::tuning::{F32_NEAREST, LANE_PHASE, LANE_ROUNDING, LANE_SIZES, LANE_WARP};
 
 /// A pair in a queue.
 #[derive(Clone, Copy)]
@@ -86,6 +86,7 @@ impl Owners {
         let least = (1.0 / F32_NEAREST)
             .max(2f64.powf(-80.0 / alpha))
             .max(rounding * alpha);
+        let most_decay = problem.lane_decay(pairs[0].elements);
         let (stride, wavenumber, last) = (self.stride, kernel.declared.rate(), pairs.len() - 1);
         vectorized!(R => {
             match if const { R::TUNED } { stride } else { 0 } {
@@ -105,7 +106,7 @@ impl Owners {
                 let (scale, phase) = (Lanes::<R>::one() / size, larger * wavenumber);
                 let least = (warp * scale * (alpha / tolerance)).max(least).to_array();
                 let too_thin = (warp * (phase + (2.0 + alpha)) * (1.0 / (LANE_WARP * tolerance))).max(larger * rounding).max(1.0 / LANE_SIZES);
-                let excess = (too_thin - thickness).max(phase - LANE_PHASE).max(larger * kernel.declared.decay - LANE_DECAY).max(size - LANE_SIZES).to_array();
+                let excess = (too_thin - thickness).max(phase - LANE_PHASE).max(larger * kernel.declared.decay - most_decay).max(size - LANE_SIZES).to_array();
                 let (scale, measure) = (scale.to_array(), (x[2] * y[2] * kernel.factor).to_array());
                 for lane in 0..LANES {
                     sizes[lane] = Sizes { scale: scale[lane], least: least[lane] as f32, measure: measure[lane] };

@@ -5,7 +5,7 @@ use crate::kernel::{Custom, Kernel, Pass};
 use crate::mesh::Elements;
 use crate::options::{Contacts, Options};
 use crate::store::Store;
-use crate::tuning::{ROUGH_KERNEL, ROUGH_STRICT_SHARE};
+use crate::tuning::{LANE_DECAY, ROUGH_KERNEL, ROUGH_STRICT_SHARE};
 
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
@@ -36,6 +36,18 @@ impl Problem<'_> {
     /// The same where the error is measured, or is mostly that of the bases themselves. Less is gained there.
     pub(super) fn curved_target(&self, dims: [usize; 2]) -> f64 {
         (self.target(dims, false) * self.tolerance * self.share()).sqrt()
+    }
+
+    /// The most that the lanes take of the decay times a diameter, on pairs like this one.
+    #[inline]
+    pub(super) fn lane_decay(&self, elements: [u32; 2]) -> f64 {
+        let is_solid = |side: usize| {
+            self.meshes[side].records[elements[side] as usize]
+                .cell
+                .dim()
+                > 2
+        };
+        LANE_DECAY[usize::from(is_solid(0) || is_solid(1))]
     }
 
     /// The part of the tolerance that the kernel gets.

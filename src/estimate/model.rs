@@ -31,8 +31,8 @@ const STRONG: usize = 6;
 /// Besides the kernels' integrals, those that [`Sums`] has.
 const SUMS: usize = 3 * KERNELS + 7;
 
-/// Three times a direction that no element has a reason to favour.
-const SECOND_DIRECTION: [f64; 3] = [1.44, -1.8, 1.92];
+/// Twice a direction that no element has a reason to favour.
+const SECOND_DIRECTION: [f64; 3] = [0.96, -1.2, 1.28];
 
 /// The multiple of each barycentric coordinate's polynomial within a factor of a cell. No two are parallel.
 const PHASES: [[f64; 2]; MAX_DIM + 1] = [
@@ -190,15 +190,15 @@ impl<'a, const N: usize> Model<'a, N> {
         fits + DIFFERENCE_ROUNDING * self.steepness(all)
     }
 
-    /// The degree that is exact along a factor of a whole piece, if the integrand is a polynomial there.
-    pub fn exact_degree(&self, factor: &Factor) -> Option<u8> {
+    /// The degree of the bases and the weaker power along a factor of a whole piece, if the kernel adds nothing
+    /// there on an affine pair.
+    pub fn polynomial_degree(&self, factor: &Factor) -> Option<u8> {
         let is_power = factor.is_singular()
             && self.target.wavenumber == 0.0
             && self.rules.singularity.power().is_some();
         let bases = (0..2).map(|side| u32::from(factor.moves[side]) * self.basis_degrees[side]);
         let degree = bases.sum::<u32>() as usize + factor.own_degree() + usize::from(is_power);
-        (self.pair.is_affine() && (is_power || factor.direction == Direction::Apex))
-            .then_some(degree as u8)
+        (is_power || factor.direction == Direction::Apex).then_some(degree as u8)
     }
 
     /// The mean of the longest term of x - y that can cancel over |x - y|, weighted by the strong kernel.

@@ -68,7 +68,7 @@ fn single_precision_finds_what_double_does() {
                 let (pair, orientation) = pair(cell, shared, &mut random);
                 let (_, pieces) =
                     cell_patches(&orientation, Convention::Basix, Decomposition::Fewest).unwrap();
-                let target = ErrorTarget::new(1e-8, singularity, wavenumber);
+                let target = ErrorTarget::between(1e-8, singularity.exponents(), [wavenumber, 0.0]);
                 let estimator = Estimator {
                     pair: &pair,
                     target: &target,

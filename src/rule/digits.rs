@@ -23,7 +23,7 @@ pub struct FittedDegrees {
 impl FittedDegrees {
     /// `phase` is the wavenumber times the diameter of the largest element.
     pub fn new(singularity: Singularity, digits: f64, basis: u32, phase: f64) -> Result<Self> {
-        singularity.check(false, 0.0)?;
+        singularity.check(false, [0.0; 2])?;
         check(digits, basis, phase)?;
         // The fits are for 1/r². Powers below 1 are no easier on segments than 1/r.
         let excess = singularity.exponents()[1].max(1.0) - 2.0;

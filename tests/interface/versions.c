@@ -94,6 +94,34 @@ static void wrong_sizes(void) {
   REFUSED(pyraquad_options_init(&options, SIZE_MAX), BAD_OPTION, "sizeof options");
 }
 
+/* A struct that ends anywhere gets the degrees that it has room for, and nothing past its end. */
+static void degrees_in_a_struct_of_any_size(void) {
+  pyraquad_options whole = default_options(), part;
+  whole.contact_apex_degree[6] = 3;
+  SUCCEEDS(pyraquad_options_set_degrees(&whole, 10, 0, 0));
+  EXPECT(whole.contact_apex_degree[6] == -1);
+  EXPECT(whole.contact_angular_degree[0] > 0);
+  EXPECT(whole.contact_angular_degree[0] <= whole.angular_degree);
+  EXPECT(whole.regular_degree > 0 && whole.regular_degree <= whole.angular_degree);
+  for (size_t size = sizeof(older_options); size <= sizeof part; size += sizeof(double)) {
+    memset(&part, 0xfe, sizeof part);
+    SUCCEEDS(pyraquad_options_init(&part, size));
+    SUCCEEDS(pyraquad_options_set_degrees(&part, 10, 0, 0));
+    for (size_t i = size; i < sizeof part; i++) EXPECT(((unsigned char *)&part)[i] == 0xfe);
+    EXPECT(part.size == size && part.angular_degree == whole.angular_degree);
+    pyraquad_scheme *scheme = scheme_with(part);
+    EXPECT(close_to(integrate_square(scheme), square_integral, 1e-10));
+    pyraquad_scheme_free(scheme);
+  }
+  REFUSED(pyraquad_options_set_degrees(NULL, 4, 1, 0), NULL_POINTER, "options");
+  REFUSED(pyraquad_options_set_degrees(&whole, 4, -1, 0), BAD_ARGUMENT, "basis_degree is -1");
+  whole.finite_part = 1;
+  REFUSED(pyraquad_options_set_degrees(&whole, 4, 1, 0), BAD_OPTION, "finite_part");
+  part.size = 0;
+  REFUSED(pyraquad_options_set_degrees(&part, 4, 1, 0), BAD_OPTION, "call pyraquad_options_init");
+}
+
+
 int main(void) {
   EXPECT(pyraquad_version() == PYRAQUAD_VERSION_NUMBER);
   older_program();
@@ -101,5 +129,6 @@ int main(void) {
   program_without_contacts();
   program_without_decay();
   wrong_sizes();
+  degrees_in_a_struct_of_any_size();
   return failures > 0;
 }

@@ -38,6 +38,7 @@ mod rounded_cells;
 mod rounded_polytopes;
 mod singular;
 mod streams;
+mod strong_sweep;
 mod tolerance;
 mod voronoi;
 mod warped;

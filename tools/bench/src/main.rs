@@ -7,6 +7,7 @@ mod choosing;
 mod clock;
 mod compare;
 mod csv;
+mod finite_parts;
 mod heap;
 mod hit;
 mod kernel;
@@ -63,6 +64,7 @@ const PARTS: &[(&str, Part)] = &[
     ("building", overhead::building),
     ("choosing", choosing::targets),
     ("shapes", |_| shapes::targets()),
+    ("finite-parts", finite_parts::targets),
     ("nonconforming", real::nonconforming),
     ("conforming", real::conforming),
     ("rounded", real::rounded),
