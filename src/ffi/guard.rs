@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use libc::c_char;
 
-use super::float_mode::FloatMode;
+use super::float_mode::shielded;
 use super::status::{PYRAQUAD_OK, pyraquad_status, status_of};
 use crate::{Error, ErrorKind, Result};
 
@@ -32,7 +32,7 @@ pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> pyraquad_status {
     if !HOOK_CLAIMED.load(Relaxed) {
         install_quiet_hook();
     }
-    FloatMode::DEFAULT.run(|| {
+    shielded(|| {
         // A kernel may call the library again.
         let was_inside = INSIDE.replace(true);
         // A scheme publishes only finished entries, and a workspace is rewritten by each use.

@@ -1,11 +1,11 @@
 /* The host's traps and rounding do not reach the library, and are in force in the host's kernel and
- * after each call. */
+ * after each call. The library's exception flags do not reach the host. */
 #define _GNU_SOURCE
 #include <fenv.h>
 
 #include "mesh.h"
 
-enum { TRAPS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
+enum { TRAPS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW, FLAGS = TRAPS | FE_UNDERFLOW };
 
 static int traps;
 
@@ -59,7 +59,56 @@ static void assemble(pyraquad_workspace *workspace, double entries[ENTRIES]) {
   pyraquad_scheme_free(scheme);
 }
 
+/* What the host has raised so far. */
+static int flags;
+
+static int32_t overflowing_kernel(void *context, const pyraquad_batch *batch) {
+  EXPECT(fetestexcept(FLAGS) == flags);
+  volatile double huge = 1e300;
+  huge *= huge;
+  flags |= FE_OVERFLOW;
+  return constant_batch(context, batch);
+}
+
+/* A call leaves the flags that it found, and those that the host's kernel raised. */
+static void flags_are_the_hosts(int rounding, int divides_by_zero) {
+  volatile double zero = 0;
+  double one = 1, entries[CUBE * CUBE * 2];
+  fesetround(rounding);
+  feclearexcept(FE_ALL_EXCEPT);
+  if (divides_by_zero) zero = 1 / zero;
+  flags = divides_by_zero ? FE_DIVBYZERO : 0;
+
+  pyraquad_scheme *scheme = scheme_with(mesh_options(1e-6));
+  pyraquad_workspace *workspace;
+  pyraquad_mesh *mesh;
+  pyraquad_operator *ops[2];
+  const pyraquad_pairs *pairs;
+  const pyraquad_custom custom = custom_of(overflowing_kernel, &one, 1, &smooth);
+  SUCCEEDS(pyraquad_workspace_new(&workspace));
+  SUCCEEDS(cube_mesh(scheme, CUBE, &mesh));
+  SUCCEEDS(pyraquad_operator_new(PYRAQUAD_LAPLACE, NULL, PYRAQUAD_VALUE | PYRAQUAD_NORMAL_Y, ops));
+  SUCCEEDS(pyraquad_operator_new_custom(&custom, ops + 1));
+  SUCCEEDS(pyraquad_mesh_pairs_get(workspace, mesh, 0, CUBE, mesh, 1, &pairs));
+  /* The last call shows that the kernel's flag is not raised anew. */
+  for (int call = 0; call < 3; call++) {
+    SUCCEEDS(pyraquad_mesh_matrices_get(workspace, ops[call % 2], mesh, 0, mesh, 0, pairs, entries,
+                                        NULL));
+    EXPECT(fetestexcept(FLAGS) == flags && !(flags & FE_OVERFLOW) == (call != 1));
+    feclearexcept(FE_OVERFLOW);
+    flags &= ~FE_OVERFLOW;
+  }
+  for (int i = 0; i < 2; i++) pyraquad_operator_free(ops[i]);
+  pyraquad_mesh_free(mesh);
+  pyraquad_workspace_free(workspace);
+  pyraquad_scheme_free(scheme);
+  fesetround(FE_TONEAREST);
+}
+
 int main(void) {
+  for (int i = 0; i < 4; i++) flags_are_the_hosts(i / 2 ? FE_UPWARD : FE_TONEAREST, i % 2);
+  feclearexcept(FE_ALL_EXCEPT);
+
   double entries[2][ENTRIES];
   pyraquad_options options = default_options();
   options.tolerance = 1e-9;
