@@ -1,5 +1,6 @@
 //! The account of a scheme's memory.
 
+use super::pending::Pending;
 use super::trial::TRIAL_BYTES;
 use crate::error::{Result, fail};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -18,12 +19,17 @@ pub enum Need {
 pub struct Budget {
     limit: usize,
     used: AtomicUsize,
+    /// The part of `used` whose entries are still being built.
+    pending: Pending,
 }
 
 impl Budget {
     pub fn new(limit: usize) -> Self {
-        let used = AtomicUsize::new(0);
-        Self { limit, used }
+        Self {
+            limit,
+            used: AtomicUsize::new(0),
+            pending: Pending::default(),
+        }
     }
 
     pub fn limit(&self) -> usize {
@@ -31,7 +37,14 @@ impl Budget {
     }
 
     pub fn used(&self) -> usize {
+        self.refund_orphans();
         self.used.load(Relaxed)
+    }
+
+    /// In a forked child, the builds of the parent's other threads never end.
+    fn refund_orphans(&self) {
+        self.pending
+            .release_orphans(|bytes| _ = self.used.fetch_sub(bytes, Relaxed));
     }
 
     fn after(&self, used: usize, bytes: usize, need: Need) -> Option<usize> {
@@ -55,6 +68,7 @@ impl Budget {
         what: std::fmt::Arguments<'_>,
         build: impl FnOnce() -> Result<V>,
     ) -> Result<V> {
+        self.refund_orphans();
         let book = |used| self.after(used, bytes, need);
         if let Err(used) = self.used.fetch_update(Relaxed, Relaxed, book) {
             fail!(
@@ -64,7 +78,8 @@ impl Budget {
                 self.limit
             );
         }
-        let built = Self::check_headroom(0).and_then(|()| build());
+        let build = || Self::check_headroom(0).and_then(|()| build());
+        let built = self.pending.during(bytes + ENTRY_BYTES, build);
         if built.is_err() {
             self.used.fetch_sub(bytes + ENTRY_BYTES, Relaxed);
         }

@@ -3,6 +3,7 @@
 mod budget;
 mod lists;
 mod once;
+mod pending;
 mod table;
 mod trial;
 

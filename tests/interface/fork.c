@@ -34,7 +34,54 @@ static void *build(void *right) {
   return NULL;
 }
 
+static void *build_one_rule(void *right) {
+  *(int *)right = volume_is_right(4);
+  finished = 1;
+  return NULL;
+}
+
+static size_t booked(void) {
+  size_t bytes;
+  SUCCEEDS(pyraquad_scheme_statistics(scheme, NULL, NULL, &bytes));
+  return bytes;
+}
+
+/* The memory limit has room for the rule once. The fork comes when its bytes are booked. */
+static void child_gets_the_memory_of_a_lost_build(void) {
+  enum { HAD_THE_RULE = 2 };
+  pyraquad_options options = default_options();
+  options.degree = 10;
+  scheme = scheme_with(options);
+  EXPECT(volume_is_right(4));
+  const size_t whole = booked();
+  pyraquad_scheme_free(scheme);
+  options.memory_limit = whole + whole / 2;
+
+  int outcome, was_building = 0;
+  for (int round = 0; round < 200 && !was_building && !failures; round++) {
+    scheme = scheme_with(options);
+    finished = 0;
+    pthread_t builder;
+    int right = 0;
+    EXPECT(pthread_create(&builder, NULL, build_one_rule, &right) == 0);
+    while (!finished && booked() < whole / 2) nanosleep(&(struct timespec){.tv_nsec = 1000}, NULL);
+    const pid_t child = fork();
+    if (child == 0) {
+      alarm(60);
+      const int had_the_rule = booked() > whole / 2;
+      _exit(!volume_is_right(4) || booked() != whole ? 1 : had_the_rule ? HAD_THE_RULE : 0);
+    }
+    EXPECT(child > 0 && waitpid(child, &outcome, 0) == child && WIFEXITED(outcome));
+    was_building = WEXITSTATUS(outcome) == 0;
+    EXPECT(was_building || WEXITSTATUS(outcome) == HAD_THE_RULE);
+    EXPECT(pthread_join(builder, NULL) == 0 && right && booked() == whole);
+    pyraquad_scheme_free(scheme);
+  }
+  EXPECT(was_building);
+}
+
 int main(void) {
+  child_gets_the_memory_of_a_lost_build();
   int forks_during_a_build = 0;
   for (int round = 0; round < 200 && forks_during_a_build < 12; round++) {
     pyraquad_options options = default_options();
