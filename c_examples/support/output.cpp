@@ -29,12 +29,13 @@ std::string colour(double error) {
          std::to_string(int(c.z)) + ")";
 }
 
-} // namespace
+int vtk_type(const Face &face) {
+  constexpr int triangle = 5, quad = 9;
+  return face.ids.size() == 3 ? triangle : quad;
+}
 
-void write_vtk(const std::string &path, const Mesh &mesh, Per per,
-               const std::vector<Field> &fields) {
-  std::ofstream file(path);
-  file << std::setprecision(17) << "# vtk DataFile Version 3.0\npyraquad example\nASCII\n"
+void write_legacy(std::ostream &file, const Mesh &mesh, Per per, const std::vector<Field> &fields) {
+  file << "# vtk DataFile Version 3.0\npyraquad example\nASCII\n"
        << "DATASET UNSTRUCTURED_GRID\nPOINTS " << mesh.vertices.size() << " double\n";
   for (const Vec3 &v : mesh.vertices) file << v.x << ' ' << v.y << ' ' << v.z << '\n';
 
@@ -46,10 +47,8 @@ void write_vtk(const std::string &path, const Mesh &mesh, Per per,
     for (const std::int64_t id : face.ids) file << ' ' << id;
     file << '\n';
   }
-  constexpr int vtk_triangle = 5, vtk_quad = 9;
   file << "CELL_TYPES " << mesh.faces.size() << '\n';
-  for (const Face &face : mesh.faces)
-    file << (face.ids.size() == 3 ? vtk_triangle : vtk_quad) << '\n';
+  for (const Face &face : mesh.faces) file << vtk_type(face) << '\n';
 
   if (per == Per::face) file << "CELL_DATA " << mesh.faces.size() << '\n';
   if (per == Per::vertex) file << "POINT_DATA " << mesh.vertices.size() << '\n';
@@ -57,6 +56,56 @@ void write_vtk(const std::string &path, const Mesh &mesh, Per per,
     file << "SCALARS " << field.name << " double 1\nLOOKUP_TABLE default\n";
     for (const double value : field.values) file << value << '\n';
   }
+}
+
+void write_xml(std::ostream &file, const Mesh &mesh, Per per, const std::vector<Field> &fields) {
+  const auto array = [&](const char *type, const std::string &name, const char *more = "") {
+    file << "<DataArray type=\"" << type << "\" Name=\"" << name << '"' << more
+         << " format=\"ascii\">\n";
+  };
+  file << "<VTKFile type=\"UnstructuredGrid\" version=\"0.1\">\n<UnstructuredGrid>\n"
+       << "<Piece NumberOfPoints=\"" << mesh.vertices.size() << "\" NumberOfCells=\""
+       << mesh.faces.size() << "\">\n<Points>\n";
+  array("Float64", "points", " NumberOfComponents=\"3\"");
+  for (const Vec3 &v : mesh.vertices) file << v.x << ' ' << v.y << ' ' << v.z << '\n';
+  file << "</DataArray>\n</Points>\n<Cells>\n";
+
+  array("Int64", "connectivity");
+  for (const Face &face : mesh.faces)
+    for (const std::int64_t id : face.ids) file << id << '\n';
+  file << "</DataArray>\n";
+  array("Int64", "offsets");
+  std::size_t end = 0;
+  for (const Face &face : mesh.faces) file << (end += face.ids.size()) << '\n';
+  file << "</DataArray>\n";
+  array("UInt8", "types");
+  for (const Face &face : mesh.faces) file << vtk_type(face) << '\n';
+  file << "</DataArray>\n</Cells>\n";
+
+  const char *data = per == Per::face ? "CellData" : "PointData";
+  file << '<' << data << ">\n";
+  for (const Field &field : fields) {
+    array("Float64", field.name);
+    for (const double value : field.values) file << value << '\n';
+    file << "</DataArray>\n";
+  }
+  file << "</" << data << ">\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+}
+
+} // namespace
+
+VtkFormat vtk_format(const std::string &path) {
+  const std::string ending = path.substr(std::min(path.rfind('.'), path.size()));
+  if (ending == ".vtk") return VtkFormat::legacy;
+  if (ending == ".vtu") return VtkFormat::xml;
+  throw std::runtime_error("the name of a VTK file must end in .vtk or .vtu, unlike '" + path + "'");
+}
+
+void write_vtk(const std::string &path, const Mesh &mesh, Per per,
+               const std::vector<Field> &fields) {
+  const auto write = vtk_format(path) == VtkFormat::xml ? write_xml : write_legacy;
+  std::ofstream file(path);
+  write(file << std::setprecision(17), mesh, per, fields);
   finish(file, path);
 }
 

@@ -10,7 +10,11 @@ struct Field {
 
 enum class Per { face, vertex };
 
-// A legacy VTK file, which ParaView opens.
+enum class VtkFormat { legacy, xml };
+
+// By the ending of the name, .vtk or .vtu, as ParaView judges it. Any other is an error.
+VtkFormat vtk_format(const std::string &path);
+
 void write_vtk(const std::string &path, const Mesh &mesh, Per per,
                const std::vector<Field> &fields);
 

@@ -1,5 +1,6 @@
 #include "program.hpp"
 
+#include "output.hpp"
 #include "text.hpp"
 
 #include <algorithm>
@@ -38,6 +39,7 @@ Arguments arguments_of(const std::vector<std::string> &words,
     if (is_option(word) && values.count(word)) {
       if (++k == words.size() || words[k].empty())
         throw std::runtime_error(word + " needs a value");
+      if (word == "--vtk") vtk_format(words[k]); // a bad name fails before the solver has run
       values[word] = words[k];
     } else if (!is_option(word) && !positional.empty()) {
       values[positional] = word;
