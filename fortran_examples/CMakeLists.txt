@@ -12,6 +12,8 @@ target_link_libraries(log_capacity PRIVATE fortran_support)
 add_test(NAME minimal_fortran COMMAND minimal_fortran)
 add_test(NAME capacitance_fortran COMMAND capacitance_fortran 3)
 add_test(NAME capacitance_fortran_small COMMAND capacitance_fortran 2 cube.vtk)
+add_test(NAME capacitance_fortran_vtu COMMAND capacitance_fortran 2 cube.vtu)
+set_tests_properties(capacitance_fortran_vtu PROPERTIES PASS_REGULAR_EXPRESSION "must end in .vtk")
 add_test(NAME log_capacity COMMAND log_capacity 5)
 add_test(NAME log_capacity_small COMMAND log_capacity 2)
 set_tests_properties(minimal_fortran capacitance_fortran_small log_capacity_small

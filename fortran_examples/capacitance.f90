@@ -1,6 +1,6 @@
 ! The capacitance of the unit cube, by Galerkin's method with a constant charge density on each
 ! rectangle: the integral of density(y) / (4 pi |x - y|) over y is 1 for every x on the surface.
-! Usage: capacitance_fortran [level [VTK file]]
+! Usage: capacitance_fortran [level [FILE.vtk]]
 program capacitance
   use pyraquad
   use support
@@ -8,8 +8,12 @@ program capacitance
 
   real(dp) :: values(5)
   integer :: level, last
+  character(4096) :: path
 
-  last = level_argument(2, "capacitance_fortran [level [VTK file]]")
+  last = level_argument(2, "capacitance_fortran [level [FILE.vtk]]")
+  call get_command_argument(2, path)
+  if (path /= "" .and. path(max(1, len_trim(path) - 3):) /= ".vtk") &
+    call fail("the file has VTK's legacy format, so its name must end in .vtk")
   print '(a)', "The capacitance of the unit cube / 4 pi"
   do level = 1, last
     values(level) = charge_at_unit_potential(2**level, level == last) / (4 * pi)
@@ -38,22 +42,21 @@ contains
       end do
     end do
     areas = norm2(nodes(:, 1::4) - nodes(:, ::4), 1) * norm2(nodes(:, 3::4) - nodes(:, ::4), 1)
-    call single_layer(PYRAQUAD_QUADRILATERAL, nodes, rectangles, 0, 1, 1e-6_dp, matrix)
+    call single_layer(PYRAQUAD_QUADRILATERAL, nodes, rectangles, 0_c_int32_t, 1, 1e-6_dp, matrix)
     density = areas
     call solve_positive_definite(matrix, density)
     charge = dot_product(areas, density)
-    if (is_last .and. command_argument_count() == 2) call write_vtk(nodes, density)
+    if (is_last .and. path /= "") call write_vtk(nodes, density)
   end function
 
-  ! A legacy VTK file, which ParaView opens. Its name is the second argument.
+  ! A legacy VTK file, which ParaView opens.
   subroutine write_vtk(nodes, density)
     real(dp), intent(in) :: nodes(:, :), density(:)
     integer, parameter :: vtk_quad = 9
-    character(4096) :: path, message
+    character(4096) :: message
     integer :: file, status, n, k
 
     n = size(density)
-    call get_command_argument(2, path)
     open (newunit=file, file=path, action="write", status="replace", iostat=status, iomsg=message)
     if (status /= 0) call fail(trim(message))
     write (file, '(a)') "# vtk DataFile Version 3.0", "pyraquad example", "ASCII", &

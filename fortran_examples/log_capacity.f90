@@ -38,7 +38,7 @@ contains
     end do
     load(1::2) = norm2(cshift(nodes, 1, 2) - nodes, 1) / 2
     load(2::2) = load(1::2)
-    call single_layer(PYRAQUAD_INTERVAL, nodes, segments, 1, 2, 1e-12_dp, matrix)
+    call single_layer(PYRAQUAD_INTERVAL, nodes, segments, 1_c_int32_t, 2, 1e-12_dp, matrix)
     density = load
     call solve_positive_definite(matrix, density)
     charge = dot_product(load, density)

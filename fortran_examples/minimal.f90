@@ -19,7 +19,8 @@ program minimal
   if (pyraquad_workspace_new(workspace) /= PYRAQUAD_OK) error stop pyraquad_last_error()
   do i = 1, 2
     do j = 1, 2 ! equal ids make the contact
-      if (pyraquad_points_get(scheme, workspace, 2, PYRAQUAD_TRIANGLE, ids(:, i), vertices(:, i), &
+      if (pyraquad_points_get(scheme, workspace, 2_c_int32_t, &
+        PYRAQUAD_TRIANGLE, ids(:, i), vertices(:, i), &
         PYRAQUAD_TRIANGLE, ids(:, j), vertices(:, j), p) /= 0) error stop pyraquad_last_error()
       total = total + sum(p%w / norm2(p%diff, dim=2))
     end do

@@ -52,7 +52,8 @@ contains
   ! The upper triangle of Laplace's single layer, with a discontinuous Lagrange basis of m functions
   ! on each element. Element e has the nodes elements(:, e), counted from 0, in VTK's order.
   subroutine single_layer(cell, nodes, elements, degree, m, tolerance, matrix)
-    integer(c_int32_t), intent(in) :: cell, degree, m
+    integer(c_int32_t), intent(in) :: cell, degree
+    integer, intent(in) :: m
     real(dp), intent(in) :: nodes(:, :), tolerance
     integer(c_int64_t), intent(in) :: elements(:, :)
     real(dp), allocatable, intent(out) :: matrix(:, :)
@@ -72,8 +73,8 @@ contains
     call check(pyraquad_scheme_new(options, scheme))
     call check(pyraquad_workspace_new(workspace))
     call check(pyraquad_operator_new(PYRAQUAD_LAPLACE, outputs=PYRAQUAD_VALUE, op=laplace))
-    call check(pyraquad_mesh_new(scheme, size(nodes, 1), size(nodes, 2, c_size_t), nodes, n, &
-      spread(cell, 1, n), [(i * size(elements, 1), i = 0, n)], elements, mesh))
+    call check(pyraquad_mesh_new(scheme, size(nodes, 1, c_int32_t), size(nodes, 2, c_size_t), &
+      nodes, n, spread(cell, 1, n), [(i * size(elements, 1), i = 0, n)], elements, mesh))
     allocate (matrix(m * n, m * n))
     y = [(j, j = 0, n - 1)]
     call system_clock(reported, second)
