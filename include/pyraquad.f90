@@ -6,6 +6,8 @@
 ! x(q, c) is coordinate c of point q. They are padded from count to stride with harmless points of
 ! weight zero, so whole-array expressions are right. Do not write to them.
 !
+! flang 19 compiles this file with -mmlir -allow-assumed-rank, which the CMake targets pass.
+!
 ! SPDX-License-Identifier: MIT OR Apache-2.0
 module pyraquad
   use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_double_complex, &
@@ -35,7 +37,7 @@ module pyraquad
     pyraquad_mesh_rule_get, pyraquad_mesh_products_get, pyraquad_map, pyraquad_mesh_new_mapped
 
   integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_MAJOR = 0
-  integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_MINOR = 1
+  integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_MINOR = 2
   integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_PATCH = 0
   integer(c_int32_t), parameter, public :: PYRAQUAD_VERSION_NUMBER = &
     PYRAQUAD_VERSION_MAJOR * 1000000 + PYRAQUAD_VERSION_MINOR * 1000 + PYRAQUAD_VERSION_PATCH
@@ -803,7 +805,7 @@ contains
   function pyraquad_last_error() result(message)
     character(:), allocatable :: message
     character(kind=c_char), pointer :: text(:)
-    integer :: length
+    integer(c_int32_t) :: length
 
     call c_f_pointer(c_last_error(), text, [huge(length)])
     length = 0

@@ -22,7 +22,7 @@
 #include <stdint.h>
 
 #define PYRAQUAD_VERSION_MAJOR 0
-#define PYRAQUAD_VERSION_MINOR 1
+#define PYRAQUAD_VERSION_MINOR 2
 #define PYRAQUAD_VERSION_PATCH 0
 
 /**
