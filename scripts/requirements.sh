@@ -1,4 +1,4 @@
-# Sourced by demo and test. `require NAME...` makes sure that each is there: on Debian and Ubuntu it
+# Sourced by the scripts. `require NAME...` makes sure that each is there: on Debian and Ubuntu it
 # installs what is missing, and elsewhere it names it and stops.
 
 has() { command -v "$1" >/dev/null; }
@@ -19,8 +19,26 @@ packages_for() {
     eigen) has_eigen || echo libeigen3-dev ;;
     mpi) { has mpicc && has mpiexec; } || echo libopenmpi-dev openmpi-bin ;;
     venv) python3 -c 'import ensurepip, venv' 2>/dev/null || echo python3-venv ;;
+    flang) has flang-new-19 || echo flang-19 ;;
+    arm)
+      { has qemu-aarch64 && has aarch64-linux-gnu-g++ && has aarch64-linux-gnu-gfortran; } ||
+        echo qemu-user g++-aarch64-linux-gnu gfortran-aarch64-linux-gnu
+      ;;
     *) has "$1" || echo "$1" ;;
   esac
+}
+
+install_packages() {
+  local as_root=()
+  [ "$(id -u)" -eq 0 ] || as_root=(sudo)
+  if ! has apt-get || ! has "${as_root[0]:-apt-get}"; then
+    echo "Please install these (the names are Debian's), and try again: $*" >&2
+    exit 1
+  fi
+  echo "Installing with apt-get: $*"
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq -y --no-install-recommends "$@" >/dev/null
 }
 
 require() {
@@ -30,21 +48,11 @@ require() {
     exit 1
   fi
 
-  local name missing=() as_root=()
+  local name missing=()
   for name in "$@"; do
     missing+=($(packages_for "$name"))
   done
-  [ ${#missing[@]} -eq 0 ] && return
-
-  [ "$(id -u)" -eq 0 ] || as_root=(sudo)
-  if ! has apt-get || ! has "${as_root[0]:-apt-get}"; then
-    echo "Please install these (the names are Debian's), and try again: ${missing[*]}" >&2
-    exit 1
-  fi
-  echo "Installing with apt-get: ${missing[*]}"
-  "${as_root[@]}" apt-get update -qq
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+  [ ${#missing[@]} -eq 0 ] || install_packages "${missing[@]}"
 }
 
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
