@@ -1,10 +1,10 @@
 cmake_minimum_required(VERSION 3.17)
 project(consumer LANGUAGES C CXX Fortran)
 
-find_package(pyraquad 0.1 REQUIRED)
+find_package(pyraquad 0.2 REQUIRED)
 add_executable(solver ../main.c)
 target_link_libraries(solver PRIVATE pyraquad::pyraquad)
 
-# Large projects ask more than once.
-find_package(pyraquad REQUIRED)
+# Large projects ask more than once, and some were written for an earlier version.
+find_package(pyraquad 0.1 REQUIRED)
 include(../programs.cmake)
