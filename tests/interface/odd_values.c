@@ -1,7 +1,8 @@
 /* Drives the whole interface with odd values under a memory cap. Every call must return, with a
  * sound result or with a status, a message and null outputs.
  *
- * Usage: interface_odd_values FIRST_SEED COUNT [uncapped] */
+ * Usage: interface_odd_values FIRST_SEED COUNT [uncapped]
+ * More seeds follow, up to 1000 in all, until each function of the header has succeeded. */
 #define _XOPEN_SOURCE 700
 #include "odd_values.h"
 
@@ -15,23 +16,19 @@ enum { MEMORY_CAP = 300 << 20, SECONDS_PER_SEED = 30 };
 static char seed_text[40];
 static size_t status_counts[PYRAQUAD_ERROR_WRONG_KERNEL + 1];
 
-static struct {
-  const char *call;
-  size_t successes;
-} tally[64];
+/* CMake reads them from the header. */
+static const char *const calls[] = {FUNCTIONS};
+static size_t successes[LENGTH(calls)];
 
 /* An output that starts as this must be overwritten. */
 static void *const stale = &failures;
 
 /* Whether the call succeeded. If not, its output must be null or zero. */
 #define CALL(function, output, ...) \
-  (judge(#function, pyraquad_##function(__VA_ARGS__)) || (EXPECT(!(output)), 0))
+  (judge("pyraquad_" #function, pyraquad_##function(__VA_ARGS__)) || (EXPECT(!(output)), 0))
 
 static int judge(const char *call, pyraquad_status status) {
-  size_t i = 0;
-  while (tally[i].call && strcmp(tally[i].call, call)) i++;
-  tally[i].call = call;
-  tally[i].successes += !status;
+  for (size_t i = 0; i < LENGTH(calls); i++) successes[i] += !status && !strcmp(calls[i], call);
   if ((size_t)status >= LENGTH(status_counts) || status == PYRAQUAD_ERROR_INTERNAL ||
       (status && !*pyraquad_last_error())) {
     fprintf(stderr, "%s gave status %d: %s\n", call, (int)status, pyraquad_last_error());
@@ -70,7 +67,7 @@ static void inspect_points(const pyraquad_points *p) {
 static void inspect_stream(pyraquad_stream *stream, pyraquad_workspace *workspace) {
   uint64_t total;
   int32_t space_dim, dim_x, dim_y;
-  SUCCEEDS(pyraquad_stream_size(stream, &total, &space_dim, &dim_x, &dim_y));
+  EXPECT(CALL(stream_size, total, stream, &total, &space_dim, &dim_x, &dim_y));
   const size_t room = 1 + below(40), size = some_size(room);
   const size_t rows[6] = {space_dim ? space_dim : dim_x, space_dim ? space_dim : dim_y, space_dim,
                           1, dim_x, dim_y};
@@ -104,6 +101,21 @@ static void inspect_pieces(pyraquad_pieces *pieces, size_t count, size_t count_x
 
 #define CELL(e) (e).cell, OR_NULL((e).ids)
 #define ELEMENT(e) CELL(e), OR_NULL((e).vertices)
+
+/* The calls that need no scheme. */
+static void drive_queries(void) {
+  const pyraquad_cell cell = some_int(below(8));
+  int32_t dim = 1;
+  size_t count = 1;
+  if (CALL(cell_info, dim || count, cell, &dim, &count)) {
+    double *vertices = array(count * dim, sizeof *vertices);
+    if (CALL(cell_vertices, 0, cell, some_int(below(3)), OR_NULL(vertices)))
+      EXPECT(all_finite(vertices, count * dim));
+  }
+  pyraquad_options *options = array(1, sizeof *options);
+  if (CALL(options_init, 0, OR_NULL(options), some_size(sizeof *options)))
+    EXPECT(options->size == sizeof *options);
+}
 
 static void drive_rules(const pyraquad_scheme *scheme, pyraquad_workspace *workspace, pair p) {
   const pyraquad_rule *rule = stale;
@@ -274,9 +286,45 @@ static pyraquad_mesh *some_quadratic_mesh(const pyraquad_scheme *scheme) {
   return mesh;
 }
 
+/* A cell with the nodes of a Lagrange basis, or the first of them, bent along the last axis. The
+ * other element is the same, moved along the first axis, or a point at one of its nodes. */
+static pyraquad_mesh *some_lagrange_mesh(const pyraquad_scheme *scheme, element e) {
+  const pyraquad_basis *basis;
+  const double *reference;
+  size_t count;
+  const int32_t degree = odd() ? 5 : 2 + (e.dim < 3) * below(3);
+  if (e.dim > 3 || pyraquad_native_lagrange_basis_get(scheme, e.cell, degree, &basis)) return NULL;
+  SUCCEEDS(pyraquad_basis_info(basis, NULL, &count, &reference));
+  if (odd() || (count == 9 && below(2))) count -= count > 1;
+
+  const size_t n = e.dim == 3 || below(2) ? 3 : 2;
+  const double bend = some_double(0.2), scale = some_double(1), gap = some_double(1 + below(3));
+  double *nodes = array(2 * count * n, sizeof *nodes);
+  int64_t *connectivity = array(2 * count, sizeof *connectivity);
+  for (size_t i = 0; i < 2 * count; i++) {
+    const double *u = reference + i % count * e.dim, lift = e.dim ? bend * u[0] * (1 - u[0]) : 0;
+    for (size_t c = 0; c < n; c++)
+      nodes[i * n + c] = scale * ((c < (size_t)e.dim ? u[c] : 0) + (c == 0 && i >= count) * gap +
+                                  (c + 1 == n) * lift);
+    connectivity[i] = i;
+  }
+  double *coordinate = &nodes[below(2 * count * n)];
+  *coordinate = some_double(*coordinate);
+  const int with_point = below(3) == 0;
+  connectivity[count] = some_index(with_point ? below(count) : count);
+  const pyraquad_cell cells[2] = {e.cell, with_point ? PYRAQUAD_POINT : e.cell};
+  const int64_t offsets[3] = {0, count, count + (with_point ? 1 : count)};
+  pyraquad_mesh *mesh = stale;
+  (void)CALL(mesh_new, mesh, scheme, n, 2 * count, nodes, 2, cells, offsets, connectivity, &mesh);
+  return mesh;
+}
+
 /* Mostly the two elements, each with nodes of its own. */
 static pyraquad_mesh *some_mesh(const pyraquad_scheme *scheme, pair p) {
-  if (below(4) == 0) return below(3) ? some_mapped_mesh(scheme, p) : some_quadratic_mesh(scheme);
+  const size_t kind = below(12);
+  if (kind < 2) return some_mapped_mesh(scheme, p);
+  if (kind == 2) return some_quadratic_mesh(scheme);
+  if (kind == 3) return some_lagrange_mesh(scheme, p.x);
   const size_t n = p.space_dim < 0 || p.space_dim > 32 ? 0 : p.space_dim;
   const size_t count = p.x.count + p.y.count;
   double *nodes = array(count * n, sizeof *nodes);
@@ -295,34 +343,43 @@ static pyraquad_mesh *some_mesh(const pyraquad_scheme *scheme, pair p) {
   return mesh;
 }
 
-/* Its two components are the double at context. */
+/* Its two components are the double at context, and it fails if that is -1. It reads all inputs. */
 static int32_t constant_batch(void *context, const pyraquad_batch *b) {
+  const double *const inputs[] = {b->z, b->x, b->y, b->normal_x, b->normal_y};
+  for (size_t i = 0; i < LENGTH(inputs); i++)
+    for (int32_t c = 0; inputs[i] && c < b->space_dim; c++)
+      EXPECT(all_finite(inputs[i] + c * b->stride, b->count));
+  for (size_t q = 0; b->element_x && q < b->count; q++)
+    EXPECT((b->element_x[q] | b->element_y[q]) >> 1 == 0);
   for (size_t k = 0; k < 2 * b->stride; k += b->stride)
     constant_kernel(context, b->count, b->stride, b->z, b->re + k, b->im ? b->im + k : NULL);
-  return 0;
+  return *(const double *)context == -1;
 }
 
 static pyraquad_operator *some_operator(double *value) {
   pyraquad_operator *op = stale;
   if (below(2)) {
-    const double parameters[2] = {some_double(PICK(double, 1, 0.5, -1, 2)), some_double(0)};
+    const double parameters[2] = {some_double(PICK(double, 1, 0.5, -1, 2)),
+                                  some_double(PICK(double, 0, 0, 1))};
     (void)CALL(operator_new, op, some_int(PICK(int32_t, 0, 1, 2, 2)), OR_NULL(parameters),
                some_int(below(2) ? PYRAQUAD_VALUE : 1 + below(15)), &op);
     return op;
   }
   pyraquad_component components[2] = {{0, PYRAQUAD_POWER, 0, 0, 0}};
   components[1] = (pyraquad_component){some_double(below(2)), some_int(1 + below(2)), some_int(0),
-                                       some_int(0), 0};
+                                       some_int(below(8) ? 0 : PYRAQUAD_NORMAL_Y), some_int(0)};
   const pyraquad_custom custom = {
       .size = some_size(sizeof custom),
       .kernel = OR_NULL(constant_batch),
       .context = value,
       .component_count = some_size(2),
       .components = OR_NULL(components),
-      .wavenumber = some_double(0),
+      .wavenumber = some_double(below(4) == 0),
       .scalar = some_int(below(2)),
-      .inputs = some_int(PICK(int32_t, 0, PYRAQUAD_POSITIONS, PYRAQUAD_ELEMENTS, PYRAQUAD_NORMAL_Y)),
-      .position_degree = some_int(0)};
+      .inputs = some_int(PICK(int32_t, 0, PYRAQUAD_POSITIONS, PYRAQUAD_ELEMENTS) +
+                         PICK(int32_t, 0, 0, 0, PYRAQUAD_NORMAL_X, PYRAQUAD_NORMAL_Y)),
+      .position_degree = some_int(0),
+      .reserved = some_int(0)};
   (void)CALL(operator_new_custom, op, OR_NULL(&custom), &op);
   return op;
 }
@@ -333,7 +390,9 @@ static void drive_mesh_rules(const pyraquad_scheme *scheme, pyraquad_workspace *
   const pyraquad_blocks *list = stale;
   const pyraquad_products *products = stale;
   const int64_t *nodes = stale, x = some_index(0), y = some_index(1);
-  (void)CALL(mesh_element_get, nodes, mesh, y, NULL, NULL, &nodes);
+  size_t count = 1;
+  if (CALL(mesh_element_get, nodes || count, mesh, y, NULL, &count, &nodes))
+    for (size_t i = 0; i < count; i++) EXPECT(nodes[i] >= 0);
   if (CALL(mesh_points_get, points, OR_NULL(workspace), mesh, x, OR_NULL(mesh), y, &points))
     inspect_points(points);
   if (CALL(mesh_rule_get, list, OR_NULL(workspace), mesh, x, OR_NULL(mesh), y, &list))
@@ -396,7 +455,8 @@ static void run(uint64_t seed) {
   pyraquad_scheme *scheme = stale;
   pyraquad_workspace *workspace;
   if (!CALL(scheme_new, scheme, OR_NULL(&options), &scheme)) return;
-  SUCCEEDS(pyraquad_workspace_new(&workspace));
+  EXPECT(CALL(workspace_new, workspace, &workspace));
+  drive_queries();
   for (int step = 0; step < 6; step++) {
     const pair p = some_pair(options.convention);
     drivers[below(LENGTH(drivers))](scheme, workspace, p);
@@ -414,6 +474,13 @@ static void name_the_seed(int signal_number) {
   raise(signal_number);
 }
 
+/* A run that only ever meets the first check of a call would show nothing of it. */
+static const char *rarely_successful(size_t least) {
+  for (size_t i = 0; i < LENGTH(calls); i++)
+    if (successes[i] < least) return calls[i];
+  return NULL;
+}
+
 int main(int argc, char **argv) {
   if (argc < 3) return 2;
   const unsigned long first = strtoul(argv[1], NULL, 10), count = strtoul(argv[2], NULL, 10);
@@ -421,7 +488,9 @@ int main(int argc, char **argv) {
   signal(SIGABRT, name_the_seed);
   signal(SIGSEGV, name_the_seed);
   signal(SIGPROF, name_the_seed);
-  for (unsigned long seed = first; seed < first + count; seed++) {
+  const size_t least = count < 100 ? 1 : count / 100;
+  unsigned long seed = first;
+  for (; seed < first + count || (seed < first + 1000 && rarely_successful(least)); seed++) {
     const int before = failures;
     snprintf(seed_text, sizeof seed_text, "  at seed %lu\n", seed);
     setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_sec = SECONDS_PER_SEED}, NULL);
@@ -429,14 +498,14 @@ int main(int argc, char **argv) {
     if (failures > before) fputs(seed_text, stderr);
   }
 
-  /* A run that only ever meets the first check of each call would show nothing. */
   size_t kinds = 0;
   for (size_t i = 0; i < LENGTH(status_counts); i++) kinds += status_counts[i] > 0;
-  for (size_t i = 0; tally[i].call; i++) {
-    printf("%s succeeded %zu times\n", tally[i].call, tally[i].successes);
-    EXPECT(tally[i].successes >= count / 100);
-  }
-  printf("%zu different statuses\n", kinds);
+  printf("%lu seeds, %zu different statuses\n", seed - first, kinds);
+  for (size_t i = 0; i < LENGTH(calls); i++)
+    printf("%s succeeded %zu times\n", calls[i], successes[i]);
+  const char *rare = rarely_successful(least);
+  if (rare) fprintf(stderr, "%s succeeds too rarely, or is not driven\n", rare);
+  EXPECT(!rare);
   EXPECT(count < 1000 || kinds >= 15);
   return failures > 0;
 }
