@@ -1,5 +1,6 @@
-//! The ABI may only grow: every line of `baseline.txt` must still be true of the build. That the
-//! libraries export the header's functions, and no others, is tested in `tests/consumers`.
+//! The ABI may only grow: every line of `baseline.txt` must still be true of the build, and all of
+//! the build must be listed. That the libraries export the header's functions, and no others, is
+//! tested in `tests/consumers`.
 
 #![cfg(all(unix, target_pointer_width = "64"))]
 
@@ -9,6 +10,9 @@ use crate::declarations::Declarations;
 use crate::{GENERATED, ROOT, evaluate, refreshing};
 
 const BASELINE: &str = include_str!("baseline.txt");
+
+/// Structs that stand in arrays, or that the caller makes without a size, so that they cannot grow.
+const FIXED_SIZE: [&str; 3] = ["pyraquad_block", "pyraquad_component", "pyraquad_pairs"];
 
 /// One line for each thing that a compiled program depends on.
 fn describe(name: &str, header: &str) -> Vec<String> {
@@ -33,6 +37,10 @@ fn describe(name: &str, header: &str) -> Vec<String> {
             lines.push(format!("field {owner} {position} {name}: {field} at"));
             expressions.push(format!("offsetof({owner}, {name})"));
         }
+    }
+    for name in FIXED_SIZE {
+        lines.push(format!("size {name} ="));
+        expressions.push(format!("sizeof({name})"));
     }
     for (line, value) in lines.iter_mut().zip(evaluate(name, header, &expressions)) {
         *line += &format!(" {value}");
@@ -61,7 +69,14 @@ fn the_abi_has_only_grown() {
     if refreshing() {
         let path = Path::new(ROOT).join("tests/header/baseline.txt");
         fs::write(path, lines.join("\n") + "\n").unwrap();
+        return;
     }
+    let is_new = |line: &&String| !BASELINE.lines().any(|old| old == *line);
+    let missing: Vec<_> = lines.iter().filter(is_new).collect();
+    assert!(
+        missing.is_empty(),
+        "the baseline lacks {missing:#?}: run PYRAQUAD_REFRESH=1 cargo test --test header"
+    );
 }
 
 #[test]
@@ -70,6 +85,7 @@ fn additions_pass_and_changes_do_not() {
     let additions = format!("double more; {end} int32_t pyraquad_more(void);\n#define MORE 1\n");
     let edits = [
         (end, additions.as_str(), true),
+        ("} pyraquad_block;", "double more; } pyraquad_block;", false),
         ("PYRAQUAD_PRISM 6", "PYRAQUAD_PRISM 8", false),
         ("double alpha;", "int32_t padding; double alpha;", false),
         ("double alpha;", "int64_t alpha;", false),
