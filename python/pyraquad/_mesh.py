@@ -1,7 +1,6 @@
 """Meshes, their pairs, and the matrices of those."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,9 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _cells, _meshio
 from ._arrays import Floats, Integers, pointer
-from ._errors import Error, Status
+from ._elements import Blocks, Elements, flatten
+from ._errors import Status
 from ._library import Handle, callback, check, get
-from ._names import CELLS, cell_code
+from ._names import cell_code
 from ._native import ffi, lib
 from ._operators import Operator
 from ._points import Points, copy_points
@@ -30,25 +30,18 @@ class Mesh:
     vertices make an element curved.
     """
 
-    def __init__(
-        self,
-        scheme: Scheme,
-        nodes: ArrayLike,
-        cells: Mapping[str, ArrayLike] | Iterable[tuple[str, ArrayLike]],
-    ) -> None:
+    def __init__(self, scheme: Scheme, nodes: ArrayLike, cells: Blocks) -> None:
         nodes = _arrays.floats("nodes", nodes, ("nodes", "space_dim"))
-        codes, connectivity, is_given = _stack(cells)
-        offsets = np.append(0, is_given.sum(axis=1).cumsum()).astype(np.int64)
+        codes, offsets, connectivity = flatten(cells)
         self._create(
             scheme,
             lib.pyraquad_mesh_new,
             nodes.shape[1],
             *(len(nodes), pointer(nodes)),
             *(len(codes), pointer(codes)),
-            *(pointer(offsets), pointer(connectivity[is_given])),
+            *(pointer(offsets), pointer(connectivity)),
         )
-        may_collapse = (codes == CELLS["quadrilateral"]) & (np.diff(offsets) == 4)
-        self._keep(codes, connectivity, np.flatnonzero(may_collapse))
+        self._elements = Elements(self._handle.pointer, codes, np.diff(offsets), connectivity)
         self._node_count = len(nodes)
 
     @classmethod
@@ -66,6 +59,8 @@ class Mesh:
         put into the order of the scheme's convention. `space_dim=2` drops a constant z,
         as kernels of the plane need.
         """
+        if not hasattr(mesh, "cells"):
+            raise TypeError(f"mesh must be what meshio.read returns, not {mesh!r}")
         blocks = _meshio.blocks(mesh, dim, scheme._convention)
         return cls(scheme, _meshio.nodes(mesh, space_dim), blocks)
 
@@ -106,10 +101,9 @@ class Mesh:
             *(len(codes), pointer(codes)),
             *(callback("pyraquad_map", evaluate), ffi.NULL),
         )
-        counts = [_cells.dim_and_vertex_count(cell)[1] for cell in set(codes)]
-        connectivity = np.full((len(codes), max(counts, default=0)), -1, np.int64)
-        mesh._keep(codes, connectivity, np.arange(len(codes)))
-        mesh._node_count = int(connectivity.max(initial=-1)) + 1
+        counts = np.array([_cells.dim_and_vertex_count(cell)[1] for cell in codes], np.int64)
+        mesh._elements = Elements(mesh._handle.pointer, codes, counts, None)
+        mesh._node_count = int(mesh.connectivity.max(initial=-1)) + 1
         return mesh
 
     def _create(self, scheme: Scheme, new: Any, space_dim: int, *arguments: Any) -> None:
@@ -117,22 +111,9 @@ class Mesh:
         owner = scheme._handle
         self._handle = Handle("mesh", new, owner.pointer, space_dim, *arguments, needs=owner)
 
-    def _keep(self, codes: NDArray[np.int32], connectivity: Integers, unsure: Integers) -> None:
-        """Keeps the elements, after asking the library what it made of those `unsure`."""
-        cell, count = ffi.new("pyraquad_cell *"), ffi.new("size_t *")
-        nodes, mesh = ffi.new("int64_t **"), self._handle.pointer
-        for element in unsure.tolist():
-            check(lib.pyraquad_mesh_element_get(mesh, element, cell, count, nodes))
-            codes[element] = cell[0]
-            missing = connectivity.shape[1] - count[0]
-            connectivity[element] = ffi.unpack(nodes[0], count[0]) + [-1] * missing
-        connectivity.flags.writeable = False
-        self._connectivity = connectivity
-        self._cells, self._cell_of = np.unique(codes, return_inverse=True)
-
     def __len__(self) -> int:
         """The number of elements."""
-        return len(self._connectivity)
+        return len(self._elements.connectivity)
 
     @property
     def connectivity(self) -> Integers:
@@ -140,7 +121,7 @@ class Mesh:
 
         A quadrilateral in which two neighbouring nodes coincide has become a triangle.
         """
-        return self._connectivity
+        return self._elements.connectivity
 
     def pairs(
         self,
@@ -214,14 +195,15 @@ class Mesh:
 
         order = operator._components(self._space_dim)
         values = packed.view(np.complex128) if operator._is_complex else packed
-        sizes_x, sizes_y = self._basis_sizes(self, degree_x), self._basis_sizes(other, degree_y)
+        sizes_x = self._elements.basis_sizes(self._scheme._handle.pointer, degree_x)
+        sizes_y = other._elements.basis_sizes(self._scheme._handle.pointer, degree_y)
         shape = (len(x), len(order), sizes_x.max(initial=0), sizes_y.max(initial=0))
         if values.size == np.prod(shape):
             local = values.reshape(shape)
         else:
             local = np.zeros(shape, values.dtype)
-            in_x = np.arange(shape[2]) < sizes_x[self._cell_of[x], None]
-            in_y = np.arange(shape[3]) < sizes_y[other._cell_of[y], None]
+            in_x = np.arange(shape[2]) < sizes_x[self._elements.cell_of[x], None]
+            in_y = np.arange(shape[3]) < sizes_y[other._elements.cell_of[y], None]
             is_entry = in_x[:, None, :, None] & in_y[:, None, None, :]
             local[np.broadcast_to(is_entry, shape)] = values
         return local if order == sorted(order) else local[:, order]
@@ -243,10 +225,10 @@ class Mesh:
         from scipy.sparse import coo_array  # It is slow to import.
 
         other, (degree_x, degree_y) = self._or(other), _degrees(degree)
-        (of_x, height), (of_y, width) = (
-            self._unknowns(self, degree_x),
-            self._unknowns(other, degree_y),
-        )
+        of_x = self._elements.unknowns(self._scheme._handle.pointer, degree_x)
+        of_y = other._elements.unknowns(self._scheme._handle.pointer, degree_y)
+        height = self._node_count if degree_x else len(self)
+        width = other._node_count if degree_y else len(other)
         pairs = _pairs(pairs)
         local = self.matrices(operator, pairs, other, degree=degree, nan_on_failure=nan_on_failure)
         rows, columns = np.broadcast_arrays(of_x[pairs[:, 0], :, None], of_y[pairs[:, 1], None, :])
@@ -268,52 +250,6 @@ class Mesh:
         if not isinstance(other, Mesh | None):
             raise TypeError(f"other must be a Mesh, not {other!r}")
         return self if other is None else other
-
-    def _basis_sizes(self, mesh: "Mesh", degree: int) -> Integers:
-        """For each cell of a mesh. One without such a basis has 0: no pair may use it."""
-        sizes, scheme = np.zeros(len(mesh._cells), np.int64), self._scheme._handle.pointer
-        for at, cell in enumerate(mesh._cells):
-            with suppress(Error):
-                sizes[at] = len(_cells.lagrange_nodes(scheme, cell, degree))
-        return sizes
-
-    def _unknowns(self, mesh: "Mesh", degree: int) -> tuple[Integers, int]:
-        """Their numbers as [element, function], padded with -1, and how many there are."""
-        if degree == 0:
-            return np.arange(len(mesh))[:, None], len(mesh)
-        sizes = self._basis_sizes(mesh, degree)[mesh._cell_of]
-        counts = (mesh._connectivity >= 0).sum(axis=1)
-        is_wrong = (sizes != counts) & (sizes > 0) & (degree > 1)
-        if is_wrong.any():
-            element = is_wrong.argmax()
-            raise ValueError(
-                f"element {element} has {counts[element]} nodes for the {sizes[element]} "
-                f"functions of degree {degree}: use matrices, and number them yourself"
-            )
-        nodes = mesh._connectivity[:, : sizes.max(initial=0)]
-        is_function = np.arange(nodes.shape[1]) < sizes[:, None]
-        return np.where(is_function, nodes, -1), mesh._node_count
-
-
-def _stack(
-    cells: Mapping[str, ArrayLike] | Iterable[tuple[str, ArrayLike]],
-) -> tuple[NDArray[np.int32], Integers, NDArray[np.bool_]]:
-    """Each element's cell, its nodes padded with -1, and which of those were given."""
-    given = list(cells.items() if isinstance(cells, Mapping) else cells)
-    if not all(len(block) == 2 and isinstance(block[0], str) for block in given):
-        raise TypeError("cells must name the cell, as in {'triangle': array}")
-    blocks = [
-        (cell_code(cell), _arrays.integers(cell, data, ("elements", "nodes")))
-        for cell, data in given
-    ]
-    lengths = [len(data) for _, data in blocks]
-    codes = np.repeat(np.array([cell for cell, _ in blocks], np.int32), lengths)
-    counts = np.repeat(np.array([data.shape[1] for _, data in blocks], int), lengths)
-    is_given = np.arange(counts.max(initial=0)) < counts[:, None]
-    connectivity = np.full(is_given.shape, -1, np.int64)
-    if blocks:
-        connectivity[is_given] = np.concatenate([data.ravel() for _, data in blocks])
-    return codes, connectivity, is_given
 
 
 def _pairs(pairs: ArrayLike) -> Integers:

@@ -1,5 +1,6 @@
 """Operators, and the built-in ones."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import chain
 
@@ -8,7 +9,7 @@ from ._names import FAMILIES, OUTPUTS, Output, code
 from ._native import lib
 
 
-class Operator:
+class Operator(ABC):
     """A kernel with one or more components, each of which knows its singularity.
 
     `laplace`, `helmholtz`, `riesz` and `custom` make one.
@@ -17,9 +18,9 @@ class Operator:
     _handle: Handle
     _is_complex: bool
 
+    @abstractmethod
     def _components(self, space_dim: int) -> list[int]:
         """For each component in the caller's order, its place in the library's."""
-        raise NotImplementedError
 
 
 class _BuiltIn(Operator):
