@@ -50,6 +50,10 @@ class Elements:
             codes[element] = cell[0]
             padding = [-1] * (is_node.shape[1] - count[0])
             self.connectivity[element] = ffi.unpack(lent[0], count[0]) + padding
+        if nodes is None:
+            # The library's numbers have gaps, where it has merged vertices.
+            numbers = self.connectivity[is_node]
+            self.connectivity[is_node] = np.unique(numbers, return_inverse=True)[1]
         self.connectivity.flags.writeable = False
         self.cells, self.cell_of = np.unique(codes, return_inverse=True)
 

@@ -83,7 +83,7 @@ class Mesh:
 
         `function(element, reference)` maps [point, coordinate] of the reference cell
         into space. It must be smooth on each element, and is called only here. The
-        nodes are the vertices, and each element has its own.
+        nodes are the vertices, numbered as in `connectivity`.
         """
         codes = np.array([cell_code(cell) for cell in cells], np.int32)
 

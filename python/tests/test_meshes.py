@@ -126,8 +126,8 @@ def test_a_map_gives_the_exact_circle() -> None:
     scheme = pq.Scheme(tolerance=1e-6)
     ring = pq.Mesh.from_map(scheme, ["interval"] * 8, circle, space_dim=2)
     (single,) = ring.sparse(pq.laplace(), all_pairs(ring, ring), degree=1)
-    assert single.shape == (16, 16) and ring.connectivity.shape == (8, 2)
-    np.testing.assert_allclose(single.sum(axis=1), -2 * np.log(2) * np.pi / 4, rtol=1e-5)
+    assert single.shape == (8, 8) and ring.connectivity.shape == (8, 2)
+    np.testing.assert_allclose(single.sum(axis=1), -2 * np.log(2) * np.pi / 2, rtol=1e-5)
 
 
 def test_nan_on_failure() -> None:
