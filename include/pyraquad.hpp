@@ -98,6 +98,11 @@ struct Range {
 /// The defaults.
 struct Options : pyraquad_options {
   Options() { check(pyraquad_options_init(this, sizeof(pyraquad_options))); }
+
+  /// Fills in the fixed degrees, for the singularity that is already set.
+  void set_degrees(double digits, int total_basis_degree, double wavenumber_width = 0) {
+    check(pyraquad_options_set_degrees(this, digits, total_basis_degree, wavenumber_width));
+  }
 };
 
 /// A cell, its global vertex ids and vertices[v * space_dim + c]. It copies nothing. Calls on
@@ -466,7 +471,7 @@ struct Component : pyraquad_component {
 struct Custom {
   std::vector<Component> components;
   std::int32_t inputs = 0, position_degree = 0;
-  double wavenumber = 0;
+  double wavenumber = 0, decay = 0;
 };
 
 /// Any number of threads and meshes may share one.
@@ -497,6 +502,7 @@ class Operator : public detail::Owner<pyraquad_operator, pyraquad_operator_free>
     declaration.component_count = components.size();
     declaration.components = components.data();
     declaration.wavenumber = custom.wavenumber;
+    declaration.decay = custom.decay;
     declaration.scalar = scalar_ = detail::scalar_of<Scalar>();
     declaration.inputs = custom.inputs;
     declaration.position_degree = custom.position_degree;

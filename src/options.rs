@@ -1,11 +1,11 @@
 //! What a scheme integrates, and how well.
 
 use crate::cubature::SimplexFamily;
-use crate::decomposition::{Decomposition, Direction};
+use crate::decomposition::{Decomposition, Direction, Layout};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_BASIS_DEGREE, MAX_DEGREE, MAX_DIM, MIN_TOLERANCE};
 use crate::polytope::Convention;
-use crate::rule::Singularity;
+use crate::rule::{FittedDegrees, Singularity};
 use crate::tuning::{BEST_FIXED_ACCURACY, GAIN_PER_DEGREE};
 
 /// The degree of exactness for the integrand's smooth factor in each direction. `None` leaves it
@@ -73,6 +73,11 @@ pub struct Options {
     pub memory_limit: usize,
     /// Whether elements must conform.
     pub contacts: Contacts,
+    /// Where the integral of a power diverges, gives Hadamard's finite part: |x - y| < ε is left out, and the
+    /// terms in powers and the logarithm of ε are dropped.
+    pub finite_part: bool,
+    /// With a tolerance: the kernel also falls as exp(-decay |x - y|).
+    pub decay: f64,
 }
 
 impl Default for Options {
@@ -92,11 +97,41 @@ impl Default for Options {
             decomposition: Decomposition::default(),
             memory_limit: 1 << 31,
             contacts: Contacts::default(),
+            finite_part: false,
+            decay: 0.0,
         }
     }
 }
 
 impl Options {
+    /// Sets `degrees`, `contact_degrees` and `regular_degree`, for the singularity that is already
+    /// set. On a mesh of well-shaped flat triangles, parallelograms or segments, the near field then
+    /// has a relative error of about 10^-`digits` or less. Elsewhere only a tolerance is safe.
+    ///
+    /// `basis_degree` is the total degree of the functions on one element, which is 2 for bilinear
+    /// ones. `wavenumber_width` is the wavenumber times the diameter of the largest element.
+    ///
+    /// # Errors
+    /// Unless `digits` is from 1 to 12, `basis_degree` at most 20, and `wavenumber_width` from 0
+    /// to 10. The options are then unchanged.
+    pub fn set_degrees(
+        &mut self,
+        digits: f64,
+        basis_degree: u32,
+        wavenumber_width: f64,
+    ) -> Result<()> {
+        let fit = FittedDegrees::new(self.singularity, digits, basis_degree, wavenumber_width)?;
+        self.degrees = Degrees {
+            radial: Some(fit.radial),
+            apex: Some(fit.apex),
+            angular: Some(fit.angular),
+        };
+        self.contact_degrees = Default::default();
+        self.contact_degrees[0].angular = Some(fit.vertex);
+        self.regular_degree = Some(fit.regular);
+        Ok(())
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         let all = std::iter::once(&self.degrees).chain(&self.contact_degrees);
         let named = all.flat_map(|d| {
@@ -124,7 +159,8 @@ impl Options {
                 self.basis_degree
             );
         }
-        self.singularity.check(self.homogeneous, self.wavenumber)?;
+        self.singularity
+            .check(self.homogeneous, [self.wavenumber, self.decay])?;
         if let Some(tolerance) = self.tolerance.filter(|t| !(MIN_TOLERANCE..1.0).contains(t)) {
             fail!(
                 BadOption,
@@ -135,6 +171,27 @@ impl Options {
             fail!(BadOption, "memory_limit is 0, and must be positive");
         }
         Ok(())
+    }
+
+    /// Refuses a contact on which they give no integral.
+    #[inline]
+    pub(crate) fn check_integrable(
+        &self,
+        layout: &Layout,
+        common_dim: Option<usize>,
+    ) -> Result<()> {
+        self.singularity
+            .check_integrable(layout, common_dim, self.finite_part)
+    }
+
+    /// Whether two elements of these dimensions get a finite part if they overlap.
+    #[inline]
+    pub(crate) fn may_diverge(&self, dims: [usize; 2]) -> bool {
+        self.finite_part
+            && self
+                .singularity
+                .power()
+                .is_some_and(|alpha| alpha >= dims[0].max(dims[1]) as f64)
     }
 
     /// The tolerance, or else about what the angular degree reaches on well-shaped elements.

@@ -8,6 +8,7 @@ pub mod meshes;
 pub mod pairs;
 pub mod reports;
 pub mod rounding;
+pub mod sauter_schwab;
 pub mod shapes;
 pub mod voronoi;
 
@@ -41,6 +42,15 @@ pub fn by_geometry(singularity: Singularity, tolerance: f64) -> Scheme {
     scheme(|o| {
         (o.singularity, o.tolerance) = (singularity, Some(tolerance));
         o.contacts = Contacts::ByGeometry;
+    })
+}
+
+/// The same for the finite part of a power. The matrices of a mesh take neither that nor the degree from it.
+pub fn finite(alpha: f64, tolerance: f64, basis_degree: u32) -> Scheme {
+    scheme(|o| {
+        (o.singularity, o.tolerance, o.basis_degree) =
+            (Singularity::Power(alpha), Some(tolerance), basis_degree);
+        (o.contacts, o.finite_part) = (Contacts::ByGeometry, true);
     })
 }
 
