@@ -20,12 +20,14 @@ class Scheme:
 
     The matrices of a `Mesh` need a `tolerance`; their operator knows the singularity.
     For rules and points, `alpha` declares r**-alpha, `singularity="log"` a logarithm,
-    and the default every integrable whole power at once.
+    and the default every integrable whole power at once. With `finite_part`, an
+    integral that diverges gives Hadamard's finite part, on a mesh too.
 
     With a `tolerance`, points take `basis_degree`, `wavenumber` and `decay` into
-    account. Rules, and points without a tolerance, use degrees. `digits` chooses those,
-    from `basis_degree` and `wavenumber_width`, the wavenumber times the mesh width. Or
-    give them yourself: a sequence has one for each dimension of the common face, from 0.
+    account. Rules, and points without a tolerance, use degrees. `digits` chooses those
+    for well-shaped curves and surfaces, from `basis_degree` and `wavenumber_width`, the
+    wavenumber times the largest diameter of an element. Or give them yourself: a
+    sequence has one for each dimension of the common face, from 0.
 
     `convention` sets the order of nodes and the reference cells. `memory_limit` is in
     bytes, and bounds the cache and the memory of each thread's call.
