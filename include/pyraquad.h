@@ -833,7 +833,7 @@ pyraquad_status pyraquad_options_init(struct pyraquad_options *options, size_t s
  * Sets the radial, apex, angular and regular degrees of every contact, for the singularity and
  * alpha that are already set. On a mesh of well-shaped flat triangles, parallelograms or segments,
  * the near field then has a relative error of about 10^-digits or less, in the Frobenius norm. On
- * other shapes, and on solids, only a tolerance is safe.
+ * other shapes, and on solids, only a tolerance is safe. With finite_part or decay it is refused.
  *
  * digits is from 1 to 12. basis_degree is the total degree of the functions on one element: 1 for
  * linear and RWG functions, 2 for bilinear ones. wavenumber_width is the wavenumber times the
