@@ -71,6 +71,10 @@ impl Singularity {
         match (common_dim, self) {
             (None, _) => Ok(()),
             (_, Self::Power(alpha)) if alpha < bound as f64 => Ok(()),
+            (_, Self::Power(alpha)) if bound == 0 => fail!(
+                Divergent,
+                "the integral diverges: alpha is {alpha}, and must be below 0 where x and y are the same point"
+            ),
             _ if bound == 0 => fail!(
                 Divergent,
                 "the integral diverges: x and y are the same point"
