@@ -193,8 +193,11 @@ impl<const N: usize> Pair<N> {
                 Some(bubble) if 4.0 * bubble.size <= self.noise[1] => self.count_move(bubble.size),
                 // The mesh has checked it.
                 Some(bubble) => {
+                    // A finite part or a second derivative sees more of a term than its slope.
+                    let sees_slope = !options.finite_part
+                        && options.singularity.exponents()[1] < self.space_dim as f64;
                     let short = bubble.short.as_ref().filter(|(_, [_, slope])| {
-                        dropped == Dropped::Unseen && *slope <= self.noise[1]
+                        dropped == Dropped::Unseen && sees_slope && *slope <= self.noise[1]
                     });
                     map.bubble = Some(PlacedBubble::new(
                         short.map_or(bubble, |short| &short.0),
