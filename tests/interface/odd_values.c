@@ -115,6 +115,16 @@ static void drive_queries(void) {
   pyraquad_options *options = array(1, sizeof *options);
   if (CALL(options_init, 0, OR_NULL(options), some_size(sizeof *options)))
     EXPECT(options->size == sizeof *options);
+
+  *options = some_options();
+  const pyraquad_options before = *options;
+  if (CALL(options_set_degrees, 0, OR_NULL(options), some_double(1 + 11 * uniform()),
+           some_int(below(3)), some_double(below(3))))
+    EXPECT(options->regular_degree >= 0 && options->contact_angular_degree[0] >= 0);
+  else
+    EXPECT(options->regular_degree == before.regular_degree &&
+           !memcmp(options->contact_angular_degree, before.contact_angular_degree,
+                   sizeof before.contact_angular_degree));
 }
 
 static void drive_rules(const pyraquad_scheme *scheme, pyraquad_workspace *workspace, pair p) {
@@ -360,9 +370,9 @@ static pyraquad_operator *some_operator(double *value) {
   pyraquad_operator *op = stale;
   if (below(2)) {
     const double parameters[2] = {some_double(PICK(double, 1, 0.5, -1, 2)),
-                                  some_double(PICK(double, 0, 0, 1))};
+                                  some_double(PICK(double, 0, 0, 1, 100))};
     (void)CALL(operator_new, op, some_int(PICK(int32_t, 0, 1, 2, 2)), OR_NULL(parameters),
-               some_int(below(2) ? PYRAQUAD_VALUE : 1 + below(15)), &op);
+               some_int(below(2) ? PYRAQUAD_VALUE : 1 + below(below(2) ? 15 : 63)), &op);
     return op;
   }
   pyraquad_component components[2] = {{0, PYRAQUAD_POWER, 0, 0, 0}};
@@ -379,7 +389,8 @@ static pyraquad_operator *some_operator(double *value) {
       .inputs = some_int(PICK(int32_t, 0, PYRAQUAD_POSITIONS, PYRAQUAD_ELEMENTS) +
                          PICK(int32_t, 0, 0, 0, PYRAQUAD_NORMAL_X, PYRAQUAD_NORMAL_Y)),
       .position_degree = some_int(0),
-      .reserved = some_int(0)};
+      .reserved = some_int(0),
+      .decay = some_double(below(8) ? 0 : 50)};
   (void)CALL(operator_new_custom, op, OR_NULL(&custom), &op);
   return op;
 }

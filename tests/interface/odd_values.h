@@ -75,6 +75,9 @@ static pyraquad_options some_options(void) {
   o.decomposition = some_int(2 * below(2));
   o.homogeneous = some_int(o.singularity == PYRAQUAD_POWER && below(2));
   o.contacts = some_int(below(2));
+  o.finite_part = some_int(o.singularity == PYRAQUAD_POWER && below(3) == 0);
+  if (o.finite_part && below(2)) o.alpha = some_double(PICK(double, 2, 3, 3.5));
+  o.decay = some_double(!o.homogeneous && below(8) == 0 ? PICK(double, 1, 100) : 0);
   o.memory_limit = odd() ? PICK(uint64_t, 0, 1, 5000, 100000, UINT64_MAX) : 1 << 23;
   return o;
 }
