@@ -426,6 +426,8 @@ pub const NATURAL_SCALE: f64 = 4.0;
 pub const STRICT_SHARE: f64 = 0.8;
 /// The same part for the caller's own, if it varies with the direction.
 pub const ROUGH_STRICT_SHARE: f64 = 0.3;
+/// A finite part is refined at least until a higher degree changes the sum of its terms' magnitudes by less than this part.
+pub const BLIND_CHANGE: f64 = 0.2;
 /// The error from rounding, over the sum of the magnitudes of a rule's terms.
 pub const TERM_ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A pair is graded if the decay times its size is past the first number, plus the second times its phase.

@@ -7,7 +7,7 @@ use crate::estimate::{Errors, Model, ModelMemory, Scale, Sums};
 use crate::limits::MAX_MEASURED_POINTS;
 use crate::rule::FactorDegrees;
 use crate::tuning::{
-    COARSE_DEGREE, COARSE_PER_RATE, FIRST_RATE, KEPT_DEGREE, RATES, WORK_IN_REACH,
+    BLIND_CHANGE, COARSE_DEGREE, COARSE_PER_RATE, FIRST_RATE, KEPT_DEGREE, RATES, WORK_IN_REACH,
 };
 
 /// What is known of one factor of a part.
@@ -20,6 +20,8 @@ pub struct Measure {
     pub rate: f64,
     /// Whether no cut would help it.
     pub is_smooth: bool,
+    /// Whether the two rules differ so much on the kernel's magnitude that both may miss a peak.
+    pub is_blind: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -229,7 +231,11 @@ impl Refinement {
                     continue;
                 }
                 part.sums = sum(coarse.with(f, finer(factor, degree)))?;
-                let errors = model.errors(&sum(rule)?, &part.sums);
+                let lower = sum(rule)?;
+                let errors = model.errors(&lower, &part.sums);
+                let [few, more] = [lower, part.sums].map(|sums| sums.magnitudes[0]);
+                known.is_blind =
+                    !factor.is_singular() && (few - more).abs() > BLIND_CHANGE * few.max(more);
                 let [before, now] = [known.errors, errors].map(|errors| errors.sizes()[0]);
 
                 if !known.is_known() {

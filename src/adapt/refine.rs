@@ -147,6 +147,9 @@ impl<const N: usize> Refiner<'_, N> {
         };
         let (mut signed, mut sum, mut squares, mut costs) =
             (Errors::default(), 0.0 * scales[0], 0.0, 0.0);
+        // A scale that is not the integral can dwarf all that a rule has seen so far.
+        let has_floor = matches!(self.model.scale, Scale::AtLeast(_))
+            && !self.model.target.is_graded(self.model.pair.extent());
         self.candidates.clear();
         for (part, number) in state.parts.iter().zip(0..) {
             let (count, factors) = (
@@ -162,8 +165,13 @@ impl<const N: usize> Refiner<'_, N> {
                         - (-rate * f64::from(finer(factor, degree) - degree))
                             .exp()
                             .min(0.7));
+                let least = if measure.is_blind && has_floor {
+                    2.0 * allowed
+                } else {
+                    0.0
+                };
                 let (error, share) = (
-                    whole * relative(&measure.errors),
+                    least.max(whole * relative(&measure.errors)),
                     count * f64::from(factor.dim) / (f64::from(degree + 2) * rate.max(0.3)),
                 );
                 signed.add(whole, &measure.errors);

@@ -295,6 +295,12 @@ fn a_few_meet_the_tolerance() {
     sweep(30);
 }
 
+/// Two tetrahedra on a face that is a needle: the first rules see 1e-5 of the integral, which is itself far below its scale.
+#[test]
+fn a_peak_between_the_first_nodes_is_found() {
+    assert!(judge(1224, false).unwrap() <= 1.0);
+}
+
 #[test]
 #[ignore = "takes minutes"]
 fn many_meet_the_tolerance() {
