@@ -49,7 +49,8 @@ else()
 endif()
 interface_test(odd_values.c ARGUMENTS 0 ${seeds})
 target_compile_definitions(interface_odd_values PRIVATE "FUNCTIONS=${names}")
-add_test(NAME interface_odd_values_few COMMAND interface_odd_values 0 24 uncapped)
+# Seeds without a pair that takes a second, which under valgrind is a minute.
+add_test(NAME interface_odd_values_few COMMAND interface_odd_values 160 48 uncapped)
 set_tests_properties(interface_odd_values_few PROPERTIES LABELS memcheck)
 
 include(CheckSymbolExists)
