@@ -41,7 +41,8 @@ impl Budget {
         self.used.load(Relaxed)
     }
 
-    /// In a forked child, the builds of the parent's other threads never end.
+    /// In a forked child, the builds of the parent's other threads never end. A fork in the few instructions
+    /// between a booking and its build, or between that and its storing, still leaves the bytes booked.
     fn refund_orphans(&self) {
         self.pending
             .release_orphans(|bytes| _ = self.used.fetch_sub(bytes, Relaxed));

@@ -46,9 +46,10 @@ static size_t booked(void) {
   return bytes;
 }
 
-/* The memory limit has room for the rule once. The fork comes when its bytes are booked. */
+/* The memory limit has room for the rule once. The fork comes when its bytes are booked,
+ * and is tried again if it falls just before or after the build. */
 static void child_gets_the_memory_of_a_lost_build(void) {
-  enum { HAD_THE_RULE = 2 };
+  enum { MISSED_THE_BUILD = 2 };
   pyraquad_options options = default_options();
   options.degree = 10;
   scheme = scheme_with(options);
@@ -68,12 +69,12 @@ static void child_gets_the_memory_of_a_lost_build(void) {
     const pid_t child = fork();
     if (child == 0) {
       alarm(60);
-      const int had_the_rule = booked() > whole / 2;
-      _exit(!volume_is_right(4) || booked() != whole ? 1 : had_the_rule ? HAD_THE_RULE : 0);
+      if (booked() > whole / 2) _exit(MISSED_THE_BUILD);
+      _exit(!volume_is_right(4) || booked() != whole);
     }
     EXPECT(child > 0 && waitpid(child, &outcome, 0) == child && WIFEXITED(outcome));
     was_building = WEXITSTATUS(outcome) == 0;
-    EXPECT(was_building || WEXITSTATUS(outcome) == HAD_THE_RULE);
+    EXPECT(was_building || WEXITSTATUS(outcome) == MISSED_THE_BUILD);
     EXPECT(pthread_join(builder, NULL) == 0 && right && booked() == whole);
     pyraquad_scheme_free(scheme);
   }
