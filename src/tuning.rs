@@ -203,6 +203,8 @@ pub const WEAK_DOUBLE_LAYER: f64 = 0.4;
 /// The part of the tolerance that the model may err by, on pairs of up to four dimensions and of more. Some
 /// promised integrand errs more than the model's, and less so where many factors are averaged.
 pub const MEASURED_SHARE: [f64; 2] = [0.45, 0.55];
+/// The part of that for powers below 1. Their direction jumps where they hardly peak, which low degrees overlook.
+pub const WEAK_POWER_SHARE: f64 = 0.5;
 /// Each factor of the model's function is scaled by this, which brings its mean size near to one.
 pub const MODEL_FUNCTION: f64 = 0.88;
 /// Two rules may differ by this part of the integral through rounding alone, and by as much again for each
@@ -220,6 +222,8 @@ pub const KEPT_DEGREE: f64 = 5.0;
 /// The logarithm of what a degree gains: before that is measured, and at the least and the most.
 pub const FIRST_RATE: f64 = 1.2;
 pub const RATES: [f64; 2] = [0.1, 3.0];
+/// A rate below the first number is believed to rise by no more than the second at a time.
+pub const DOUBTED_RATE: [f64; 2] = [0.45, 0.35];
 /// A degree rises by this part of what its rate asks for, since it never falls again.
 pub const RAISE_SHARE: f64 = 0.7;
 /// A cut is considered once a factor has the first degree and would need the second, besides that of its

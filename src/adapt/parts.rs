@@ -7,7 +7,8 @@ use crate::estimate::{Errors, Model, ModelMemory, Scale, Sums};
 use crate::limits::MAX_MEASURED_POINTS;
 use crate::rule::FactorDegrees;
 use crate::tuning::{
-    BLIND_CHANGE, COARSE_DEGREE, COARSE_PER_RATE, FIRST_RATE, KEPT_DEGREE, RATES, WORK_IN_REACH,
+    BLIND_CHANGE, COARSE_DEGREE, COARSE_PER_RATE, DOUBTED_RATE, FIRST_RATE, KEPT_DEGREE, RATES,
+    WORK_IN_REACH,
 };
 
 /// What is known of one factor of a part.
@@ -232,7 +233,7 @@ impl Refinement {
                 }
                 part.sums = sum(coarse.with(f, finer(factor, degree)))?;
                 let lower = sum(rule)?;
-                let errors = model.errors(&lower, &part.sums);
+                let mut errors = model.errors(&lower, &part.sums);
                 let [few, more] = [lower, part.sums].map(|sums| sums.magnitudes[0]);
                 known.is_blind =
                     !factor.is_singular() && (few - more).abs() > BLIND_CHANGE * few.max(more);
@@ -241,8 +242,17 @@ impl Refinement {
                 if !known.is_known() {
                     known.rate = FIRST_RATE;
                 } else if degree > old && now > 0.0 {
-                    known.rate =
-                        ((before / now).ln() / f64::from(degree - old)).clamp(RATES[0], RATES[1]);
+                    let steps = f64::from(degree - old);
+                    let rate = (before / now).ln() / steps;
+                    let most = known.rate + DOUBTED_RATE[1];
+                    if known.rate < DOUBTED_RATE[0] && rate > most {
+                        // An error that hardly fell has not vanished: the two rules agree by chance.
+                        errors = Errors::default();
+                        errors.add((-most * steps).exp(), &known.errors);
+                        known.rate = most;
+                    } else {
+                        known.rate = rate.clamp(RATES[0], RATES[1]);
+                    }
                 }
                 (known.errors, known.rule) = (errors, rule);
             }

@@ -16,7 +16,7 @@ use crate::limits::{MAX_DEGREE, MAX_MEASURED_POINTS};
 use crate::proximity::WolfeScratch;
 use crate::tuning::{
     DIFFERENCE_ROUNDING, HIGHEST_DEGREE, MEASURED_SHARE, RAISE_SHARE, SLOW_DEGREES, SLOW_JOIN,
-    STREAM_HOPE, TERM_ROUNDING,
+    STREAM_HOPE, TERM_ROUNDING, WEAK_POWER_SHARE,
 };
 
 /// A factor that may be refined.
@@ -138,6 +138,11 @@ impl<const N: usize> Refiner<'_, N> {
         let (state, allowed) = (
             &*self.state,
             MEASURED_SHARE[usize::from(self.model.pair.layout.difference() > 4)]
+                * if self.model.target.alpha < 1.0 {
+                    WEAK_POWER_SHARE
+                } else {
+                    1.0
+                }
                 * self.model.target.tolerance,
         );
         let scales = self.model.scales(state.parts.iter().map(|part| &part.sums));

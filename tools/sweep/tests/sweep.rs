@@ -103,6 +103,19 @@ fn the_tolerance_is_met_for_the_worst_integrands() {
     scan_worst(50, |_| true);
 }
 
+/// A power of 0.4 on warped needles: the error falls so slowly that two rules can agree by chance.
+#[test]
+fn the_tolerance_is_met_where_a_measured_error_falls_slowly() {
+    for case in [1393, 1868, 3248].map(|number| worst::case(1, number)) {
+        let scan = worst::scan(&case, 200_000);
+        assert!(
+            scan.worst().is_some() && scan.holds(),
+            "{}",
+            scan.describe(&case)
+        );
+    }
+}
+
 /// With no other factor to average its errors, a triangle's rule is at its worst here.
 #[test]
 fn the_tolerance_is_met_on_triangles_seen_from_points_and_intervals() {
