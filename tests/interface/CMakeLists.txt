@@ -2,6 +2,15 @@
 
 find_package(Threads REQUIRED)
 
+# An emulator's floating point is hundreds of times as slow, so it gets less work.
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  set(is_emulated 1)
+  set(seeds 100)
+else()
+  set(is_emulated 0)
+  set(seeds 2000)
+endif()
+
 # interface_test(SOURCE [MEMCHECK] [ARGUMENTS ...])
 function(interface_test source)
   cmake_parse_arguments(PARSE_ARGV 1 test MEMCHECK "" ARGUMENTS)
@@ -13,6 +22,7 @@ function(interface_test source)
   else()
     target_link_libraries(${name} PRIVATE pyraquad::pyraquad Threads::Threads m)
     set_target_properties(${name} PROPERTIES C_STANDARD 11 CXX_STANDARD 17)
+    target_compile_definitions(${name} PRIVATE EMULATED=${is_emulated})
   endif()
   add_test(NAME ${name} COMMAND ${name} ${test_ARGUMENTS})
   if(test_MEMCHECK)
@@ -42,11 +52,6 @@ file(STRINGS "${PROJECT_SOURCE_DIR}/include/pyraquad.h" declarations REGEX "^pyr
 string(REGEX MATCHALL "pyraquad_[a-z_]+\\(" names "${declarations}")
 list(TRANSFORM names REPLACE "(.+)\\(" "\"\\1\"")
 list(JOIN names "," names)
-if(CMAKE_CROSSCOMPILING_EMULATOR)
-  set(seeds 200)
-else()
-  set(seeds 2000)
-endif()
 interface_test(odd_values.c ARGUMENTS 0 ${seeds})
 target_compile_definitions(interface_odd_values PRIVATE "FUNCTIONS=${names}")
 # Seeds without a pair that takes a second, which under valgrind is a minute.

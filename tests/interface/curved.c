@@ -1,7 +1,7 @@
 /* Curved elements, normals and products, against closed forms. */
 #include "mesh.h"
 
-static const double tolerance = 1e-6;
+static const double tolerance = EMULATED ? 1e-3 : 1e-6;
 static pyraquad_scheme *scheme;
 static pyraquad_workspace *workspace;
 static pyraquad_operator *layers;

@@ -11,7 +11,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-enum { MEMORY_CAP = 300 << 20, SECONDS_PER_SEED = 30 };
+enum { MEMORY_CAP = 300 << 20, SECONDS_PER_SEED = EMULATED ? 600 : 30 };
 
 static char seed_text[40];
 static size_t status_counts[PYRAQUAD_ERROR_WRONG_KERNEL + 1];
