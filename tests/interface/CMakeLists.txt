@@ -53,6 +53,7 @@ string(REGEX MATCHALL "pyraquad_[a-z_]+\\(" names "${declarations}")
 list(TRANSFORM names REPLACE "(.+)\\(" "\"\\1\"")
 list(JOIN names "," names)
 interface_test(odd_values.c ARGUMENTS 0 ${seeds})
+set_tests_properties(interface_odd_values PROPERTIES COST 30) # The longest starts first.
 target_compile_definitions(interface_odd_values PRIVATE "FUNCTIONS=${names}")
 # Seeds without a pair that takes a second, which under valgrind is a minute.
 add_test(NAME interface_odd_values_few COMMAND interface_odd_values 160 48 uncapped)
