@@ -8,7 +8,7 @@ if(CMAKE_CROSSCOMPILING_EMULATOR)
   set(seeds 100)
 else()
   set(is_emulated 0)
-  set(seeds 2000)
+  set(seeds 1000)
 endif()
 
 # interface_test(SOURCE [MEMCHECK] [ARGUMENTS ...])

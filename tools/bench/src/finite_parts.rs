@@ -7,7 +7,7 @@ use crate::mesh::{Contact, Element, MESHES};
 use crate::targets::{Bound, Target};
 use crate::text::number;
 use crate::{ACCURACIES, Result};
-use pyraquad::{Cell, Contacts, Domain, Options, Scheme, Singularity, Workspace};
+use pyraquad::{Cell, Contacts, Domain, ErrorKind, Options, Scheme, Singularity, Workspace};
 
 fn scheme(alpha: f64, tolerance: f64, basis_degree: u32) -> Result<Scheme> {
     let mut options = Options::default();
@@ -50,14 +50,20 @@ pub fn targets(_: Effort) -> Result<Vec<Target>> {
                     scheme(3.0, tolerance, degree)?,
                     scheme(1.0, tolerance, degree)?,
                 ];
-                let (mut sums, mut worst) = ([0.0; 2], 0.0f64);
+                let (mut sums, mut worst, mut refused) = ([0.0; 2], 0.0f64, 0);
                 for &[x, y] in &pairs {
                     let mut count = |scheme: &Scheme| {
                         scheme
                             .points(workspace, Domain::Elements { space_dim: 3, x, y })
                             .map(|points| points.count as f64)
                     };
-                    let counts = [count(&schemes[0])?, count(&schemes[1])?];
+                    let counts = match count(&schemes[0]) {
+                        Err(error) if error.kind() == ErrorKind::ToleranceUnreachable => {
+                            refused += 1;
+                            continue;
+                        }
+                        own => [own?, count(&schemes[1])?],
+                    };
                     (sums, worst) = (
                         [sums[0] + counts[0], sums[1] + counts[1]],
                         worst.max(counts[0] / counts[1]),
@@ -67,8 +73,8 @@ pub fn targets(_: Effort) -> Result<Vec<Target>> {
                     "Points of the finite part of r^-3 over 1/r: {name}, {basis}, {tolerance:.0e}"
                 );
                 let note = format!(
-                    "{} pairs together; {} on the worst",
-                    pairs.len(),
+                    "{} pairs together; {} on the worst; {refused} more are refused as past rounding",
+                    pairs.len() - refused,
                     number(worst)
                 );
                 targets.push(Target::new(
